@@ -1,0 +1,24 @@
+//! The largest inputs that are accepted. `docs/formats.md` lists them for users.
+
+/// Bytes in a file, and in its contents once decompressed.
+pub const FILE_BYTES: u64 = 1 << 30;
+/// Nodes in a circuit, once its hierarchy is flattened.
+pub const NODES: usize = 20_000_000;
+/// Inputs of a circuit, and outputs.
+pub const PORTS: usize = 4_000_000;
+/// Inputs of one gate or cover, and bits in one Verilog value.
+pub const FANIN: usize = 100_000;
+/// The sum of a gate's absolute weights, and its threshold. A few such sums still add up within an `i64`.
+pub const WEIGHT: i64 = 1_000_000_000_000_000_000;
+/// Either side of a margin.
+pub const MARGIN: i64 = 1_000_000;
+/// Nested brackets and operators in an expression.
+pub const EXPRESSION_DEPTH: usize = 256;
+/// Nested models or modules.
+pub const HIERARCHY_DEPTH: usize = 256;
+/// Nested scripts, aliases and `time` commands.
+pub const SCRIPT_DEPTH: usize = 64;
+/// Bytes in one word of a command, once its variables are expanded.
+pub const WORD_BYTES: usize = 1 << 20;
+/// Commands that one command may run through scripts and aliases.
+pub const NESTED_COMMANDS: usize = 1_000_000;

@@ -1,0 +1,59 @@
+//! Irredundant sums of products, by the recursion of Minato and Morreale.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Cover, Cube, Truth, word};
+use crate::base::Signal;
+
+type Words = SmallVec<[u64; 8]>;
+
+/// An irredundant cover by primes, unless it needs more than `max_cubes`. For a unate function it is the complete sum.
+pub fn isop(function: &Truth, max_cubes: usize) -> Option<Cover> {
+    let mut builder = Builder { cover: Vec::new(), max_cubes };
+    builder.wide(function.words(), function.words(), function.variables(), Cube::ONE)?;
+    Some(builder.cover)
+}
+
+struct Builder {
+    cover: Cover,
+    max_cubes: usize,
+}
+
+impl Builder {
+    /// Covers `lower` within `upper` by cubes that extend `prefix`, and returns what they cover.
+    fn narrow(&mut self, lower: u64, upper: u64, variables: usize, prefix: Cube) -> Option<u64> {
+        if lower == 0 {
+            return Some(0);
+        }
+        if upper == u64::MAX {
+            self.cover.push(prefix);
+            return (self.cover.len() <= self.max_cubes).then_some(u64::MAX);
+        }
+        let top = (0..variables).rfind(|&top| word::depends_on(lower, top) || word::depends_on(upper, top))?;
+        let halves = |table: u64| (word::cofactor(table, top, false), word::cofactor(table, top, true));
+        let ((lower0, lower1), (upper0, upper1)) = (halves(lower), halves(upper));
+        let low = self.narrow(lower0 & !upper1, upper0, top, prefix.times(Cube::of(!Signal::input(top))))?;
+        let high = self.narrow(lower1 & !upper0, upper1, top, prefix.times(Cube::of(Signal::input(top))))?;
+        let both = self.narrow(lower0 & !low | lower1 & !high, upper0 & upper1, top, prefix)?;
+        Some(low & !word::VARIABLE[top] | high & word::VARIABLE[top] | both)
+    }
+
+    fn wide(&mut self, lower: &[u64], upper: &[u64], variables: usize, prefix: Cube) -> Option<Words> {
+        if variables <= word::VARIABLES {
+            return Some(smallvec![self.narrow(lower[0], upper[0], variables, prefix)?]);
+        }
+        if lower.iter().all(|&table| table == 0) {
+            return Some(smallvec![0; lower.len()]);
+        }
+        let (top, half) = (variables - 1, lower.len() / 2);
+        let ((lower0, lower1), (upper0, upper1)) = (lower.split_at(half), upper.split_at(half));
+        let each = |table: &dyn Fn(usize) -> u64| -> Words { (0..half).map(table).collect() };
+        let (negative, positive) =
+            (prefix.times(Cube::of(!Signal::input(top))), prefix.times(Cube::of(Signal::input(top))));
+        let low = self.wide(&each(&|i| lower0[i] & !upper1[i]), upper0, top, negative)?;
+        let high = self.wide(&each(&|i| lower1[i] & !upper0[i]), upper1, top, positive)?;
+        let rest = each(&|i| lower0[i] & !low[i] | lower1[i] & !high[i]);
+        let both = self.wide(&rest, &each(&|i| upper0[i] & upper1[i]), top, prefix)?;
+        Some(low.iter().chain(&high).zip(both.iter().cycle()).map(|(own, shared)| own | shared).collect())
+    }
+}
