@@ -1,0 +1,125 @@
+//! Builds roots afresh from their truth tables, forgetting the structure that they came with.
+
+use rustc_hash::FxHashMap;
+
+use super::window::{Window, signals};
+use super::{Aig, AigBuilder};
+use crate::base::{Control, Result, Signal};
+use crate::logic::{Truth, factor, isop};
+
+/// Rebuilds each root of up to 16 inputs by decomposition; `by_covers` factors what does not decompose, where the
+/// default splits it on a variable. Gives `None` if no root is that narrow or the graph grows past `max_nodes`.
+pub fn collapse(aig: &Aig, by_covers: bool, max_nodes: usize, control: &Control) -> Result<Option<Aig>> {
+    let mut builder = AigBuilder::new(aig.input_count());
+    let mut roots = builder.append(aig, &builder.inputs());
+    let max_nodes = builder.graph().node_count() + max_nodes;
+    let mut decomposer = Decomposer { builder, known: FxHashMap::default(), by_covers, max_nodes };
+    let mut window = Window::default();
+    for ((root, &old), support) in roots.iter_mut().zip(aig.roots()).zip(Window::supports(aig, Truth::MAX_VARIABLES)) {
+        control.check()?;
+        let Some(support) = support else { continue };
+        window.load(aig, old.node(), &support);
+        let Some(rebuilt) = decomposer.build(&window.truth(old), &signals(&support)) else { return Ok(None) };
+        *root = rebuilt;
+    }
+    Ok(Some(decomposer.builder.finish(&roots)).filter(|collapsed| collapsed != aig))
+}
+
+struct Decomposer {
+    builder: AigBuilder,
+    known: FxHashMap<(Truth, Vec<Signal>), Signal>,
+    by_covers: bool,
+    max_nodes: usize,
+}
+
+impl Decomposer {
+    /// Each level of recursion removes a variable.
+    fn build(&mut self, function: &Truth, inputs: &[Signal]) -> Option<Signal> {
+        let mut support = function.support();
+        support.sort_by_key(|&variable| inputs[variable]);
+        let complemented = function.get(0);
+        let inputs: Vec<Signal> = support.iter().map(|&variable| inputs[variable]).collect();
+        if inputs.len() < 2 {
+            return Some(inputs.first().copied().unwrap_or(Signal::FALSE) ^ complemented);
+        }
+        let key = (function.select(&support).complemented_if(complemented), inputs);
+        if let Some(&known) = self.known.get(&key) {
+            return Some(known ^ complemented);
+        }
+        if self.builder.graph().node_count() > self.max_nodes {
+            return None;
+        }
+        let result = match self.fewer_inputs(&key.0, &key.1) {
+            Some((function, inputs)) => self.build(&function, &inputs)?,
+            None => self.split(&key.0, &key.1)?,
+        };
+        self.known.insert(key, result);
+        Some(result ^ complemented)
+    }
+
+    /// Replaces two inputs by their AND or XOR, or three symmetric ones by their sum and carry, if that is all the
+    /// function sees of them.
+    fn fewer_inputs(&mut self, function: &Truth, inputs: &[Signal]) -> Option<(Truth, Vec<Signal>)> {
+        let mut inputs = inputs.to_vec();
+        let mut symmetric: Vec<(usize, usize, bool)> = Vec::new();
+        for first in 0..inputs.len() {
+            let halves = [false, true].map(|value| function.cofactor(first, value));
+            for second in first + 1..inputs.len() {
+                let parts = [0, 1, 2, 3].map(|part| halves[part % 2].cofactor(second, part > 1));
+                let alone =
+                    (0..4).find(|&alone| parts[alone ^ 1] == parts[alone ^ 2] && parts[alone ^ 1] == parts[alone ^ 3]);
+                let (signal, high, low) = if let Some(alone) = alone {
+                    (self.builder.and(inputs[first] ^ (alone % 2 == 0), inputs[second] ^ (alone < 2)), alone, alone ^ 3)
+                } else if parts[0] == parts[3] && parts[1] == parts[2] {
+                    (self.builder.xor(inputs[first], inputs[second]), 1, 0)
+                } else {
+                    if parts[1] == parts[2] || parts[0] == parts[3] {
+                        symmetric.push((first, second, parts[0] == parts[3]));
+                    }
+                    continue;
+                };
+                inputs[first] = signal;
+                return Some((select(first, &parts[high], &parts[low]), inputs));
+            }
+        }
+        let pair = symmetric.windows(2).find(|pair| pair[0].0 == pair[1].0 && inputs.len() > 3)?;
+        let group = [(pair[0].0, false), (pair[0].1, pair[0].2), (pair[1].1, pair[1].2)];
+        let with_count = |count: usize| {
+            (0..3)
+                .fold(function.clone(), |table, place| table.cofactor(group[place].0, (place < count) ^ group[place].1))
+        };
+        let [low, high] = [0, 2].map(|count| select(group[0].0, &with_count(count + 1), &with_count(count)));
+        (inputs[group[0].0], inputs[group[1].0]) =
+            self.builder.full_adder(group.map(|(variable, negated)| inputs[variable] ^ negated));
+        Some((select(group[1].0, &high, &low), inputs))
+    }
+
+    fn split(&mut self, function: &Truth, inputs: &[Signal]) -> Option<Signal> {
+        let halves: Vec<[Truth; 2]> =
+            (0..inputs.len()).map(|variable| [false, true].map(|value| function.cofactor(variable, value))).collect();
+        if let Some(variable) = halves.iter().position(|[low, high]| *low == !high) {
+            let low = self.build(&halves[variable][0], inputs)?;
+            return Some(self.builder.xor(inputs[variable], low));
+        }
+        let variable = (0..inputs.len()).min_by_key(|&variable| {
+            let [low, high] = halves[variable].each_ref().map(|half| half.support().len());
+            (low.min(high) > 0, low + high)
+        })?;
+        let [low, high] = &halves[variable];
+        if self.by_covers && !low.support().is_empty() && !high.support().is_empty() {
+            let forms = [false, true].into_iter().filter_map(|complemented| {
+                Some((factor(&isop(&function.complemented_if(complemented), 500)?, inputs.len()), complemented))
+            });
+            if let Some((formula, complemented)) = forms.min_by_key(|(formula, _)| formula.steps.len()) {
+                return Some(self.builder.formula(&formula, inputs) ^ complemented);
+            }
+        }
+        let (low, high) = (self.build(low, inputs)?, self.build(high, inputs)?);
+        Some(self.builder.mux(inputs[variable], high, low))
+    }
+}
+
+fn select(variable: usize, high: &Truth, low: &Truth) -> Truth {
+    let selector = Truth::variable(high.variables(), variable);
+    &(&selector & high) | &(&!&selector & low)
+}

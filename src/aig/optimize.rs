@@ -1,0 +1,70 @@
+//! The Boolean passes by name, and the recipes made of them.
+
+use super::{Aig, Budget, balance, fraig, refactor, resub, rewrite, shorten};
+use crate::base::{Control, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pass {
+    Balance,
+    Rewrite { reshape: bool },
+    Refactor { reshape: bool },
+    Resub { leaves: usize, added: usize },
+    Fraig,
+    Shorten { percent: u32 },
+}
+
+pub struct Recipe;
+
+impl Recipe {
+    pub const QUICK: &[Pass] = &[Pass::Rewrite { reshape: false }, Pass::Resub { leaves: 8, added: 2 }];
+    pub const FULL: &[Pass] = &[
+        Pass::Resub { leaves: 6, added: 1 },
+        Pass::Rewrite { reshape: false },
+        Pass::Balance,
+        Pass::Resub { leaves: 8, added: 2 },
+        Pass::Refactor { reshape: false },
+        Pass::Rewrite { reshape: true },
+        Pass::Balance,
+        Pass::Resub { leaves: 10, added: 3 },
+        Pass::Refactor { reshape: true },
+        Pass::Rewrite { reshape: true },
+        Pass::Resub { leaves: 10, added: 3 },
+    ];
+}
+
+/// Runs the passes in turn.
+pub fn run(aig: &Aig, passes: &[Pass], keep_depth: bool, control: &Control) -> Result<Aig> {
+    let mut aig = aig.clone();
+    for (done, &pass) in passes.iter().enumerate() {
+        control.begin("optimising", passes.len());
+        control.advance(done)?;
+        aig = match pass {
+            Pass::Balance => balance::balance(&aig, control),
+            Pass::Rewrite { reshape } => rewrite::rewrite(&aig, reshape, keep_depth, control),
+            Pass::Refactor { reshape } => refactor::refactor(&aig, reshape, keep_depth, control),
+            Pass::Resub { leaves, added } => resub::resub(&aig, leaves, added, keep_depth, control),
+            Pass::Fraig => fraig(&aig, Budget { light: 100, heavy: 0 }, control),
+            Pass::Shorten { percent } => shorten::shorten(&aig, percent, control),
+        }?;
+    }
+    Ok(aig)
+}
+
+/// Sweeps, then repeats the full recipe up to `rounds` times while it saves one node in a hundred.
+pub fn optimize(aig: &Aig, rounds: usize, keep_depth: bool, control: &Control) -> Result<Aig> {
+    let mut best = run(aig, &[Pass::Fraig], keep_depth, control)?;
+    if keep_depth && best.depth() > aig.depth() {
+        best = aig.clone();
+    }
+    for _ in 0..rounds {
+        let next = run(&best, Recipe::FULL, keep_depth, control)?;
+        let worthwhile = next.and_count() * 100 < best.and_count() * 99;
+        if next.and_count() <= best.and_count() && (!keep_depth || next.depth() <= best.depth()) {
+            best = next;
+        }
+        if !worthwhile {
+            break;
+        }
+    }
+    Ok(best)
+}
