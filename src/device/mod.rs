@@ -1,0 +1,5 @@
+//! From gates to devices.
+
+mod preset;
+
+pub use preset::Preset;

@@ -1,0 +1,172 @@
+//! A network whose gates can be changed one at a time, at a cost that does not grow with its size.
+
+use smallvec::SmallVec;
+
+use super::{Builder, Name, Network};
+use crate::base::{Marks, NodeId, Signal};
+use crate::threshold::{Catalog, Gate};
+
+#[derive(Clone, Default)]
+struct Node {
+    gate: Gate,
+    name: Name,
+    /// Once for each input of theirs that reads this node.
+    readers: SmallVec<[NodeId; 4]>,
+    is_root: bool,
+    /// True when the gate was set; later changes below it are not followed.
+    level: u32,
+}
+
+/// Node ids stay fixed, so they are not in order. A gate that loses its last reader is removed.
+#[derive(Clone)]
+pub struct Editor {
+    inputs: usize,
+    nodes: Vec<Node>,
+    roots: Vec<Signal>,
+}
+
+impl Editor {
+    /// Every gate of the network must be live.
+    pub fn new(network: &Network) -> Editor {
+        let mut editor = Editor {
+            inputs: network.inputs,
+            nodes: vec![Node::default(); network.inputs + 1],
+            roots: network.roots.clone(),
+        };
+        for (gate, name) in network.gates.iter().zip(&network.names) {
+            let node = editor.add(gate.clone());
+            editor.nodes[node].name = name.clone();
+        }
+        network.roots.iter().for_each(|root| editor.nodes[root.node()].is_root = true);
+        editor
+    }
+
+    pub fn input_count(&self) -> usize {
+        self.inputs
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn roots(&self) -> &[Signal] {
+        &self.roots
+    }
+
+    #[inline]
+    pub fn is_gate(&self, node: NodeId) -> bool {
+        node.index() > self.inputs
+    }
+
+    #[inline]
+    pub fn is_root(&self, node: NodeId) -> bool {
+        self.nodes[node].is_root
+    }
+
+    #[inline]
+    pub fn is_live(&self, node: NodeId) -> bool {
+        self.is_root(node) || !self.readers(node).is_empty()
+    }
+
+    /// An input has an empty gate.
+    #[inline]
+    pub fn gate(&self, node: NodeId) -> &Gate {
+        &self.nodes[node].gate
+    }
+
+    #[inline]
+    pub fn readers(&self, node: NodeId) -> &[NodeId] {
+        &self.nodes[node].readers
+    }
+
+    #[inline]
+    pub fn level(&self, node: NodeId) -> u32 {
+        self.nodes[node].level
+    }
+
+    /// Sets a node's level from those of its inputs.
+    pub fn update_level(&mut self, node: NodeId) {
+        let gate = self.gate(node);
+        self.nodes[node].level =
+            u32::from(gate.fanin() > 1) + gate.nodes().map(|fanin| self.level(fanin)).max().unwrap_or(0);
+    }
+
+    pub fn name(&self, node: NodeId) -> &Name {
+        &self.nodes[node].name
+    }
+
+    pub fn swap_names(&mut self, first: NodeId, second: NodeId) {
+        let name = self.nodes[first].name.take();
+        self.nodes[first].name = std::mem::replace(&mut self.nodes[second].name, name);
+    }
+
+    /// Adds a gate, which must get a reader before any of its inputs can die.
+    pub fn add(&mut self, gate: Gate) -> NodeId {
+        self.nodes.push(Node::default());
+        let node = NodeId::new(self.nodes.len() - 1);
+        self.set(node, gate);
+        node
+    }
+
+    /// Gives a node a new gate, which must not depend on the node. Returns the gates that die.
+    pub fn set(&mut self, node: NodeId, gate: Gate) -> SmallVec<[NodeId; 8]> {
+        let mut dropped: SmallVec<[NodeId; 8]> = self.gate(node).nodes().collect();
+        for fanin in gate.nodes() {
+            match dropped.iter().position(|&old| old == fanin) {
+                Some(kept) => drop(dropped.swap_remove(kept)),
+                None => self.nodes[fanin].readers.push(node),
+            }
+        }
+        self.nodes[node].gate = gate;
+        self.update_level(node);
+        let mut dead = SmallVec::new();
+        let mut cut: SmallVec<[(NodeId, NodeId); 16]> = dropped.into_iter().map(|fanin| (fanin, node)).collect();
+        while let Some((fanin, reader)) = cut.pop() {
+            let readers = &mut self.nodes[fanin].readers;
+            if let Some(place) = readers.iter().position(|&other| other == reader) {
+                readers.swap_remove(place);
+            }
+            if self.is_gate(fanin) && !self.is_live(fanin) {
+                self.nodes[fanin].name = None;
+                cut.extend(std::mem::take(&mut self.nodes[fanin].gate).nodes().map(|below| (below, fanin)));
+                dead.push(fanin);
+            }
+        }
+        dead
+    }
+
+    /// Sets `order` to the live gates, depth first from the roots, each after its inputs.
+    pub fn sort(&self, order: &mut Vec<NodeId>, seen: &mut Marks) {
+        order.clear();
+        seen.clear();
+        let mut open: Vec<(NodeId, usize)> = Vec::new();
+        for root in self.roots.iter().map(|root| root.node()) {
+            open.extend((self.is_gate(root) && seen.insert(root)).then_some((root, 0)));
+            while let Some((node, next)) = open.pop() {
+                let mut rest = self.gate(node).nodes().enumerate().skip(next);
+                match rest.find(|&(_, fanin)| self.is_gate(fanin) && seen.insert(fanin)) {
+                    Some((place, fanin)) => open.extend([(node, place + 1), (fanin, 0)]),
+                    None => order.push(node),
+                }
+            }
+        }
+    }
+
+    pub fn order(&self) -> Vec<NodeId> {
+        let mut order = Vec::new();
+        self.sort(&mut order, &mut Marks::default());
+        order
+    }
+
+    pub fn finish(&self, catalog: &Catalog) -> Network {
+        self.finish_with(Builder::new(self.inputs, catalog))
+    }
+
+    pub fn finish_with(&self, mut builder: Builder<'_>) -> Network {
+        let mut images: Vec<Signal> = (0..self.nodes.len()).map(|node| NodeId::new(node).signal()).collect();
+        for node in self.order() {
+            images[node] = builder.add(self.gate(node).map(|signal| signal.through(&images)), self.name(node).clone());
+        }
+        builder.finish(self.roots.iter().map(|root| root.through(&images)).collect())
+    }
+}

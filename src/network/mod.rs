@@ -1,0 +1,17 @@
+//! The threshold network, its figures, and the design that joins either kind of network to its ports.
+
+mod builder;
+mod design;
+mod editor;
+mod expand;
+mod figures;
+mod graph;
+mod observer;
+
+pub use builder::Builder;
+pub use design::{Design, Logic};
+pub use editor::Editor;
+pub use expand::expand_gate;
+pub use figures::Figures;
+pub use graph::{Name, Network};
+pub use observer::{Miter, Observer};

@@ -1,0 +1,241 @@
+//! A threshold gate in positive form.
+
+use std::fmt;
+
+use smallvec::SmallVec;
+
+use super::Diagram;
+use crate::base::{NodeId, Signal};
+use crate::logic::{Truth, ones};
+use crate::sat::Term;
+
+/// A gate is 1 when the weights of its true inputs reach its threshold.
+///
+/// It is held in positive form: a negative weight is a positive one on the complemented signal.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Gate {
+    pub(crate) terms: SmallVec<[Term; 6]>,
+    pub(crate) threshold: i64,
+}
+
+impl Gate {
+    /// The inputs with their weights, none of which is negative.
+    pub fn inputs(&self) -> impl ExactSizeIterator<Item = (Signal, i64)> + '_ {
+        self.terms.iter().map(|term| (term.signal, term.weight))
+    }
+
+    /// The threshold that goes with [`Gate::inputs`].
+    pub fn threshold(&self) -> i64 {
+        self.threshold
+    }
+
+    /// Weights may have either sign.
+    pub(crate) fn new(inputs: impl IntoIterator<Item = (Signal, i64)>, threshold: i64) -> Gate {
+        let mut gate = Gate { terms: SmallVec::new(), threshold };
+        for (signal, weight) in inputs {
+            gate.terms.push(Term { signal: signal ^ (weight < 0), weight: weight.abs() });
+            gate.threshold -= weight.min(0);
+        }
+        gate
+    }
+
+    /// A gate on variables 0, 1, 2 and so on.
+    pub(crate) fn of(weights: &[i64], threshold: i64) -> Gate {
+        Gate::new((0..).map(Signal::input).zip(weights.iter().copied()), threshold)
+    }
+
+    pub(crate) fn and(inputs: &[Signal]) -> Gate {
+        Gate::new(inputs.iter().map(|&signal| (signal, 1)), inputs.len() as i64)
+    }
+
+    pub(crate) fn or(inputs: &[Signal]) -> Gate {
+        Gate::new(inputs.iter().map(|&signal| (signal, 1)), 1)
+    }
+
+    /// A buffer, an inverter or a constant.
+    pub(crate) fn wire(signal: Signal) -> Gate {
+        if signal.is_constant() { Gate::of(&[], i64::from(signal == Signal::FALSE)) } else { Gate::or(&[signal]) }
+    }
+
+    /// The signal that the gate merely passes on, if it is wiring.
+    pub(crate) fn as_wire(&self) -> Option<Signal> {
+        if self.threshold <= 0 || self.threshold > self.sow() {
+            Some(Signal::FALSE ^ (self.threshold <= 0))
+        } else {
+            (self.fanin() == 1).then(|| self.terms[0].signal)
+        }
+    }
+
+    /// The weights on uncomplemented nodes, and the threshold that goes with them.
+    pub(crate) fn signed(&self) -> (Vec<(NodeId, i64)>, i64) {
+        let signed =
+            |term: &Term| (term.signal.node(), if term.signal.is_complemented() { -term.weight } else { term.weight });
+        let inputs: Vec<(NodeId, i64)> = self.terms.iter().map(signed).collect();
+        let threshold = self.threshold + inputs.iter().map(|&(_, weight)| weight.min(0)).sum::<i64>();
+        (inputs, threshold)
+    }
+
+    #[inline]
+    pub(crate) fn fanin(&self) -> usize {
+        self.terms.len()
+    }
+
+    pub(crate) fn signals(&self) -> impl Iterator<Item = Signal> + Clone + '_ {
+        self.terms.iter().map(|term| term.signal)
+    }
+
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> + Clone + '_ {
+        self.signals().map(Signal::node)
+    }
+
+    pub(crate) fn weights(&self) -> impl Iterator<Item = i64> + Clone + '_ {
+        self.terms.iter().map(|term| term.weight)
+    }
+
+    /// The sum of the weights.
+    #[inline]
+    pub(crate) fn sow(&self) -> i64 {
+        self.weights().sum()
+    }
+
+    pub(crate) fn max_weight(&self) -> i64 {
+        self.weights().max().unwrap_or(0)
+    }
+
+    pub(crate) fn cost(&self) -> i64 {
+        self.sow() + self.threshold
+    }
+
+    pub(crate) fn value(&self, is_true: impl Fn(Signal) -> bool) -> bool {
+        self.terms.iter().map(|term| term.weight * i64::from(is_true(term.signal))).sum::<i64>() >= self.threshold
+    }
+
+    /// The output on 64 vectors at once.
+    pub(crate) fn simulate(&self, word: impl Fn(Signal) -> u64) -> u64 {
+        let mut sums = [0i64; 64];
+        for term in &self.terms {
+            ones(word(term.signal)).for_each(|lane| sums[lane] += term.weight);
+        }
+        sums.iter().rev().fold(0, |output, &sum| output << 1 | u64::from(sum >= self.threshold))
+    }
+
+    /// The gate of the complemented function, by De Morgan's law.
+    pub(crate) fn complement(&self) -> Gate {
+        Gate { threshold: self.sow() + 1 - self.threshold, ..self.map(|signal| !signal) }
+    }
+
+    pub(crate) fn map(&self, mut image: impl FnMut(Signal) -> Signal) -> Gate {
+        let terms = self.terms.iter().map(|term| Term { signal: image(term.signal), ..*term }).collect();
+        Gate { terms, threshold: self.threshold }
+    }
+
+    /// A gate on variables, put onto the signals that they stand for.
+    pub(crate) fn bind(&self, inputs: &[Signal]) -> Gate {
+        self.map(|variable| inputs[variable.position()] ^ variable.is_complemented())
+    }
+
+    /// The same weights on variables 0, 1, 2 and so on.
+    pub(crate) fn unbound(&self) -> Gate {
+        let mut variables = (0..).map(Signal::input);
+        self.map(|signal| variables.next().unwrap_or(signal))
+    }
+
+    /// The function of a gate on variables.
+    pub(crate) fn truth(&self, variables: usize) -> Truth {
+        let (inputs, threshold) = self.signed();
+        let mut sums = Vec::with_capacity(1 << variables);
+        sums.push(0);
+        for variable in (0..variables).map(|variable| Signal::input(variable).node()) {
+            let weight: i64 = inputs.iter().filter(|input| input.0 == variable).map(|input| input.1).sum();
+            (0..sums.len()).for_each(|vector| sums.push(sums[vector] + weight));
+        }
+        Truth::from_fn(variables, |vector| sums[vector] >= threshold)
+    }
+
+    /// The gate without constant inputs and zero weights.
+    pub(crate) fn without_constants(mut self) -> Gate {
+        self.threshold -=
+            self.terms.iter().filter(|term| term.signal == Signal::TRUE).map(|term| term.weight).sum::<i64>();
+        self.terms.retain(|term| term.weight > 0 && !term.signal.is_constant());
+        self
+    }
+
+    /// The gate with one input a node, in the order of the nodes.
+    pub(crate) fn merged(&self) -> Gate {
+        let (mut inputs, threshold) = self.signed();
+        inputs.sort_unstable();
+        let totals = inputs.chunk_by(|first, second| first.0 == second.0);
+        Gate::new(totals.map(|same| (same[0].0.signal(), same.iter().map(|input| input.1).sum())), threshold)
+            .without_constants()
+    }
+
+    pub(crate) fn repeats_a_node(&self) -> bool {
+        let mut nodes: SmallVec<[NodeId; 8]> = self.nodes().collect();
+        nodes.sort_unstable();
+        nodes.windows(2).any(|pair| pair[0] == pair[1])
+    }
+
+    /// The gate with the input at `place` fixed.
+    pub(crate) fn cofactor(&self, place: usize, value: bool) -> Gate {
+        let mut gate = self.clone();
+        gate.threshold -= gate.terms.remove(place).weight * i64::from(value);
+        gate
+    }
+
+    /// Whether two gates on the same nodes compute the same function; `None` if this one is too large to tell.
+    pub(crate) fn equals(&self, other: &Gate) -> Option<bool> {
+        let (mut ours, theirs) = (self.merged(), other.merged());
+        let own_nodes: Vec<NodeId> = ours.nodes().collect();
+        ours.terms.extend(
+            theirs
+                .signals()
+                .filter(|signal| own_nodes.binary_search(&signal.node()).is_err())
+                .map(|signal| Term { signal, weight: 0 }),
+        );
+        let (diagram, mut threshold) = (Diagram::of(&ours, Diagram::LARGE)?, theirs.threshold);
+        let mut weight_on =
+            |signal: Signal| match theirs.terms.binary_search_by_key(&signal.node(), |term| term.signal.node()) {
+                Ok(place) if theirs.terms[place].signal == signal => theirs.terms[place].weight,
+                Ok(place) => {
+                    threshold -= theirs.terms[place].weight;
+                    -theirs.terms[place].weight
+                }
+                Err(_) => 0,
+            };
+        let weights: Vec<i64> = ours.signals().map(&mut weight_on).collect();
+        let [heaviest_false, lightest_true] = diagram.boundary(&weights);
+        Some(heaviest_false.is_none_or(|sum| sum < threshold) && lightest_true.is_none_or(|sum| sum >= threshold))
+    }
+}
+
+/// The weights and threshold in positive form, as in ⟨2,1,1;3⟩.
+impl fmt::Display for Gate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let weights: Vec<String> = self.weights().map(|weight| weight.to_string()).collect();
+        write!(out, "⟨{};{}⟩", weights.join(","), self.threshold)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Random;
+
+    #[test]
+    fn equality_from_weights_agrees_with_truth_tables() {
+        let (mut random, mut equal) = (Random::new(4), 0);
+        for _ in 0..20_000 {
+            let mut gate = || {
+                let inputs: Vec<_> =
+                    (0..4).map(|_| (Signal::from_code(2 + random.below(6)), random.below(7) as i64 - 3)).collect();
+                Gate::new(inputs, random.below(5) as i64 - 2)
+            };
+            let (first, second) = (gate(), gate());
+            assert_eq!(first.merged().truth(3), first.truth(3));
+            assert_eq!(first.complement().truth(3), !&first.truth(3));
+            assert_eq!(first.equals(&second), Some(first.truth(3) == second.truth(3)));
+            equal += usize::from(first.truth(3) == second.truth(3));
+        }
+        assert!(equal > 200);
+    }
+}

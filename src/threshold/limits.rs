@@ -1,0 +1,124 @@
+//! What a device allows of one gate.
+
+use std::fmt;
+
+use super::{Diagram, Gate};
+
+/// How far sums stay from the threshold: every 1 has a sum of at least T + `on`, every 0 at most T − `off`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Margin {
+    pub(crate) on: i64,
+    pub(crate) off: i64,
+}
+
+impl Margin {
+    /// A margin. Passes refuse one with `off` below 1 or either side above a million.
+    pub const fn new(on: u32, off: u32) -> Margin {
+        Margin { on: on as i64, off: off as i64 }
+    }
+
+    pub(crate) fn gap(self) -> i64 {
+        self.on + self.off
+    }
+
+    /// The greatest false sum and the least true sum or, for a gate too large to analyse, safe bounds on them.
+    fn boundary(gate: &Gate) -> (i64, i64) {
+        let weights: Vec<i64> = gate.weights().collect();
+        let exact = Diagram::of(gate, Diagram::LARGE).map(|diagram| diagram.boundary(&weights));
+        if let Some([Some(heaviest_false), Some(lightest_true)]) = exact {
+            return (heaviest_false, lightest_true);
+        }
+        let step = super::reduce::common_divisor(gate).max(1);
+        let below = (gate.threshold - 1).div_euclid(step) * step;
+        (below, below + step)
+    }
+
+    pub(crate) fn is_kept_by(self, gate: &Gate) -> bool {
+        self == Margin::default() || {
+            let (heaviest_false, lightest_true) = Margin::boundary(gate);
+            heaviest_false <= gate.threshold - self.off && lightest_true >= gate.threshold + self.on
+        }
+    }
+
+    /// The gate, with its weights multiplied as far as this margin needs.
+    pub(crate) fn widen(self, gate: &Gate) -> Option<Gate> {
+        if self == Margin::default() {
+            return Some(gate.clone());
+        }
+        let (heaviest_false, lightest_true) = Margin::boundary(gate);
+        let scale = (self.gap() - 1) / (lightest_true - heaviest_false) + 1;
+        gate.sow().checked_mul(scale).filter(|&sow| sow <= crate::base::bounds::WEIGHT)?;
+        Some(Gate::new(
+            gate.inputs().map(|(signal, weight)| (signal, weight * scale)),
+            heaviest_false * scale + self.off,
+        ))
+    }
+
+    /// The gate of the complemented function, which keeps this margin if the gate does.
+    pub(crate) fn complement(self, gate: &Gate) -> Gate {
+        let mut complement = gate.complement();
+        if self.is_kept_by(gate) {
+            complement.threshold += self.off - self.on - 1;
+        }
+        complement
+    }
+}
+
+impl Default for Margin {
+    fn default() -> Margin {
+        Margin::new(0, 1)
+    }
+}
+
+/// The limits on each gate. For the three numbers, 0 means no limit. The default is six inputs and nothing else.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Inputs of a gate.
+    pub max_fanin: usize,
+    /// The sum of a gate's absolute weights.
+    pub max_sow: i64,
+    /// One absolute weight.
+    pub max_weight: i64,
+    /// The distance between the threshold and every sum.
+    pub margin: Margin,
+    /// If given, the only gates allowed, as weights and a threshold. Inverters may go on any edge.
+    pub library: Option<Vec<(Vec<i64>, i64)>>,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits { max_fanin: 6, max_sow: 0, max_weight: 0, margin: Margin::default(), library: None }
+    }
+}
+
+impl Limits {
+    pub(crate) fn none() -> Limits {
+        Limits { max_fanin: 0, ..Limits::default() }
+    }
+
+    /// The first limit other than the library that the gate breaks, in words.
+    pub(crate) fn broken_by(&self, gate: &Gate) -> Option<&'static str> {
+        if self.max_fanin > 0 && gate.fanin() > self.max_fanin {
+            Some("the limit on inputs (-K)")
+        } else if self.max_sow > 0 && gate.sow() > self.max_sow {
+            Some("the limit on the sum of weights (-S)")
+        } else if self.max_weight > 0 && gate.max_weight() > self.max_weight {
+            Some("the limit on one weight (-W)")
+        } else {
+            (!self.margin.is_kept_by(gate)).then_some("the margin (--margin)")
+        }
+    }
+}
+
+/// As the flags that set them.
+impl fmt::Display for Limits {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Margin { on, off } = self.margin;
+        write!(out, "-K {} -S {} -W {} --margin {on},{off}", self.max_fanin, self.max_sow, self.max_weight)?;
+        match &self.library {
+            Some(cells) => write!(out, ", a library of {}", crate::base::names::counted(cells.len(), "cell")),
+            None => Ok(()),
+        }
+    }
+}

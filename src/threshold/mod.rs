@@ -1,0 +1,21 @@
+//! One threshold gate: its weights, the limits on it, and finding it for a function.
+
+pub mod analysis;
+mod catalog;
+mod diagram;
+mod gate;
+mod ilp;
+mod least;
+mod limits;
+mod partial;
+pub mod reduce;
+mod regular;
+mod simplex;
+mod table;
+
+pub use catalog::Catalog;
+pub use diagram::Diagram;
+pub use gate::Gate;
+pub use limits::{Limits, Margin};
+pub use partial::{Identity, identify};
+pub use simplex::{Examples, Simplex};

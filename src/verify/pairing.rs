@@ -1,0 +1,61 @@
+//! Which ports of two designs correspond.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::names::brief_list;
+use crate::base::{Ports, Result, Signal, bail};
+
+pub struct Pairing {
+    /// For each source of the second design, that of the first.
+    pub sources: Vec<Signal>,
+    /// Positions of roots in the first design and in the second.
+    pub roots: Vec<(usize, usize)>,
+}
+
+/// A latch is known by its output's name, since the name of its input differs from one format to the next.
+fn lists(ports: &Ports) -> [Vec<&str>; 4] {
+    fn texts(names: &[String]) -> Vec<&str> {
+        names.iter().map(String::as_str).collect()
+    }
+    [
+        texts(&ports.inputs),
+        texts(&ports.outputs),
+        ports.latches.iter().map(|latch| latch.output.as_str()).collect(),
+        texts(&ports.derived_clocks),
+    ]
+}
+
+impl Pairing {
+    pub fn of(first: &Ports, second: &Ports, by_order: bool) -> Result<Pairing> {
+        let mut matched = Vec::new();
+        for ((kind, ours), theirs) in
+            ["inputs", "outputs", "latches", "derived clocks"].into_iter().zip(lists(first)).zip(lists(second))
+        {
+            if by_order && ours.len() != theirs.len() {
+                bail!("the first network has {} {kind} and the second {}", ours.len(), theirs.len());
+            }
+            matched.push(if by_order { (0..ours.len()).collect() } else { by_name(kind, &ours, &theirs)? });
+        }
+        let latches = matched[2].iter().map(|latch| first.inputs.len() + latch);
+        let sources = matched[0].iter().copied().chain(latches).map(Signal::input).collect();
+        let starts = [0, first.outputs.len(), first.outputs.len() + first.latches.len()];
+        let ours =
+            matched[1..].iter().zip(starts).flat_map(|(places, start)| places.iter().map(move |place| start + place));
+        Ok(Pairing { sources, roots: ours.zip(0..).collect() })
+    }
+}
+
+/// For each of `theirs`, its position in `ours`.
+fn by_name(kind: &str, ours: &[&str], theirs: &[&str]) -> Result<Vec<usize>> {
+    let positions: FxHashMap<&str, usize> = ours.iter().copied().zip(0..).collect();
+    let in_theirs: FxHashSet<&str> = theirs.iter().copied().collect();
+    let only_ours: Vec<&str> = ours.iter().copied().filter(|name| !in_theirs.contains(name)).collect();
+    let only_theirs: Vec<&str> = theirs.iter().copied().filter(|name| !positions.contains_key(name)).collect();
+    if !only_ours.is_empty() || !only_theirs.is_empty() {
+        let sides = [("first", only_ours), ("second", only_theirs)].into_iter().filter(|(_, names)| !names.is_empty());
+        let sides: Vec<String> =
+            sides.map(|(side, names)| format!("only the {side} network has {}", brief_list(&names))).collect();
+        bail!("the {kind} do not match: {} (--by-order matches ports by position)", sides.join("; "));
+    }
+    Ok(theirs.iter().map(|name| positions[name]).collect())
+}
