@@ -1,0 +1,69 @@
+//! Writes AIGER.
+
+use crate::base::{Control, Init, Result, Signal};
+use crate::io::naming::{Spelling, replacing};
+use crate::io::{Rendered, push_line};
+use crate::network::Design;
+
+/// A symbol runs to the end of its line.
+fn respell(name: &str) -> Option<String> {
+    if name.trim() == name {
+        replacing(name, char::is_control)
+    } else {
+        replacing(name, |letter| letter.is_whitespace() || letter.is_control())
+    }
+}
+
+pub fn write(design: &Design, ascii: bool, control: &Control) -> Result<Rendered> {
+    let (aig, ports) = (design.aig(control)?, &design.ports);
+    let design = design.with_aig(aig.cone(&aig.roots()[..ports.outputs.len() + ports.latches.len()]));
+    let (aig, mut spelling) = (design.aig(control)?, Spelling::new(&design, respell));
+    let (inputs, (outputs, stored)) = (ports.inputs.len(), aig.roots().split_at(ports.outputs.len()));
+    let mut text = String::new();
+    push_line!(
+        text,
+        "{} {} {inputs} {} {} {}",
+        if ascii { "aag" } else { "aig" },
+        aig.node_count() - 1,
+        stored.len(),
+        outputs.len(),
+        aig.and_count()
+    );
+    (0..inputs).filter(|_| ascii).for_each(|input| push_line!(text, "{}", Signal::input(input).code()));
+    for (position, (latch, next)) in ports.latches.iter().zip(stored).enumerate() {
+        let own = Signal::input(inputs + position).code();
+        let reset = match latch.init {
+            Init::Zero => String::new(),
+            Init::One => " 1".into(),
+            Init::DontCare | Init::Unknown => format!(" {own}"),
+        };
+        push_line!(text, "{}{}{reset}", if ascii { format!("{own} ") } else { String::new() }, next.code());
+    }
+    outputs.iter().for_each(|output| push_line!(text, "{}", output.code()));
+    let mut bytes = text.into_bytes();
+    for node in aig.ands() {
+        let (own, [low, high]) = (node.signal().code(), aig.fanins(node).map(Signal::code));
+        if ascii {
+            bytes.extend(format!("{own} {high} {low}\n").bytes());
+            continue;
+        }
+        for mut delta in [own - high, high - low] {
+            while delta >= 0x80 {
+                bytes.push(delta as u8 | 0x80);
+                delta >>= 7;
+            }
+            bytes.push(delta as u8);
+        }
+    }
+    let latches: Vec<String> = ports.latches.iter().map(|latch| latch.output.clone()).collect();
+    for (letter, names) in [('i', &ports.inputs), ('l', &latches), ('o', &ports.outputs)] {
+        names
+            .iter()
+            .enumerate()
+            .for_each(|(position, name)| bytes.extend(format!("{letter}{position} {}\n", spelling.of(name)).bytes()));
+    }
+    if ports.latches.iter().any(|latch| latch.clock.is_some()) {
+        spelling.warnings.push("AIGER has one implicit clock, so the latches' clocks and types are left out".into());
+    }
+    Ok(Rendered { bytes, warnings: spelling.warnings })
+}

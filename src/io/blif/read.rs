@@ -1,0 +1,302 @@
+//! Reads BLIF, with hierarchy and what Yosys adds.
+
+use indexmap::IndexMap;
+use nom::bytes::complete::take_till1;
+use nom::character::complete::char;
+use nom::combinator::rest;
+use nom::sequence::separated_pair;
+use nom::{IResult, Parser};
+use rustc_hash::FxHashSet;
+
+use crate::base::names::suggest;
+use crate::base::{NodeId, Result, Signal, bounds};
+use crate::io::hierarchy::{Instance, Model, Top, flatten};
+use crate::io::netlist::{Driver, NetLatch, Netlist};
+use crate::io::source::excerpt;
+use crate::io::{Source, latch};
+use crate::network::Design;
+
+/// Timing, attributes and other directives that say nothing about the function.
+const IGNORED: &str = ".area .delay .wire_load_slope .wire .input_arrival .default_input_arrival .output_required \
+    .default_output_required .input_drive .default_input_drive .output_load .default_output_load .max_input_load \
+    .default_max_input_load .input_required .output_arrival .and_gate_delay .cycle .clock_event .latch_order .code \
+    .cname .attr .param .attrib .no_merge";
+
+const CONVERT: &str = "convert it first: berkeley-abc -c \"read_library CELLS.genlib; read IN.blif; strash; write_blif OUT.blif\", \
+    or yosys -p \"read_liberty CELLS.lib; read_blif IN.blif; synth -flatten -auto-top; dffunmap; write_blif OUT.blif\"";
+
+pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
+    let text = source.take_text()?;
+    let mut reader = Reader { source, models: IndexMap::new(), state: State::Between, cover: None };
+    let mut joined = String::new();
+    let mut first_line = 0;
+    for (index, line) in text.lines().chain([""]).enumerate() {
+        if joined.is_empty() {
+            first_line = index + 1;
+        }
+        let line = without_comment(line).trim_end();
+        joined.push_str(line.strip_suffix('\\').unwrap_or(line));
+        joined.push(' ');
+        if !line.ends_with('\\') {
+            reader.line(first_line, &joined.split_whitespace().collect::<Vec<&str>>())?;
+            joined.clear();
+        }
+    }
+    reader.end_cover()?;
+    let models = reader.link()?;
+    flatten(models, top.map_or(Top::First, Top::Named), source)?.into_design(source)
+}
+
+fn without_comment(line: &str) -> &str {
+    line.split('#').next().unwrap_or_default()
+}
+
+/// `formal=actual`.
+fn join(word: &str) -> IResult<&str, (&str, &str)> {
+    separated_pair(take_till1(|letter| letter == '='), char('='), rest).parse(word)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Between,
+    InModel,
+    /// Skipping lines up to this directive.
+    Skipping(&'static str),
+}
+
+struct Subcircuit {
+    model: String,
+    line: usize,
+    joins: Vec<(String, NodeId)>,
+}
+
+struct Draft {
+    netlist: Netlist,
+    subcircuits: Vec<Subcircuit>,
+    clocks: Vec<NodeId>,
+    is_black_box: bool,
+}
+
+struct Cover {
+    inputs: Vec<Signal>,
+    output: NodeId,
+    /// The rows, end to end.
+    letters: Vec<u8>,
+    rows: usize,
+    is_off_set: bool,
+}
+
+struct Reader<'a> {
+    source: &'a mut Source,
+    models: IndexMap<String, Draft>,
+    state: State,
+    cover: Option<Cover>,
+}
+
+impl Reader<'_> {
+    fn line(&mut self, line: usize, words: &[&str]) -> Result<()> {
+        let Some((first, rest)) = words.split_first() else { return Ok(()) };
+        if !first.starts_with('.') {
+            return if matches!(self.state, State::Skipping(_)) { Ok(()) } else { self.row(line, words) };
+        }
+        self.end_cover()?;
+        let directive = first.to_ascii_lowercase();
+        match (self.state, directive.as_str()) {
+            (_, ".model") => return self.begin(line, &rest.join(" ")),
+            (_, ".end") => self.state = State::Between,
+            (State::Skipping(end), _) if end == directive => self.state = State::InModel,
+            (State::Skipping(_), _) => {}
+            (State::Between, _) if !self.models.is_empty() => {
+                return Err(self.source.at(line, format!("{} comes after .end, outside any model", excerpt(first))));
+            }
+            (state, _) => {
+                if state == State::Between {
+                    self.begin(line, "")?;
+                }
+                return self.directive(line, &directive, rest);
+            }
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, line: usize, name: &str) -> Result<()> {
+        let name = if name.is_empty() { &self.source.stem } else { name };
+        let draft =
+            Draft { netlist: Netlist::new(name), subcircuits: Vec::new(), clocks: Vec::new(), is_black_box: false };
+        self.state = State::InModel;
+        match self.models.insert(name.into(), draft) {
+            Some(_) => Err(self.source.at(line, format!("there is already a model named {name}"))),
+            None => Ok(()),
+        }
+    }
+
+    fn directive(&mut self, line: usize, directive: &str, words: &[&str]) -> Result<()> {
+        let Some((_, Draft { netlist, subcircuits, clocks, is_black_box })) = self.models.last_mut() else {
+            return Ok(());
+        };
+        let source = &mut *self.source;
+        netlist.line = line;
+        match (directive, words) {
+            (".inputs" | ".input", _) => {
+                for word in words {
+                    let net = netlist.net(word);
+                    netlist.add_input(net, source)?;
+                }
+            }
+            (".outputs" | ".output", _) => {
+                let nets: Vec<NodeId> = words.iter().map(|word| netlist.net(word)).collect();
+                netlist.outputs.extend(nets);
+            }
+            (".clock", _) => clocks.extend(words.iter().map(|word| netlist.net(word))),
+            (".names", [inputs @ .., _]) if inputs.len() > bounds::FANIN => {
+                return Err(source.at(line, format!("a cover has more than the limit of {} inputs", bounds::FANIN)));
+            }
+            (".names", [inputs @ .., output]) => {
+                let inputs = inputs.iter().map(|word| netlist.net(word).signal()).collect();
+                self.cover = Some(Cover {
+                    inputs,
+                    output: netlist.net(output),
+                    letters: Vec::new(),
+                    rows: 0,
+                    is_off_set: false,
+                });
+            }
+            (".conn" | ".barbuf" | ".short", [from, to]) => {
+                let (from, to) = (netlist.net(from), netlist.net(to));
+                netlist.drive(to, from.signal(), source)?;
+            }
+            (".latch", _) => {
+                let (trigger, clock, init) = latch::parse(words).map_err(|cause| source.at(line, cause))?;
+                let clock = clock
+                    .map(|place| words[place])
+                    .filter(|&clock| clock != latch::NO_CLOCK)
+                    .map(|clock| netlist.net(clock));
+                let (input, output) = (netlist.net(words[0]), netlist.net(words[1]));
+                netlist.add_latch(NetLatch { input, output, trigger, clock, init }, source)?;
+            }
+            (".subckt", [model, pins @ ..]) => {
+                let mut joins = Vec::new();
+                for pin in pins {
+                    let (_, (port, net)) = join(pin)
+                        .map_err(|_| source.at(line, format!("{} is not of the form PORT=SIGNAL", excerpt(pin))))?;
+                    joins.extend((!net.is_empty()).then(|| (port.to_owned(), netlist.net(net))));
+                }
+                subcircuits.push(Subcircuit { model: (*model).into(), line, joins });
+            }
+            (".blackbox", _) => *is_black_box = true,
+            (".exdc", _) => {
+                source.warn(line, "external don't cares are not used: each output is its on-set");
+                self.state = State::Skipping(".end");
+            }
+            // A state table beside the logic describes that logic again.
+            (".start_kiss", _) => self.state = State::Skipping(".end_kiss"),
+            (".gate" | ".mlatch", _) => {
+                return Err(source.at(line, format!("this BLIF is mapped to a cell library; {CONVERT}")));
+            }
+            (".search", _) => return Err(source.at(line, ".search is not followed; put the models into one file")),
+            (".names" | ".conn" | ".barbuf" | ".short" | ".subckt", _) => {
+                return Err(source.at(line, format!("{directive} has the wrong number of names")));
+            }
+            _ if IGNORED.split_whitespace().any(|known| known == directive) => {}
+            _ => return Err(source.at(line, format!("{} is not a BLIF directive", excerpt(directive)))),
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, line: usize, words: &[&str]) -> Result<()> {
+        let fault = |cause: String| Err(self.source.at(line, cause));
+        let Some(cover) = &mut self.cover else {
+            return fault(format!("{} is neither a directive nor a row of .names", excerpt(words[0])));
+        };
+        let (pattern, value) = (words[..words.len() - 1].concat(), words[words.len() - 1]);
+        if let Some(letter) = pattern.chars().find(|letter| !"01-".contains(*letter)) {
+            return fault(format!("a row holds only 0, 1 and -, not {}", excerpt(&letter.to_string())));
+        }
+        if pattern.len() != cover.inputs.len() || !["0", "1"].contains(&value) {
+            return fault(format!(
+                "this row needs {} input values, a space, and an output of 0 or 1",
+                cover.inputs.len()
+            ));
+        }
+        if cover.rows > 0 && cover.is_off_set != (value == "0") {
+            return fault("rows for output 1 and for output 0 are mixed in one cover".into());
+        }
+        cover.letters.extend(pattern.bytes());
+        (cover.rows, cover.is_off_set) = (cover.rows + 1, value == "0");
+        Ok(())
+    }
+
+    fn end_cover(&mut self) -> Result<()> {
+        let (Some(cover), Some((_, draft))) = (self.cover.take(), self.models.last_mut()) else { return Ok(()) };
+        let rows: Vec<&[u8]> =
+            (0..cover.rows).map(|row| &cover.letters[row * cover.inputs.len()..][..cover.inputs.len()]).collect();
+        let sum = draft.netlist.cover(&cover.inputs, &rows);
+        draft.netlist.drive(cover.output, sum ^ cover.is_off_set, self.source)
+    }
+
+    /// Finds each subcircuit's model and ports, now that all models are known.
+    fn link(mut self) -> Result<Vec<Model>> {
+        if self.models.values().all(|draft| draft.netlist.nets.len() == 1) {
+            return Err(self.source.whole("there is no circuit in this file"));
+        }
+        for Draft { netlist, clocks, .. } in self.models.values_mut() {
+            // A declared clock that logic reads is an input like any other.
+            let read: FxHashSet<NodeId> = netlist
+                .nets
+                .iter()
+                .filter(|_| !clocks.is_empty())
+                .flat_map(|net| match net.driver {
+                    Driver::And(fanins) => fanins.map(Signal::node),
+                    _ => [NodeId::CONSTANT; 2],
+                })
+                .collect();
+            for &clock in clocks.iter().filter(|clock| read.contains(clock)) {
+                if netlist.nets[clock].driver == Driver::Nothing {
+                    netlist.add_input(clock, self.source)?;
+                }
+            }
+        }
+        let ports: Vec<FxHashSet<NodeId>> = self
+            .models
+            .values()
+            .map(|draft| {
+                [&draft.netlist.inputs[..], &draft.netlist.outputs, &draft.clocks].concat().into_iter().collect()
+            })
+            .collect();
+        let instances_of = |draft: &Draft| {
+            draft.subcircuits.iter().enumerate().map(|(number, sub)| self.instance(number, sub, &ports)).collect()
+        };
+        let instances: Vec<Vec<Instance>> = self.models.values().map(instances_of).collect::<Result<_>>()?;
+        Ok(self
+            .models
+            .into_values()
+            .zip(instances)
+            .map(|(draft, instances)| Model { netlist: draft.netlist, instances })
+            .collect())
+    }
+
+    fn instance(&self, number: usize, sub: &Subcircuit, ports: &[FxHashSet<NodeId>]) -> Result<Instance> {
+        let Some((model, _, draft)) = self.models.get_full(&sub.model).filter(|(_, _, draft)| !draft.is_black_box)
+        else {
+            return Err(self.source.at(
+                sub.line,
+                format!("the file has no logic for the model {}; if it is a library cell, {CONVERT}", sub.model),
+            ));
+        };
+        let (mut joins, mut joined) = (Vec::new(), FxHashSet::default());
+        for (name, net) in &sub.joins {
+            let Some(port) = draft.netlist.find(name).filter(|port| ports[model].contains(port)) else {
+                let known =
+                    draft.netlist.inputs.iter().chain(&draft.netlist.outputs).map(|&port| draft.netlist.name_of(port));
+                return Err(self
+                    .source
+                    .at(sub.line, format!("the model {} has no port {name}{}", sub.model, suggest(name, known))));
+            };
+            if !joined.insert(port) {
+                return Err(self.source.at(sub.line, format!("the port {name} is joined twice")));
+            }
+            joins.push((port, *net));
+        }
+        Ok(Instance { model, name: format!("{}_{number}", sub.model), line: sub.line, joins })
+    }
+}

@@ -1,0 +1,169 @@
+//! Functions typed at the prompt: equations, and truth tables in hexadecimal.
+
+use nom::bytes::complete::take_while1;
+use nom::character::complete::{char, multispace0, one_of};
+use nom::combinator::opt;
+use nom::sequence::{delimited, terminated};
+use nom::{IResult, Parser};
+
+use super::Source;
+use super::netlist::{Driver, Netlist};
+use super::source::excerpt;
+use crate::base::{Error, NodeId, Result, Signal, bail, bounds};
+use crate::logic::Truth;
+use crate::network::Design;
+
+/// The binary operators, loosest first.
+const OPERATORS: [&str; 3] = ["+|", "^", "*&"];
+
+fn name(input: &str) -> IResult<&str, &str> {
+    delimited(
+        multispace0,
+        take_while1(|letter: char| letter.is_alphanumeric() || "_[].$".contains(letter)),
+        multispace0,
+    )
+    .parse(input)
+}
+
+struct Parse<'a> {
+    equation: &'a str,
+    rest: &'a str,
+    netlist: &'a mut Netlist,
+}
+
+impl Parse<'_> {
+    fn take(&mut self, letters: &str) -> bool {
+        let taken: IResult<&str, char> = delimited(multispace0, one_of(letters), multispace0).parse(self.rest);
+        taken.map(|(rest, _)| self.rest = rest).is_ok()
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        let place = if self.rest.is_empty() { "the end".into() } else { excerpt(self.rest) };
+        Error::Refused(format!("in {}: expected {what} at {place}", excerpt(self.equation)))
+    }
+
+    fn binary(&mut self, tightness: usize, depth: usize) -> Result<Signal> {
+        let Some(letters) = OPERATORS.get(tightness) else { return self.operand(depth) };
+        let mut operands = vec![self.binary(tightness + 1, depth)?];
+        while self.take(letters) {
+            operands.push(self.binary(tightness + 1, depth)?);
+        }
+        Ok(match tightness {
+            0 => self.netlist.any(operands),
+            1 => self.netlist.parity(operands),
+            _ => self.netlist.all(operands),
+        })
+    }
+
+    fn operand(&mut self, depth: usize) -> Result<Signal> {
+        if depth > bounds::EXPRESSION_DEPTH {
+            bail!("the expression is nested deeper than the limit of {}", bounds::EXPRESSION_DEPTH);
+        }
+        let mut complemented = false;
+        while self.take("!~") {
+            complemented = !complemented;
+        }
+        let signal = if self.take("(") {
+            let inner = self.binary(0, depth + 1)?;
+            if !self.take(")") {
+                return Err(self.expected("an operator or `)`"));
+            }
+            inner
+        } else {
+            let (rest, name) = name(self.rest).map_err(|_| self.expected("a name, 0, 1, `!` or `(`"))?;
+            self.rest = rest;
+            if let "0" | "1" = name { Signal::FALSE ^ (name == "1") } else { self.netlist.net(name).signal() }
+        };
+        while self.take("'") {
+            complemented = !complemented;
+        }
+        Ok(signal ^ complemented)
+    }
+}
+
+/// Reads an equation into the netlist. Without `name =` it defines `f`.
+fn add_equation(netlist: &mut Netlist, equation: &str, source: &Source) -> Result<()> {
+    let (rest, target) = opt(terminated(name, char('='))).parse(equation).unwrap_or((equation, None));
+    let mut parse = Parse { equation, rest, netlist };
+    let signal = parse.binary(0, 0)?;
+    if !parse.rest.is_empty() {
+        return Err(parse.expected("one of the operators * + ^"));
+    }
+    let output = match target {
+        Some(target) => netlist.net(target),
+        None if netlist.find("f").is_some() => netlist.net("out"),
+        None => netlist.net("f"),
+    };
+    if netlist.nets[output].driver != Driver::Nothing {
+        bail!("{} is defined twice", netlist.name_of(output));
+    }
+    netlist.outputs.push(output);
+    netlist.drive(output, signal, source)
+}
+
+/// Each equation gives an output. Names that none defines are the inputs, in the order of their first use.
+pub fn equations(equations: &[&str]) -> Result<Design> {
+    let (mut source, mut netlist) = (Source::typed("read_expr"), Netlist::new("expr"));
+    equations.iter().try_for_each(|equation| add_equation(&mut netlist, equation.trim(), &source))?;
+    for net in (1..netlist.nets.len()).map(NodeId::new) {
+        if netlist.nets[net].driver == Driver::Nothing {
+            netlist.add_input(net, &source)?;
+        }
+    }
+    netlist.into_design(&mut source)
+}
+
+/// The function of an expression over the given variables.
+pub fn truth_of(expression: &str, variables: &[&str]) -> Result<Truth> {
+    let design = equations(&[expression])?;
+    let mut places = Vec::new();
+    for input in design.inputs() {
+        let Some(place) = variables.iter().position(|name| name == input) else {
+            bail!("{input} is not an input of the function; it has {}", variables.join(", "))
+        };
+        places.push(place);
+    }
+    Ok(Truth::from_words(
+        variables.len(),
+        (0..).map(|index| design.simulate(|input| Truth::variable_word(places[input], index))[0]),
+    ))
+}
+
+/// The last digit holds vectors 0 to 3, and variable 0 is the lowest bit of a vector. Leading zeros may be left out.
+pub fn truth_from_hex(hex: &str, variables: usize) -> Result<Truth, String> {
+    let digits = hex.strip_prefix("0x").or(hex.strip_prefix("0X")).unwrap_or(hex);
+    let digits: Option<Vec<u32>> = digits.chars().rev().map(|digit| digit.to_digit(16)).collect();
+    let digits = digits
+        .filter(|digits| !digits.is_empty())
+        .ok_or_else(|| format!("{} is not a hexadecimal number", excerpt(hex)))?;
+    let bit = |vector: usize| digits.get(vector / 4).is_some_and(|digit| digit >> (vector % 4) & 1 == 1);
+    if (1 << variables..4 * digits.len()).any(bit) {
+        return Err(format!(
+            "{} has more than the {} bits of a function of {variables} inputs",
+            excerpt(hex),
+            1 << variables
+        ));
+    }
+    Ok(Truth::from_fn(variables, bit))
+}
+
+/// A function of the inputs `a`, `b`, `c` and so on. Its number of digits gives the number of inputs.
+pub fn truth_table(hex: &str) -> Result<Design> {
+    let digits = hex.trim_start_matches("0x").trim_start_matches("0X").len();
+    let variables = digits.next_power_of_two().trailing_zeros() as usize + 2;
+    if variables > Truth::MAX_VARIABLES {
+        bail!("a truth table has at most {} inputs", Truth::MAX_VARIABLES);
+    }
+    let function = truth_from_hex(hex, variables).map_err(Error::Refused)?;
+    if !digits.is_power_of_two() {
+        bail!("a truth table has 1, 2, 4, 8, 16 or more such digits, not {digits}; add leading zeros");
+    }
+    let (mut source, mut netlist) = (Source::typed("read_truth"), Netlist::new("truth"));
+    let inputs: Vec<Signal> =
+        ('a'..='z').take(variables).map(|letter| netlist.net(&letter.to_string()).signal()).collect();
+    inputs.iter().try_for_each(|input| netlist.add_input(input.node(), &source))?;
+    let (signal, output) = (netlist.table(&inputs, &function), netlist.net(if variables < 6 { "f" } else { "y" }));
+    netlist.outputs.push(output);
+    netlist.drive(output, signal, &source)?;
+    netlist.into_design(&mut source)
+}

@@ -1,0 +1,130 @@
+//! Flattens models that hold instances of each other.
+
+use super::Source;
+use super::netlist::{Driver, NetLatch, Netlist, sort};
+use crate::base::names::{brief_list, suggest};
+use crate::base::{NodeId, Result, Signal, bounds};
+
+pub struct Instance {
+    pub model: usize,
+    pub name: String,
+    pub line: usize,
+    /// A port of the model, and the net that it is joined to.
+    pub joins: Vec<(NodeId, NodeId)>,
+}
+
+pub struct Model {
+    pub netlist: Netlist,
+    pub instances: Vec<Instance>,
+}
+
+/// Which model is the circuit.
+#[derive(Clone, Copy)]
+pub enum Top<'a> {
+    Named(&'a str),
+    First,
+    /// The largest that no other model uses.
+    Outermost,
+}
+
+/// Sizes and depths are checked before anything is copied.
+pub fn flatten(mut models: Vec<Model>, top: Top<'_>, source: &mut Source) -> Result<Netlist> {
+    let uses = |model: usize| models[model].instances.iter().map(|instance| instance.model);
+    let order = sort(models.len(), 0..models.len(), uses).map_err(|cycle| {
+        let inner = models[cycle[cycle.len() - 1]].instances.iter().find(|instance| instance.model == cycle[0]);
+        source
+            .at(inner.map_or(0, |instance| instance.line), format!("{} contains itself", models[cycle[0]].netlist.name))
+    })?;
+    let (mut sizes, mut depths, mut is_used) =
+        (vec![0usize; models.len()], vec![0usize; models.len()], vec![false; models.len()]);
+    for model in order {
+        sizes[model] = models[model].netlist.nets.len();
+        for instance in &models[model].instances {
+            sizes[model] += sizes[instance.model];
+            depths[model] = depths[model].max(depths[instance.model] + 1);
+            is_used[instance.model] = true;
+            if sizes[model] > bounds::NODES {
+                return Err(source.at(
+                    instance.line,
+                    format!("once flattened, the circuit has more than the limit of {} nodes", bounds::NODES),
+                ));
+            }
+            if depths[model] > bounds::HIERARCHY_DEPTH {
+                return Err(source.at(
+                    instance.line,
+                    format!("the hierarchy is deeper than the limit of {}", bounds::HIERARCHY_DEPTH),
+                ));
+            }
+        }
+    }
+    let name = |model: usize| models[model].netlist.name.as_str();
+    let outermost: Vec<usize> = (0..models.len()).filter(|&model| !is_used[model]).collect();
+    let top = match top {
+        Top::Named(wanted) => (0..models.len()).find(|&model| name(model) == wanted).ok_or_else(|| {
+            source.whole(format!(
+                "there is no model or module named {wanted}{}",
+                suggest(wanted, (0..models.len()).map(name))
+            ))
+        })?,
+        Top::First if !is_used[0] => 0,
+        Top::First | Top::Outermost => {
+            let largest = outermost.iter().copied().max_by_key(|&model| (depths[model], sizes[model])).unwrap_or(0);
+            if outermost.len() > 1 {
+                let all: Vec<&str> = outermost.iter().map(|&model| name(model)).collect();
+                source.warn(
+                    0,
+                    format!(
+                        "any of {} could be the top; {} is read, and --top chooses another",
+                        brief_list(&all),
+                        name(largest)
+                    ),
+                );
+            }
+            largest
+        }
+    };
+    let mut flat = std::mem::replace(&mut models[top].netlist, Netlist::new(""));
+    let same: Vec<NodeId> = (0..flat.nets.len()).map(NodeId::new).collect();
+    for instance in &models[top].instances {
+        copy(&mut flat, &models, instance, &same, "", source)?;
+    }
+    Ok(flat)
+}
+
+/// `outer` maps the nets of the instance's parent to those of `flat`. The recursion is as deep as the hierarchy.
+fn copy(
+    flat: &mut Netlist,
+    models: &[Model],
+    instance: &Instance,
+    outer: &[NodeId],
+    path: &str,
+    source: &Source,
+) -> Result<()> {
+    let (inner, path) = (&models[instance.model].netlist, format!("{path}{}/", instance.name));
+    let mut images = vec![NodeId::CONSTANT; inner.nets.len()];
+    instance.joins.iter().for_each(|&(port, net)| images[port] = outer[net.index()]);
+    let first_own = flat.nets.len();
+    flat.line = instance.line;
+    for (image, net) in images.iter_mut().zip(&inner.nets).skip(1).filter(|(image, _)| **image == NodeId::CONSTANT) {
+        *image = flat.fresh(net.name.clone());
+    }
+    for (&image, net) in images.iter().zip(&inner.nets) {
+        flat.line = if image.index() < first_own { instance.line } else { net.line };
+        if let Driver::And(fanins) = net.driver {
+            let fanins = fanins.map(|fanin: Signal| images[fanin.node()].signal() ^ fanin.is_complemented());
+            flat.set_driver(image, Driver::And(fanins), source)?;
+        }
+    }
+    flat.line = instance.line;
+    for latch in &inner.latches {
+        // A latch's nets become ports of the flat circuit, so each copy needs its own names.
+        for net in
+            [latch.input, latch.output].into_iter().chain(latch.clock).filter(|&net| images[net].index() >= first_own)
+        {
+            flat.nets[images[net]].name = inner.nets[net].name.as_ref().map(|name| format!("{path}{name}").into());
+        }
+        let clock = latch.clock.map(|clock| images[clock]);
+        flat.add_latch(NetLatch { input: images[latch.input], output: images[latch.output], clock, ..*latch }, source)?;
+    }
+    models[instance.model].instances.iter().try_for_each(|nested| copy(flat, models, nested, &images, &path, source))
+}

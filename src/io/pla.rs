@@ -1,0 +1,189 @@
+//! Reads Espresso's PLA format.
+
+use nom::character::complete::usize as number;
+use nom::combinator::all_consuming;
+use nom::{IResult, Parser};
+
+use super::Source;
+use super::netlist::Netlist;
+use super::source::excerpt;
+use crate::base::names::Namer;
+use crate::base::{NodeId, Result, Signal, bounds};
+use crate::network::Design;
+
+#[derive(Default)]
+struct Table<'a> {
+    /// Of inputs, then of outputs.
+    counts: [Option<usize>; 2],
+    labels: [Option<(usize, Vec<&'a str>)>; 2],
+    kind: Option<&'a str>,
+    claimed_rows: Option<(usize, usize)>,
+    /// The rows end to end, as `0`, `1`, `-` and `~`. A row may be split over lines.
+    letters: Vec<u8>,
+    row_lines: Vec<usize>,
+}
+
+fn count(word: &str) -> IResult<&str, usize> {
+    all_consuming(number).parse(word)
+}
+
+pub fn read(source: &mut Source) -> Result<Design> {
+    let text = source.take_text()?;
+    let mut table = Table::default();
+    let mut open_labels = None;
+    for (line, content) in (1..).zip(text.lines()) {
+        let words: Vec<&str> =
+            content.split('#').next().unwrap_or_default().split_whitespace().filter(|&word| word != "\\").collect();
+        let outcome = match (words.first().map(|first| first.to_ascii_lowercase()).as_deref(), open_labels.take()) {
+            (None, open) => Ok(open),
+            (Some(".e" | ".end"), _) => break,
+            (Some(first), _) if first.starts_with('.') => table.directive(line, first, &words[1..], source),
+            (Some(_), Some(side)) => Ok(table.more_labels(side, &words)),
+            (Some(_), None) => table.row(line, &words).map(|()| None),
+        };
+        open_labels = outcome.map_err(|cause| source.at(line, cause))?;
+    }
+    table.into_netlist(source)?.into_design(source)
+}
+
+impl<'a> Table<'a> {
+    /// Returns the side whose labels go on in the next line, if any.
+    fn directive(
+        &mut self,
+        line: usize,
+        directive: &str,
+        words: &[&'a str],
+        source: &mut Source,
+    ) -> Result<Option<usize>, String> {
+        let number = || {
+            words
+                .first()
+                .and_then(|word| count(word).ok())
+                .map(|(_, number)| number)
+                .ok_or(format!("{directive} needs a number"))
+        };
+        let side = usize::from(directive.starts_with(".o"));
+        match directive {
+            ".i" | ".o" if self.counts[side].is_some() => return Err(format!("{directive} is given twice")),
+            ".i" | ".o" if number()? > bounds::FANIN => {
+                return Err(format!("{directive} is above the limit of {}", bounds::FANIN));
+            }
+            ".i" | ".o" => self.counts[side] = Some(number()?),
+            ".p" => self.claimed_rows = Some((line, number()?)),
+            ".ilb" | ".ob" | ".olb" => {
+                self.labels[side] = Some((line, Vec::new()));
+                return Ok(self.more_labels(side, words));
+            }
+            ".type" => match words {
+                [kind @ ("f" | "fd" | "fr" | "fdr")] => self.kind = Some(kind),
+                _ => return Err("the type must be f, fd, fr or fdr".into()),
+            },
+            ".phase" | ".pair" => source.warn(line, format!("{directive} only guides Espresso, and is not used")),
+            ".model" | ".name" => source.stem = words.join(" "),
+            ".mv" | ".kiss" | ".symbolic" | ".symbolic-output" | ".label" => {
+                return Err("multiple-valued PLAs are not read; encode the values in binary".into());
+            }
+            _ => return Err(format!("{} is not a PLA directive", excerpt(directive))),
+        }
+        Ok(None)
+    }
+
+    fn more_labels(&mut self, side: usize, words: &[&'a str]) -> Option<usize> {
+        let (_, labels) = self.labels[side].as_mut()?;
+        labels.extend(words);
+        (labels.len() < self.counts[side]?).then_some(side)
+    }
+
+    fn row(&mut self, line: usize, words: &[&str]) -> Result<(), String> {
+        let [Some(inputs), Some(outputs @ 1..)] = self.counts else {
+            return Err("a row comes before .i and .o have given its size".into());
+        };
+        let (mut column, mut is_complete) = (self.letters.len() % (inputs + outputs), false);
+        for letter in words.iter().flat_map(|word| word.chars()).filter(|&letter| letter != '|') {
+            if is_complete {
+                return Err(format!("a row has {inputs} input and {outputs} output values, and this one has more"));
+            }
+            self.row_lines.extend((column == 0).then_some(line));
+            self.letters.push(match (letter, column < inputs) {
+                ('0', _) => b'0',
+                ('1', _) | ('4', false) => b'1',
+                ('-' | '2', _) => b'-',
+                ('~' | '3', false) => b'~',
+                (_, true) => return Err(format!("an input is 0, 1 or -, not {}", excerpt(&letter.to_string()))),
+                (_, false) => return Err(format!("an output is 0, 1, - or ~, not {}", excerpt(&letter.to_string()))),
+            });
+            column += 1;
+            is_complete = column == inputs + outputs;
+        }
+        Ok(())
+    }
+
+    fn into_netlist(self, source: &mut Source) -> Result<Netlist> {
+        let [Some(inputs), Some(outputs @ 1..)] = self.counts else {
+            return Err(source.whole("a PLA needs .i and .o, and at least one output"));
+        };
+        let rows: Vec<&[u8]> = self.letters.chunks(inputs + outputs).collect();
+        if rows.last().is_some_and(|last| last.len() < inputs + outputs) {
+            return Err(source.at(
+                self.row_lines[rows.len() - 1],
+                format!("this row is short of its {inputs} input and {outputs} output values"),
+            ));
+        }
+        if let Some((line, claimed)) = self.claimed_rows.filter(|&(_, claimed)| claimed != rows.len()) {
+            source.warn(line, format!(".p says {claimed} rows, but there are {}; is the file whole?", rows.len()));
+        }
+        let mut netlist = Netlist::new(&source.stem);
+        let mut namer = Namer::avoiding(self.labels.iter().flatten().flat_map(|(_, labels)| labels.iter().copied()));
+        let mut nets: [Vec<NodeId>; 2] = Default::default();
+        for (side, (count, prefix)) in [(inputs, 'x'), (outputs, 'z')].into_iter().enumerate() {
+            let names: Vec<String> = match &self.labels[side] {
+                Some((line, labels)) if labels.len() != count => {
+                    return Err(source.at(*line, format!("there are {} labels for {count} ports", labels.len())));
+                }
+                Some((_, labels)) => labels.iter().map(|&label| label.into()).collect(),
+                None => (0..count).map(|position| namer.like(&format!("{prefix}{position}"))).collect(),
+            };
+            netlist.line = self.labels[side].as_ref().map_or(0, |labels| labels.0);
+            nets[side] = names.into_iter().map(|name| netlist.fresh(Some(name.into()))).collect();
+        }
+        nets[0].iter().try_for_each(|&net| netlist.add_input(net, source))?;
+        let signals: Vec<Signal> = nets[0].iter().map(|net| net.signal()).collect();
+        let kind = self.kind.unwrap_or("fd");
+        let mut has_dont_cares = false;
+        for (output, &net) in nets[1].iter().enumerate() {
+            let with =
+                |letter: u8| rows.iter().filter(move |row| row[inputs + output] == letter).map(|row| &row[..inputs]);
+            let on: Vec<&[u8]> = with(b'1').collect();
+            has_dont_cares |= kind.contains('d') && with(b'-').next().is_some();
+            has_dont_cares = has_dont_cares
+                || kind.contains('r') && !covers_everything(on.iter().copied().chain(with(b'0')).collect());
+            let sum = netlist.cover(&signals, &on);
+            netlist.drive(net, sum, source)?;
+        }
+        if has_dont_cares {
+            source.warn(0, "external don't cares are not used: each output is its on-set");
+        }
+        netlist.outputs = std::mem::take(&mut nets[1]);
+        Ok(netlist)
+    }
+}
+
+/// Whether the rows leave no vector out. If that takes long to show, they are taken to leave some.
+fn covers_everything(rows: Vec<&[u8]>) -> bool {
+    const MAX_WORK: usize = 20_000_000;
+    let (mut open, mut work) = (vec![(rows, 0)], 0);
+    while let Some((rows, column)) = open.pop() {
+        work += rows.iter().map(|row| row.len() - column + 1).sum::<usize>();
+        if rows.is_empty() || work > MAX_WORK {
+            return false;
+        }
+        let first_literals: Option<Vec<usize>> =
+            rows.iter().map(|row| (column..row.len()).find(|&next| row[next] != b'-')).collect();
+        if let Some(split) = first_literals.and_then(|columns| columns.into_iter().min()) {
+            open.extend(
+                b"01".map(|excluded| (rows.iter().copied().filter(|row| row[split] != excluded).collect(), split + 1)),
+            );
+        }
+    }
+    true
+}

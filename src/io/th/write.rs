@@ -1,0 +1,111 @@
+//! Writes `.th`.
+
+use rustc_hash::FxHashSet;
+
+use super::ONE;
+use crate::base::{NodeId, Result, Signal};
+use crate::io::naming::{Spelling, definitions, is_blank, replacing};
+use crate::io::{Rendered, latch, push_line};
+use crate::network::Design;
+use crate::threshold::Gate;
+
+fn needs_quotes(name: &str) -> bool {
+    name.is_empty() || name == ONE || name.starts_with(['#', '.', '"']) || name.contains(is_blank)
+}
+
+fn quoted(name: &str) -> String {
+    let escapes = [('\\', "\\\\"), ('"', "\\\""), ('\n', "\\n"), ('\r', "\\r"), ('\t', "\\t"), ('\0', "\\0")];
+    format!("\"{}\"", escapes.into_iter().fold(name.to_owned(), |name, (letter, escape)| name.replace(letter, escape)))
+}
+
+fn spell(name: &str) -> String {
+    if needs_quotes(name) { quoted(name) } else { name.to_owned() }
+}
+
+fn push_gate(text: &mut String, gate: &Gate, name: &str, node_name: impl Fn(NodeId) -> String) {
+    let (mut inputs, mut threshold) = gate.signed();
+    if inputs.is_empty() {
+        // threABC has no gate without inputs.
+        (inputs, threshold) = (vec![(NodeId::CONSTANT, if threshold > 0 { 1 } else { -1 })], i64::from(threshold > 0));
+    }
+    text.push_str(".threshold");
+    for (node, weight) in &mut inputs {
+        if *node == NodeId::CONSTANT {
+            // Our constant node is 0, and the format's is 1.
+            (threshold, *weight) = (threshold - *weight, -*weight);
+        }
+        text.push(' ');
+        text.push_str(&if *node == NodeId::CONSTANT { ONE.into() } else { node_name(*node) });
+    }
+    let weights: String = inputs.iter().map(|(_, weight)| format!("{weight} ")).collect();
+    push_line!(text, " {name}\n{weights}{threshold}");
+}
+
+fn push_names(text: &mut String, directive: &str, names: impl Iterator<Item = String>) {
+    push_line!(text, "{directive}{}", names.map(|name| format!(" {name}")).collect::<String>());
+}
+
+pub fn write(design: &Design) -> Result<Rendered> {
+    let (network, ports, mut text) = (design.mapped()?, &design.ports, String::new());
+    push_line!(text, ".model {}", spell(&ports.name));
+    push_names(&mut text, ".input", ports.inputs.iter().map(|name| spell(name)));
+    push_names(&mut text, ".output", ports.outputs.iter().map(|name| spell(name)));
+    for stored in &ports.latches {
+        push_line!(
+            text,
+            "{}",
+            latch::line(stored, |name| if name == latch::NO_CLOCK { quoted(name) } else { spell(name) })
+        );
+    }
+    for (name, gate) in definitions(design, network) {
+        push_gate(&mut text, &gate, &spell(name), |node| spell(design.node_name(node)));
+    }
+    text.push_str(".end\n");
+    Ok(Rendered { bytes: text.into_bytes(), warnings: Vec::new() })
+}
+
+/// threABC needs a title and a one-input gate for each output, and has neither latches nor quotes.
+pub fn write_for_threabc(design: &Design) -> Result<Rendered> {
+    let respell =
+        |name: &str| needs_quotes(name).then(|| format!("_{}", replacing(name, is_blank).as_deref().unwrap_or(name)));
+    let (network, ports) = (design.mapped()?.without_wiring(), &design.ports);
+    let design = Design::threshold(design.ports.clone(), network);
+    let (network, mut spelling) = (design.mapped()?, Spelling::new(&design, respell));
+    let mut taken: FxHashSet<&str> = ports.sources().collect();
+    let mut outputs = Vec::new();
+    for name in ports.roots() {
+        let spelled = spelling.of(name).to_owned();
+        if taken.insert(name) {
+            outputs.push(spelled);
+        } else {
+            outputs.push(spelling.namer.like(&format!("{spelled}_out")));
+            spelling.warnings.push(format!(
+                "threABC needs a name of its own for each output; {name} is written as {}",
+                outputs[outputs.len() - 1]
+            ));
+        }
+    }
+    let mut names = vec![String::new()];
+    for node in (1..network.node_count()).map(NodeId::new) {
+        let (spelled, is_port) =
+            (spelling.node(node).to_owned(), network.is_gate(node) && taken.contains(design.node_name(node)));
+        names.push(if is_port { spelling.namer.like(&format!("{spelled}_gate")) } else { spelled });
+    }
+    if !ports.latches.is_empty() {
+        spelling
+            .warnings
+            .push("threABC has no latches; their outputs are written as inputs, and their inputs as outputs".into());
+    }
+    let mut text = format!(
+        "Threshold logic gate list written by tlsyn\n.model {}\n",
+        respell(&ports.name).as_deref().unwrap_or(&ports.name)
+    );
+    push_names(&mut text, ".input", names[1..=network.inputs].iter().cloned());
+    push_names(&mut text, ".output", outputs.iter().cloned());
+    let wires: Vec<Gate> = network.roots.iter().map(|&root: &Signal| Gate::wire(root)).collect();
+    for (gate, name) in wires.iter().zip(&outputs).chain(network.gates.iter().zip(&names[network.inputs + 1..])) {
+        push_gate(&mut text, gate, name, |node| names[node].clone());
+    }
+    text.push_str(".end\n");
+    Ok(Rendered { bytes: text.into_bytes(), warnings: spelling.warnings })
+}

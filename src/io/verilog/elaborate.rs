@@ -1,0 +1,316 @@
+//! Turns parsed Verilog modules into netlists.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::expression::{Expression, Part};
+use super::lexer::Kind;
+use super::operators::{self, Bits, Sizing, sizing};
+use super::parser::{Cell, Declaration, Direction, Module, PRIMITIVES};
+use super::{CONVERT, GLOBAL_CLOCK, LATCH_MODULES};
+use crate::base::names::suggest;
+use crate::base::{Init, NodeId, Result, Signal, Trigger, bounds};
+use crate::io::Source;
+use crate::io::hierarchy::{Instance, Model};
+use crate::io::netlist::{NetLatch, Netlist};
+
+/// A declared name and its nets, lowest bit first.
+#[derive(Clone)]
+struct Bus {
+    declaration: Declaration,
+    nets: Vec<NodeId>,
+}
+
+/// What the instances of a module see of it.
+struct Interface<'a> {
+    index: usize,
+    ports: indexmap::IndexMap<&'a str, Bus>,
+}
+
+struct Scope<'a, 'b> {
+    netlist: Netlist,
+    buses: FxHashMap<&'a str, Bus>,
+    source: &'b mut Source,
+    /// Bits computed so far, since constants fold away without making nodes.
+    work: usize,
+}
+
+pub fn models(modules: &[Module<'_>], source: &mut Source) -> Result<Vec<Model>> {
+    let (mut interfaces, mut declared, mut work) = (FxHashMap::default(), Vec::new(), 0);
+    for (index, module) in modules.iter().enumerate() {
+        let mut scope = Scope { netlist: Netlist::new(module.name), buses: FxHashMap::default(), source, work };
+        let ports = scope.declare(module)?;
+        work = scope.work;
+        declared.push((scope.netlist, scope.buses));
+        if interfaces.insert(module.name, Interface { index, ports }).is_some() {
+            return Err(source.at(module.line, format!("there is already a module named {}", module.name)));
+        }
+    }
+    let mut models = Vec::new();
+    for (module, (netlist, buses)) in modules.iter().zip(declared) {
+        let mut scope = Scope { netlist, buses, source, work };
+        for (target, value) in &module.assignments {
+            let nets = scope.target(target)?;
+            let bits = scope.value(value, nets.len())?;
+            nets.into_iter().zip(bits).try_for_each(|(net, bit)| scope.netlist.drive(net, bit, scope.source))?;
+        }
+        let instances = module
+            .cells
+            .iter()
+            .filter_map(|cell| scope.cell(cell, &interfaces).transpose())
+            .collect::<Result<Vec<Instance>>>()?;
+        work = scope.work;
+        models.push(Model { netlist: scope.netlist, instances });
+    }
+    Ok(models)
+}
+
+impl<'a> Scope<'a, '_> {
+    fn fault<T>(&self, cause: impl Into<String>) -> Result<T> {
+        Err(self.source.at(self.netlist.line, cause))
+    }
+
+    fn spend(&mut self, bits: usize) -> Result<()> {
+        self.work = self.work.saturating_add(bits);
+        if self.work > 2 * bounds::NODES {
+            return self.fault(format!("the circuit has more than the limit of {} nodes", bounds::NODES));
+        }
+        self.netlist.check_size(self.source)
+    }
+
+    fn declare(&mut self, module: &Module<'a>) -> Result<indexmap::IndexMap<&'a str, Bus>> {
+        self.netlist.line = module.line;
+        self.spend(2 * module.declarations.values().map(Declaration::width).sum::<usize>())?;
+        let listed: FxHashSet<&str> = module.ports.iter().copied().collect();
+        for (&name, &declaration) in &module.declarations {
+            self.netlist.line = declaration.line;
+            if declaration.direction.is_some() && !listed.contains(name) {
+                return self.fault(format!("{name} has a direction but is not among the module's ports"));
+            }
+            let bit_name = |bit: i64| {
+                declaration
+                    .range
+                    .map_or(name.into(), |(left, right)| format!("{name}[{}]", right + bit * (left - right).signum()))
+            };
+            let nets =
+                (0..declaration.width() as i64).map(|bit| self.netlist.fresh(Some(bit_name(bit).into()))).collect();
+            self.buses.insert(name, Bus { declaration, nets });
+        }
+        let has_latches = module.cells.iter().any(|cell| LATCH_MODULES.iter().any(|latch| latch.0 == cell.kind.text));
+        let mut ports = indexmap::IndexMap::new();
+        for &name in &module.ports {
+            self.netlist.line = module.line;
+            let Some(bus) = self.buses.get(name).filter(|bus| bus.declaration.direction.is_some()).cloned() else {
+                return self.fault(format!("the port {name} is declared neither input nor output"));
+            };
+            if ports.insert(name, bus.clone()).is_some() {
+                return self.fault(format!("the port {name} is listed twice"));
+            }
+            self.netlist.line = bus.declaration.line;
+            match bus.declaration.direction {
+                Some(Direction::Input) if has_latches && name == GLOBAL_CLOCK => {}
+                Some(Direction::Input) => {
+                    bus.nets.iter().try_for_each(|&net| self.netlist.add_input(net, self.source))?
+                }
+                _ => self.netlist.outputs.extend(&bus.nets),
+            }
+        }
+        Ok(ports)
+    }
+
+    /// A name that was never declared is one wire.
+    fn nets(&mut self, name: &'a str, selected: Option<(i64, i64)>) -> Result<&[NodeId]> {
+        let declaration = Declaration { direction: None, range: None, line: self.netlist.line };
+        let bus = self
+            .buses
+            .entry(name)
+            .or_insert_with(|| Bus { declaration, nets: vec![self.netlist.fresh(Some(name.into()))] });
+        let Some((high, low)) = selected else { return Ok(&bus.nets) };
+        let (left, right) = bus.declaration.range.unwrap_or((0, 0));
+        let place = |index: i64| usize::try_from(if left >= right { index - right } else { right - index }).ok();
+        let nets = place(low)
+            .zip(place(high))
+            .filter(|(low, high)| low <= high)
+            .and_then(|(low, high)| bus.nets.get(low..=high));
+        nets.ok_or_else(|| {
+            self.source.at(declaration.line, format!("[{high}:{low}] is not within {name}[{left}:{right}]"))
+        })
+    }
+
+    /// The nets that an expression names, for driving them.
+    fn target(&mut self, expression: &Expression<'a>) -> Result<Vec<NodeId>> {
+        self.netlist.line = expression.line;
+        let mut nets = Vec::new();
+        for part in expression.parts.iter().rev() {
+            match *part {
+                Part::Net(name, selected) => nets.extend(self.nets(name, selected)?),
+                Part::Concatenation(_, 1) => {}
+                _ => return self.fault("only nets, their bits and concatenations of them can be driven"),
+            }
+            self.spend(nets.len().saturating_sub(bounds::FANIN))?;
+        }
+        Ok(nets)
+    }
+
+    /// Each part's own width, and then the width at which it is computed within a whole of at least `width`.
+    fn widths(&mut self, parts: &[Part<'a>], width: usize) -> Result<Vec<usize>> {
+        let mut widths: Vec<usize> = Vec::new();
+        for part in parts {
+            let own = match *part {
+                Part::Net(name, selected) => self.nets(name, selected)?.len(),
+                Part::Constant(_, width, _) => width,
+                Part::Unary(operator, operand) if sizing(operator, true) == Sizing::Shared => widths[operand],
+                Part::Binary(operator, left, right) if sizing(operator, false) == Sizing::Shared => {
+                    widths[left].max(widths[right])
+                }
+                Part::Binary(operator, left, _) if sizing(operator, false) == Sizing::Shift => widths[left],
+                Part::Unary(..) | Part::Binary(..) => 1,
+                Part::Choice(_, high, low) => widths[high].max(widths[low]),
+                Part::Concatenation(ref items, count) => {
+                    items.iter().map(|&item| widths[item]).sum::<usize>().saturating_mul(count)
+                }
+            };
+            if own > bounds::FANIN {
+                return self.fault(format!("a value is wider than the limit of {} bits", bounds::FANIN));
+            }
+            widths.push(own);
+        }
+        widths[parts.len() - 1] = widths[parts.len() - 1].max(width);
+        for (place, part) in parts.iter().enumerate().rev() {
+            let around = widths[place];
+            match *part {
+                Part::Unary(operator, operand) if sizing(operator, true) == Sizing::Shared => widths[operand] = around,
+                Part::Binary(operator, left, right) => match sizing(operator, false) {
+                    Sizing::Shared => (widths[left], widths[right]) = (around, around),
+                    Sizing::Shift => widths[left] = around,
+                    Sizing::Comparison => [widths[left], widths[right]] = [widths[left].max(widths[right]); 2],
+                    Sizing::Logical => {}
+                },
+                Part::Choice(_, high, low) => (widths[high], widths[low]) = (around, around),
+                _ => {}
+            }
+        }
+        self.spend(widths.iter().sum()).map(|()| widths)
+    }
+
+    /// The lowest `width` bits of an expression.
+    fn value(&mut self, expression: &Expression<'a>, width: usize) -> Result<Bits> {
+        self.netlist.line = expression.line;
+        let mut values: Vec<Bits> = Vec::new();
+        for (part, width) in expression.parts.iter().zip(self.widths(&expression.parts, width)?) {
+            let mut take = |place: usize| std::mem::take(&mut values[place]);
+            let mut bits = match *part {
+                Part::Net(name, selected) => self.nets(name, selected)?.iter().map(|net| net.signal()).collect(),
+                Part::Constant(ref bits, _, has_unknowns) => {
+                    if has_unknowns {
+                        self.source.warn(expression.line, "x and z bits are taken as 0");
+                    }
+                    bits.iter().map(|&bit| Signal::FALSE ^ bit).collect()
+                }
+                Part::Unary(operator, operand) => operators::unary(&mut self.netlist, operator, take(operand)),
+                Part::Binary(operator, left, right) => {
+                    let (left, right) = (take(left), take(right));
+                    self.spend(4 * left.len() * operators::rows(operator, &right).saturating_sub(1))?;
+                    operators::binary(&mut self.netlist, operator, left, right)
+                }
+                Part::Choice(condition, high, low) => {
+                    let select = self.netlist.any(take(condition));
+                    operators::choose(&mut self.netlist, select, &take(high), &take(low))
+                }
+                Part::Concatenation(ref items, count) => {
+                    items.iter().rev().flat_map(|&item| take(item)).collect::<Bits>().repeat(count.min(width))
+                }
+            };
+            bits.resize(width, Signal::FALSE);
+            values.push(bits);
+        }
+        Ok(values.pop().unwrap_or_default().into_iter().take(width).collect())
+    }
+
+    /// Nets that carry an expression's value: those that it names, where it is just that.
+    fn carriers(&mut self, expression: &Expression<'a>, width: usize) -> Result<Vec<NodeId>> {
+        let mut nets = Vec::new();
+        for bit in self.value(expression, width)? {
+            let is_named = !bit.is_complemented() && self.netlist.nets[bit.node()].name.is_some();
+            nets.push(if is_named { bit.node() } else { self.netlist.fresh(None) });
+            if !is_named {
+                self.netlist.drive(nets[nets.len() - 1], bit, self.source)?;
+            }
+        }
+        Ok(nets)
+    }
+
+    fn cell(&mut self, cell: &Cell<'a>, interfaces: &FxHashMap<&str, Interface<'_>>) -> Result<Option<Instance>> {
+        self.netlist.line = cell.line;
+        let kind = cell.kind.text;
+        if cell.kind.kind == Kind::Word && PRIMITIVES.contains(&kind) {
+            return self.primitive(cell).map(|()| None);
+        }
+        if let Some(&(_, trigger, _)) = LATCH_MODULES.iter().find(|latch| latch.0 == kind) {
+            return self.latch(cell, trigger).map(|()| None);
+        }
+        let Some(interface) = interfaces.get(kind) else {
+            return self.fault(format!("the file has no module {kind}; add it or, for library cells, {CONVERT}"));
+        };
+        let (mut joins, mut joined) = (Vec::new(), FxHashSet::default());
+        for (position, (name, expression)) in cell.pins.iter().enumerate() {
+            let Some(expression) = expression else { continue };
+            let Some((name, port)) =
+                name.map_or(interface.ports.get_index(position), |name| interface.ports.get_key_value(name))
+            else {
+                let unknown =
+                    name.map(|name| format!("no port {name}{}", suggest(name, interface.ports.keys().copied())));
+                return self.fault(format!(
+                    "{kind} has {}",
+                    unknown.unwrap_or(format!("only {} ports", interface.ports.len()))
+                ));
+            };
+            if !joined.insert(name) {
+                return self.fault(format!("the port {name} is joined twice"));
+            }
+            let is_input = port.declaration.direction == Some(Direction::Input);
+            let nets = if is_input { self.carriers(expression, port.nets.len())? } else { self.target(expression)? };
+            nets.iter()
+                .skip(port.nets.len())
+                .try_for_each(|&net| self.netlist.drive(net, Signal::FALSE, self.source))?;
+            joins.extend(port.nets.iter().copied().zip(nets));
+        }
+        Ok(Some(Instance { model: interface.index, name: cell.name.unwrap_or(kind).into(), line: cell.line, joins }))
+    }
+
+    fn one_net(&mut self, expression: &Expression<'a>) -> Result<NodeId> {
+        if let [net] = self.target(expression)?[..] { Ok(net) } else { self.fault("a gate drives a single bit") }
+    }
+
+    fn primitive(&mut self, cell: &Cell<'a>) -> Result<()> {
+        let kind = cell.kind.text;
+        let terminals: Option<Vec<&Expression<'a>>> =
+            cell.pins.iter().map(|(name, expression)| expression.as_ref().filter(|_| name.is_none())).collect();
+        let Some(terminals) = terminals.filter(|terminals| terminals.len() > 1) else {
+            return self.fault(format!("{kind} takes an output and then its inputs, by position"));
+        };
+        let (outputs, inputs) =
+            terminals.split_at(if kind == "buf" || kind == "not" { terminals.len() - 1 } else { 1 });
+        let inputs = inputs.iter().map(|input| self.value(input, 1)).collect::<Result<Vec<Bits>>>()?.concat();
+        let signal = match kind {
+            "or" | "nor" => self.netlist.any(inputs),
+            "xor" | "xnor" => self.netlist.parity(inputs),
+            _ => self.netlist.all(inputs),
+        } ^ kind.contains("no")
+            ^ (kind == "nand");
+        outputs
+            .iter()
+            .try_for_each(|output| self.one_net(output).and_then(|net| self.netlist.drive(net, signal, self.source)))
+    }
+
+    fn latch(&mut self, cell: &Cell<'a>, trigger: Option<Trigger>) -> Result<()> {
+        let init = cell.parameter.and_then(|number| Init::ALL.get(number.parse::<usize>().ok()?));
+        let ([(None, Some(clock)), (None, Some(input)), (None, Some(output))], Some(&init)) = (&cell.pins[..], init)
+        else {
+            return self
+                .fault(format!("a latch is written `{} #(INITIAL) NAME (CLOCK, INPUT, OUTPUT)`", cell.kind.text));
+        };
+        let (clock, input, output) = (self.carriers(clock, 1)?[0], self.carriers(input, 1)?[0], self.one_net(output)?);
+        let clock = Some(clock).filter(|&clock| trigger.is_some() && self.netlist.name_of(clock) != GLOBAL_CLOCK);
+        self.netlist.add_latch(NetLatch { input, output, trigger, clock, init }, self.source)
+    }
+}

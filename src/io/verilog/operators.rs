@@ -1,0 +1,101 @@
+//! Verilog's unsigned operators, bit by bit. Values have their lowest bit first.
+
+use crate::base::Signal;
+use crate::io::netlist::Netlist;
+
+pub type Bits = Vec<Signal>;
+
+/// How an operator's width follows from its operands', by the rules of IEEE 1364.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sizing {
+    /// The operands and the result take the width of the surroundings.
+    Shared,
+    /// The left operand and the result do.
+    Shift,
+    /// The result is one bit, and the operands take the wider of their widths.
+    Comparison,
+    /// The result is one bit, and each operand has its own width.
+    Logical,
+}
+
+pub fn sizing(operator: &str, is_unary: bool) -> Sizing {
+    match operator {
+        "~" | "+" | "-" => Sizing::Shared,
+        _ if is_unary => Sizing::Logical,
+        "&&" | "||" => Sizing::Logical,
+        "<<" | ">>" | "<<<" | ">>>" => Sizing::Shift,
+        "&" | "|" | "^" | "~^" | "^~" | "*" => Sizing::Shared,
+        _ => Sizing::Comparison,
+    }
+}
+
+fn complement(bits: &[Signal]) -> Bits {
+    bits.iter().map(|&bit| !bit).collect()
+}
+
+/// The sum, and the carry out of it.
+fn add(netlist: &mut Netlist, left: &[Signal], right: &[Signal], mut carry: Signal) -> (Bits, Signal) {
+    let mut sum = Vec::new();
+    for (&first, &second) in left.iter().zip(right) {
+        let half = netlist.xor(first, second);
+        sum.push(netlist.xor(half, carry));
+        let (early, late) = (netlist.and(first, second), netlist.and(half, carry));
+        carry = netlist.or(early, late);
+    }
+    (sum, carry)
+}
+
+fn shifted(bits: &[Signal], places: usize, left: bool) -> Bits {
+    let from = |bit: usize| if left { bit.checked_sub(places) } else { bit.checked_add(places) };
+    (0..bits.len()).map(|bit| from(bit).and_then(|from| bits.get(from).copied()).unwrap_or(Signal::FALSE)).collect()
+}
+
+pub fn choose(netlist: &mut Netlist, select: Signal, high: &[Signal], low: &[Signal]) -> Bits {
+    high.iter().zip(low).map(|(&high, &low)| netlist.mux(select, high, low)).collect()
+}
+
+pub fn unary(netlist: &mut Netlist, operator: &str, bits: Bits) -> Bits {
+    match operator {
+        "+" => bits,
+        "~" => complement(&bits),
+        "-" => add(netlist, &complement(&bits), &vec![Signal::FALSE; bits.len()], Signal::TRUE).0,
+        "&" | "~&" => vec![netlist.all(bits) ^ (operator != "&")],
+        "|" | "~|" | "!" => vec![netlist.any(bits) ^ (operator != "|")],
+        _ => vec![netlist.parity(bits) ^ (operator != "^")],
+    }
+}
+
+/// The number of rows of adders or multiplexers, each as wide as the left operand, that `binary` makes.
+pub fn rows(operator: &str, right: &[Signal]) -> usize {
+    let is_rowwise = operator == "*" || sizing(operator, false) == Sizing::Shift;
+    if is_rowwise { right.iter().filter(|&&bit| bit != Signal::FALSE).count() } else { 1 }
+}
+
+pub fn binary(netlist: &mut Netlist, operator: &str, left: Bits, right: Bits) -> Bits {
+    let pairs = left.iter().copied().zip(right.iter().copied());
+    let set_bits = right.iter().copied().enumerate().filter(|&(_, bit)| bit != Signal::FALSE);
+    match operator {
+        "&" => pairs.map(|(first, second)| netlist.and(first, second)).collect(),
+        "|" => pairs.map(|(first, second)| netlist.or(first, second)).collect(),
+        "^" | "~^" | "^~" => pairs.map(|(first, second)| netlist.xor(first, second) ^ (operator != "^")).collect(),
+        "&&" | "||" => {
+            let operands = [netlist.any(left), netlist.any(right)];
+            vec![if operator == "&&" { netlist.all(operands) } else { netlist.any(operands) }]
+        }
+        "+" => add(netlist, &left, &right, Signal::FALSE).0,
+        "-" => add(netlist, &left, &complement(&right), Signal::TRUE).0,
+        ">=" | "<" => vec![add(netlist, &left, &complement(&right), Signal::TRUE).1 ^ (operator == "<")],
+        ">" | "<=" => vec![add(netlist, &left, &complement(&right), Signal::FALSE).1 ^ (operator == "<=")],
+        "*" => set_bits.fold(vec![Signal::FALSE; left.len()], |total, (place, bit)| {
+            let row: Bits = shifted(&left, place, true).into_iter().map(|own| netlist.and(own, bit)).collect();
+            add(netlist, &total, &row, Signal::FALSE).0
+        }),
+        "<<" | "<<<" | ">>" | ">>>" => set_bits.fold(left.clone(), |value, (place, bit)| {
+            choose(netlist, bit, &shifted(&value, 1 << place.min(32), operator.starts_with('<')), &value)
+        }),
+        _ => {
+            let differences: Bits = pairs.map(|(first, second)| netlist.xor(first, second)).collect();
+            vec![netlist.any(differences) ^ operator.starts_with('=')]
+        }
+    }
+}

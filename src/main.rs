@@ -1,0 +1,5 @@
+//! The `tlsyn` program.
+
+fn main() -> std::process::ExitCode {
+    tlsyn::run_command_line()
+}

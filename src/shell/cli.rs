@@ -1,0 +1,139 @@
+//! The program's command line.
+
+use std::io::{self, BufRead, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::Parser;
+
+use super::console::Console;
+use super::{Shell, script};
+use crate::base::{Error, Result, bail, bounds};
+use crate::io::decode;
+
+const START_UP_FILE: &str = ".tlsynrc";
+const INTERRUPTED: u8 = 130;
+
+/// Threshold logic synthesis. With no script or commands it starts a shell, where `help` lists the commands.
+#[derive(Parser)]
+#[command(name = "tlsyn", version)]
+struct CommandLine {
+    /// Run these commands, separated by `;`
+    #[arg(short = 'c', short_alias = 'q', value_name = "COMMANDS")]
+    commands: Vec<String>,
+    /// Run this script
+    #[arg(short = 'f', value_name = "SCRIPT")]
+    file: Option<String>,
+    /// Stay in the shell afterwards
+    #[arg(short = 'i')]
+    interactive: bool,
+    /// Print each command before it runs
+    #[arg(short = 'x')]
+    echo: bool,
+    /// Skip .tlsynrc, in the home folder and in this one
+    #[arg(short = 's')]
+    skip_start_up: bool,
+    /// Use N threads [default: one a core]
+    #[arg(short = 'j', value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// A script, unless -f gives it, and then its arguments $1, $2 and so on
+    #[arg(value_name = "SCRIPT | ARGUMENT", allow_negative_numbers = true)]
+    arguments: Vec<String>,
+}
+
+/// The whole `tlsyn` program: reads the process's arguments and runs the shell.
+pub fn run_command_line() -> ExitCode {
+    let line = CommandLine::parse();
+    let mut shell = Shell::new(io::sink(), io::sink());
+    (shell.console, shell.echo) = (Console::standard(), line.echo);
+    if let Some(threads) = line.threads
+        && let Err(cause) = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()
+    {
+        shell.console.warn(format!("-j has no effect: {cause}"));
+    }
+    let (control, waiting) = (shell.control.clone(), Arc::new(AtomicBool::new(false)));
+    let is_waiting = Arc::clone(&waiting);
+    let interrupt = move || {
+        // A wait for standard input cannot be cancelled, and a second Ctrl-C insists.
+        if is_waiting.load(Ordering::Relaxed) || control.is_cancelled() && !io::stdin().is_terminal() {
+            std::process::exit(INTERRUPTED.into());
+        }
+        control.cancel();
+    };
+    if let Err(cause) = ctrlc::set_handler(interrupt) {
+        shell.console.warn(format!("Ctrl-C will end the program: {cause}"));
+    }
+    match run(&mut shell, &line, &waiting)
+        .and_then(|()| shell.console.failure.take().map_or(Ok(()), |cause| bail!("standard output: {cause}")))
+    {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            shell.console.error(&error);
+            ExitCode::from(if matches!(error, Error::Cancelled) { INTERRUPTED } else { 1 })
+        }
+    }
+}
+
+fn run(shell: &mut Shell, line: &CommandLine, waiting: &AtomicBool) -> Result<()> {
+    let script: Vec<String> = line.file.iter().chain(&line.arguments).cloned().collect();
+    let stays = line.interactive || line.commands.is_empty() && script.is_empty();
+    let batch = shell.watched(|shell| {
+        start_up_files().iter().filter(|_| !line.skip_start_up).try_for_each(|file| shell.run_script(file, &[]))?;
+        line.commands.iter().try_for_each(|commands| shell.run_text(commands, None, 1))?;
+        script.split_first().map_or(Ok(()), |(path, arguments)| shell.run_script(Path::new(path), arguments))
+    });
+    if !stays || shell.quitting {
+        batch
+    } else if io::stdin().is_terminal() {
+        batch.unwrap_or_else(|error| shell.console.error(error));
+        super::prompt::run(shell)
+    } else {
+        batch.and_then(|()| run_standard_input(shell, waiting))
+    }
+}
+
+fn start_up_files() -> Vec<PathBuf> {
+    let mut files: Vec<PathBuf> = std::env::home_dir()
+        .into_iter()
+        .chain([PathBuf::new()])
+        .map(|folder| folder.join(START_UP_FILE))
+        .filter(|file| file.is_file())
+        .collect();
+    files.dedup_by_key(|file| file.canonicalize().ok());
+    files
+}
+
+/// Line by line, so that another program can hold a conversation through a pipe.
+fn run_standard_input(shell: &mut Shell, waiting: &AtomicBool) -> Result<()> {
+    let (mut text, mut first_line) = (String::new(), 1);
+    while !shell.quitting {
+        let mut line = Vec::new();
+        waiting.store(true, Ordering::Relaxed);
+        let length = io::stdin()
+            .lock()
+            .take(bounds::FILE_BYTES)
+            .read_until(b'\n', &mut line)
+            .map_err(|source| Error::Io { path: "<stdin>".into(), source })?;
+        waiting.store(false, Ordering::Relaxed);
+        let line = decode(line);
+        text.push_str(&line);
+        if script::continued(&line).is_none() {
+            shell.watched(|shell| shell.run_text(&text, Some("<stdin>"), first_line))?;
+            first_line += std::mem::take(&mut text).lines().count();
+        }
+        shell.quitting |= length == 0;
+    }
+    Ok(())
+}
+
+impl Shell {
+    /// Runs commands under a progress bar.
+    pub(super) fn watched(&mut self, commands: impl FnOnce(&mut Shell) -> Result<()>) -> Result<()> {
+        self.console.show_progress(&self.control);
+        let outcome = commands(self);
+        self.console.hide_progress();
+        outcome
+    }
+}

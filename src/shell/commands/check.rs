@@ -1,0 +1,144 @@
+//! Proof and simulation.
+
+use std::path::Path;
+
+use clap::Args;
+use colored::Color;
+
+use crate::base::names::suggest;
+use crate::base::{Random, Result, bail};
+use crate::logic::Truth;
+use crate::network::Design;
+use crate::shell::flags::count;
+use crate::shell::table::Group;
+use crate::shell::{Command, Shell};
+use crate::verify::{Verdict, VerifyOptions, verify};
+
+#[derive(Args)]
+struct Verify {
+    /// Files, or names given to `save`
+    #[arg(value_name = "NETWORK", num_args = 0..=2)]
+    networks: Vec<String>,
+    /// Match ports by position, not by name
+    #[arg(long, short = 'n')]
+    by_order: bool,
+    /// Give up on an output after this many SAT conflicts; 0 means never
+    #[arg(long, value_name = "N", default_value_t = VerifyOptions::default().conflicts, value_parser = count)]
+    conflicts: usize,
+}
+
+#[derive(Args)]
+struct Simulate {
+    /// Digits for the inputs and then the latches, as in 0110; or settings such as a=1 b=0, with the rest 0 [default: every vector]
+    #[arg(value_name = "SIGNAL", conflicts_with = "random")]
+    vectors: Vec<String>,
+    /// Simulate N random vectors
+    #[arg(long, value_name = "N", value_parser = count)]
+    random: Option<usize>,
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+}
+
+pub fn commands() -> Vec<Command> {
+    vec![
+        Command::new(
+            "verify",
+            Group::Check,
+            "Prove two networks equal\nWith no name: the current network and the reference. With one: the current network and that one.\nIt succeeds only on a proof, and gives a vector if they differ.",
+            "read benchmarks/multiplier4.blif; optimize; tl_map; verify",
+            run_verify,
+        ),
+        Command::new(
+            "sim",
+            Group::Check,
+            "Print the outputs for input vectors",
+            "read benchmarks/full_adder.v; sim; sim a=1 cin=1",
+            simulate,
+        ),
+    ]
+}
+
+/// A saved network, or else a file.
+pub fn network_named(shell: &mut Shell, name: &str) -> Result<Design> {
+    match shell.state.saved.get(name) {
+        Some(saved) => Ok(saved.design.clone()),
+        None => super::files::load(shell, Path::new(name), None, None),
+    }
+}
+
+fn run_verify(shell: &mut Shell, Verify { networks, by_order, conflicts }: Verify) -> Result<()> {
+    let (first, second) = match networks.as_slice() {
+        [] => (shell.state.design()?, shell.state.current()?.reference.clone()),
+        [other] => (shell.state.design()?, network_named(shell, other)?),
+        [first, second] => (network_named(shell, first)?, network_named(shell, second)?),
+        _ => bail!("it compares two networks, not {}", networks.len()),
+    };
+    match verify(&first, &second, &VerifyOptions { by_order, conflicts, control: shell.control.clone() })? {
+        Verdict::Equivalent => shell.console.say(shell.console.paint("equivalent", Color::Green)),
+        verdict @ Verdict::Undecided { .. } => bail!("{verdict}; --conflicts raises it"),
+        verdict => bail!("{verdict}"),
+    }
+    Ok(())
+}
+
+fn parse_vectors(design: &Design, words: &[String]) -> Result<Vec<Vec<bool>>> {
+    let sources = design.ports.source_count();
+    let (mut vectors, mut settings) = (Vec::new(), None);
+    for word in words {
+        match word.rsplit_once('=') {
+            Some((name, value @ ("0" | "1"))) => {
+                let Some(position) = design.ports.sources().position(|own| own == name) else {
+                    bail!("there is no input named {name}{}", suggest(name, design.ports.sources()))
+                };
+                settings.get_or_insert_with(|| vec![false; sources])[position] = value == "1";
+            }
+            None if word.len() == sources && word.bytes().all(|digit| b"01".contains(&digit)) => {
+                vectors.push(word.bytes().map(|digit| digit == b'1').collect())
+            }
+            _ => bail!("{word} is neither {sources} digits of 0 and 1 nor a setting such as NAME=1"),
+        }
+    }
+    Ok(vectors.into_iter().chain(settings).collect())
+}
+
+fn simulate(shell: &mut Shell, Simulate { vectors, random, seed }: Simulate) -> Result<()> {
+    let design = shell.state.design()?;
+    let (sources, given, mut chance) =
+        (design.ports.source_count(), parse_vectors(&design, &vectors)?, Random::new(seed));
+    let total = match random {
+        Some(count) => count,
+        None if !given.is_empty() => given.len(),
+        None if sources <= Truth::MAX_VARIABLES => 1 << sources,
+        None => bail!("{sources} inputs are too many to list every vector; give some, or use --random N"),
+    };
+    let [left, right]: [Vec<&str>; 2] = [design.ports.sources().collect(), design.ports.roots().collect()];
+    shell.console.say(format!("{} | {}", left.join(" "), right.join(" ")));
+    for first in (0..total).step_by(64) {
+        shell.control.check()?;
+        let lanes = 0..(total - first).min(64);
+        let bit = |vector: usize, source: usize| {
+            given.get(vector).map_or_else(|| vector >> (sources - 1 - source) & 1 == 1, |given| given[source])
+        };
+        let word = |source: usize| {
+            if random.is_some() {
+                chance.word()
+            } else {
+                lanes.clone().fold(0, |word, lane| word | u64::from(bit(first + lane, source)) << lane)
+            }
+        };
+        let inputs: Vec<u64> = (0..sources).map(word).collect();
+        let outputs = design.simulate(|source| inputs[source]);
+        for lane in lanes {
+            let cells = |names: &[&str], words: &[u64]| {
+                names
+                    .iter()
+                    .zip(words)
+                    .map(|(name, word)| format!("{:<1$}", word >> lane & 1, name.chars().count().min(1000)))
+                    .collect::<Vec<String>>()
+                    .join(" ")
+            };
+            shell.console.say(format!("{} | {}", cells(&left, &inputs), cells(&right, &outputs).trim_end()));
+        }
+    }
+    Ok(())
+}

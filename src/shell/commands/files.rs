@@ -1,0 +1,169 @@
+//! Reading and writing.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use crate::base::Result;
+use crate::io::{self, Format, Rendered, expression};
+use crate::network::Design;
+use crate::shell::table::Group;
+use crate::shell::{Command, Shell};
+
+#[derive(Args)]
+struct File {
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+}
+
+#[derive(Args)]
+struct Hierarchy {
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// The model or module that is the circuit
+    #[arg(long, value_name = "NAME")]
+    top: Option<String>,
+}
+
+#[derive(Args)]
+struct Equations {
+    /// `NAME = EXPRESSION`, one for each output
+    #[arg(value_name = "EQUATION", required = true)]
+    equations: Vec<String>,
+}
+
+#[derive(Args)]
+struct Table {
+    /// 1, 2, 4, 8 or more digits, for 2, 3, 4, 5 or more inputs
+    #[arg(value_name = "HEX")]
+    hex: String,
+}
+
+#[derive(Args)]
+struct WriteTh {
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// As threABC needs it: a title, a one-input gate for each output, no latches and no quotes
+    #[arg(long)]
+    threabc: bool,
+}
+
+pub fn commands() -> Vec<Command> {
+    let flat = |name: &str, about: &str, example: &'static str, format: Format| {
+        Command::new(name, Group::Read, about, example, move |shell, File { file }| {
+            read(shell, &file, Some(format), None)
+        })
+    };
+    let nested = |name: &str, about: &str, example: &'static str, format: Option<Format>| {
+        Command::new(name, Group::Read, about, example, move |shell, Hierarchy { file, top }| {
+            read(shell, &file, format, top.as_deref())
+        })
+    };
+    let writer = |name: &str, about: &str, example: &'static str, format: fn(&Path) -> Result<Format>| {
+        Command::new(name, Group::Write, about, example, move |shell, File { file }| {
+            write(shell, &file, |shell, design| io::render(design, format(&file)?, &shell.control))
+        })
+    };
+    vec![
+        nested(
+            "read",
+            "Read a circuit, in the format of its extension\nThe extensions are .blif, .aig, .aag, .pla, .bench, .v and .th, each with or without .gz.\nThe circuit also becomes the reference for verify.",
+            "read benchmarks/adder4.blif",
+            None,
+        ),
+        nested("read_blif", "Read BLIF", "read_blif benchmarks/alu4bit.blif", Some(Format::Blif)),
+        flat(
+            "read_aiger",
+            "Read AIGER, binary or ASCII",
+            "read_truth e8; write majority.aig; read_aiger majority.aig",
+            Format::Aiger,
+        ),
+        flat("read_pla", "Read an Espresso PLA", "read_pla benchmarks/unequal2.pla", Format::Pla),
+        flat("read_bench", "Read ISCAS BENCH", "read_bench benchmarks/counter3.bench", Format::Bench),
+        nested(
+            "read_verilog",
+            "Read structural Verilog",
+            "read_verilog benchmarks/full_adder.v",
+            Some(Format::Verilog),
+        ),
+        flat("read_th", "Read a threshold network", "read_th benchmarks/neuron.th", Format::Th),
+        Command::new(
+            "read_expr",
+            Group::Read,
+            "Take a function typed as equations\nFrom tightest to loosest: ! or ~ before a term or ' after it; * or &; ^; + or |. An equation may use\nanother's name. The other names are the inputs, in the order of their first use.",
+            "read_expr \"carry = a*b + a*c + b*c\" \"sum = a ^ b ^ c\"",
+            read_equations,
+        ),
+        Command::new(
+            "read_truth",
+            Group::Read,
+            "Take a function typed as a truth table\nThe inputs are a, b, c and so on. The lowest bit is the value when all are 0, the next when only a is 1.",
+            "read_truth e8; tl_identify",
+            |shell, Table { hex }| expression::truth_table(&hex).map(|design| shell.state.start_from(design)),
+        ),
+        writer(
+            "write",
+            "Write the network, in the format of the extension\nThe extensions are .th, .blif, .aig, .aag, .v, .opb, .sp and .dot, each with or without .gz.",
+            "read_truth e8; tl_map; write majority.th",
+            io::written_format,
+        ),
+        Command::new(
+            "write_th",
+            Group::Write,
+            "Write a threshold network",
+            "read_truth e8; tl_map; write_th --threabc majority.th",
+            |shell, WriteTh { file, threabc }| {
+                write(shell, &file, |shell, design| {
+                    if threabc { io::write_for_threabc(design) } else { io::render(design, Format::Th, &shell.control) }
+                })
+            },
+        ),
+        writer("write_blif", "Write BLIF", "read benchmarks/neuron.th; write_blif neuron.blif", |_| Ok(Format::Blif)),
+        writer(
+            "write_aiger",
+            "Write AIGER: ASCII if the name ends in .aag, else binary",
+            "read_truth e8; write_aiger majority.aag",
+            |file| Ok(Format::of(file).filter(|&format| format == Format::AsciiAiger).unwrap_or(Format::Aiger)),
+        ),
+        writer(
+            "write_verilog",
+            "Write synthesisable Verilog that shows the weights",
+            "read benchmarks/neuron.th; write_verilog neuron.v",
+            |_| Ok(Format::Verilog),
+        ),
+    ]
+}
+
+pub fn load(shell: &mut Shell, file: &Path, format: Option<Format>, top: Option<&str>) -> Result<Design> {
+    let loaded = io::read_as(file, format, top, &shell.control)?;
+    loaded.warnings.iter().for_each(|warning| shell.console.warn(warning));
+    shell.control.check().map(|()| loaded.design)
+}
+
+fn read(shell: &mut Shell, file: &Path, format: Option<Format>, top: Option<&str>) -> Result<()> {
+    load(shell, file, format, top).map(|design| shell.state.start_from(design))
+}
+
+fn read_equations(shell: &mut Shell, Equations { equations }: Equations) -> Result<()> {
+    // Without quotes, one equation arrives as several words.
+    let is_whole =
+        |word: &String| word.split_once('=').is_some_and(|(name, value)| !name.is_empty() && !value.is_empty());
+    let text = equations.join(if equations.iter().all(is_whole) { ";" } else { " " });
+    let equations: Vec<&str> = text.split(';').filter(|equation| !equation.trim().is_empty()).collect();
+    expression::equations(if equations.is_empty() { &[""] } else { &equations })
+        .map(|design| shell.state.start_from(design))
+}
+
+pub fn write(
+    shell: &mut Shell,
+    file: &Path,
+    render: impl FnOnce(&mut Shell, &Design) -> Result<Rendered>,
+) -> Result<()> {
+    shell.control.begin("writing", 0);
+    let design = shell.state.design()?;
+    let rendered = render(shell, &design)?;
+    shell.control.check()?;
+    io::save(file, &rendered.bytes)?;
+    rendered.warnings.iter().for_each(|warning| shell.console.warn(format!("{}: {warning}", file.display())));
+    Ok(())
+}

@@ -1,0 +1,148 @@
+//! Printing gates.
+
+use clap::Args;
+
+use crate::base::{NodeId, Result, Signal};
+use crate::network::Design;
+use crate::shell::table::Group;
+use crate::shell::{Command, Shell};
+use crate::threshold::{Gate, analysis};
+
+/// A wide gate has more critical vectors than anyone could read.
+const VECTORS_SHOWN: usize = 32;
+
+#[derive(Args)]
+struct PrintNetwork {
+    /// Only the gates under this signal
+    #[arg(value_name = "SIGNAL")]
+    signal: Option<String>,
+}
+
+#[derive(Args)]
+struct PrintGate {
+    /// A gate, or an output that one drives [default: the only gate]
+    #[arg(value_name = "GATE")]
+    gate: Option<String>,
+}
+
+pub fn commands() -> Vec<Command> {
+    vec![
+        Command::new(
+            "print_network",
+            Group::Look,
+            "Print the gates\n⟨2,1,1;3⟩(a, b, !c) is 1 when 2a + b + (not c) reaches 3.",
+            "read benchmarks/full_adder.v; tl_map; tl_combine; print_network cout",
+            print_network,
+        ),
+        Command::new(
+            "print_gate",
+            Group::Look,
+            "Print one gate and the roles of its inputs\nA vector has one digit for each input as it is listed, so a 1 under !c means that c is 0.",
+            "read benchmarks/neuron.th; print_gate h1",
+            print_gate,
+        ),
+    ]
+}
+
+/// `⟨2,1,1;3⟩(a, b, !c)`, or just the signal that plain wiring passes on.
+pub fn formula(gate: &Gate, name: impl Fn(Signal) -> String) -> String {
+    match gate.as_wire().filter(|_| gate.fanin() < 2) {
+        Some(signal) => name(signal),
+        None => format!("{gate}({})", gate.signals().map(name).collect::<Vec<String>>().join(", ")),
+    }
+}
+
+pub fn definition(design: &Design, node: NodeId, gate: &Gate) -> String {
+    format!("{} = {}", design.node_name(node), formula(gate, |signal| design.signal_name(signal)))
+}
+
+fn print_network(shell: &mut Shell, PrintNetwork { signal }: PrintNetwork) -> Result<()> {
+    let (is_mapped, design) = (shell.state.design()?.network().is_some(), shell.state.design()?.as_gates());
+    let network = design.mapped()?;
+    let shown: Vec<(&str, Signal)> = match &signal {
+        Some(name) => vec![(name, design.find(name)?)],
+        None => design.ports.roots().zip(network.roots.iter().copied()).collect(),
+    };
+    let inside = network.cone_of(&shown.iter().map(|&(_, root)| root).collect::<Vec<Signal>>());
+    for (node, gate) in network.iter().filter(|&(node, _)| inside[node]) {
+        shell.control.check()?;
+        let conjunction = || {
+            format!(
+                "{} = {}",
+                design.node_name(node),
+                gate.signals().map(|signal| design.signal_name(signal)).collect::<Vec<String>>().join(" * ")
+            )
+        };
+        shell.console.say(if is_mapped { definition(&design, node, gate) } else { conjunction() });
+    }
+    for (name, root) in shown
+        .into_iter()
+        .filter(|&(name, root)| signal.is_some() && !network.is_gate(root.node()) || design.signal_name(root) != name)
+    {
+        shell.console.say(format!("{name} = {}", design.signal_name(root)));
+    }
+    Ok(())
+}
+
+fn print_gate(shell: &mut Shell, PrintGate { gate }: PrintGate) -> Result<()> {
+    let design = shell.state.design()?;
+    let network = design.mapped()?;
+    let mut real_gates = network.iter().filter(|(_, gate)| gate.fanin() > 1).map(|(node, _)| node);
+    let node = match (&gate, real_gates.next(), real_gates.next()) {
+        (Some(name), ..) => design.find_gate(name)?,
+        (None, Some(only), None) => only,
+        _ => crate::base::bail!("name one of the gates; print_network lists them"),
+    };
+    let gate = network.gate(node);
+    let readers = network
+        .iter()
+        .filter(|(_, reader)| reader.nodes().any(|fanin| fanin == node))
+        .map(|(reader, _)| design.node_name(reader).to_owned());
+    let driven = design
+        .ports
+        .roots()
+        .zip(&network.roots)
+        .filter(|(_, root)| root.node() == node)
+        .map(|(name, _)| format!("the port {name}"));
+    let mut rows = vec![
+        ("figures", format!("fanin {}, SOW {}, cost {}", gate.fanin(), gate.sow(), gate.cost())),
+        ("read by", or_none(crate::base::names::brief_list(&readers.chain(driven).collect::<Vec<String>>()))),
+    ];
+    rows.extend(roles(&design, gate));
+    shell.console.say(definition(&design, node, gate));
+    rows.iter().for_each(|(title, text)| shell.console.say(format!("  {:<25}{text}", format!("{title}:"))));
+    Ok(())
+}
+
+fn or_none(text: String) -> String {
+    if text.is_empty() { "none".into() } else { text }
+}
+
+pub fn listed(vectors: impl IntoIterator<Item = String>) -> String {
+    let mut vectors: Vec<String> = vectors.into_iter().take(VECTORS_SHOWN + 1).collect();
+    let more = vectors.drain(VECTORS_SHOWN.min(vectors.len())..).count() > 0;
+    vectors.sort_unstable();
+    or_none(vectors.join(" ") + if more { " and more" } else { "" })
+}
+
+fn roles(design: &Design, gate: &Gate) -> Vec<(&'static str, String)> {
+    let names = |places: &[usize]| {
+        places.iter().map(|&place| design.signal_name(gate.terms[place].signal)).collect::<Vec<String>>().join(", ")
+    };
+    let groups: Vec<String> = analysis::groups(gate).iter().map(|group| format!("{{{}}}", names(group))).collect();
+    let vectors = |value: bool| {
+        listed(analysis::critical_vectors(gate, value, VECTORS_SHOWN + 1).iter().map(|vector| analysis::bits(vector)))
+    };
+    vec![
+        ("groups", or_none(groups.join(" "))),
+        ("critical inputs", or_none(names(&analysis::critical_inputs(gate)))),
+        (
+            "useless inputs",
+            analysis::useless_inputs(gate)
+                .map_or("unknown: the gate is too large".into(), |useless| or_none(names(&useless))),
+        ),
+        ("critical-effect vectors", vectors(true)),
+        ("ON critical vectors", vectors(true)),
+        ("OFF critical vectors", vectors(false)),
+    ]
+}

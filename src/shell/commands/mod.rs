@@ -1,0 +1,71 @@
+//! The commands, by task. Each file lists its own, with their help.
+
+mod boolean;
+mod check;
+mod files;
+pub mod help;
+mod identify;
+mod improve;
+mod look;
+mod mapping;
+mod session;
+pub mod stats;
+
+use super::flags::LimitFlags;
+use super::state::Current;
+use super::{Command, Shell};
+use crate::base::names::counted;
+use crate::base::{Control, Result};
+use crate::network::{Design, Network};
+use crate::threshold::Catalog;
+
+pub fn all() -> Vec<Command> {
+    let lists = [
+        files::commands,
+        boolean::commands,
+        mapping::commands,
+        identify::commands,
+        improve::commands,
+        check::commands,
+        stats::commands,
+        look::commands,
+        help::commands,
+        session::commands,
+    ];
+    lists.into_iter().flat_map(|list| list()).collect()
+}
+
+impl Shell {
+    /// Makes a pass's result the current network, and prints one line of what changed.
+    pub(super) fn conclude(&mut self, design: Design) -> Result<()> {
+        self.control.check()?;
+        let Current { design: before, reference } = self.state.current()?.clone();
+        self.console.say(stats::change(&before, &design));
+        self.state.replace(Current { design, reference });
+        Ok(())
+    }
+
+    /// As [`Shell::conclude`], with a warning if gates still break the limits.
+    pub(super) fn conclude_within(&mut self, design: Design, catalog: &Catalog) -> Result<()> {
+        let violations = design.mapped()?.violations(catalog);
+        self.conclude(design)?;
+        if let Some((count, limit)) = violations {
+            self.console.warn(format!(
+                "{} still outside the limits, the first by {limit}; tl_synth or tl_map meets them",
+                counted(count, "gate")
+            ));
+        }
+        Ok(())
+    }
+
+    /// Runs a pass from one threshold network to another.
+    fn improve(
+        &mut self,
+        limits: &LimitFlags,
+        pass: impl FnOnce(&Network, &Catalog, &Control) -> Result<Network>,
+    ) -> Result<()> {
+        let (design, catalog) = (self.state.design()?, limits.catalog(self)?);
+        let network = pass(design.mapped()?, &catalog, &self.control)?;
+        self.conclude_within(design.with_network(network, &catalog), &catalog)
+    }
+}

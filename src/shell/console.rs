@@ -1,0 +1,121 @@
+//! Where results, warnings and progress go.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use colored::{Color, Colorize};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::base::Control;
+
+const BAR_AFTER: Duration = Duration::from_secs(1);
+const BAR_TICK: Duration = Duration::from_millis(100);
+
+pub struct Console {
+    out: Box<dyn Write + Send>,
+    messages: Box<dyn Write + Send>,
+    /// Whether results, and messages, go to a terminal.
+    on_terminal: [bool; 2],
+    bar: Option<Bar>,
+    /// Why results could not be written.
+    pub failure: Option<io::Error>,
+}
+
+struct Bar {
+    bar: ProgressBar,
+    stop: Sender<()>,
+    thread: JoinHandle<()>,
+}
+
+impl Console {
+    pub fn new(out: Box<dyn Write + Send>, messages: Box<dyn Write + Send>) -> Console {
+        Console { out, messages, on_terminal: [false; 2], bar: None, failure: None }
+    }
+
+    pub fn standard() -> Console {
+        // Each stream is judged by itself, in `painted`.
+        colored::control::set_override(true);
+        let on_terminal = [io::stdout().is_terminal(), io::stderr().is_terminal()];
+        Console { on_terminal, ..Console::new(Box::new(io::stdout()), Box::new(io::stderr())) }
+    }
+
+    fn painted(&self, stream: usize, text: &str, color: Color) -> String {
+        let wanted = self.on_terminal[stream] && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        if wanted { text.color(color).bold().to_string() } else { text.into() }
+    }
+
+    /// Text for a result, in colour where that is wanted.
+    pub fn paint(&self, text: &str, color: Color) -> String {
+        self.painted(0, text, color)
+    }
+
+    fn emit(&mut self, is_result: bool, text: impl Display) {
+        let stream = if is_result { &mut self.out } else { &mut self.messages };
+        let mut write = || stream.write_all(format!("{text}\n").as_bytes()).and_then(|()| stream.flush());
+        let outcome = match &self.bar {
+            Some(progress) => progress.bar.suspend(write),
+            None => write(),
+        };
+        // A reader that has seen enough, such as `head`, is no failure.
+        if let Some(error) = outcome.err().filter(|error| is_result && error.kind() != ErrorKind::BrokenPipe) {
+            self.failure = Some(error);
+        }
+    }
+
+    pub fn say(&mut self, text: impl Display) {
+        self.emit(true, text);
+    }
+
+    pub fn warn(&mut self, text: impl Display) {
+        self.emit(false, format_args!("{} {text}", self.painted(1, "warning:", Color::Yellow)));
+    }
+
+    pub fn error(&mut self, text: impl Display) {
+        self.emit(false, format_args!("{} {text}", self.painted(1, "error:", Color::Red)));
+    }
+
+    /// On a terminal, shows `control`'s progress from a second after this call until [`Console::hide_progress`].
+    pub fn show_progress(&mut self, control: &Control) {
+        if !self.on_terminal[1] {
+            return;
+        }
+        let (bar, (stop, stopped)) = (ProgressBar::hidden(), mpsc::channel());
+        let (shown, control) = (bar.clone(), control.clone());
+        let thread = thread::spawn(move || {
+            let mut wait = BAR_AFTER;
+            while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                if std::mem::replace(&mut wait, BAR_TICK) == BAR_AFTER {
+                    shown.set_draw_target(ProgressDrawTarget::stderr());
+                }
+                let (stage, done, total) = control.progress();
+                let template = if total == 0 {
+                    "{spinner} {msg} {elapsed}"
+                } else {
+                    "{spinner} {msg} [{bar:30}] {percent}% {elapsed}"
+                };
+                shown.set_style(
+                    ProgressStyle::with_template(template)
+                        .unwrap_or_else(|_| ProgressStyle::default_bar())
+                        .progress_chars("=> "),
+                );
+                shown.set_length(total as u64);
+                shown.set_position(done as u64);
+                shown.set_message(stage);
+                shown.tick();
+            }
+            shown.finish_and_clear();
+        });
+        self.bar = Some(Bar { bar, stop, thread });
+    }
+
+    pub fn hide_progress(&mut self) {
+        if let Some(Bar { stop, thread, .. }) = self.bar.take() {
+            drop(stop);
+            // A fault in drawing the bar is no fault of the command.
+            let _ = thread.join();
+        }
+    }
+}

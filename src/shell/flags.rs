@@ -1,0 +1,123 @@
+//! The flags that set limits, and the parsers of flag values.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::Shell;
+use crate::base::{Control, Result, bail, bounds};
+use crate::device::Preset;
+use crate::io::{Source, excerpt};
+use crate::threshold::{Catalog, Limits, Margin};
+
+#[derive(Args, Clone, Default, PartialEq)]
+#[command(next_help_heading = "Limits (0 means none)")]
+pub struct LimitFlags {
+    /// Inputs of a gate
+    #[arg(short = 'K', value_name = "N", allow_negative_numbers = true, value_parser = count)]
+    pub fanin: Option<usize>,
+    /// Sum of a gate's absolute weights (SOW)
+    #[arg(short = 'S', value_name = "N", allow_negative_numbers = true, value_parser = weight)]
+    pub sow: Option<i64>,
+    /// One absolute weight
+    #[arg(short = 'W', value_name = "N", allow_negative_numbers = true, value_parser = weight)]
+    pub weight: Option<i64>,
+    /// Every 1 has a sum of at least T + ON, every 0 at most T - OFF; 0,1 is none
+    #[arg(long, value_name = "ON,OFF", allow_hyphen_values = true, value_parser = margin)]
+    pub margin: Option<Margin>,
+    /// Only the gates in this file, one `w1 w2 ... T` a line, with any inversions; `none` lifts this
+    #[arg(long, value_name = "FILE")]
+    pub library: Option<PathBuf>,
+    /// The limits of a kind of device
+    #[arg(long)]
+    pub preset: Option<Preset>,
+}
+
+pub fn count(text: &str) -> Result<usize, String> {
+    text.parse::<u32>()
+        .map(|count| count as usize)
+        .map_err(|_| format!("it must be a whole number from 0 to {}", u32::MAX))
+}
+
+fn weight(text: &str) -> Result<i64, String> {
+    text.parse()
+        .ok()
+        .filter(|weight| (0..=bounds::WEIGHT).contains(weight))
+        .ok_or_else(|| format!("it must be a whole number from 0 to {}", bounds::WEIGHT))
+}
+
+fn margin(text: &str) -> Result<Margin, String> {
+    let sides =
+        text.split_once(',').and_then(|(on, off)| Some(Margin::new(on.trim().parse().ok()?, off.trim().parse().ok()?)));
+    sides.ok_or_else(|| "it must be two whole numbers, as in 1,2".into())
+}
+
+pub fn non_negative(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|number| (0.0..=1e15).contains(number))
+        .ok_or_else(|| "it must be a number from 0 to 1e15".into())
+}
+
+fn read_library(path: &Path, control: &Control) -> Result<Vec<(Vec<i64>, i64)>> {
+    let mut source = Source::open(path, control)?;
+    let mut cells = Vec::new();
+    for (line, content) in (1..).zip(source.take_text()?.lines()) {
+        let words = content
+            .split('#')
+            .next()
+            .unwrap_or_default()
+            .split(|letter: char| letter.is_whitespace() || ",;".contains(letter));
+        let numbers = words
+            .filter(|word| !word.is_empty())
+            .map(|word| word.parse().map_err(|_| source.at(line, format!("{} is not a whole number", excerpt(word)))));
+        let mut weights: Vec<i64> = numbers.collect::<Result<_>>()?;
+        let Some(threshold) = weights.pop() else { continue };
+        if weights.is_empty() {
+            return Err(source.at(line, "a cell is its weights and then its threshold, as in `2 1 1 3`"));
+        }
+        Catalog::cell(&weights, threshold).map_err(|cause| source.at(line, cause))?;
+        cells.push((weights, threshold));
+    }
+    if cells.is_empty() { Err(source.whole("the library has no cells")) } else { Ok(cells) }
+}
+
+impl LimitFlags {
+    /// The shell's standing limits, as these flags change them.
+    pub fn limits(&self, shell: &Shell) -> Result<Limits> {
+        let mut limits = shell.state.limits.clone();
+        if let Some(preset) = self.preset {
+            self.refuse_contradiction(preset)?;
+            shell.state.preset.inspect(|previous| previous.lift(&mut limits));
+            preset.impose(&mut limits);
+        }
+        limits.max_fanin = self.fanin.unwrap_or(limits.max_fanin);
+        limits.max_sow = self.sow.unwrap_or(limits.max_sow);
+        limits.max_weight = self.weight.unwrap_or(limits.max_weight);
+        limits.margin = self.margin.unwrap_or(limits.margin);
+        if let Some(path) = &self.library {
+            limits.library = (path != Path::new("none")).then(|| read_library(path, &shell.control)).transpose()?;
+        }
+        Ok(limits)
+    }
+
+    pub fn catalog(&self, shell: &Shell) -> Result<Catalog> {
+        Catalog::new(&self.limits(shell)?)
+    }
+
+    fn refuse_contradiction(&self, preset: Preset) -> Result<()> {
+        let (own, name) = (preset.limits(), preset.name());
+        let contradictions = [
+            ("-K", self.fanin.is_some_and(|fanin| own.max_fanin > 0 && fanin != own.max_fanin)),
+            ("-S", self.sow.is_some_and(|sow| own.max_sow > 0 && sow != own.max_sow)),
+            ("--library", self.library.is_some() && own.library.is_some()),
+            ("--margin", self.margin.is_some_and(|margin| margin != own.margin && own.library.is_some())),
+        ];
+        if let Some((flag, _)) = contradictions.iter().find(|(_, contradicts)| *contradicts) {
+            bail!(
+                "{flag} contradicts --preset {name}, which means {own}; drop one of them, or run `tl_limits --preset {name}` first and then change {flag}"
+            );
+        }
+        Ok(())
+    }
+}

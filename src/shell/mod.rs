@@ -1,0 +1,74 @@
+//! The shell: its state, its script language, its commands and the ways to start it.
+
+mod cli;
+mod commands;
+mod completion;
+mod console;
+mod dispatch;
+mod flags;
+mod prompt;
+mod script;
+mod state;
+mod table;
+
+use std::io::Write;
+use std::time::Instant;
+
+pub use cli::run_command_line;
+use console::Console;
+use indexmap::IndexMap;
+use state::State;
+use table::Command;
+
+use crate::base::{Control, Result};
+use crate::network::Design;
+
+/// The command shell, for running scripts from a program.
+pub struct Shell {
+    state: State,
+    commands: IndexMap<String, Command>,
+    console: Console,
+    control: Control,
+    history: Vec<dispatch::Record>,
+    nesting: dispatch::Nesting,
+    /// Print each command before it runs.
+    echo: bool,
+    /// A person is typing at the prompt.
+    interactive: bool,
+    quitting: bool,
+    last_timed: Instant,
+}
+
+impl Shell {
+    /// A shell with no network, which sends results to `out` and warnings to `warnings`.
+    pub fn new(out: impl Write + Send + 'static, warnings: impl Write + Send + 'static) -> Shell {
+        Shell {
+            state: State::default(),
+            commands: commands::all().into_iter().map(|command| (command.name.clone(), command)).collect(),
+            console: Console::new(Box::new(out), Box::new(warnings)),
+            control: Control::default(),
+            history: Vec::new(),
+            nesting: dispatch::Nesting::default(),
+            echo: false,
+            interactive: false,
+            quitting: false,
+            last_timed: Instant::now(),
+        }
+    }
+
+    /// Runs commands up to the first that fails, which changes nothing.
+    pub fn run(&mut self, commands: &str) -> Result<()> {
+        self.quitting = false;
+        self.run_text(commands, None, 1)
+    }
+
+    /// The current network.
+    pub fn design(&self) -> Option<&Design> {
+        self.state.current.as_ref().map(|current| &current.design)
+    }
+
+    /// Makes a design the current network and the reference, as `read` does.
+    pub fn set_design(&mut self, design: Design) {
+        self.state.start_from(design);
+    }
+}

@@ -1,0 +1,123 @@
+//! The command table, which drives parsing, help, completion and the manual's command reference.
+
+use std::sync::Arc;
+
+use clap::error::{ContextKind, ErrorKind};
+use clap::{ArgMatches, Args};
+
+use super::Shell;
+use crate::base::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    Read,
+    Write,
+    Boolean,
+    Map,
+    Improve,
+    Check,
+    Look,
+    Shell,
+    Added,
+}
+
+impl Group {
+    pub const TITLES: [(Group, &str); 9] = [
+        (Group::Read, "Read a circuit"),
+        (Group::Boolean, "Optimise as Boolean logic"),
+        (Group::Map, "Map to threshold gates"),
+        (Group::Improve, "Improve a threshold network"),
+        (Group::Check, "Check"),
+        (Group::Look, "Look"),
+        (Group::Write, "Write"),
+        (Group::Shell, "Use the shell"),
+        (Group::Added, "Added by this program"),
+    ];
+}
+
+type Action = Arc<dyn Fn(&mut Shell, &ArgMatches) -> Result<()> + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Command {
+    pub name: String,
+    pub group: Group,
+    /// One line; the rest of `about` is for `help NAME`.
+    pub about: String,
+    /// Commands that a test runs from the project's folder.
+    pub example: &'static str,
+    arguments: fn(clap::Command) -> clap::Command,
+    pub action: Action,
+}
+
+#[derive(Args)]
+pub struct NoArguments {}
+
+impl Command {
+    pub fn new<A: Args>(
+        name: &str,
+        group: Group,
+        about: &str,
+        example: &'static str,
+        run: impl Fn(&mut Shell, A) -> Result<()> + Send + Sync + 'static,
+    ) -> Command {
+        let action = move |shell: &mut Shell, matches: &ArgMatches| {
+            run(shell, A::from_arg_matches(matches).map_err(|error| Error::Refused(error.to_string()))?)
+        };
+        Command {
+            name: name.into(),
+            group,
+            about: about.into(),
+            example,
+            arguments: A::augment_args,
+            action: Arc::new(action),
+        }
+    }
+
+    pub fn summary(&self) -> &str {
+        self.about.lines().next().unwrap_or_default()
+    }
+
+    pub fn grammar(&self) -> clap::Command {
+        let grammar = (self.arguments)(clap::Command::new("").bin_name(&self.name));
+        grammar
+            .no_binary_name(true)
+            .disable_help_flag(true)
+            .args_override_self(true)
+            .help_template("Usage: {usage}\n\n{all-args}")
+    }
+
+    /// The usage line and the flags.
+    pub fn usage(&self) -> String {
+        self.grammar().render_help().to_string().trim_end().into()
+    }
+
+    /// Whether the words ask for help: `--help`, or `-h` with no value.
+    pub fn wants_help(&self, words: &[String]) -> bool {
+        let grammar = self.grammar();
+        let takes_text = grammar.get_positionals().any(clap::Arg::is_trailing_var_arg_set);
+        let words = if takes_text { &words[..words.len().min(1)] } else { words };
+        let has_own_h = grammar.get_arguments().any(|argument| argument.get_short() == Some('h'));
+        let lacks_value = |place: usize| !has_own_h || words.get(place + 1).is_none_or(|next| next.starts_with('-'));
+        words
+            .iter()
+            .take_while(|&word| word != "--")
+            .enumerate()
+            .any(|(place, word)| word == "--help" || word == "-h" && lacks_value(place))
+    }
+
+    pub fn parse(&self, words: &[String]) -> Result<ArgMatches> {
+        self.grammar().try_get_matches_from(words).map_err(|mut error| {
+            if error.kind() == ErrorKind::UnknownArgument {
+                error.remove(ContextKind::Suggested);
+            }
+            let text = error.to_string();
+            let lines = text
+                .lines()
+                .take_while(|line| !line.starts_with("Usage:"))
+                .map(str::trim)
+                .filter(|line| !line.is_empty());
+            let cause = lines.collect::<Vec<&str>>().join(" ").replace(" tip:", ";");
+            Error::Refused(format!("{} (see `help {}`)", cause.trim_start_matches("error: "), self.name))
+        })
+    }
+}
