@@ -17,6 +17,10 @@ pub struct Recipe;
 
 impl Recipe {
     pub const QUICK: &[Pass] = &[Pass::Rewrite { reshape: false }, Pass::Resub { leaves: 8, added: 2 }];
+    /// Gives a structure that differs from its start, for the mapper to choose from.
+    pub const OTHER: &[Pass] = &[Pass::Balance, Pass::Rewrite { reshape: true }, Pass::Refactor { reshape: true }];
+    pub const SHALLOW: &[Pass] =
+        &[Pass::Balance, Pass::Shorten { percent: 70 }, Pass::Rewrite { reshape: false }, Pass::Balance];
     pub const FULL: &[Pass] = &[
         Pass::Resub { leaves: 6, added: 1 },
         Pass::Rewrite { reshape: false },

@@ -9,15 +9,22 @@ mod hierarchy;
 mod latch;
 mod naming;
 mod netlist;
+mod opb;
+mod picture;
 mod pla;
 mod source;
+mod spice;
 mod th;
 mod verilog;
 
 use std::path::Path;
 
 pub use file::save;
+pub use opb::write_miter;
+pub use picture::{Picture, plot};
 pub use source::{Source, decode, excerpt};
+pub use spice::{SpiceOptions, write as write_spice};
+pub use th::write_for_threabc;
 
 use crate::base::{Control, Result, bail};
 use crate::network::Design;
@@ -130,11 +137,14 @@ pub fn render(design: &Design, format: Format, control: &Control) -> Result<Rend
         Format::Blif => blif::write(design, control),
         Format::Aiger | Format::AsciiAiger => aiger::write(design, format == Format::AsciiAiger, control),
         Format::Verilog => Ok(verilog::write(design)),
-        _ => bail!("this format is only read"),
+        Format::Opb => opb::write(design),
+        Format::Spice => spice::write(design, &SpiceOptions::default()),
+        Format::Dot => {
+            Ok(Rendered { bytes: Picture::of(design, None, None)?.dot().into_bytes(), warnings: Vec::new() })
+        }
+        Format::Pla | Format::Bench => bail!("this format is only read"),
     }
 }
-
-pub use th::write_for_threabc;
 
 /// Appends a formatted line to a `String`.
 macro_rules! push_line {

@@ -5,6 +5,7 @@ mod factor;
 mod formula;
 mod isop;
 pub mod npn;
+mod tree;
 mod truth;
 pub mod word;
 
@@ -12,6 +13,9 @@ pub use cover::{Cover, Cube};
 pub use factor::factor;
 pub use formula::{Formula, balanced};
 pub use isop::isop;
+#[cfg(test)]
+pub use tree::tests;
+pub use tree::{FactorTree, profile};
 pub use truth::Truth;
 
 /// The positions of a word's set bits, lowest first.

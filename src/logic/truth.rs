@@ -147,6 +147,15 @@ impl Truth {
         (0..self.variables).filter(|&variable| self.depends_on(variable)).collect()
     }
 
+    /// The function over more variables, with its own variable `i` at `places[i]`. The places must ascend.
+    pub fn spread(&self, places: &[usize], variables: usize) -> Truth {
+        let wide = Truth::from_words(variables, self.words.iter().copied().cycle());
+        places
+            .iter()
+            .enumerate()
+            .rfold(wide, |table, (from, &to)| if from == to { table } else { table.swap(from, to) })
+    }
+
     /// The function whose variable `i` is this one's `order[i]`. Variables that are left out are fixed at 0.
     pub fn select(&self, order: &[usize]) -> Truth {
         let mut table = self.clone();

@@ -77,3 +77,12 @@ pub fn minimal(set: u64) -> u64 {
 pub fn maximal(set: u64) -> u64 {
     (0..VARIABLES).fold(set, |greatest, variable| greatest & !((set & VARIABLE[variable]) >> (1 << variable)))
 }
+
+/// Whether the function only rises or only falls with each variable.
+#[inline]
+pub fn is_unate(table: u64) -> bool {
+    (0..VARIABLES).all(|variable| {
+        let (low, high) = (table & !VARIABLE[variable], table >> (1 << variable) & !VARIABLE[variable]);
+        low & !high == 0 || high & !low == 0
+    })
+}

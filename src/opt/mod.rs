@@ -2,5 +2,14 @@
 
 mod absorb;
 mod combine;
+mod demorgan;
+pub mod dont_cares;
+mod implication;
+mod narrow;
+pub mod rewire;
+mod simplify;
 
 pub use combine::{Heuristic, combine};
+pub use demorgan::demorgan;
+pub use narrow::narrow;
+pub use simplify::simplify;

@@ -9,7 +9,7 @@ use super::regular::{Regular, boundary};
 use super::table::CLASSES;
 use super::{Diagram, Examples, Gate, Limits, ilp, least, reduce};
 use crate::base::{Result, Signal, bail, bounds};
-use crate::logic::{Truth, word};
+use crate::logic::{Truth, npn, word};
 
 /// The work allowed for the least weights of one wide function, in vectors looked at.
 const SEARCH_BUDGET: usize = 2_000_000;
@@ -178,6 +178,16 @@ impl Catalog {
             (self.limits.margin.widen(&found.gate)?, found.is_least)
         };
         (self.allows(&gate) && gate.truth(inputs) == *table).then_some((gate, is_least))
+    }
+
+    /// Every allowed gate and every wire on four variables, with its table.
+    pub fn four_input_gates(&self) -> Vec<(u16, Gate)> {
+        let gate = |table: u16| self.cheapest(&Truth::from_words(4, [table.into()]));
+        let is_gate: Vec<bool> = (0..npn::CLASSES).map(|class| gate(npn::representative(class)).is_some()).collect();
+        (0..=u16::MAX)
+            .filter(|&table| is_gate[usize::from(npn::classify(table).class)])
+            .filter_map(|table| Some((table, gate(table)?)))
+            .collect()
     }
 
     /// The allowed AND of this many variables.

@@ -22,7 +22,7 @@ impl Margin {
     }
 
     /// The greatest false sum and the least true sum or, for a gate too large to analyse, safe bounds on them.
-    fn boundary(gate: &Gate) -> (i64, i64) {
+    pub(crate) fn boundary(gate: &Gate) -> (i64, i64) {
         let weights: Vec<i64> = gate.weights().collect();
         let exact = Diagram::of(gate, Diagram::LARGE).map(|diagram| diagram.boundary(&weights));
         if let Some([Some(heaviest_false), Some(lightest_true)]) = exact {

@@ -1,6 +1,7 @@
 //! One threshold gate: its weights, the limits on it, and finding it for a function.
 
 pub mod analysis;
+pub mod by_tree;
 mod catalog;
 mod diagram;
 mod gate;

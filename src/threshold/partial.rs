@@ -1,5 +1,6 @@
 //! Identification with don't cares and weights of either sign, with a proof when there is no gate.
 
+#[cfg(test)]
 use super::regular::{Regular, boundary};
 use super::simplex::{Refutation, Simplex};
 use super::{Catalog, Examples, Gate, ilp, least};
@@ -64,6 +65,7 @@ fn whole_multiples(refutation: &Refutation, variables: usize) -> Option<[Vec<(us
     (total(0, 0) > 0 && masks.all(|mask| total(0, mask) == total(1, mask))).then_some(sides)
 }
 
+#[cfg(test)]
 impl Identity {
     /// Identification by the ILP alone, with no table or cache.
     pub fn by_ilp(function: &Truth, catalog: &Catalog) -> Option<Gate> {

@@ -14,7 +14,7 @@ pub fn common_divisor(gate: &Gate) -> i64 {
     })
 }
 
-fn divided(gate: &Gate) -> Gate {
+pub fn divided(gate: &Gate) -> Gate {
     let divisor = common_divisor(gate).max(1);
     Gate::new(
         gate.inputs().map(|(signal, weight)| (signal, weight / divisor)),

@@ -9,7 +9,7 @@ use std::fmt;
 use crate::base::{Control, Result, bail};
 use crate::network::{Design, Logic, Network};
 use miter::Outcome;
-use pairing::Pairing;
+pub(crate) use pairing::Pairing;
 
 /// How to compare two designs.
 #[derive(Clone, Debug)]

@@ -7,9 +7,10 @@ use colored::Color;
 
 use crate::base::names::suggest;
 use crate::base::{Random, Result, bail};
+use crate::device::{Variation, estimate_yield};
 use crate::logic::Truth;
 use crate::network::Design;
-use crate::shell::flags::count;
+use crate::shell::flags::{count, non_negative};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 use crate::verify::{Verdict, VerifyOptions, verify};
@@ -39,6 +40,21 @@ struct Simulate {
     seed: u64,
 }
 
+#[derive(Args)]
+struct Yield {
+    /// The standard deviation of each weight and mid-gap threshold, in weight units
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = non_negative)]
+    sigma: f64,
+    /// Take X as a share of each weight and threshold instead
+    #[arg(long)]
+    relative: bool,
+    /// Circuits to try
+    #[arg(long, short = 'n', value_name = "N", default_value_t = 2000, value_parser = clap::value_parser!(u32).range(1..))]
+    trials: u32,
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+}
+
 pub fn commands() -> Vec<Command> {
     vec![
         Command::new(
@@ -54,6 +70,13 @@ pub fn commands() -> Vec<Command> {
             "Print the outputs for input vectors",
             "read benchmarks/full_adder.v; sim; sim a=1 cin=1",
             simulate,
+        ),
+        Command::new(
+            "tl_yield",
+            Group::Check,
+            "Estimate the share of circuits that work despite errors in their weights",
+            "read benchmarks/full_adder.v; tl_synth; tl_yield --sigma 0.15",
+            run_yield,
         ),
     ]
 }
@@ -139,6 +162,38 @@ fn simulate(shell: &mut Shell, Simulate { vectors, random, seed }: Simulate) -> 
             };
             shell.console.say(format!("{} | {}", cells(&left, &inputs), cells(&right, &outputs).trim_end()));
         }
+    }
+    Ok(())
+}
+
+fn run_yield(shell: &mut Shell, Yield { sigma, relative, trials, seed }: Yield) -> Result<()> {
+    const WEAKEST_SHOWN: usize = 5;
+    let found = estimate_yield(
+        &shell.state.design()?,
+        Variation { sigma, relative, trials: trials as usize, seed },
+        &shell.control,
+    )?;
+    let (percent, (low, high)) = (|count: usize| 100.0 * count as f64 / found.trials as f64, found.interval());
+    let (share, working) = (percent(found.working), found.working);
+    shell.console.say(format!(
+        "yield {share:.2}% (95% confidence interval {:.2}% to {:.2}%): {working} of {trials} circuits work",
+        100.0 * low,
+        100.0 * high
+    ));
+    if !found.weakest.is_empty() {
+        let gates: Vec<String> = found
+            .weakest
+            .iter()
+            .take(WEAKEST_SHOWN)
+            .map(|(name, count)| format!("{name} {:.2}%", percent(*count)))
+            .collect();
+        shell.console.say(format!("weakest gates, by how often their function changes: {}", gates.join(", ")));
+    }
+    if found.unproven > 0 {
+        shell.console.warn(format!(
+            "{} of the circuits that count as failed showed no fault, but could not be proven right",
+            found.unproven
+        ));
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use crate::base::Result;
-use crate::io::{self, Format, Rendered, expression};
+use crate::io::{self, Format, Rendered, Source, SpiceOptions, expression};
 use crate::network::Design;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
@@ -46,6 +46,30 @@ struct WriteTh {
     /// As threABC needs it: a title, a one-input gate for each output, no latches and no quotes
     #[arg(long)]
     threabc: bool,
+}
+
+#[derive(Args)]
+struct WriteOpb {
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// Write a miter, which has a solution exactly where the network differs from this one [default: the reference]
+    #[arg(long, value_name = "NETWORK", num_args = 0..=1)]
+    miter: Option<Option<String>>,
+    /// Match the miter's ports by position, not by name
+    #[arg(long, requires = "miter")]
+    by_order: bool,
+}
+
+#[derive(Args)]
+struct WriteSpice {
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// Add sources and measurements for every vector, or for 64 random ones past 8 inputs
+    #[arg(long, visible_alias = "testbench")]
+    bench: bool,
+    /// Your own device model, which defines supply, cunit and the subcircuit tl_inverter
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
 }
 
 pub fn commands() -> Vec<Command> {
@@ -131,6 +155,23 @@ pub fn commands() -> Vec<Command> {
             "read benchmarks/neuron.th; write_verilog neuron.v",
             |_| Ok(Format::Verilog),
         ),
+        Command::new(
+            "write_opb",
+            Group::Write,
+            "Write constraints for a pseudo-Boolean solver",
+            "read_truth e8; tl_synth; write_opb miter.opb --miter",
+            write_opb,
+        ),
+        Command::new(
+            "write_spice",
+            Group::Write,
+            "Write neuron-MOS stages for SPICE",
+            "read benchmarks/full_adder.v; tl_synth; write_spice adder.sp --bench",
+            write_spice,
+        ),
+        writer("write_dot", "Write a drawing for Graphviz", "read benchmarks/neuron.th; write_dot neuron.dot", |_| {
+            Ok(Format::Dot)
+        }),
     ]
 }
 
@@ -166,4 +207,27 @@ pub fn write(
     io::save(file, &rendered.bytes)?;
     rendered.warnings.iter().for_each(|warning| shell.console.warn(format!("{}: {warning}", file.display())));
     Ok(())
+}
+
+fn write_opb(shell: &mut Shell, WriteOpb { file, miter, by_order }: WriteOpb) -> Result<()> {
+    write(shell, &file, |shell, design| match miter {
+        None => io::render(design, Format::Opb, &shell.control),
+        Some(None) => io::write_miter(design, &shell.state.current()?.reference, by_order),
+        Some(Some(other)) => io::write_miter(design, &super::check::network_named(shell, &other)?, by_order),
+    })
+}
+
+fn write_spice(shell: &mut Shell, WriteSpice { file, bench, model }: WriteSpice) -> Result<()> {
+    let read_model =
+        |path: PathBuf| {
+            let mut source = Source::open(&path, &shell.control)?;
+            let text = source.take_text()?;
+            match ["supply", "cunit", "tl_inverter"].into_iter().find(|name| !text.to_lowercase().contains(name)) {
+                Some(missing) => Err(source
+                    .whole(format!("a device model must define {missing}; a file written without --model shows how"))),
+                None => Ok(text),
+            }
+        };
+    let options = SpiceOptions { model: model.map(read_model).transpose()?, test_bench: bench };
+    write(shell, &file, |_, design| io::write_spice(design, &options))
 }

@@ -9,13 +9,23 @@ use crate::logic::Truth;
 use crate::shell::flags::LimitFlags;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::threshold::{Catalog, Identity, Limits, identify};
+use crate::threshold::{Catalog, Gate, Identity, Limits, by_tree, identify};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Method {
+    /// The least weights, by integer linear programming
+    Ilp,
+    /// Weights from the factor tree (Gowda and Vrudhula); the ILP settles what it misses
+    Tree,
+}
 
 #[derive(Args)]
 struct Identify {
     /// [default: every output]
     #[arg(value_name = "OUTPUT")]
     output: Option<String>,
+    #[arg(short = 'm', default_value = "ilp")]
+    method: Method,
     /// Vectors on which the value does not matter: an expression, a list such as 110,001, or a table such as 0x08
     #[arg(short = 'd', long, value_name = "SET")]
     dont_cares: Option<String>,
@@ -110,7 +120,7 @@ impl Function {
     }
 
     /// A gate on the function's variables, as `⟨2,1,1;3⟩(a, b, !c)`.
-    pub fn gate(&self, gate: &crate::threshold::Gate) -> String {
+    pub fn gate(&self, gate: &Gate) -> String {
         super::look::formula(gate, |literal| {
             if literal.is_constant() { literal.code().to_string() } else { self.literal(literal) }
         })
@@ -139,7 +149,10 @@ impl Function {
     }
 }
 
-fn run_identify(shell: &mut Shell, Identify { output, dont_cares, limits }: Identify) -> Result<()> {
+fn run_identify(shell: &mut Shell, Identify { output, method, dont_cares, limits }: Identify) -> Result<()> {
+    if method == Method::Tree && dont_cares.is_some() {
+        bail!("the tree method takes no don't cares; use -m ilp");
+    }
     let catalog = limits.catalog(shell)?;
     let unlimited = Catalog::new(&Limits::none())?;
     // With don't cares, an input that the function ignores can still be of use; but only a lone output may take them all.
@@ -153,7 +166,25 @@ fn run_identify(shell: &mut Shell, Identify { output, dont_cares, limits }: Iden
                 .as_deref()
                 .map_or(Ok(Truth::constant(function.inputs.len(), false)), |text| function.parse_set(text))?;
             let [off, on] = [true, false].map(|complemented| &function.table.complemented_if(complemented) & &!&free);
-            let report = describe(&function, identify(&on, &off, &unlimited), &catalog)?;
+            let by_ilp = || describe(&function, identify(&on, &off, &unlimited), &catalog);
+            let report = match (method == Method::Tree)
+                .then(|| function.tree())
+                .transpose()?
+                .map(|tree| by_tree::identify(&tree))
+            {
+                None => by_ilp()?,
+                Some(Ok(gate)) => {
+                    let gate = gate.merged();
+                    let gate =
+                        gate.as_wire().map_or_else(|| catalog.limits().margin.widen(&gate).unwrap_or(gate), Gate::wire);
+                    let note =
+                        catalog.broken_by(&gate).map(|limit| format!(", which is outside {limit}")).unwrap_or_default();
+                    format!("{} = {}{note}", function.name, function.gate(&gate))
+                }
+                Some(Err(miss)) => {
+                    format!("the tree gives {} no weights, because {miss}; by ILP:\n{}", function.name, by_ilp()?)
+                }
+            };
             shell.console.say(report);
             Ok(())
         },

@@ -2,10 +2,20 @@
 
 use clap::Args;
 
+use crate::base::names::counted;
+use crate::base::{Result, Signal};
+use crate::network::Design;
+use crate::opt::dont_cares::{self, DontCareMethod};
 use crate::opt::{self, Heuristic};
-use crate::shell::Command;
-use crate::shell::flags::LimitFlags;
+use crate::shell::flags::{LimitFlags, non_negative};
 use crate::shell::table::Group;
+use crate::shell::{Command, Shell};
+use crate::threshold::reduce::{Step, paper_steps};
+use crate::threshold::{Gate, Margin};
+
+/// Large weights can take a million decrements, and checking one on a wide gate is slow.
+const STEPS_SHOWN: usize = 24;
+const STEPS_UP_TO_INPUTS: usize = 16;
 
 #[derive(Args)]
 struct Combine {
@@ -16,14 +26,109 @@ struct Combine {
     limits: LimitFlags,
 }
 
+#[derive(Args)]
+struct Simplify {
+    /// Show the paper's divisor and decrement steps for each gate that changes
+    #[arg(short = 'v')]
+    verbose: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+#[derive(Args)]
+struct DontCares {
+    #[arg(short = 'm', default_value = "full")]
+    method: DontCareMethod,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+#[derive(Args)]
+struct DeMorgan {
+    /// Give up cost where more than this many inverters go for each unit of it
+    #[arg(short = 'r', allow_negative_numbers = true, value_parser = non_negative)]
+    ratio: Option<f64>,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
 pub fn commands() -> Vec<Command> {
-    vec![Command::new(
-        "tl_combine",
-        Group::Improve,
-        "Merge gates into their readers (Zhang and Cotofana)",
-        "read benchmarks/alu4bit.blif; tl_limits -K 0 -S 12; tl_map; tl_combine -h bab",
-        |shell, Combine { heuristic, limits }| {
-            shell.improve(&limits, |network, catalog, control| opt::combine(network, heuristic, catalog, control))
-        },
-    )]
+    vec![
+        Command::new(
+            "tl_combine",
+            Group::Improve,
+            "Merge gates into their readers (Zhang and Cotofana)",
+            "read benchmarks/alu4bit.blif; tl_limits -K 0 -S 12; tl_map; tl_combine -h bab",
+            |shell, Combine { heuristic, limits }| {
+                shell.improve(&limits, |network, catalog, control| opt::combine(network, heuristic, catalog, control))
+            },
+        ),
+        Command::new(
+            "tl_simplify",
+            Group::Improve,
+            "Give every gate its least weights (Kuo, Wang and Huang)",
+            "read benchmarks/neuron.th; tl_simplify -v",
+            simplify,
+        ),
+        Command::new(
+            "tl_dc_min",
+            Group::Improve,
+            "Make gates cheaper through their don't cares (Lin et al.)",
+            "read benchmarks/neuron.th; tl_dc_min",
+            |shell, DontCares { method, limits }| {
+                shell.improve(&limits, |network, catalog, control| {
+                    dont_cares::minimize(network, method, catalog, control)
+                })
+            },
+        ),
+        Command::new(
+            "tl_demorgan",
+            Group::Improve,
+            "Complement the gates for which that is cheaper (Lin et al.)",
+            "read benchmarks/alu4bit.blif; tl_map -m cut; tl_demorgan -r 1.2",
+            |shell, DeMorgan { ratio, limits }| {
+                shell.improve(&limits, |network, catalog, control| opt::demorgan(network, ratio, catalog, control))
+            },
+        ),
+    ]
+}
+
+fn simplify(shell: &mut Shell, Simplify { verbose, limits }: Simplify) -> Result<()> {
+    let (before, catalog) = (shell.state.design()?, limits.catalog(shell)?);
+    let simplified = opt::simplify(before.mapped()?, &catalog, &shell.control)?;
+    let after = before.with_network(simplified.network, &catalog);
+    if verbose {
+        let new: rustc_hash::FxHashMap<&str, &Gate> =
+            after.mapped()?.iter().map(|(node, gate)| (after.node_name(node), gate)).collect();
+        for (node, old) in before.mapped()?.iter() {
+            shell.control.check()?;
+            if let Some(new) = new.get(before.node_name(node)).filter(|new| new.unbound() != old.unbound()) {
+                let follows_paper = catalog.limits().margin == Margin::default() && old.fanin() <= STEPS_UP_TO_INPUTS;
+                let steps = if follows_paper { steps(&before, old) } else { String::new() };
+                shell.console.say(format!("{} = {old}{steps}\n  result: {new}", before.node_name(node)));
+            }
+        }
+    }
+    shell.conclude_within(after, &catalog)?;
+    if simplified.inexact > 0 {
+        shell
+            .console
+            .say(format!("{} left inexact: too wide to prove the weights least", counted(simplified.inexact, "gate")));
+    }
+    Ok(())
+}
+
+fn steps(design: &Design, gate: &Gate) -> String {
+    let names = |signals: &[Signal]| {
+        signals.iter().map(|&signal| design.signal_name(signal)).collect::<Vec<String>>().join(", ")
+    };
+    let line = |step: &Step| match step {
+        Step::Divide(divisor, gate) => format!("\n  divide by {divisor}: {gate}"),
+        Step::Decrement(inputs, gate, true) => format!("\n  decrement {}: {gate}", names(inputs)),
+        Step::Decrement(inputs, gate, false) => {
+            format!("\n  decrement {}: {gate} is refused, being another function", names(inputs))
+        }
+    };
+    let steps = paper_steps(gate, STEPS_SHOWN);
+    steps.iter().map(line).collect::<String>() + if steps.len() >= STEPS_SHOWN { "\n  and so on" } else { "" }
 }

@@ -2,8 +2,10 @@
 
 use clap::Args;
 
-use crate::base::{NodeId, Result, Signal};
+use crate::base::{NodeId, Result, Signal, bail};
+use crate::device::{Fraction, Stage};
 use crate::network::Design;
+use crate::opt;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 use crate::threshold::{Gate, analysis};
@@ -23,6 +25,12 @@ struct PrintGate {
     /// A gate, or an output that one drives [default: the only gate]
     #[arg(value_name = "GATE")]
     gate: Option<String>,
+    /// Add the input vectors that never occur, and those that are never observed
+    #[arg(long)]
+    dont_cares: bool,
+    /// Add the capacitor ratios and the switching point of a neuron-MOS stage
+    #[arg(long)]
+    neuron_mos: bool,
 }
 
 pub fn commands() -> Vec<Command> {
@@ -38,7 +46,7 @@ pub fn commands() -> Vec<Command> {
             "print_gate",
             Group::Look,
             "Print one gate and the roles of its inputs\nA vector has one digit for each input as it is listed, so a 1 under !c means that c is 0.",
-            "read benchmarks/neuron.th; print_gate h1",
+            "read benchmarks/neuron.th; print_gate y --dont-cares --neuron-mos",
             print_gate,
         ),
     ]
@@ -84,14 +92,14 @@ fn print_network(shell: &mut Shell, PrintNetwork { signal }: PrintNetwork) -> Re
     Ok(())
 }
 
-fn print_gate(shell: &mut Shell, PrintGate { gate }: PrintGate) -> Result<()> {
+fn print_gate(shell: &mut Shell, PrintGate { gate, dont_cares, neuron_mos }: PrintGate) -> Result<()> {
     let design = shell.state.design()?;
     let network = design.mapped()?;
     let mut real_gates = network.iter().filter(|(_, gate)| gate.fanin() > 1).map(|(node, _)| node);
     let node = match (&gate, real_gates.next(), real_gates.next()) {
         (Some(name), ..) => design.find_gate(name)?,
         (None, Some(only), None) => only,
-        _ => crate::base::bail!("name one of the gates; print_network lists them"),
+        _ => bail!("name one of the gates; print_network lists them"),
     };
     let gate = network.gate(node);
     let readers = network
@@ -109,6 +117,20 @@ fn print_gate(shell: &mut Shell, PrintGate { gate }: PrintGate) -> Result<()> {
         ("read by", or_none(crate::base::names::brief_list(&readers.chain(driven).collect::<Vec<String>>()))),
     ];
     rows.extend(roles(&design, gate));
+    if dont_cares {
+        let found = opt::dont_cares::of_gate(network, node, &shell.control)?;
+        let digits =
+            |vector: u64| (0..gate.fanin()).map(|place| if vector >> place & 1 == 1 { '1' } else { '0' }).collect();
+        for (title, occurring) in [("never occur (SDC)", false), ("never observed (ODC)", true)] {
+            rows.push((
+                title,
+                listed(found.iter().filter(|(_, occurs)| *occurs == occurring).map(|&(vector, _)| digits(vector))),
+            ));
+        }
+    }
+    if neuron_mos {
+        rows.extend(stage(&design, gate)?);
+    }
     shell.console.say(definition(&design, node, gate));
     rows.iter().for_each(|(title, text)| shell.console.say(format!("  {:<25}{text}", format!("{title}:"))));
     Ok(())
@@ -145,4 +167,22 @@ fn roles(design: &Design, gate: &Gate) -> Vec<(&'static str, String)> {
         ("ON critical vectors", vectors(true)),
         ("OFF critical vectors", vectors(false)),
     ]
+}
+
+fn stage(design: &Design, gate: &Gate) -> Result<[(&'static str, String); 3]> {
+    if gate.as_wire().is_some_and(Signal::is_constant) {
+        bail!("this gate is constant, and needs no stage");
+    }
+    let stage = Stage::of(gate);
+    let share = |units: i64| Fraction::new(units.into(), stage.total.into());
+    let ratios: Vec<String> =
+        gate.inputs().map(|(signal, weight)| format!("{} {}", design.signal_name(signal), share(weight))).collect();
+    Ok([
+        ("capacitor ratios", ratios.join(", ")),
+        (
+            "switching point",
+            format!("{} of the supply ({:.4})", stage.switching_point(), stage.switching_point().value()),
+        ),
+        ("gap between 0 and 1", format!("{} of the supply", share(stage.gap))),
+    ])
 }

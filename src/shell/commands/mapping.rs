@@ -2,9 +2,9 @@
 
 use clap::Args;
 
-use crate::base::Result;
 use crate::base::names::counted;
-use crate::map;
+use crate::base::{Result, bail};
+use crate::map::{self, Method, Objective};
 use crate::shell::flags::LimitFlags;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
@@ -21,6 +21,11 @@ struct SetLimits {
 
 #[derive(Args)]
 struct Map {
+    #[arg(short = 'm', default_value = "direct")]
+    method: Method,
+    /// What cut mapping makes small [default: gates]
+    #[arg(short = 'O')]
+    objective: Option<Objective>,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -38,7 +43,7 @@ pub fn commands() -> Vec<Command> {
             "tl_map",
             Group::Map,
             "Map the network, of either kind, to threshold gates afresh",
-            "read benchmarks/adder4.blif; tl_map",
+            "read benchmarks/adder4.blif; tl_map -m cut -O depth",
             map,
         ),
     ]
@@ -57,11 +62,12 @@ fn set_limits(shell: &mut Shell, SetLimits { reset, limits }: SetLimits) -> Resu
     Ok(())
 }
 
-fn map(shell: &mut Shell, Map { limits }: Map) -> Result<()> {
+fn map(shell: &mut Shell, Map { method, objective, limits }: Map) -> Result<()> {
     let (design, catalog) = (shell.state.design()?, limits.catalog(shell)?);
-    let network = map::direct(&*design.aig(&shell.control)?, &catalog, &shell.control)?;
-    shell.conclude_within(
-        design.with_network(network.without_root_inverters(catalog.limits().margin), &catalog),
-        &catalog,
-    )
+    if objective.is_some() && method != Method::Cut {
+        bail!("only -m cut has an objective");
+    }
+    let network =
+        map::map(&*design.aig(&shell.control)?, method, objective.unwrap_or_default(), &catalog, &shell.control)?;
+    shell.conclude_within(design.with_network(network, &catalog), &catalog)
 }

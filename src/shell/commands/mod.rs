@@ -2,13 +2,16 @@
 
 mod boolean;
 mod check;
+mod factor;
 mod files;
 pub mod help;
 mod identify;
 mod improve;
 mod look;
 mod mapping;
+mod rewire;
 mod session;
+mod show;
 pub mod stats;
 
 use super::flags::LimitFlags;
@@ -26,9 +29,12 @@ pub fn all() -> Vec<Command> {
         mapping::commands,
         identify::commands,
         improve::commands,
+        rewire::commands,
         check::commands,
         stats::commands,
         look::commands,
+        factor::commands,
+        show::commands,
         help::commands,
         session::commands,
     ];

@@ -1,0 +1,65 @@
+//! A gate as a neuron-MOS stage: capacitors onto a floating gate, and an inverter that watches its voltage.
+
+use std::fmt;
+
+use crate::threshold::{Gate, Margin};
+
+/// In lowest terms, with a positive denominator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fraction(i128, i128);
+
+impl Fraction {
+    /// The denominator must not be 0.
+    pub fn new(numerator: i128, denominator: i128) -> Fraction {
+        let (mut divisor, mut rest) = (denominator.abs(), numerator.abs());
+        while rest > 0 {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+        Fraction(numerator / divisor * denominator.signum(), denominator.abs() / divisor)
+    }
+
+    pub fn value(self) -> f64 {
+        self.0 as f64 / self.1 as f64
+    }
+}
+
+impl fmt::Display for Fraction {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.1 == 1 { write!(out, "{}", self.0) } else { write!(out, "{}/{}", self.0, self.1) }
+    }
+}
+
+/// Measured in unit capacitors.
+pub struct Stage {
+    pub total: i64,
+    /// Twice the sum at which it switches: midway between the greatest false sum and the least true one.
+    twice_switching: i64,
+    /// From the greatest false sum to the least true one.
+    pub gap: i64,
+}
+
+impl Stage {
+    /// The gate must not be constant.
+    pub fn of(gate: &Gate) -> Stage {
+        let (heaviest_false, lightest_true) = Margin::boundary(gate);
+        Stage {
+            total: gate.sow(),
+            twice_switching: heaviest_false + lightest_true,
+            gap: lightest_true - heaviest_false,
+        }
+    }
+
+    pub fn switching_sum(&self) -> f64 {
+        self.twice_switching as f64 / 2.0
+    }
+
+    /// As a share of the supply, with no parasitic capacitance.
+    pub fn switching_point(&self) -> Fraction {
+        Fraction::new(self.twice_switching.into(), 2 * i128::from(self.total))
+    }
+
+    /// The capacitance to the supply, or if negative to ground, that moves the switching point to half the supply.
+    pub fn bias(&self) -> i64 {
+        self.total - self.twice_switching
+    }
+}

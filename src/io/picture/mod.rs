@@ -1,0 +1,133 @@
+//! Drawings of a network, and plots.
+
+mod dot;
+mod layout;
+mod plot;
+mod svg;
+
+pub use plot::plot;
+
+use crate::base::{NodeId, Result, Signal};
+use crate::network::{Design, Network};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// An input, a latch or a constant.
+    Source,
+    /// A gate whose own inputs are not drawn.
+    Boundary,
+    /// With its threshold.
+    Gate(i64),
+    Output,
+}
+
+struct Edge {
+    from: usize,
+    /// `None` on the way to an output.
+    weight: Option<i64>,
+    inverted: bool,
+    critical: bool,
+}
+
+struct Item {
+    name: String,
+    kind: Kind,
+    edges: Vec<Edge>,
+    critical: bool,
+}
+
+/// What is to be drawn. Each item comes after those that it reads.
+pub struct Picture {
+    title: String,
+    items: Vec<Item>,
+}
+
+impl Picture {
+    /// The whole design or the cone of one signal, down to `depth` gates from the top.
+    pub fn of(design: &Design, focus: Option<&str>, depth: Option<usize>) -> Result<Picture> {
+        let design = design.as_gates();
+        let names: Vec<&str> = focus.map_or_else(|| design.ports.roots().collect(), |name| vec![name]);
+        let roots =
+            focus.map_or_else(|| Ok(design.roots().to_vec()), |name| design.find(name).map(|signal| vec![signal]))?;
+        let network = Network { roots, ..design.mapped()?.clone() }.without_wiring();
+
+        let mut distances = vec![usize::MAX; network.node_count()];
+        network.roots.iter().for_each(|root| distances[root.node()] = 0);
+        let is_drawn = |distance: usize| distance < depth.unwrap_or(usize::MAX);
+        for (node, gate) in network.iter().rev() {
+            if is_drawn(distances[node]) {
+                gate.nodes().for_each(|fanin| distances[fanin] = distances[fanin].min(distances[node] + 1));
+            }
+        }
+
+        // One longest path, followed back from the deepest root.
+        let levels = network.levels();
+        let latest = |signals: &mut dyn Iterator<Item = Signal>| {
+            signals.map(Signal::node).min_by_key(|&node| std::cmp::Reverse(levels[node]))
+        };
+        let last = latest(&mut network.roots.iter().copied());
+        let before = |node: NodeId| network.is_gate(node).then(|| latest(&mut network.gate(node).signals())).flatten();
+        let mut on_path = vec![false; network.node_count()];
+        std::iter::successors(last, |&node| before(node)).for_each(|node| on_path[node] = true);
+
+        let (mut items, mut places) = (Vec::new(), vec![0; network.node_count()]);
+        for node in (0..network.node_count()).map(NodeId::new).filter(|&node| distances[node] != usize::MAX) {
+            let (name, kind, edges) = if !network.is_gate(node) {
+                (design.node_name(node), Kind::Source, Vec::new())
+            } else {
+                let (name, gate) =
+                    (network.names[network.place(node)].as_deref().unwrap_or_default(), network.gate(node));
+                let edge = |(signal, weight): (Signal, i64)| Edge {
+                    from: places[signal.node()],
+                    weight: Some(weight),
+                    inverted: signal.is_complemented(),
+                    critical: on_path[node] && before(node) == Some(signal.node()),
+                };
+                if is_drawn(distances[node]) {
+                    (name, Kind::Gate(gate.threshold), gate.inputs().map(edge).collect())
+                } else {
+                    (name, Kind::Boundary, Vec::new())
+                }
+            };
+            places[node] = items.len();
+            items.push(Item { name: name.into(), kind, edges, critical: on_path[node] });
+        }
+        for (name, root) in names.into_iter().zip(&network.roots) {
+            let critical = Some(root.node()) == last;
+            let edges =
+                vec![Edge { from: places[root.node()], weight: None, inverted: root.is_complemented(), critical }];
+            items.push(Item { name: name.into(), kind: Kind::Output, edges, critical });
+        }
+        Ok(Picture { title: design.name().into(), items })
+    }
+
+    pub fn gate_count(&self) -> usize {
+        self.items.iter().filter(|item| matches!(item.kind, Kind::Gate(_))).count()
+    }
+
+    /// A gate to suggest when the whole is too large: the last one on the longest path.
+    pub fn deepest_gate(&self) -> Option<&str> {
+        self.items
+            .iter()
+            .rfind(|item| item.critical && matches!(item.kind, Kind::Gate(_)))
+            .map(|item| item.name.as_str())
+    }
+}
+
+const INK: &str = "#24292f";
+const CRITICAL: &str = "#cf222e";
+
+/// Text for XML, which has no way to hold most control characters.
+fn xml(text: &str) -> String {
+    let text =
+        text.replace(|letter: char| letter.is_control() || ['\u{fffe}', '\u{ffff}'].contains(&letter), "\u{fffd}");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+fn svg_start(title: &str, width: f64, height: f64) -> String {
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" \
+         font-family=\"sans-serif\" font-size=\"12\" fill=\"{INK}\">\n<title>{}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n",
+        xml(title)
+    )
+}

@@ -1,0 +1,166 @@
+//! Writes a network as neuron-MOS stages for SPICE. `docs/devices.md` explains the circuit.
+
+use super::naming::on_one_line;
+use super::{Rendered, push_line};
+use crate::base::names::Namer;
+use crate::base::{NodeId, Random, Result, Signal};
+use crate::device::Stage;
+use crate::network::Design;
+
+/// The test bench tries every vector up to this many inputs, and else this many random ones.
+const EXHAUSTIVE_INPUTS: usize = 8;
+const RANDOM_VECTORS: usize = 64;
+const NANOSECONDS_A_VECTOR: usize = 20;
+/// Past this SOW a step of one unit is under a hundredth of the supply, too little for a real inverter.
+const RELIABLE_STEPS: i64 = 100;
+
+const DEVICE_MODEL: &str = "\
+* The device model: level-1 transistors with no gate capacitance, matched so that the inverter
+* switches at half the supply. write_spice --model FILE puts another in place of this block.
+.param supply=3.3 cunit=10f
+.model tl_n nmos level=1 vto=0.6 kp=100u lambda=0.02
+.model tl_p pmos level=1 vto=-0.6 kp=100u lambda=0.02
+.subckt tl_inverter in out vdd
+mp out in vdd vdd tl_p w=10u l=1u
+mn out in 0 0 tl_n w=10u l=1u
+cload out 0 2f
+.ends";
+
+#[derive(Default)]
+pub struct SpiceOptions {
+    /// Text that defines `supply`, `cunit` and the subcircuit `tl_inverter`.
+    pub model: Option<String>,
+    pub test_bench: bool,
+}
+
+/// SPICE ignores letter case and gives meaning to most punctuation.
+fn plain(name: &str) -> String {
+    name.chars()
+        .take(40)
+        .map(|letter| if letter.is_ascii_alphanumeric() { letter.to_ascii_lowercase() } else { '_' })
+        .collect()
+}
+
+pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
+    let design = Design::threshold(design.ports.clone(), design.mapped()?.without_wiring());
+    let (network, ports, mut warnings) = (design.mapped()?, &design.ports, Vec::new());
+    let mut namer = Namer::default();
+    let mut nodes = vec![String::new()];
+    nodes.extend((1..network.node_count()).map(|node| namer.like(&plain(design.node_name(NodeId::new(node))))));
+    let mut namer = Namer::default();
+    let outputs: Vec<String> = ports.roots().map(|name| format!("o_{}", namer.like(&plain(name)))).collect();
+    // Each node has a true rail and a complemented one.
+    let rail = |signal: Signal| match signal {
+        Signal::FALSE => "0".into(),
+        Signal::TRUE => "vdd".into(),
+        _ => format!("{}_{}", if signal.is_complemented() { 'c' } else { 't' }, nodes[signal.node()]),
+    };
+    let inputs: Vec<String> = (0..network.inputs).map(|input| rail(Signal::input(input))).collect();
+
+    let mut text = format!("* {}: neuron-MOS threshold gates, written by tlsyn\n\n", on_one_line(&ports.name));
+    push_line!(text, "{}\n", options.model.as_deref().unwrap_or(DEVICE_MODEL).trim_end());
+    inputs
+        .iter()
+        .chain(&outputs)
+        .zip(ports.sources().chain(ports.roots()))
+        .for_each(|(pin, name)| push_line!(text, "* {pin} is {}", on_one_line(name)));
+    let pins: String = inputs
+        .iter()
+        .chain(&outputs)
+        .enumerate()
+        .map(|(place, pin)| format!("{}{pin} ", if place % 8 == 7 { "\n+ " } else { "" }))
+        .collect();
+    push_line!(text, ".subckt tl_network {pins}vdd");
+    let mut is_complemented = vec![false; network.node_count()];
+    network
+        .gates
+        .iter()
+        .flat_map(|gate| gate.signals())
+        .chain(network.roots.iter().copied())
+        .for_each(|signal| is_complemented[signal.node()] |= signal.is_complemented());
+    for input in (0..network.inputs).map(Signal::input).filter(|input| is_complemented[input.node()]) {
+        push_line!(text, "x{} {} {} vdd tl_inverter", input.node().index(), rail(input), rail(!input));
+    }
+    for (node, gate) in network.iter() {
+        let (stage, number, floating) = (Stage::of(gate), node.index(), format!("f_{}", nodes[node]));
+        push_line!(
+            text,
+            "* {} = {gate}, switching at {} of its capacitors",
+            on_one_line(design.node_name(node)),
+            stage.switching_point()
+        );
+        for (place, (signal, weight)) in gate.inputs().enumerate() {
+            push_line!(text, "c{number}_{place} {} {floating} {{{weight}*cunit}}", rail(signal));
+        }
+        if stage.bias() != 0 {
+            push_line!(
+                text,
+                "c{number}_bias {} {floating} {{{}*cunit}}",
+                rail(Signal::FALSE ^ (stage.bias() > 0)),
+                stage.bias().abs()
+            );
+        }
+        let chain = [
+            floating,
+            format!("p_{}", nodes[node]),
+            format!("q_{}", nodes[node]),
+            rail(!node.signal()),
+            rail(node.signal()),
+        ];
+        chain
+            .windows(2)
+            .enumerate()
+            .for_each(|(place, pair)| push_line!(text, "x{number}_{place} {} {} vdd tl_inverter", pair[0], pair[1]));
+        if stage.total / stage.gap > RELIABLE_STEPS && warnings.is_empty() {
+            warnings.push(format!(
+                "{} must resolve less than 1/{RELIABLE_STEPS} of the supply; limit the SOW with -S",
+                design.node_name(node)
+            ));
+        }
+    }
+    outputs
+        .iter()
+        .zip(&network.roots)
+        .for_each(|(output, &root)| push_line!(text, "r{output} {} {output} 1", rail(root)));
+    push_line!(text, ".ends");
+    if !ports.latches.is_empty() {
+        warnings.push("latches are left out: their outputs and inputs are pins of the subcircuit".into());
+    }
+    if options.test_bench {
+        push_line!(text, "\nxnetwork {pins}vdd tl_network");
+        test_bench(&mut text, &design, &inputs, &outputs);
+    }
+    push_line!(text, ".end");
+    Ok(Rendered { bytes: text.into_bytes(), warnings })
+}
+
+/// Everything starts at 0 V, so the floating gates start with no charge, as after erasure by ultraviolet light.
+fn test_bench(text: &mut String, design: &Design, inputs: &[String], outputs: &[String]) {
+    let mut random = Random::new(1);
+    let vectors: Vec<Vec<bool>> = match inputs.len() {
+        count @ 0..=EXHAUSTIVE_INPUTS => {
+            (0..1usize << count).map(|vector| (0..count).rev().map(|bit| vector >> bit & 1 == 1).collect()).collect()
+        }
+        count => (0..RANDOM_VECTORS).map(|_| (0..count).map(|_| random.chance(0.5)).collect()).collect(),
+    };
+    let period = NANOSECONDS_A_VECTOR * (1 + design.figures().map_or(0, |figures| figures.levels) / 10);
+    push_line!(text, "vsupply vdd 0 pwl(0 0 1n {{supply}})");
+    for (position, input) in inputs.iter().enumerate() {
+        push_line!(text, "v{input} {input} 0 pwl(0 0");
+        for (number, vector) in vectors.iter().enumerate() {
+            let level = if vector[position] { "{supply}" } else { "0" };
+            push_line!(text, "+ {}n {level} {}n {level}", number * period + 1, (number + 1) * period);
+        }
+        push_line!(text, "+ )");
+    }
+    push_line!(text, ".tran 0.2n {}n uic", vectors.len() * period);
+    for (number, vector) in vectors.iter().enumerate() {
+        let expected: Vec<bool> =
+            design.simulate(|source| vector[source].into()).iter().map(|word| word & 1 == 1).collect();
+        let [given, expected] = [vector, &expected].map(|bits| crate::threshold::analysis::bits(bits));
+        push_line!(text, "* vector {number}: {given} should give {expected}");
+        outputs.iter().for_each(|output| {
+            push_line!(text, ".meas tran v{number}_{output} find v({output}) at={}n", (number + 1) * period - 1)
+        });
+    }
+}

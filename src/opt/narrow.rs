@@ -1,0 +1,91 @@
+//! Brings a network within tighter limits gate by gate, without mapping it again.
+
+use super::rewire::{Case, Rewiring};
+use super::simplify::Simplifier;
+use crate::aig::Choices;
+use crate::base::{Control, Result, Signal};
+use crate::map::{self, Forms, Objective};
+use crate::network::{Builder, Name, Network};
+use crate::threshold::{Catalog, Gate};
+
+/// Rewiring and Shannon splits can double the gates for each input that they remove, so a wider gate is mapped.
+const MAX_REWIRED_INPUTS: usize = 10;
+
+pub fn narrow(network: &Network, catalog: &Catalog, control: &Control) -> Result<Network> {
+    let network = Builder::unshared(network.inputs, catalog).rebuild(network);
+    let mut narrower =
+        Narrower { builder: Builder::new(network.inputs, catalog), simplifier: Simplifier::new(catalog)?, catalog };
+    let (mut images, mut forms) = (network.identity(), None);
+    control.begin("narrowing", network.gates.len());
+    for (node, gate) in network.iter() {
+        let (gate, name) = (gate.map(|signal| signal.through(&images)), network.names[network.place(node)].clone());
+        images[node] = if gate.fanin() <= MAX_REWIRED_INPUTS || catalog.allows(&gate) {
+            narrower.add(gate, name)
+        } else {
+            let aig = Network::of_gate(gate.fanin(), gate.unbound()).to_aig(control)?;
+            let mut mapped = map::by_cuts(
+                &Choices::single(&aig),
+                forms.get_or_insert_with(|| Forms::new(catalog, Objective::Gates)),
+                None,
+                control,
+            )?;
+            mapped.names.iter_mut().last().into_iter().for_each(|top| top.clone_from(&name));
+            narrower.builder.append(&mapped, &gate.signals().collect::<Vec<Signal>>())[0]
+        };
+        control.advance(1)?;
+    }
+    Ok(narrower.builder.finish(network.roots.iter().map(|root| root.through(&images)).collect()))
+}
+
+struct Narrower<'a> {
+    builder: Builder<'a>,
+    simplifier: Simplifier<'a>,
+    catalog: &'a Catalog,
+}
+
+impl Narrower<'_> {
+    /// Only rewirings whose gates are all narrower are taken, so this ends. The rest get a Shannon split.
+    fn add(&mut self, gate: Gate, name: Name) -> Signal {
+        if self.catalog.allows(&gate) {
+            return self.builder.add(gate, name);
+        }
+        let gate = self.simplifier.least(&gate).0;
+        if self.catalog.allows(&gate) {
+            return self.builder.add(gate, name);
+        }
+        // The twin has other groups and other critical inputs.
+        let twins = [(gate.clone(), false), (self.catalog.complement(&gate), true)];
+        let best = twins
+            .iter()
+            .flat_map(|(twin, complemented)| self.options(twin).map(move |option| (option, twin, *complemented)))
+            .min_by_key(|((price, _), ..)| *price);
+        let Some(((_, rewiring), twin, complemented)) = best else { return self.builder.add_split(&gate) };
+        let mut signals: Vec<Signal> = twin.signals().collect();
+        for (place, part) in rewiring.gates.iter().enumerate() {
+            signals.push(self.add(part.bind(&signals), name.clone().filter(|_| place + 1 == rewiring.gates.len())));
+        }
+        signals[signals.len() - 1] ^ complemented
+    }
+
+    /// Each with an estimate of the gates and the cost that it comes to.
+    fn options(&self, gate: &Gate) -> impl Iterator<Item = ((usize, i64), Rewiring)> {
+        let removals = (0..gate.fanin()).filter_map(|place| {
+            let case = Rewiring::cases(gate, place).iter().find(|&&case| case != Case::AndBefore)?;
+            Some(Rewiring::remove(gate, place, *case))
+        });
+        let simplified = removals.chain(Rewiring::split(gate)).map(|rewiring| rewiring.simplified(&self.simplifier));
+        simplified.filter(|rewiring| rewiring.gates.iter().all(|part| part.fanin() < gate.fanin())).map(|rewiring| {
+            let real = || rewiring.gates.iter().filter(|part| part.fanin() > 1);
+            let gates = real()
+                .map(|part| {
+                    if self.catalog.allows(part) {
+                        1
+                    } else {
+                        2 + part.fanin().saturating_sub(self.catalog.max_fanin())
+                    }
+                })
+                .sum();
+            ((gates, real().map(Gate::cost).sum()), rewiring)
+        })
+    }
+}
