@@ -10,16 +10,19 @@ pub struct NodeId(u32);
 impl NodeId {
     pub(crate) const CONSTANT: NodeId = NodeId(0);
 
+    #[inline]
     pub(crate) const fn new(index: usize) -> NodeId {
         NodeId(index as u32)
     }
 
     /// The node's position, for tables with one entry a node.
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
 
     /// The node's output, not complemented.
+    #[inline]
     pub const fn signal(self) -> Signal {
         Signal(self.0 << 1)
     }
@@ -52,39 +55,47 @@ impl Signal {
     pub const TRUE: Signal = Signal(1);
 
     /// Input `position` of a network, which is also variable `position` of a function.
+    #[inline]
     pub(crate) const fn input(position: usize) -> Signal {
         NodeId::new(position + 1).signal()
     }
 
     /// The inverse of [`Signal::input`].
+    #[inline]
     pub(crate) const fn position(self) -> usize {
         self.node().index() - 1
     }
 
     /// Twice the node plus the complement bit, as AIGER numbers literals.
+    #[inline]
     pub(crate) const fn code(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub(crate) const fn from_code(code: usize) -> Signal {
         Signal(code as u32)
     }
 
     /// The node that drives this signal.
+    #[inline]
     pub const fn node(self) -> NodeId {
         NodeId(self.0 >> 1)
     }
 
     /// Whether there is an inverter between the node and this signal.
+    #[inline]
     pub const fn is_complemented(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub(crate) const fn is_constant(self) -> bool {
         self.0 < 2
     }
 
     /// What to XOR with the node's simulation word to get this signal's.
+    #[inline]
     pub(crate) const fn mask(self) -> u64 {
         0u64.wrapping_sub((self.0 & 1) as u64)
     }
@@ -99,6 +110,7 @@ impl Signal {
 impl Not for Signal {
     type Output = Signal;
 
+    #[inline]
     fn not(self) -> Signal {
         Signal(self.0 ^ 1)
     }
@@ -107,6 +119,7 @@ impl Not for Signal {
 impl BitXor<bool> for Signal {
     type Output = Signal;
 
+    #[inline]
     fn bitxor(self, complement: bool) -> Signal {
         Signal(self.0 ^ u32::from(complement))
     }

@@ -91,6 +91,11 @@ impl Editor {
             u32::from(gate.fanin() > 1) + gate.nodes().map(|fanin| self.level(fanin)).max().unwrap_or(0);
     }
 
+    /// Sets the level at which an input arrives.
+    pub fn set_arrival(&mut self, input: usize, level: u32) {
+        self.nodes[input + 1].level = level;
+    }
+
     pub fn name(&self, node: NodeId) -> &Name {
         &self.nodes[node].name
     }
@@ -109,7 +114,7 @@ impl Editor {
     }
 
     /// Gives a node a new gate, which must not depend on the node. Returns the gates that die.
-    pub fn set(&mut self, node: NodeId, gate: Gate) -> SmallVec<[NodeId; 8]> {
+    pub fn set(&mut self, node: NodeId, gate: Gate) -> Vec<(NodeId, Gate)> {
         let mut dropped: SmallVec<[NodeId; 8]> = self.gate(node).nodes().collect();
         for fanin in gate.nodes() {
             match dropped.iter().position(|&old| old == fanin) {
@@ -119,7 +124,7 @@ impl Editor {
         }
         self.nodes[node].gate = gate;
         self.update_level(node);
-        let mut dead = SmallVec::new();
+        let mut dead = Vec::new();
         let mut cut: SmallVec<[(NodeId, NodeId); 16]> = dropped.into_iter().map(|fanin| (fanin, node)).collect();
         while let Some((fanin, reader)) = cut.pop() {
             let readers = &mut self.nodes[fanin].readers;
@@ -128,8 +133,9 @@ impl Editor {
             }
             if self.is_gate(fanin) && !self.is_live(fanin) {
                 self.nodes[fanin].name = None;
-                cut.extend(std::mem::take(&mut self.nodes[fanin].gate).nodes().map(|below| (below, fanin)));
-                dead.push(fanin);
+                let gate = std::mem::take(&mut self.nodes[fanin].gate);
+                cut.extend(gate.nodes().map(|below| (below, fanin)));
+                dead.push((fanin, gate));
             }
         }
         dead

@@ -19,4 +19,4 @@ pub use diagram::Diagram;
 pub use gate::Gate;
 pub use limits::{Limits, Margin};
 pub use partial::{Identity, identify};
-pub use simplex::{Examples, Simplex};
+pub use simplex::{Examples, Refutation};

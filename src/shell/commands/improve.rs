@@ -4,10 +4,11 @@ use clap::Args;
 
 use crate::base::names::counted;
 use crate::base::{Result, Signal};
+use crate::map::Objective;
 use crate::network::Design;
 use crate::opt::dont_cares::{self, DontCareMethod};
 use crate::opt::{self, Heuristic};
-use crate::shell::flags::{LimitFlags, non_negative};
+use crate::shell::flags::{LimitFlags, count, non_negative};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 use crate::threshold::reduce::{Step, paper_steps};
@@ -52,6 +53,26 @@ struct DeMorgan {
     limits: LimitFlags,
 }
 
+#[derive(Args)]
+struct Resub {
+    /// What to make small; `depth` means gates, and keeps the depth
+    #[arg(short = 'O', default_value = "gates")]
+    objective: Objective,
+    /// Do not let the depth grow
+    #[arg(long)]
+    keep_depth: bool,
+    /// Times to cut the network into regions
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = count)]
+    rounds: usize,
+    /// Passes over the gates in each round
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = count)]
+    sweeps: usize,
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
 pub fn commands() -> Vec<Command> {
     vec![
         Command::new(
@@ -88,6 +109,17 @@ pub fn commands() -> Vec<Command> {
             "read benchmarks/alu4bit.blif; tl_map -m cut; tl_demorgan -r 1.2",
             |shell, DeMorgan { ratio, limits }| {
                 shell.improve(&limits, |network, catalog, control| opt::demorgan(network, ratio, catalog, control))
+            },
+        ),
+        Command::new(
+            "tl_resub",
+            Group::Improve,
+            "Remove gates by expressing their readers over other signals",
+            "read benchmarks/adder4.blif; tl_map; tl_resub",
+            |shell, Resub { objective, keep_depth, rounds, sweeps, seed, limits }| {
+                let max_levels = (keep_depth || objective == Objective::Depth).then_some(0);
+                let options = opt::Resub { objective, max_levels, max_fanin: usize::MAX, rounds, sweeps, seed };
+                shell.improve(&limits, |network, catalog, control| opt::resub(network, options, catalog, control))
             },
         ),
     ]

@@ -13,6 +13,7 @@ mod rewire;
 mod session;
 mod show;
 pub mod stats;
+mod synth;
 
 use super::flags::LimitFlags;
 use super::state::Current;
@@ -26,6 +27,7 @@ pub fn all() -> Vec<Command> {
     let lists = [
         files::commands,
         boolean::commands,
+        synth::commands,
         mapping::commands,
         identify::commands,
         improve::commands,

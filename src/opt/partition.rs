@@ -1,0 +1,185 @@
+//! Cuts a network into regions that can be improved apart, and joins them again.
+//!
+//! Regions are runs of a topological order, so no path leaves one and comes back. Each keeps the functions at its
+//! boundary, and a share of the slack in depth that is fixed beforehand, so no region's changes can harm another's.
+
+use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
+
+use crate::base::{Marks, NodeId, Random, Signal};
+use crate::network::{Builder, Network};
+use crate::threshold::Catalog;
+
+/// A signal with more readers than this says little about which gates belong together.
+const CROWD: usize = 32;
+
+/// The levels at which a region's inputs arrive, and by which its roots are due.
+#[derive(Clone)]
+pub struct Schedule {
+    pub arrivals: Vec<u32>,
+    pub deadlines: Vec<u32>,
+}
+
+pub struct Region {
+    pub network: Network,
+    pub schedule: Option<Schedule>,
+    /// The nodes of the whole network behind its inputs and its roots.
+    inputs: Vec<NodeId>,
+    roots: Vec<NodeId>,
+}
+
+/// Regions of at most `max_nodes` inputs and gates, unless one gate alone is more. The network must be tidy.
+pub fn split(network: &Network, max_nodes: usize, max_levels: Option<u32>, random: &mut Random) -> Vec<Region> {
+    let groups = Grower::new(network, random.chance(0.5)).groups(max_nodes, random);
+    let mut homes = vec![usize::MAX; network.node_count()];
+    groups.iter().enumerate().for_each(|(home, group)| group.iter().for_each(|&node| homes[node] = home));
+    let mut is_boundary = vec![false; network.node_count()];
+    let crossing = network
+        .iter()
+        .flat_map(|(node, gate)| gate.nodes().map(move |fanin| (node, fanin)))
+        .filter(|&(node, fanin)| homes[node] != homes[fanin]);
+    crossing.for_each(|(_, fanin)| is_boundary[fanin] = true);
+    let times = max_levels.map(|max_levels| {
+        // Any fixed blend of the earliest and the latest levels rises along every edge.
+        let (share, latest) = (random.below(3) as u32 + 1, network.deadlines(max_levels.max(network.depth())));
+        let blend = |(node, (early, late)): (usize, (u32, &u32))| match is_boundary[node] {
+            _ if node <= network.inputs => 0,
+            true => early + (late - early) * share / 4,
+            false => *late,
+        };
+        network.levels().into_iter().zip(&latest).enumerate().map(blend).collect::<Vec<u32>>()
+    });
+    network.roots.iter().for_each(|root| is_boundary[root.node()] = true);
+    let mut images = vec![Signal::FALSE; network.node_count()];
+    let region = |(home, mut group): (usize, Vec<NodeId>)| {
+        group.sort_unstable();
+        let mut inputs: Vec<NodeId> =
+            group.iter().flat_map(|&node| network.gate(node).nodes()).filter(|&fanin| homes[fanin] != home).collect();
+        inputs.sort_unstable();
+        inputs.dedup();
+        inputs.iter().enumerate().for_each(|(position, &input)| images[input] = Signal::input(position));
+        let mut own = Network::new(inputs.len());
+        for &node in &group {
+            images[node] = own.push(
+                network.gate(node).map(|signal| signal.through(&images)),
+                network.names[network.place(node)].clone(),
+            );
+        }
+        group.retain(|&node| is_boundary[node]);
+        own.roots = group.iter().map(|&root| images[root]).collect();
+        let at = |times: &Vec<u32>, nodes: &[NodeId]| nodes.iter().map(|&node| times[node]).collect();
+        let schedule =
+            times.as_ref().map(|times| Schedule { arrivals: at(times, &inputs), deadlines: at(times, &group) });
+        Region { network: own, schedule, inputs, roots: group }
+    };
+    groups.into_iter().enumerate().map(region).collect()
+}
+
+/// The whole network again, from its regions' new networks.
+pub fn join(network: &Network, regions: &[Region], catalog: &Catalog) -> Network {
+    let (mut builder, mut images) = (Builder::new(network.inputs, catalog), network.identity());
+    for region in regions {
+        let inputs: Vec<Signal> = region.inputs.iter().map(|&input| images[input]).collect();
+        region
+            .roots
+            .iter()
+            .zip(builder.append(&region.network, &inputs))
+            .for_each(|(&root, image)| images[root] = image);
+    }
+    builder.finish(network.roots.iter().map(|root| root.through(&images)).collect())
+}
+
+/// Lists the gates from the inputs up or from the roots down, always taking the ready gate that brings the fewest new
+/// signals into the current group.
+struct Grower<'a> {
+    network: &'a Network,
+    readers: Vec<SmallVec<[NodeId; 4]>>,
+    upwards: bool,
+    /// Neighbours that must be listed first; `u32::MAX` once the gate itself is.
+    waiting: Vec<u32>,
+    touched: Marks,
+    candidates: BinaryHeap<(i32, u32, NodeId)>,
+    clock: u32,
+}
+
+impl<'a> Grower<'a> {
+    fn new(network: &'a Network, upwards: bool) -> Grower<'a> {
+        let (mut readers, mut waiting) = (vec![SmallVec::new(); network.node_count()], vec![0; network.node_count()]);
+        for (node, fanin) in network.iter().flat_map(|(node, gate)| gate.nodes().map(move |fanin| (node, fanin))) {
+            readers[fanin].push(node);
+            waiting[if upwards { node } else { fanin }] += u32::from(network.is_gate(fanin));
+        }
+        Grower {
+            network,
+            readers,
+            upwards,
+            waiting,
+            touched: Marks::default(),
+            candidates: BinaryHeap::new(),
+            clock: 0,
+        }
+    }
+
+    fn signals(&self, node: NodeId) -> impl Iterator<Item = NodeId> + use<'a> {
+        self.network.gate(node).nodes().chain([node])
+    }
+
+    fn new_signals(&self, node: NodeId) -> usize {
+        self.signals(node).filter(|&signal| !self.touched.contains(signal)).count()
+    }
+
+    fn offer(&mut self, node: NodeId) {
+        if self.network.is_gate(node) && self.waiting[node] == 0 {
+            let (new, all) = (self.new_signals(node) as i32, self.network.gate(node).fanin() as i32 + 1);
+            self.clock += 1;
+            self.candidates.push((8 * (all - new) / all, self.clock, node));
+        }
+    }
+
+    fn groups(mut self, max_nodes: usize, random: &mut Random) -> Vec<Vec<NodeId>> {
+        let gates = self.network.iter().map(|(node, _)| node);
+        if self.network.node_count() <= max_nodes {
+            return vec![gates.collect()];
+        }
+        let mut ready: Vec<NodeId> = gates.filter(|&node| self.waiting[node] == 0).collect();
+        let turn = random.below(ready.len());
+        ready.rotate_left(turn);
+        let (mut groups, mut size) = (vec![Vec::new()], 0);
+        while let Some(node) = self.candidates.pop().map(|candidate| candidate.2).or_else(|| ready.pop()) {
+            if self.waiting[node] != 0 {
+                continue;
+            }
+            if size > 0 && size + self.new_signals(node) > max_nodes {
+                groups.push(Vec::new());
+                self.touched.clear();
+                self.candidates.clear();
+                size = 0;
+            }
+            self.waiting[node] = u32::MAX;
+            groups.iter_mut().last().into_iter().for_each(|group| group.push(node));
+            let fresh: SmallVec<[NodeId; 8]> =
+                self.signals(node).filter(|&signal| self.touched.insert(signal)).collect();
+            size += fresh.len();
+            let released = if self.upwards {
+                self.readers[node].clone()
+            } else {
+                self.network.gate(node).nodes().filter(|&fanin| self.network.is_gate(fanin)).collect()
+            };
+            for next in released {
+                self.waiting[next] -= 1;
+                ready.extend((self.waiting[next] == 0).then_some(next));
+                self.offer(next);
+            }
+            for signal in fresh {
+                (0..self.readers[signal].len())
+                    .filter(|&place| place < CROWD)
+                    .for_each(|place| self.offer(self.readers[signal][place]));
+            }
+        }
+        if !self.upwards {
+            groups.reverse();
+        }
+        groups
+    }
+}

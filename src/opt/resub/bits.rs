@@ -1,0 +1,92 @@
+//! Bit sets of a fixed size, whose loops the compiler unrolls into vector instructions.
+
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+
+use crate::base::Random;
+use crate::logic::ones;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(align(32))]
+pub struct Bits<const WORDS: usize>(pub [u64; WORDS]);
+
+impl<const WORDS: usize> Bits<WORDS> {
+    pub const CAPACITY: usize = 64 * WORDS;
+    pub const EMPTY: Self = Bits([0; WORDS]);
+    pub const FULL: Self = Bits([u64::MAX; WORDS]);
+
+    #[inline]
+    pub fn get(&self, index: usize) -> bool {
+        self.0[index / 64] >> (index % 64) & 1 == 1
+    }
+
+    #[inline]
+    pub fn set(&mut self, index: usize, value: bool) {
+        self.0[index / 64] = self.0[index / 64] & !(1 << (index % 64)) | u64::from(value) << (index % 64);
+    }
+
+    #[inline]
+    pub fn toggle(&mut self, index: usize) {
+        self.0[index / 64] ^= 1 << (index % 64);
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().fold(0, |any, word| any | word) == 0
+    }
+
+    pub fn count(&self) -> u32 {
+        self.0.iter().map(|word| word.count_ones()).sum()
+    }
+
+    /// Every word XORed with `mask`.
+    #[inline]
+    pub fn masked(&self, mask: u64) -> Self {
+        *self ^ Bits([mask; WORDS])
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
+        self.0.iter().enumerate().flat_map(|(index, &word)| ones(word).map(move |bit| 64 * index + bit))
+    }
+
+    /// The first member after a random place.
+    #[inline]
+    pub fn pick(&self, random: &mut Random) -> Option<usize> {
+        let start = random.word() as usize;
+        let index = (0..WORDS).map(|step| (start / 64 + step) % WORDS).find(|&index| self.0[index] != 0)?;
+        Some(64 * index + (self.0[index].rotate_right(start as u32 % 64).trailing_zeros() as usize + start % 64) % 64)
+    }
+}
+
+impl<const WORDS: usize> Not for Bits<WORDS> {
+    type Output = Self;
+
+    #[inline]
+    fn not(self) -> Self {
+        self.masked(u64::MAX)
+    }
+}
+
+macro_rules! word_by_word {
+    ($name:ident, $method:ident) => {
+        impl<const WORDS: usize> $name for Bits<WORDS> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(mut self, other: Self) -> Self {
+                for index in 0..WORDS {
+                    self.0[index] = self.0[index].$method(other.0[index]);
+                }
+                self
+            }
+        }
+    };
+}
+word_by_word!(BitAnd, bitand);
+word_by_word!(BitOr, bitor);
+word_by_word!(BitXor, bitxor);
+
+/// One bit for each simulated pattern.
+pub type Column = Bits<16>;
+/// One bit for each node of a region.
+pub type Nodes = Bits<16>;

@@ -1,0 +1,205 @@
+//! The whole flow, once or over a range of limits.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use colored::Color;
+
+use crate::base::{Result, bail};
+use crate::io;
+use crate::map::Objective;
+use crate::network::Design;
+use crate::opt::{self, SynthOptions};
+use crate::shell::flags::LimitFlags;
+use crate::shell::table::Group;
+use crate::shell::{Command, Shell};
+use crate::threshold::Catalog;
+use crate::verify::{Verdict, VerifyOptions, verify};
+
+const MAX_SWEPT: usize = 200;
+
+#[derive(Args)]
+struct Aims {
+    /// What to make small
+    #[arg(short = 'O', default_value = "gates")]
+    objective: Objective,
+    /// 1 is quick; 3 takes several times as long as 2
+    #[arg(short = 'E', default_value = "2", value_parser = clap::builder::TypedValueParser::map(clap::builder::PossibleValuesParser::new(["1", "2", "3"]), |digit| digit.as_bytes()[0] - b'0'))]
+    effort: u8,
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// Skip the final proof
+    #[arg(long)]
+    no_verify: bool,
+}
+
+#[derive(Args)]
+struct Synth {
+    #[command(flatten)]
+    aims: Aims,
+    /// Stay within this depth, or say how close it came
+    #[arg(long, value_name = "N")]
+    max_levels: Option<u32>,
+    /// Show each step with its figures
+    #[arg(short = 'v')]
+    verbose: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+#[derive(Args)]
+struct Sweep {
+    /// Inputs of a gate
+    #[arg(short = 'K', value_name = "VALUES", value_parser = values)]
+    fanin: Option<Values>,
+    /// Sum of a gate's absolute weights
+    #[arg(short = 'S', value_name = "VALUES", value_parser = values)]
+    sow: Option<Values>,
+    /// One absolute weight
+    #[arg(short = 'W', value_name = "VALUES", value_parser = values)]
+    weight: Option<Values>,
+    /// The depth to stay within
+    #[arg(long, value_name = "VALUES", value_parser = values)]
+    max_levels: Option<Values>,
+    #[command(flatten)]
+    aims: Aims,
+    /// Write the table as .tsv, or the plot as .svg; may be given twice
+    #[arg(short = 'o', value_name = "FILE")]
+    files: Vec<PathBuf>,
+}
+
+#[derive(Clone)]
+struct Values(Vec<u32>);
+
+pub fn commands() -> Vec<Command> {
+    vec![
+        Command::new(
+            "tl_synth",
+            Group::Map,
+            "Find the best threshold network within the limits, and prove it\nA threshold network that meets the limits never gets worse.",
+            "read benchmarks/adder4.blif; tl_synth -K 4 -v",
+            synth,
+        ),
+        Command::new(
+            "tl_sweep",
+            Group::Map,
+            "Run tl_synth over a range of one limit, for gates against levels\nVALUES is a range such as 2..8, a list such as 4,8,16, or one number that holds throughout.\nThe other limits are the standing ones, and the network stays as it is.",
+            "read benchmarks/adder4.blif; tl_sweep -K 2..6 -o fanin.tsv -o fanin.svg",
+            sweep,
+        ),
+    ]
+}
+
+fn values(text: &str) -> Result<Values, String> {
+    let item = |item: &str| {
+        let (first, last) =
+            item.split_once("..=").or(item.split_once("..")).or(item.split_once([':', '-'])).unwrap_or((item, item));
+        Some((first.trim().parse::<u32>().ok()?..=last.trim().parse().ok()?).take(MAX_SWEPT + 1))
+    };
+    let values: Option<Vec<u32>> =
+        text.split(',').map(item).collect::<Option<Vec<_>>>().map(|ranges| ranges.into_iter().flatten().collect());
+    values
+        .filter(|values| (1..=MAX_SWEPT).contains(&values.len()))
+        .map(Values)
+        .ok_or(format!("it must be 1 to {MAX_SWEPT} numbers, as in 2..8 or 4,8,16"))
+}
+
+impl Aims {
+    fn run(
+        &self,
+        shell: &mut Shell,
+        design: &Design,
+        catalog: &Catalog,
+        max_levels: Option<u32>,
+        verbose: bool,
+    ) -> Result<Design> {
+        let (limits, control) = (catalog.limits().clone(), shell.control.clone());
+        let options = SynthOptions {
+            limits,
+            objective: self.objective,
+            effort: self.effort,
+            max_levels,
+            seed: self.seed,
+            control: control.clone(),
+        };
+        let result = opt::synth(design, &options, &mut |step| {
+            verbose.then(|| shell.console.say(format!("  {step}"))).unwrap_or_default()
+        })?;
+        match (!self.no_verify)
+            .then(|| verify(&result, design, &VerifyOptions { by_order: true, control, ..VerifyOptions::default() }))
+            .transpose()?
+        {
+            None | Some(Verdict::Equivalent) => Ok(result),
+            Some(verdict @ Verdict::Undecided { .. }) => {
+                bail!("the result is dropped, since its proof is {verdict}; --no-verify keeps it")
+            }
+            Some(verdict) => bail!("internal fault, please report it: the result is dropped, since it is {verdict}"),
+        }
+    }
+}
+
+fn synth(shell: &mut Shell, Synth { aims, max_levels, verbose, limits }: Synth) -> Result<()> {
+    let (design, catalog) = (shell.state.design()?, limits.catalog(shell)?);
+    let result = aims.run(shell, &design, &catalog, max_levels, verbose)?;
+    let levels = result.mapped()?.figures().levels;
+    shell.conclude_within(result, &catalog)?;
+    if let Some(wanted) = max_levels.filter(|&wanted| levels > wanted as usize) {
+        shell
+            .console
+            .warn(format!("--max-levels {wanted} is not met: the shallowest network found has {levels} levels"));
+    }
+    if !aims.no_verify {
+        shell.console.say(shell.console.paint("equivalent", Color::Green));
+    }
+    Ok(())
+}
+
+fn sweep(shell: &mut Shell, Sweep { fanin, sow, weight, max_levels, aims, files }: Sweep) -> Result<()> {
+    let design = shell.state.design()?;
+    let given = [("-K", fanin), ("-S", sow), ("-W", weight), ("--max-levels", max_levels)]
+        .map(|(flag, values)| (flag, values.map_or_else(Vec::new, |values| values.0)));
+    let mut ranges = given.iter().filter(|(_, values)| values.len() > 1);
+    let (Some((flag, swept)), None) = (ranges.next(), ranges.next()) else {
+        bail!("give a range for exactly one of -K, -S, -W and --max-levels, as in -K 2..8")
+    };
+    let has_extension =
+        |file: &PathBuf, wanted: &str| file.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+    if let Some(file) = files.iter().find(|file| !has_extension(file, "svg") && !has_extension(file, "tsv")) {
+        bail!("{} must end in .tsv or .svg", file.display());
+    }
+    let mut runs = Vec::new();
+    for step in 0..swept.len() {
+        let [fanin, sow, weight, max_levels] =
+            given.each_ref().map(|(_, values)| values.get(step).or(values.first()).copied());
+        let flags = LimitFlags {
+            fanin: fanin.map(|fanin| fanin as usize),
+            sow: sow.map(i64::from),
+            weight: weight.map(i64::from),
+            ..LimitFlags::default()
+        };
+        runs.push((flags.catalog(shell)?, max_levels));
+    }
+    let mut rows = vec![[flag.trim_start_matches('-'), "gates", "levels", "gates_x_levels", "cost"].map(String::from)];
+    let aligned =
+        |row: &[String; 5]| format!("{:>10} {:>8} {:>8} {:>15} {:>10}", row[0], row[1], row[2], row[3], row[4]);
+    let mut points = Vec::new();
+    shell.console.say(aligned(&rows[0]));
+    for (value, (catalog, max_levels)) in swept.iter().zip(runs) {
+        let figures = aims.run(shell, &design, &catalog, max_levels, false)?.mapped()?.figures();
+        rows.push(
+            [
+                u128::from(*value),
+                figures.gates as u128,
+                figures.levels as u128,
+                (figures.gates * figures.levels) as u128,
+                figures.cost,
+            ]
+            .map(|number| number.to_string()),
+        );
+        shell.console.say(aligned(&rows[rows.len() - 1]));
+        points.push((format!("{flag} {value}"), [figures.levels, figures.gates]));
+    }
+    let table: String = rows.iter().map(|row| row.join("\t") + "\n").collect();
+    let plot = io::plot(&format!("{}: gates against levels", design.name()), &points);
+    files.iter().try_for_each(|file| io::save(file, if has_extension(file, "svg") { &plot } else { &table }.as_bytes()))
+}
