@@ -79,7 +79,7 @@ impl Signal {
 
     /// The node that drives this signal.
     #[inline]
-    pub const fn node(self) -> NodeId {
+    pub(crate) const fn node(self) -> NodeId {
         NodeId(self.0 >> 1)
     }
 

@@ -1,6 +1,7 @@
 //! The threshold network, its figures, and the design that joins either kind of network to its ports.
 
 mod builder;
+mod custom;
 mod design;
 mod editor;
 mod expand;
@@ -9,6 +10,7 @@ mod graph;
 mod observer;
 
 pub use builder::Builder;
+pub use custom::Gates;
 pub use design::{Design, Logic};
 pub use editor::Editor;
 pub use expand::expand_gate;

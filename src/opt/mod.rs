@@ -20,4 +20,4 @@ mod tuning;
 pub use tuning::*;
 mod fold;
 mod synth;
-pub use synth::{SynthOptions, synth};
+pub use synth::{SynthOptions, synth, synthesize};

@@ -62,6 +62,12 @@ impl Shell {
         self.run_text(commands, None, 1)
     }
 
+    /// Removes every other command, so that a fuzzer's scripts cannot touch files.
+    #[cfg(fuzzing)]
+    pub fn keep_commands(&mut self, names: &[&str]) {
+        self.commands.retain(|name, _| names.contains(&name.as_str()));
+    }
+
     /// The current network.
     pub fn design(&self) -> Option<&Design> {
         self.state.current.as_ref().map(|current| &current.design)

@@ -112,7 +112,7 @@ impl Reader<'_> {
             return Err(self.fault("the file is cut short: it is too small for what its header claims"));
         }
         self.max_variable = if self.is_binary { inputs + latches + ands } else { max_variable };
-        (0..self.max_variable).take_while(|_| self.is_binary).for_each(|_| drop(self.netlist.fresh(None)));
+        (0..self.max_variable).take_while(|_| self.is_binary).for_each(|_| _ = self.netlist.fresh(None));
         Ok(header)
     }
 

@@ -74,6 +74,12 @@ struct Flow<'a> {
     control: &'a Control,
 }
 
+/// The best threshold network that can be found for a design of either kind, as `tl_synth --no-verify` gives it. A
+/// threshold network that meets the limits never gets worse.
+pub fn synthesize(design: &Design, options: &SynthOptions) -> Result<Design> {
+    synth(design, options, &mut |_| {})
+}
+
 /// `report` is told of each step and its figures.
 pub fn synth(design: &Design, options: &SynthOptions, report: &mut dyn FnMut(&str)) -> Result<Design> {
     if !(1..=3).contains(&options.effort) {

@@ -57,21 +57,21 @@ pub fn commands() -> Vec<Command> {
             "rewrite",
             Group::Boolean,
             "Replace four-input pieces by smaller ones",
-            "read benchmarks/alu4bit.blif; rewrite -z",
+            "read benchmarks/alu4.blif; rewrite -z",
             |shell, Restructure { reshape, deepen }| run(shell, Pass::Rewrite { reshape }, deepen),
         ),
         Command::new(
             "refactor",
             Group::Boolean,
             "Replace pieces of up to ten inputs by their factored forms",
-            "read benchmarks/alu4bit.blif; refactor",
+            "read benchmarks/alu4.blif; refactor",
             |shell, Restructure { reshape, deepen }| run(shell, Pass::Refactor { reshape }, deepen),
         ),
         Command::new(
             "resub",
             Group::Boolean,
             "Re-express nodes through others nearby",
-            "read benchmarks/alu4bit.blif; resub -K 10 -N 3",
+            "read benchmarks/alu4.blif; resub -K 10 -N 3",
             |shell, Resub { leaves, added, deepen }| {
                 run(shell, Pass::Resub { leaves: leaves.into(), added: added.into() }, deepen)
             },
@@ -87,7 +87,7 @@ pub fn commands() -> Vec<Command> {
             "optimize",
             Group::Boolean,
             "Run the whole Boolean recipe, for the fewest AND nodes",
-            "read benchmarks/alu4bit.blif; optimize",
+            "read benchmarks/alu4.blif; optimize",
             |shell, Optimize { keep_depth }| {
                 transform(shell, |aig, control| aig::optimize(aig, 3, keep_depth, control))
             },

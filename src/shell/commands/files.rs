@@ -95,7 +95,7 @@ pub fn commands() -> Vec<Command> {
             "read benchmarks/adder4.blif",
             None,
         ),
-        nested("read_blif", "Read BLIF", "read_blif benchmarks/alu4bit.blif", Some(Format::Blif)),
+        nested("read_blif", "Read BLIF", "read_blif benchmarks/alu4.blif", Some(Format::Blif)),
         flat(
             "read_aiger",
             "Read AIGER, binary or ASCII",

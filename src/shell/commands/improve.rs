@@ -79,7 +79,7 @@ pub fn commands() -> Vec<Command> {
             "tl_combine",
             Group::Improve,
             "Merge gates into their readers (Zhang and Cotofana)",
-            "read benchmarks/alu4bit.blif; tl_limits -K 0 -S 12; tl_map; tl_combine -h bab",
+            "read benchmarks/alu4.blif; tl_limits -K 0 -S 12; tl_map; tl_combine -h bab",
             |shell, Combine { heuristic, limits }| {
                 shell.improve(&limits, |network, catalog, control| opt::combine(network, heuristic, catalog, control))
             },
@@ -106,7 +106,7 @@ pub fn commands() -> Vec<Command> {
             "tl_demorgan",
             Group::Improve,
             "Complement the gates for which that is cheaper (Lin et al.)",
-            "read benchmarks/alu4bit.blif; tl_map -m cut; tl_demorgan -r 1.2",
+            "read benchmarks/alu4.blif; tl_map -m cut; tl_demorgan -r 1.2",
             |shell, DeMorgan { ratio, limits }| {
                 shell.improve(&limits, |network, catalog, control| opt::demorgan(network, ratio, catalog, control))
             },

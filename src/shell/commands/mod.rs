@@ -1,5 +1,6 @@
 //! The commands, by task. Each file lists its own, with their help.
 
+mod added;
 mod boolean;
 mod check;
 mod factor;
@@ -55,7 +56,7 @@ impl Shell {
 
     /// As [`Shell::conclude`], with a warning if gates still break the limits.
     pub(super) fn conclude_within(&mut self, design: Design, catalog: &Catalog) -> Result<()> {
-        let violations = design.mapped()?.violations(catalog);
+        let violations = design.network().and_then(|network| network.violations(catalog));
         self.conclude(design)?;
         if let Some((count, limit)) = violations {
             self.console.warn(format!(

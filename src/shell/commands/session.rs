@@ -116,7 +116,7 @@ pub fn commands() -> Vec<Command> {
             "time",
             Group::Shell,
             "Run a command and print how long it took",
-            "read benchmarks/alu4bit.blif; time optimize",
+            "read benchmarks/alu4.blif; time optimize",
             time,
         ),
         Command::new("quit", Group::Shell, "Leave the shell", "quit", |shell, NoArguments {}| {
