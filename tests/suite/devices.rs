@@ -1,0 +1,26 @@
+//! Yield under variation.
+
+use crate::workspace::Workspace;
+
+/// The ends of the confidence interval, in percent.
+fn interval(report: &str) -> [f64; 2] {
+    let words: Vec<&str> = report.split_once("interval ").unwrap().1.split([' ', '%']).collect();
+    [words[0], words[3]].map(|number| number.parse().unwrap())
+}
+
+#[test]
+fn a_wider_margin_raises_the_yield() {
+    let workspace = Workspace::new();
+    let [plain, wide] = ["0,1", "1,2"].map(|margin| {
+        interval(&workspace.ok(&format!("read benchmarks/adder4.blif; tl_synth --margin {margin}; tl_yield --sigma 0.2")))
+    });
+    assert!(plain[1] < wide[0], "{plain:?} {wide:?}");
+}
+
+/// ⟨1,1;2⟩ works while both weights stay below the threshold, their sum reaches it, and it is positive. Integrating
+/// over the three normal errors of 0.3 gives 63.51%.
+#[test]
+fn the_yield_of_one_gate_is_what_integration_gives() {
+    let [low, high] = interval(&Workspace::empty().ok("read_truth 8; tl_map; tl_yield --sigma 0.3 -n 20000"));
+    assert!(low < 63.51 && 63.51 < high && high - low < 2.0, "{low} {high}");
+}

@@ -1,0 +1,18 @@
+//! Tests of the product from the outside. Those that need other programs are ignored, and `.ci/run` runs them.
+
+mod api;
+mod command_line;
+mod devices;
+mod faulty_files;
+mod interop;
+mod manual;
+mod model;
+mod passes;
+#[cfg(unix)]
+mod prompt;
+mod proofs;
+mod quality;
+mod reading;
+mod transcripts;
+mod workspace;
+mod writing;

@@ -1,0 +1,90 @@
+//! The manual is true. With `UPDATE_MANUAL=1`, these tests rewrite its transcripts and its command reference.
+
+use std::fs;
+use std::path::Path;
+
+use crate::workspace::{PROJECT, Workspace, listed};
+
+fn page(path: &str) -> String {
+    fs::read_to_string(Path::new(PROJECT).join(path)).unwrap()
+}
+
+fn pages() -> Vec<String> {
+    [vec!["README.md".into()], listed("docs", ".md")].concat()
+}
+
+fn assert_page(path: &str, wanted: &str) {
+    if std::env::var_os("UPDATE_MANUAL").is_some() {
+        return fs::write(Path::new(PROJECT).join(path), wanted).unwrap();
+    }
+    let page = page(path);
+    let difference = page.lines().zip(wanted.lines()).find(|(old, new)| old != new);
+    assert!(page == wanted, "{path} is out of date at {difference:?}; UPDATE_MANUAL=1 cargo test manual rewrites it");
+}
+
+#[test]
+fn the_command_reference_is_the_command_table() {
+    assert_page("docs/commands.md", &Workspace::empty().ok("help --markdown"));
+}
+
+#[test]
+fn every_command_has_an_example_that_runs() {
+    let (workspace, reference) = (Workspace::new(), page("docs/commands.md"));
+    let examples: Vec<&str> = reference.lines().filter_map(|line| line.split_once("Example: `")?.1.strip_suffix('`')).collect();
+    assert_eq!(examples.len(), reference.matches("\n### ").count());
+    for example in examples {
+        assert!(!example.is_empty());
+        workspace.ok(example);
+    }
+}
+
+/// The `console` blocks of one page are one run of the shell.
+#[test]
+fn transcripts_are_what_the_shell_prints() {
+    const PROMPT: &str = "tlsyn> ";
+    let mut replayed = 0;
+    for path in pages() {
+        let (workspace, text) = (Workspace::new(), page(&path));
+        let mut parts = text.split("```console\n");
+        let mut wanted = parts.next().unwrap().to_owned();
+        let blocks: Vec<(&str, &str)> = parts.map(|part| part.split_once("```\n").unwrap()).collect();
+        let commands = |block: &str| block.lines().filter_map(|line| Some(format!("{}\n", line.strip_prefix(PROMPT)?))).collect::<String>();
+        workspace.write("page.tls", blocks.iter().map(|(block, _)| commands(block) + "echo\n").collect::<String>());
+        let transcript = workspace.transcript(&["page.tls"]);
+        assert!(!transcript.contains("(status "), "{path}: {transcript}");
+        for (printed, (_, prose)) in transcript.split("tlsyn> echo\n\n").zip(&blocks) {
+            wanted += &format!("```console\n{printed}```\n{prose}");
+            replayed += 1;
+        }
+        assert_page(&path, &wanted);
+    }
+    assert!(replayed > 10);
+}
+
+#[test]
+fn links_lead_somewhere() {
+    for path in pages() {
+        for target in page(&path).split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
+            assert!(Path::new(PROJECT).join(&path).with_file_name(target).exists() || target.is_empty(), "{path}: {target}");
+        }
+    }
+}
+
+#[test]
+fn imports_follow_the_layers() {
+    let architecture = page("docs/architecture.md");
+    let layers: Vec<&str> = architecture.lines().filter_map(|row| Some(row.strip_prefix("| `src/")?.split_once("/`")?.0)).collect();
+    assert_eq!(layers.len(), page("src/lib.rs").lines().filter(|line| line.starts_with("mod ")).count());
+    for (place, layer) in layers.iter().enumerate() {
+        let mut open = vec![Path::new(PROJECT).join("src").join(layer)];
+        while let Some(path) = open.pop() {
+            if path.is_dir() {
+                open.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
+                continue;
+            }
+            let text = fs::read_to_string(&path).unwrap();
+            let later = layers[place + 1..].iter().find(|later| text.contains(&format!("crate::{later}::")));
+            assert_eq!(later, None, "{} uses a later layer", path.display());
+        }
+    }
+}

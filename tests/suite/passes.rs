@@ -1,0 +1,138 @@
+//! Every pass keeps the function, the ports and the limits in force, alone and in random sequences.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::model::{Gate, Model, networks};
+use crate::workspace::{Workspace, seeded};
+
+const CELLS: &str = "1 1 2\n2 1 1 3\n2 2 1 1 4\n";
+
+type Rule = (&'static str, fn(&Gate) -> bool);
+
+const LIMITS: &[Rule] = &[
+    ("-K 6", |gate| gate.inputs.len() <= 6),
+    ("-K 0", |_| true),
+    ("-K 2", |gate| gate.inputs.len() <= 2),
+    ("-K 3", |gate| gate.inputs.len() <= 3),
+    ("-K 9 -W 3", |gate| gate.inputs.len() <= 9 && gate.sizes().last() <= Some(&3)),
+    ("-W 1", |gate| gate.sizes().last() == Some(&1)),
+    ("-K 0 -S 5", |gate| gate.sizes().iter().sum::<i64>() <= 5),
+    ("--margin 1,2", |gate| gate.sums().range(gate.threshold - 1..=gate.threshold).next().is_none()),
+    ("-K 0 -S 14 --margin 1,1", |gate| !gate.sums().contains(&gate.threshold) && gate.sizes().iter().sum::<i64>() <= 14),
+    ("--preset maj3", |gate| gate.sizes() == [1, 1] || gate.sizes() == [1, 1, 1] && gate.positive_threshold() == 2),
+    ("--library cells", |gate| {
+        matches!((&gate.sizes()[..], gate.positive_threshold()), ([1, 1], 2) | ([1, 1, 2], 3) | ([1, 1, 2, 2], 4))
+    }),
+];
+
+const BOOLEAN: &[&str] =
+    &["strash", "balance", "rewrite", "rewrite -z -l", "refactor -z", "resub -K 10 -N 3", "fraig", "optimize"];
+const MAPPERS: &[&str] = &[
+    "tl_map",
+    "tl_map -m cut",
+    "tl_map -m cut -O depth",
+    "tl_map -m cut -O cost",
+    "tl_map -m decompose",
+    "tl_map -m cover",
+];
+const IMPROVERS: &[&str] = &[
+    "tl_combine -h nonstop",
+    "tl_combine -h lp",
+    "tl_combine -h bab",
+    "tl_combine -h ddab",
+    "tl_simplify",
+    "tl_dc_min",
+    "tl_dc_min -m paper",
+    "tl_demorgan",
+    "tl_demorgan -r 0.8",
+    "tl_rewire --random 5",
+    "tl_resub --sweeps 5",
+    "tl_resub --sweeps 5 --keep-depth",
+    "tl_resub --sweeps 5 -O cost",
+];
+const FLOWS: &[&str] = &["tl_synth -E 1", "tl_synth", "tl_synth -E 1 -O depth", "tl_synth -O depth", "tl_synth -O cost"];
+
+/// Runs each step, and checks the network that it leaves. Returns those networks.
+fn check(network: &Model, (limits, is_allowed): Rule, steps: &[String]) -> Vec<Model> {
+    let workspace = Workspace::empty();
+    workspace.write("start.th", network.text());
+    workspace.write("cells", CELLS);
+    let script: String = steps.iter().zip(0..).map(|(step, i)| format!("{step}; write_th {i}.th\n")).collect();
+    workspace.ok(&format!("read start.th; tl_limits {limits}; save start\n{script}"));
+    let result = |(step, i): (&String, usize)| {
+        let result = workspace.model(&format!("{i}.th"));
+        result.assert_same_as(network);
+        let broken = result.gates.iter().find(|gate| gate.inputs.len() > 1 && !is_allowed(gate));
+        assert_eq!(broken, None, "{step} breaks {limits}");
+        result
+    };
+    steps.iter().zip(0..).map(result).collect()
+}
+
+fn each(before: &str, passes: &[&str], after: &str) -> Vec<String> {
+    passes.iter().map(|pass| format!("load start; {before}; {pass}; {after}")).collect()
+}
+
+fn size(model: &Model) -> usize {
+    model.gates.iter().filter(|gate| gate.inputs.len() > 1).count()
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn boolean_passes(network in networks()) {
+        check(&network, LIMITS[0], &each("", BOOLEAN, "tl_map"));
+    }
+
+    #[test]
+    fn mappers(network in networks(), limits in select(LIMITS)) {
+        check(&network, limits, &each("", MAPPERS, ""));
+    }
+
+    #[test]
+    fn threshold_passes(network in networks(), limits in select(LIMITS), mapper in select(MAPPERS)) {
+        check(&network, limits, &each(mapper, IMPROVERS, ""));
+    }
+
+    #[test]
+    fn threshold_passes_on_a_network_as_it_was_read(network in networks()) {
+        check(&network, LIMITS[1], &each("", IMPROVERS, ""));
+    }
+
+    #[test]
+    fn rewiring_meets_new_limits(network in networks(), limits in select(LIMITS)) {
+        check(&network, limits, &[format!("tl_rewire {}", limits.0)]);
+    }
+
+    #[test]
+    fn synthesis_and_a_second_run(network in networks(), limits in select(LIMITS), flow in select(FLOWS)) {
+        let results = check(&network, limits, &[flow.into(), "tl_synth -E 1".into()]);
+        prop_assert!(size(&results[1]) <= size(&results[0]));
+    }
+
+    #[test]
+    fn resubstitution_can_keep_the_depth(network in networks()) {
+        let workspace = Workspace::empty();
+        workspace.write("start.th", network.text());
+        let [before, after] =
+            ["", "tl_resub --keep-depth"].map(|pass| workspace.figure(&format!("read start.th; tl_map; {pass}"), "levels"));
+        prop_assert!(after <= before);
+    }
+
+    #[test]
+    fn random_sequences(network in networks(), limits in select(LIMITS), steps in prop::collection::vec(step(), 12)) {
+        check(&network, limits, &[vec!["tl_map".into()], steps].concat());
+    }
+}
+
+fn step() -> impl Strategy<Value = String> {
+    prop_oneof![
+        8 => select(IMPROVERS).prop_map(String::from),
+        2 => (select(BOOLEAN), select(MAPPERS)).prop_map(|(pass, mapper)| format!("{pass}; {mapper}")),
+        1 => select(FLOWS).prop_map(String::from),
+        1 => select(BOOLEAN).prop_map(|pass| format!("{pass}; undo")),
+        1 => Just("write_th kept.th; read kept.th".to_owned()),
+    ]
+}

@@ -1,0 +1,66 @@
+//! The size of results on our own circuits, so that a worse one shows in the diff.
+
+use crate::workspace::{Workspace, finish, listed};
+
+#[test]
+fn figures_of_each_flow() {
+    let workspace = Workspace::new();
+    let flows = [
+        "optimize",
+        "optimize; tl_map; tl_combine",
+        "optimize; tl_map -m decompose",
+        "optimize; tl_map -m cover",
+        "tl_map -m cut; tl_dc_min; tl_demorgan",
+        "tl_synth -E 1",
+        "tl_synth",
+        "tl_synth -O depth",
+        "tl_synth -O cost",
+        "tl_synth -K 0 -W 255",
+    ];
+    let mut table = String::new();
+    for circuit in listed("benchmarks", ".blif").iter().filter(|circuit| !circuit.contains("multiplier8")) {
+        table += &format!("{circuit}\n");
+        for flow in flows {
+            let out = workspace.ok(&format!("read {circuit}; {flow}; verify; save last; load last"));
+            table += &format!("  {flow:40}{}\n", out.lines().last().unwrap());
+        }
+    }
+    insta::assert_snapshot!(table);
+}
+
+#[test]
+fn known_small_networks_are_found() {
+    let workspace = Workspace::new();
+    assert_eq!(workspace.figure("read benchmarks/adder16.blif; tl_synth", "gates"), 32);
+    assert_eq!(workspace.figure("read benchmarks/parity16.blif; tl_synth -K 0", "gates"), 5);
+    assert_eq!(workspace.figure("read benchmarks/unequal2.pla; tl_map -m cover", "gates"), 3);
+    assert_eq!(workspace.figure("read_expr f=a*b+c*d; tl_map -m decompose", "gates"), 2);
+}
+
+#[test]
+fn a_depth_that_can_be_reached_is_kept() {
+    let workspace = Workspace::new();
+    let allowed = workspace.figure("read benchmarks/adder16.blif; tl_synth -O depth", "levels") + 1;
+    assert!(workspace.figure(&format!("read benchmarks/adder16.blif; tl_synth --max-levels {allowed}"), "levels") <= allowed);
+}
+
+/// Twelve copies of a multiplier are enough to be cut into several regions.
+#[test]
+fn the_bytes_do_not_depend_on_the_threads() {
+    let (workspace, one) = (Workspace::new(), std::fs::read_to_string("benchmarks/multiplier8.blif").unwrap());
+    let bus = |name: &str, width: usize, copy: usize| (0..width).map(|bit| format!(" {name}{bit}={name}{bit}_{copy}")).collect::<String>();
+    let mut text = String::from(".model many\n");
+    for copy in 0..12 {
+        let joins = [bus("a", 8, copy), bus("b", 8, copy), bus("p", 16, copy)];
+        let nets = joins.each_ref().map(|joins| joins.split([' ', '=']).filter(|word| word.contains('_')).collect::<Vec<_>>().join(" "));
+        text += &format!(".inputs {} {}\n.outputs {}\n.subckt multiplier8{}\n", nets[0], nets[1], nets[2], joins.concat());
+    }
+    workspace.write("many.blif", text + &one);
+    let results = ["1", "3"].map(|threads| {
+        let flow = "read many.blif; tl_synth -E 1; write a.th; read benchmarks/alu4.blif; tl_synth; write b.th; tl_yield --sigma 0.1";
+        let run = finish(workspace.tlsyn().args(["-j", threads, "-c", flow]));
+        assert_eq!(run.status, Some(0), "{}", run.err);
+        (run.out, workspace.read("a.th"), workspace.read("b.th"))
+    });
+    assert!(results[0] == results[1]);
+}

@@ -1,0 +1,163 @@
+//! Files as people save them. Each sample is `f = a·b + ¬c` unless it says otherwise.
+
+use std::io::Write;
+
+use crate::workspace::{PROJECT, Workspace};
+
+const BLIF: &str = ".model m\n.inputs a b c\n.outputs f\n.names a b t\n11 1\n.names t c f\n1- 1\n-0 1\n.end\n";
+const PLA: &str = ".i 3\n.o 1\n.ilb a b c\n.ob f\n11- 1\n--0 1\n.e\n";
+const BENCH: &str = "INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(f)\nt = NAND(a, b)\nf = NAND(t, c)\n";
+const VERILOG: &str = "module m (a, b, c, f);\ninput a, b, c;\noutput f;\nassign f = a & b | ~c;\nendmodule\n";
+const AAG: &str = "aag 5 3 0 1 2\n2\n4\n6\n11\n8 2 4\n10 9 6\ni0 a\ni1 b\ni2 c\no0 f\n";
+const TH: &str = ".model m\n.input a b c\n.output f\n.threshold a b c f\n1 1 -2 0\n.end\n";
+
+pub const SAMPLES: [(&str, &str); 6] =
+    [("blif", BLIF), ("pla", PLA), ("bench", BENCH), ("v", VERILOG), ("aag", AAG), ("th", TH)];
+
+/// Returns the warnings.
+fn assert_reads_as(name: &str, contents: impl AsRef<[u8]>, function: fn(bool, bool, bool) -> bool) -> String {
+    let workspace = Workspace::empty();
+    workspace.write(name, &contents);
+    let shown = String::from_utf8_lossy(contents.as_ref());
+    let loaded = tlsyn::read(workspace.path(name)).unwrap_or_else(|error| panic!("{error}\n{shown}"));
+    for vector in 0..8 {
+        let [a, b, c] = [1, 2, 4].map(|bit| vector & bit != 0);
+        assert_eq!(loaded.design.evaluate(&[a, b, c]).unwrap(), [function(a, b, c)], "{shown}");
+    }
+    loaded.warnings.join("\n")
+}
+
+fn assert_reads(name: &str, contents: impl AsRef<[u8]>) {
+    assert_eq!(assert_reads_as(name, contents, |a, b, c| a && b || !c), "");
+}
+
+#[test]
+fn every_format_survives_editors_and_compression() {
+    for (extension, text) in SAMPLES {
+        let name = format!("a file.{extension}");
+        assert_reads(&name, text);
+        assert_reads(&name.to_uppercase(), text);
+        assert_reads(&name, text.replace('\n', "\r\n"));
+        assert_reads(&name, text.replace('\n', "\r"));
+        assert_reads(&name, format!("\u{feff}{text}"));
+        assert_reads(&name, text.replace(' ', "\t").replace('\n', " \n\n"));
+        assert_reads(&name, text.trim_end());
+        let mut packed = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+        packed.write_all(text.as_bytes()).unwrap();
+        assert_reads(&format!("{name}.gz"), packed.finish().unwrap());
+    }
+    assert_reads("wide.blif", format!("\u{feff}{BLIF}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+}
+
+#[test]
+fn accents_are_the_same_in_utf_8_and_latin_1() {
+    let (workspace, text) = (Workspace::empty(), BLIF.replace(" f\n", " sortée\n"));
+    for bytes in [text.clone().into_bytes(), text.chars().map(|letter| letter as u8).collect()] {
+        workspace.write("é.blif", bytes);
+        assert_eq!(tlsyn::read(workspace.path("é.blif")).unwrap().design.outputs(), ["sortée"]);
+    }
+}
+
+#[test]
+fn blif() {
+    let ports = ".model m\n.inputs a b c\n.outputs f\n";
+    for body in [
+        ".names a b c f # off-set\n0-1 0\n-01 0\n",
+        ".names a b \\\n c f\n11- 1\n--0 1\n",
+        ".names t c f\n01 0\n.names b a a t\n111 1\n010 1\n",
+        ".default_input_arrival 0 0\n.wire_load_slope 0.1\n.names a b c f\n11- 1\n--0 1\n.cname x\n.attr src \"y\"\n",
+        ".names $false\n.names $true\n1\n.names zero\n0\n.names a b c $false $true zero f\n11-010 1\n--0--- 1\n",
+        ".subckt nand x=a y=b z=t\n.subckt nand y=c x=t z=f\n.end\n.model nand\n.inputs x y\n.outputs z\n.names x y z\n11 0\n",
+        ".names a b c t\n11- 1\n--0 1\n.conn t f\n",
+    ] {
+        assert_reads("m.blif", format!("{ports}{body}"));
+    }
+    assert_reads("m.blif", BLIF.replace(".model m\n.inputs a b c", ".inputs a\n.inputs b c").replace(".end", ""));
+    let with_exdc = BLIF.replace(".end", ".exdc\n.names a f\n1 1\n.end");
+    assert!(assert_reads_as("m.blif", with_exdc, |a, b, c| a && b || !c).contains("m.blif:9: external don't cares"));
+    let undriven = BLIF.replace(".names a b t\n11 1\n", "");
+    assert!(assert_reads_as("m.blif", undriven, |_, _, c| !c).contains("nothing drives t"));
+}
+
+#[test]
+fn aiger() {
+    assert_reads("m.aig", b"aig 5 3 0 1 2\n11\n\x04\x02\x01\x03i0 a\nc\nby hand\n");
+    assert_reads("m.aag", "aag 9 3 0 1 2\n2\n4\n6\n19\n18 15 6\n14 2 4\n");
+    assert_reads("m.aag", "aag 5 3 0 0 2 1 0 0 0\n2\n4\n6\n11\n8 2 4\n10 9 6\nb0 bad\n");
+    assert_reads_as("m.aag", "aag 3 3 0 1 0\n2\n4\n6\n1\n", |_, _, _| true);
+}
+
+#[test]
+fn pla() {
+    assert_reads("m.pla", ".i 3\n.o 1\n.p 3\n112|4\n--\n0 1\n001 ~\n");
+    assert_reads("m.pla", ".i 3\n.o 1\n.type f\n11- 1\n--0 1\n001 -\n");
+    assert_reads("m.pla", ".i 3\n.o 1\n.type fr\n11- 1\n--0 1\n0-1 0\n-01 0\n");
+    for rest in [".type fd\n001 -", ".type fr\n001 0", ".type fdr\n001 -\n101 0"] {
+        let warning = assert_reads_as("m.pla", PLA.replace(".e", rest), |a, b, c| a && b || !c);
+        assert!(warning.contains("don't cares"), "{rest}");
+    }
+}
+
+#[test]
+fn bench() {
+    let ports = "input(a)\ninput(b)\ninput(c)\noutput(f)\n";
+    assert_reads("m.bench", format!("{ports}f = or(t, u) # late\nt = and(a,\n b)\nu = not(c)\n"));
+    assert_reads("m.bench", format!("{ports}f = LUT 0x8f ( a, b, c )\n"));
+    assert_reads_as("m.bench", format!("{ports}f = XNOR(a, b, c)\n"), |a, b, c| !(a ^ b ^ c));
+}
+
+#[test]
+fn verilog() {
+    for text in [
+        "module m (input a, b, c, output f); wire t; nand (t, a, b); nand g (f, t, c); endmodule",
+        "module m (input [0:2] x, output f); /* a bus */ assign f = &x[0:1] || !x[2]; endmodule",
+        "module m (input \\a+ , \\module , c, output f); assign f = c ? \\a+ & \\module : 1'b1; endmodule",
+        "`timescale 1ns/1ps\nmodule n (input x, y, output z); assign z = ~(x & y); endmodule\n\
+         module m (input a, b, c, output f); wire t; n first (a, b, t); n second (.z(f), .x(t), .y(c)); endmodule",
+        "module m (input a, b, c, output f); wire [1:0] t; assign t = {a & b, ~c}; assign f = |t; endmodule",
+    ] {
+        assert_reads("m.v", text);
+    }
+    assert_reads_as("m.v", VERILOG.replace("a & b | ~c", "a | b ^ c & a"), |a, b, c| a | (b ^ (c & a)));
+}
+
+#[test]
+fn th() {
+    let text = "A title\n.inputs a b c\n.outputs f\n# late\n.threshold t c a CONST1 f\n1 -1 0 5 5\n.threshold a b t\n\
+                400000000000 400000000000 400000000001\n";
+    assert_reads("m.th", text);
+}
+
+#[test]
+fn every_form_of_latch_survives_the_flow() {
+    let workspace = Workspace::empty();
+    let latches = ["d q0 3", "d q1 1", "d q2 re clk 3", "d q3 al clk 0", "d q4 fe NIL 2"];
+    let written = ".latch d q0\n.latch d q1 1\n.latch d q2 re clk\n.latch d q3 al clk 0\n.latch d q4 fe NIL 2\n";
+    workspace.write("m.blif", format!(".inputs clk a\n.outputs q4\n{written}.names a q0 q1 d\n1-1 1\n01- 1\n"));
+    workspace.write("m.aag", "aag 3 0 3 0 0\n2 3\n4 2 1\n6 4 6\n");
+    workspace.write("m.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)\n");
+    workspace.ok("read m.blif; tl_synth; write a.th; read m.aag; tl_map; write b.th; read m.bench; tl_map; write c.th");
+    assert_eq!(workspace.read("a.th").lines().filter_map(|line| line.strip_prefix(".latch ")).collect::<Vec<_>>(), latches);
+    assert_eq!(workspace.model("b.th").latches.iter().map(|latch| &*latch[2]).collect::<String>(), "013");
+    assert_eq!(workspace.model("c.th").table(), [[false, false], [false, true], [true, true], [true, false]]);
+}
+
+/// Files in `stored` were written for a release. They are never edited, and every later version must open them.
+#[test]
+fn stored_files_still_open_whole() {
+    let (workspace, stored) = (Workspace::empty(), format!("{PROJECT}/tests/suite/stored"));
+    let out = workspace.ok(&format!("source '{stored}/first.tls' copy.th"));
+    assert_eq!(workspace.read("copy.th"), std::fs::read_to_string(format!("{stored}/first.th")).unwrap());
+    assert!(out.ends_with("equivalent\nkept $1 default\n"), "{out}");
+}
+
+#[test]
+fn a_deep_circuit_needs_no_deep_stack() {
+    const DEPTH: usize = 30_000;
+    let workspace = Workspace::empty();
+    let inputs: String = (0..=DEPTH).map(|i| format!("INPUT(x{i})\n")).collect();
+    let gates: String = (1..=DEPTH).rev().map(|i| format!("t{i} = NAND(t{}, x{i})\n", i - 1)).collect();
+    workspace.write("deep.bench", format!("{inputs}OUTPUT(t{DEPTH})\nt0 = BUF(x0)\n{gates}"));
+    let flow = "read deep.bench; optimize; tl_map; tl_combine; tl_demorgan; write deep.th; verify deep.th";
+    assert_eq!(workspace.figure(flow, "inputs"), DEPTH as u64 + 1);
+}
