@@ -11,12 +11,14 @@ use crate::threshold::{Catalog, Gate};
 
 /// The weights that the upper of two gates may put on the function's own inputs.
 const UPPER_WEIGHTS: [i64; 5] = [0, 1, -1, 2, -2];
+const CHUNK: usize = 64;
 
 pub struct Forms<'a> {
     catalog: &'a Catalog,
     objective: Objective,
-    /// Cheapest first.
-    lower_gates: Vec<(u16, Gate)>,
+    /// Cheapest first, and apart from them their truth tables, which are searched often.
+    lower_gates: Vec<Gate>,
+    lower_tables: Vec<u16>,
     /// For the representative of each class of four-variable functions.
     pairs: Vec<OnceLock<Option<[Gate; 2]>>>,
 }
@@ -26,7 +28,8 @@ impl<'a> Forms<'a> {
         let mut lower_gates = catalog.four_input_gates();
         lower_gates.retain(|(_, gate)| gate.fanin() > 1);
         lower_gates.sort_by_key(|(_, gate)| Objective::Cost.area(gate));
-        Forms { catalog, objective, lower_gates, pairs: vec![OnceLock::new(); npn::CLASSES] }
+        let (lower_tables, lower_gates) = lower_gates.into_iter().unzip();
+        Forms { catalog, objective, lower_gates, lower_tables, pairs: vec![OnceLock::new(); npn::CLASSES] }
     }
 
     /// The cheapest gate, and gate over it, for a function that is not one gate.
@@ -38,18 +41,23 @@ impl<'a> Forms<'a> {
         for choice in 1..UPPER_WEIGHTS.len().pow(4) {
             let weights =
                 [0, 1, 2, 3].map(|input| UPPER_WEIGHTS[choice / UPPER_WEIGHTS.len().pow(input) % UPPER_WEIGHTS.len()]);
-            let sum = |vector: usize| ones(vector as u64).map(|input| weights[input]).sum::<i64>();
+            let sums: [i64; 16] = std::array::from_fn(|vector| ones(vector as u64).map(|input| weights[input]).sum());
+            let sum = |vector: usize| sums[vector];
             let (low, high) = (ones(function.into()).map(sum).min()?, ones((!function).into()).map(sum).max()?);
-            let band = (0..16)
-                .filter(|&vector| (low..=high).contains(&sum(vector)))
-                .fold(0u16, |band, vector| band | 1 << vector);
+            let band =
+                (0..16).fold(0u16, |band, vector| band | u16::from((low..=high).contains(&sum(vector))) << vector);
+            let fits = |table: &u16| (table ^ function) & band == 0;
+            let any_fits = |tables: &[u16]| tables.iter().fold(false, |any, table| any | fits(table));
+            // Whole chunks are tested at once, in vector instructions.
+            let Some(chunk) = self.lower_tables.chunks(CHUNK).position(any_fits).filter(|_| low <= high) else {
+                continue;
+            };
+            let lower = &self.lower_gates[chunk * CHUNK + self.lower_tables[chunk * CHUNK..].iter().position(fits)?];
             let upper = Gate::of(&[&weights[..], &[high - low + 1]].concat(), high + 1);
-            let Some(upper) = self.catalog.refit(&upper).filter(|_| low <= high) else { continue };
-            let cost = |lower: &Gate| Objective::Cost.area(lower) + Objective::Cost.area(&upper);
-            let mut cheaper =
-                self.lower_gates.iter().take_while(|(_, lower)| best.as_ref().is_none_or(|best| cost(lower) < best.0));
-            if let Some((_, lower)) = cheaper.find(|(table, _)| (table ^ function) & band == 0) {
-                best = Some((cost(lower), [lower.clone(), upper]));
+            let Some(upper) = self.catalog.refit(&upper) else { continue };
+            let cost = Objective::Cost.area(lower) + Objective::Cost.area(&upper);
+            if best.as_ref().is_none_or(|best| cost < best.0) {
+                best = Some((cost, [lower.clone(), upper]));
             }
         }
         best.map(|(_, gates)| gates)

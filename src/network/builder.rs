@@ -28,10 +28,6 @@ impl<'a> Builder<'a> {
         Builder { share: false, ..Builder::new(inputs, catalog) }
     }
 
-    pub fn gate_count(&self) -> usize {
-        self.network.gates.len()
-    }
-
     /// Adds a gate. Its weights stay as they are unless its inputs are constant or repeat.
     pub fn add(&mut self, gate: Gate, name: Name) -> Signal {
         if let Some(signal) = gate.as_wire() {

@@ -41,10 +41,6 @@ impl Editor {
         editor
     }
 
-    pub fn input_count(&self) -> usize {
-        self.inputs
-    }
-
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }

@@ -24,18 +24,20 @@ pub enum Heuristic {
 pub fn combine(network: &Network, heuristic: Heuristic, catalog: &Catalog, control: &Control) -> Result<Network> {
     let network = network.tidied(catalog);
     let mut combiner = Combiner { editor: Editor::new(&network), catalog, control };
-    let mut by_level: Vec<NodeId> = network.iter().map(|(node, _)| node).collect();
-    by_level.sort_by_key(|&node| combiner.editor.level(node));
-    control.begin("combining", by_level.len());
+    let mut order: Vec<NodeId> = network.iter().map(|(node, _)| node).collect();
+    control.begin("combining", order.len());
     match heuristic {
         Heuristic::Nonstop => combiner.depth_first()?,
-        Heuristic::Lp => by_level.iter().rev().try_for_each(|&node| combiner.absorb_inputs(node))?,
-        Heuristic::Bab => by_level.iter().try_for_each(|&node| combiner.dissolve(node))?,
+        Heuristic::Lp => {
+            order.sort_by_key(|&node| combiner.editor.level(node));
+            order.iter().rev().try_for_each(|&node| combiner.absorb_inputs(node))?;
+        }
+        Heuristic::Bab => order.iter().try_for_each(|&node| combiner.dissolve(node))?,
         Heuristic::Ddab => {
             // The analysis settles from the outputs down which gates go, and what each remaining gate becomes.
-            by_level.iter().rev().try_for_each(|&node| combiner.dissolve(node))?;
-            control.begin("combining", by_level.len());
-            by_level.iter().try_for_each(|&node| combiner.absorb_latest_inputs(node))?;
+            order.iter().rev().try_for_each(|&node| combiner.dissolve(node))?;
+            control.begin("combining", order.len());
+            order.iter().try_for_each(|&node| combiner.absorb_latest_inputs(node))?;
         }
     }
     Ok(combiner.editor.finish(catalog))

@@ -117,6 +117,11 @@ impl Solver {
         }
     }
 
+    /// The values assigned so far, over all questions.
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
     /// After a satisfiable answer: input values that make the assumptions hold whatever the other inputs are.
     pub fn cube(&self) -> impl Iterator<Item = Signal> + '_ {
         let assigned = self.trail.iter().map(|literal| (&self.variables[literal.node()], literal.is_complemented()));

@@ -20,7 +20,9 @@ fn building_refuses_what_cannot_be_a_network() {
     assert!(Design::build("m", &["a"], &["f"], |_, _| Ok(vec![foreign])).is_err());
     assert!(Design::build("m", &["a"], &["a"], |_, inputs| Ok(inputs.to_vec())).is_err());
     assert!(Design::build("m", &["a"], &["f"], |_, _| Ok(Vec::new())).is_err());
-    assert!(Design::build("m", &["a"], &["f"], |gates, inputs| Ok(vec![gates.add([(inputs[0], i64::MIN)], 0)?])).is_err());
+    assert!(
+        Design::build("m", &["a"], &["f"], |gates, inputs| Ok(vec![gates.add([(inputs[0], i64::MIN)], 0)?])).is_err()
+    );
     assert!(majority().evaluate(&[true]).is_err());
 }
 
@@ -28,7 +30,9 @@ fn building_refuses_what_cannot_be_a_network() {
 fn an_added_pass_is_kept_only_if_it_keeps_the_function() {
     let mut shell = Shell::new(sink(), sink());
     for (name, threshold) in [("right", 2), ("wrong", 1)] {
-        let pass = move |design: &Design, _: &_| design.rebuild(|gates, gate| gates.add(gate.inputs().map(|(x, _)| (x, 1)), threshold));
+        let pass = move |design: &Design, _: &_| {
+            design.rebuild(|gates, gate| gates.add(gate.inputs().map(|(x, _)| (x, 1)), threshold))
+        };
         shell.add_pass(name, "Sets every weight to 1", pass).unwrap();
     }
     assert!(shell.add_pass("read", "", |design, _| Ok(design.clone())).is_err());

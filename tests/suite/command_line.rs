@@ -9,7 +9,9 @@ fn commands_come_from_flags_scripts_and_standard_input() {
     let workspace = Workspace::empty();
     workspace.write("folder/flow.tls", "\u{feff}# a title\r\necho \"$1\" ${2:-fallback} $SCRIPT_DIR\r\n");
     workspace.write("typed", "echo one\\\n two\nquit\necho three\n");
-    let out = |arguments: &[&str]| finish(workspace.tlsyn().args(arguments).stdin(File::open(workspace.path("typed")).unwrap())).out;
+    let out = |arguments: &[&str]| {
+        finish(workspace.tlsyn().args(arguments).stdin(File::open(workspace.path("typed")).unwrap())).out
+    };
     assert_eq!(out(&["folder/flow.tls", "a b"]), "a b fallback folder\n");
     assert_eq!(out(&["-f", "folder/flow.tls", "a", "b"]), "a b folder\n");
     assert_eq!(out(&[]), "one two\n");

@@ -12,7 +12,9 @@ fn interval(report: &str) -> [f64; 2] {
 fn a_wider_margin_raises_the_yield() {
     let workspace = Workspace::new();
     let [plain, wide] = ["0,1", "1,2"].map(|margin| {
-        interval(&workspace.ok(&format!("read benchmarks/adder4.blif; tl_synth --margin {margin}; tl_yield --sigma 0.2")))
+        interval(
+            &workspace.ok(&format!("read benchmarks/adder4.blif; tl_synth --margin {margin}; tl_yield --sigma 0.2")),
+        )
     });
     assert!(plain[1] < wide[0], "{plain:?} {wide:?}");
 }

@@ -56,7 +56,8 @@ fn input_past_a_limit_is_refused_at_once() {
         assert_refused("m.th", format!(".input a b\n.output f\n.threshold a b f\n{weights}\n"), 4, "at most");
     }
     let hierarchy = |depth: usize, copies: usize| -> String {
-        let model = |i: usize| format!(".model m{i}\n.inputs a\n{}", format!(".subckt m{} a=a\n", i + 1).repeat(copies));
+        let model =
+            |i: usize| format!(".model m{i}\n.inputs a\n{}", format!(".subckt m{} a=a\n", i + 1).repeat(copies));
         (0..depth).map(model).chain([format!(".model m{depth}\n.inputs a\n")]).collect()
     };
     let workspace = Workspace::empty();

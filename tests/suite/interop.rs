@@ -13,14 +13,24 @@ fn tool(workspace: &Workspace, program: &str, arguments: &[&str]) -> String {
 #[ignore = "needs yosys"]
 fn yosys_output_is_read() {
     let workspace = Workspace::new();
-    workspace.write("sum.v", "module sum (input [3:0] a, b, input cin, output reg [4:0] s); always @* s = a + b + cin; endmodule");
-    workspace.write("count.v", "module count (input clk, up, output reg [2:0] n = 1); always @(posedge clk) if (up) n <= n + 1; endmodule");
+    workspace.write(
+        "sum.v",
+        "module sum (input [3:0] a, b, input cin, output reg [4:0] s); always @* s = a + b + cin; endmodule",
+    );
+    workspace.write(
+        "count.v",
+        "module count (input clk, up, output reg [2:0] n = 1); always @(posedge clk) if (up) n <= n + 1; endmodule",
+    );
     let advice = workspace.error("read sum.v");
     let convert = advice.split('"').nth(1).unwrap();
     for name in ["sum", "count"] {
         tool(&workspace, "yosys", &["-q", "-p", &convert.replace("IN.", &format!("{name}.")).replace("OUT", name)]);
     }
-    tool(&workspace, "yosys", &["-q", "-p", "read_verilog sum.v; synth; write_verilog -noattr gates.v; aigmap; write_aiger -symbols sum.aig"]);
+    tool(
+        &workspace,
+        "yosys",
+        &["-q", "-p", "read_verilog sum.v; synth; write_verilog -noattr gates.v; aigmap; write_aiger -symbols sum.aig"],
+    );
     workspace.ok("verify --by-order sum.blif benchmarks/adder4.blif; verify sum.blif gates.v; verify sum.blif sum.aig");
     assert_eq!(workspace.figure("read count.blif; tl_synth", "latches"), 3);
 }
@@ -29,7 +39,8 @@ fn yosys_output_is_read() {
 #[ignore = "needs berkeley-abc"]
 fn abc_proves_our_blif_and_aiger() {
     let workspace = Workspace::new();
-    let cec = |first: &str, second: &str| tool(&workspace, "berkeley-abc", &["-s", "-c", &format!("cec {first} {second}")]);
+    let cec =
+        |first: &str, second: &str| tool(&workspace, "berkeley-abc", &["-s", "-c", &format!("cec {first} {second}")]);
     for circuit in ["benchmarks/alu4.blif", "benchmarks/comparator8.blif", "benchmarks/parity16.blif"] {
         workspace.ok(&format!("read {circuit}; tl_synth -K 0; write a.blif; write a.aig"));
         for file in ["a.blif", "a.aig"] {
@@ -47,9 +58,11 @@ fn icarus_simulates_our_verilog_as_sim_does() {
     workspace.write("awkward.th", AWKWARD);
     for start in ["read benchmarks/alu4.blif; tl_synth -K 0", "read awkward.th"] {
         let table = workspace.ok(&format!("{start}; write a.v; sim"));
-        let rows: Vec<String> = table.lines().skip_while(|row| !row.contains('|')).skip(1).map(|row| row.replace(' ', "")).collect();
+        let rows: Vec<String> =
+            table.lines().skip_while(|row| !row.contains('|')).skip(1).map(|row| row.replace(' ', "")).collect();
         let (inputs, outputs) = rows[0].split_once('|').map(|(inputs, outputs)| (inputs.len(), outputs.len())).unwrap();
-        let pins: Vec<String> = (1..=inputs).map(|i| format!("x[{i}]")).chain((1..=outputs).map(|i| format!("y[{i}]"))).collect();
+        let pins: Vec<String> =
+            (1..=inputs).map(|i| format!("x[{i}]")).chain((1..=outputs).map(|i| format!("y[{i}]"))).collect();
         let module = workspace.read("a.v").split_whitespace().nth(1).unwrap().to_owned();
         let bench = format!(
             "module bench; reg [1:{inputs}] x = 0; wire [1:{outputs}] y; {module} dut ({});\n\
@@ -94,7 +107,9 @@ fn ngspice_agrees_with_the_truth_tables_unless_a_capacitor_is_wrong() {
     let workspace = Workspace::new();
     let unequal: fn(usize) -> _ = |vector| vec![("unequal", vector >> 2 != vector & 3)];
     let adder: fn(usize) -> _ = |vector| vec![("sum", vector.count_ones() % 2 == 1), ("cout", vector.count_ones() > 1)];
-    for (flow, inputs, function) in [("unequal2.pla; tl_map -m cover", 4, unequal), ("full_adder.v; tl_synth", 3, adder)] {
+    for (flow, inputs, function) in
+        [("unequal2.pla; tl_map -m cover", 4, unequal), ("full_adder.v; tl_synth", 3, adder)]
+    {
         workspace.ok(&format!("read benchmarks/{flow}; write_spice a.sp --bench"));
         assert!(voltages_match(&workspace, inputs, function), "{flow}");
         workspace.write("a.sp", workspace.read("a.sp").replacen("{1*cunit}", "{4*cunit}", 1));
@@ -110,7 +125,8 @@ fn the_harness_goes_on_past_a_circuit_that_fails() {
     workspace.write("some/sum.blif", tool(&workspace, "python3", &["benchmarks/generate.py", "adder", "4"]));
     assert_eq!(workspace.read("some/sum.blif"), workspace.read("benchmarks/adder4.blif"));
     workspace.write("peer.tsv", "circuit\tgates\nsum\t16\n");
-    let arguments = ["benchmarks/run.py", "benchmarks/flows/commands.tls", "some", "-a", "optimize; tl_synth", "-o", "a.tsv"];
+    let arguments =
+        ["benchmarks/run.py", "benchmarks/flows/commands.tls", "some", "-a", "optimize; tl_synth", "-o", "a.tsv"];
     let more = ["--baseline", "peer.tsv", "--tlsyn", env!("CARGO_BIN_EXE_tlsyn")];
     assert_eq!(finish(workspace.command("python3").args(arguments).args(more)).status, Some(1));
     let table = workspace.read("a.tsv");

@@ -30,7 +30,8 @@ fn the_command_reference_is_the_command_table() {
 #[test]
 fn every_command_has_an_example_that_runs() {
     let (workspace, reference) = (Workspace::new(), page("docs/commands.md"));
-    let examples: Vec<&str> = reference.lines().filter_map(|line| line.split_once("Example: `")?.1.strip_suffix('`')).collect();
+    let examples: Vec<&str> =
+        reference.lines().filter_map(|line| line.split_once("Example: `")?.1.strip_suffix('`')).collect();
     assert_eq!(examples.len(), reference.matches("\n### ").count());
     for example in examples {
         assert!(!example.is_empty());
@@ -48,7 +49,9 @@ fn transcripts_are_what_the_shell_prints() {
         let mut parts = text.split("```console\n");
         let mut wanted = parts.next().unwrap().to_owned();
         let blocks: Vec<(&str, &str)> = parts.map(|part| part.split_once("```\n").unwrap()).collect();
-        let commands = |block: &str| block.lines().filter_map(|line| Some(format!("{}\n", line.strip_prefix(PROMPT)?))).collect::<String>();
+        let commands = |block: &str| {
+            block.lines().filter_map(|line| Some(format!("{}\n", line.strip_prefix(PROMPT)?))).collect::<String>()
+        };
         workspace.write("page.tls", blocks.iter().map(|(block, _)| commands(block) + "echo\n").collect::<String>());
         let transcript = workspace.transcript(&["page.tls"]);
         assert!(!transcript.contains("(status "), "{path}: {transcript}");
@@ -65,7 +68,10 @@ fn transcripts_are_what_the_shell_prints() {
 fn links_lead_somewhere() {
     for path in pages() {
         for target in page(&path).split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
-            assert!(Path::new(PROJECT).join(&path).with_file_name(target).exists() || target.is_empty(), "{path}: {target}");
+            assert!(
+                Path::new(PROJECT).join(&path).with_file_name(target).exists() || target.is_empty(),
+                "{path}: {target}"
+            );
         }
     }
 }
@@ -73,7 +79,8 @@ fn links_lead_somewhere() {
 #[test]
 fn imports_follow_the_layers() {
     let architecture = page("docs/architecture.md");
-    let layers: Vec<&str> = architecture.lines().filter_map(|row| Some(row.strip_prefix("| `src/")?.split_once("/`")?.0)).collect();
+    let layers: Vec<&str> =
+        architecture.lines().filter_map(|row| Some(row.strip_prefix("| `src/")?.split_once("/`")?.0)).collect();
     assert_eq!(layers.len(), page("src/lib.rs").lines().filter(|line| line.starts_with("mod ")).count());
     for (place, layer) in layers.iter().enumerate() {
         let mut open = vec![Path::new(PROJECT).join("src").join(layer)];

@@ -51,7 +51,11 @@ impl Model {
                 ".threshold" => {
                     let mut weights: Vec<i64> = lines.next().unwrap().split(' ').map(|n| n.parse().unwrap()).collect();
                     let (threshold, name) = (weights.pop().unwrap(), words.last().unwrap().clone());
-                    model.gates.push(Gate { name, inputs: words[1..].iter().cloned().zip(weights).collect(), threshold });
+                    model.gates.push(Gate {
+                        name,
+                        inputs: words[1..].iter().cloned().zip(weights).collect(),
+                        threshold,
+                    });
                 }
                 _ => {}
             }
@@ -73,7 +77,8 @@ impl Model {
     /// The outputs, then the latch inputs. Bit `i` of the vector is input `i`; the latches follow.
     pub fn evaluate(&self, vector: u64) -> Vec<bool> {
         let sources = self.inputs.iter().chain(self.latches.iter().map(|latch| &latch[1]));
-        let mut values: HashMap<&str, bool> = sources.zip(0..).map(|(name, i)| (&**name, vector >> i & 1 == 1)).collect();
+        let mut values: HashMap<&str, bool> =
+            sources.zip(0..).map(|(name, i)| (&**name, vector >> i & 1 == 1)).collect();
         values.insert("CONST1", true);
         for gate in &self.gates {
             let sum: i64 = gate.inputs.iter().filter(|input| values[&*input.0]).map(|input| input.1).sum();
@@ -99,7 +104,8 @@ pub fn networks() -> impl Strategy<Value = Model> {
     let roots = prop::collection::vec(any::<Index>(), 1..6);
     (2..12usize, 0..3usize, prop::collection::vec(gate, 3..30), roots).prop_map(|(inputs, latches, gates, roots)| {
         let mut model = Model { inputs: (0..inputs).map(|i| format!("i{i}")).collect(), ..Model::default() };
-        let mut names: Vec<String> = model.inputs.iter().cloned().chain((0..latches).map(|i| format!("q{i}"))).collect();
+        let mut names: Vec<String> =
+            model.inputs.iter().cloned().chain((0..latches).map(|i| format!("q{i}"))).collect();
         for (terms, threshold) in gates {
             let inputs = terms.iter().map(|(input, weight)| (input.get(&names).clone(), *weight)).collect();
             let gate = Gate { name: format!("g{}", names.len()), inputs, threshold: 0 };

@@ -19,7 +19,9 @@ const LIMITS: &[Rule] = &[
     ("-W 1", |gate| gate.sizes().last() == Some(&1)),
     ("-K 0 -S 5", |gate| gate.sizes().iter().sum::<i64>() <= 5),
     ("--margin 1,2", |gate| gate.sums().range(gate.threshold - 1..=gate.threshold).next().is_none()),
-    ("-K 0 -S 14 --margin 1,1", |gate| !gate.sums().contains(&gate.threshold) && gate.sizes().iter().sum::<i64>() <= 14),
+    ("-K 0 -S 14 --margin 1,1", |gate| {
+        !gate.sums().contains(&gate.threshold) && gate.sizes().iter().sum::<i64>() <= 14
+    }),
     ("--preset maj3", |gate| gate.sizes() == [1, 1] || gate.sizes() == [1, 1, 1] && gate.positive_threshold() == 2),
     ("--library cells", |gate| {
         matches!((&gate.sizes()[..], gate.positive_threshold()), ([1, 1], 2) | ([1, 1, 2], 3) | ([1, 1, 2, 2], 4))
@@ -51,7 +53,8 @@ const IMPROVERS: &[&str] = &[
     "tl_resub --sweeps 5 --keep-depth",
     "tl_resub --sweeps 5 -O cost",
 ];
-const FLOWS: &[&str] = &["tl_synth -E 1", "tl_synth", "tl_synth -E 1 -O depth", "tl_synth -O depth", "tl_synth -O cost"];
+const FLOWS: &[&str] =
+    &["tl_synth -E 1", "tl_synth", "tl_synth -E 1 -O depth", "tl_synth -O depth", "tl_synth -O cost"];
 
 /// Runs each step, and checks the network that it leaves. Returns those networks.
 fn check(network: &Model, (limits, is_allowed): Rule, steps: &[String]) -> Vec<Model> {

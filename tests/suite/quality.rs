@@ -41,19 +41,27 @@ fn known_small_networks_are_found() {
 fn a_depth_that_can_be_reached_is_kept() {
     let workspace = Workspace::new();
     let allowed = workspace.figure("read benchmarks/adder16.blif; tl_synth -O depth", "levels") + 1;
-    assert!(workspace.figure(&format!("read benchmarks/adder16.blif; tl_synth --max-levels {allowed}"), "levels") <= allowed);
+    assert!(
+        workspace.figure(&format!("read benchmarks/adder16.blif; tl_synth --max-levels {allowed}"), "levels")
+            <= allowed
+    );
 }
 
 /// Twelve copies of a multiplier are enough to be cut into several regions.
 #[test]
 fn the_bytes_do_not_depend_on_the_threads() {
     let (workspace, one) = (Workspace::new(), std::fs::read_to_string("benchmarks/multiplier8.blif").unwrap());
-    let bus = |name: &str, width: usize, copy: usize| (0..width).map(|bit| format!(" {name}{bit}={name}{bit}_{copy}")).collect::<String>();
+    let bus = |name: &str, width: usize, copy: usize| {
+        (0..width).map(|bit| format!(" {name}{bit}={name}{bit}_{copy}")).collect::<String>()
+    };
     let mut text = String::from(".model many\n");
     for copy in 0..12 {
         let joins = [bus("a", 8, copy), bus("b", 8, copy), bus("p", 16, copy)];
-        let nets = joins.each_ref().map(|joins| joins.split([' ', '=']).filter(|word| word.contains('_')).collect::<Vec<_>>().join(" "));
-        text += &format!(".inputs {} {}\n.outputs {}\n.subckt multiplier8{}\n", nets[0], nets[1], nets[2], joins.concat());
+        let nets = joins
+            .each_ref()
+            .map(|joins| joins.split([' ', '=']).filter(|word| word.contains('_')).collect::<Vec<_>>().join(" "));
+        text +=
+            &format!(".inputs {} {}\n.outputs {}\n.subckt multiplier8{}\n", nets[0], nets[1], nets[2], joins.concat());
     }
     workspace.write("many.blif", text + &one);
     let results = ["1", "3"].map(|threads| {

@@ -137,7 +137,10 @@ fn every_form_of_latch_survives_the_flow() {
     workspace.write("m.aag", "aag 3 0 3 0 0\n2 3\n4 2 1\n6 4 6\n");
     workspace.write("m.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)\n");
     workspace.ok("read m.blif; tl_synth; write a.th; read m.aag; tl_map; write b.th; read m.bench; tl_map; write c.th");
-    assert_eq!(workspace.read("a.th").lines().filter_map(|line| line.strip_prefix(".latch ")).collect::<Vec<_>>(), latches);
+    assert_eq!(
+        workspace.read("a.th").lines().filter_map(|line| line.strip_prefix(".latch ")).collect::<Vec<_>>(),
+        latches
+    );
     assert_eq!(workspace.model("b.th").latches.iter().map(|latch| &*latch[2]).collect::<String>(), "013");
     assert_eq!(workspace.model("c.th").table(), [[false, false], [false, true], [true, true], [true, false]]);
 }

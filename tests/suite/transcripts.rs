@@ -45,6 +45,8 @@ fn refusals() {
         "load nothing",
         "undo; print_stats",
     ];
-    let message = |commands: &&str| format!("{commands}\n  {}", workspace.error(&format!("read benchmarks/neuron.th; {commands}")));
+    let message = |commands: &&str| {
+        format!("{commands}\n  {}", workspace.error(&format!("read benchmarks/neuron.th; {commands}")))
+    };
     insta::assert_snapshot!(refused.iter().map(message).collect::<String>());
 }

@@ -2,6 +2,8 @@
 
 mod anneal;
 mod bits;
+mod energy;
+mod moves;
 mod patterns;
 mod search;
 mod workbench;
@@ -33,12 +35,7 @@ pub struct Resub {
 pub fn resub(network: &Network, options: Resub, catalog: &Catalog, control: &Control) -> Result<Network> {
     let (mut network, mut random) = (network.tidied(catalog), Random::new(options.seed));
     for _ in 0..options.rounds {
-        let mut regions = partition::split(
-            &network,
-            REGION_NODES.min(super::tune().region as usize),
-            options.max_levels,
-            &mut random,
-        );
+        let mut regions = partition::split(&network, REGION_NODES, options.max_levels, &mut random);
         let seed = random.word();
         control.begin("resubstituting", regions.len());
         regions.par_iter_mut().with_max_len(1).enumerate().try_for_each(|(job, region)| {
@@ -49,6 +46,5 @@ pub fn resub(network: &Network, options: Resub, catalog: &Catalog, control: &Con
         })?;
         network = partition::join(&network, &regions, catalog);
     }
-    super::dump();
     Ok(network)
 }

@@ -99,11 +99,17 @@ impl Patterns {
             });
         self.pinned[slot] = self.pinned[slot] | fixed;
         let mut row = self.rows[slot] & !fixed | values;
+        let mut stale = Nodes::EMPTY;
+        let mark_readers = |stale: &mut Nodes, node: NodeId| {
+            editor.readers(node).iter().for_each(|reader| stale.set(reader.index(), true));
+        };
+        (row ^ self.rows[slot]).iter().for_each(|input| mark_readers(&mut stale, NodeId::new(input)));
         for &node in order {
-            row.set(
-                node.index(),
-                editor.gate(node).value(|signal| row.get(signal.node().index()) != signal.is_complemented()),
-            );
+            let holds = |signal: Signal| row.get(signal.node().index()) != signal.is_complemented();
+            if stale.get(node.index()) && editor.gate(node).value(holds) != row.get(node.index()) {
+                row.toggle(node.index());
+                mark_readers(&mut stale, node);
+            }
         }
         (row ^ self.rows[slot]).iter().for_each(|node| self.columns[node].toggle(slot));
         self.rows[slot] = row;

@@ -106,12 +106,13 @@ impl Search<'_> {
 
     fn cheapest(&mut self, literals: &Literals) -> Option<Signal> {
         const LOOKED_AT: usize = 12;
+        const NOISE: f32 = 0.2;
         let mut open = literals[0] | literals[1];
         let mut best: Option<(f32, NodeId)> = None;
         for _ in 0..LOOKED_AT {
             let Some(node) = open.pick(self.random) else { break };
             open.toggle(node);
-            let price = (self.price)(NodeId::new(node)) + self.random.unit() as f32 * crate::opt::tune().noise;
+            let price = (self.price)(NodeId::new(node)) + self.random.unit() as f32 * NOISE;
             best = best.filter(|best| best.0 <= price).or(Some((price, NodeId::new(node))));
         }
         best.map(|(_, node)| {

@@ -13,6 +13,8 @@ use crate::sat::{Answer, Solver};
 use crate::threshold::{Catalog, Diagram, Gate};
 
 const CONFLICTS: usize = 100;
+/// The gates after the focus through which its don't cares are found.
+const WINDOW_GATES: usize = 40;
 
 /// A new gate for the node in focus, perhaps over one more new gate, which it reads as [`Workbench::spare`].
 pub struct Change {
@@ -30,13 +32,15 @@ pub enum Proof {
 pub struct Workbench<'a> {
     pub editor: Editor,
     pub patterns: Patterns,
+    pub solver: Solver,
     pub area: i64,
+    pub focus: NodeId,
     /// Where the node in focus must be 0, and where 1.
     pub target: Target,
     /// The nodes that it may read.
-    pub divisors: Nodes,
-    catalog: &'a Catalog,
-    objective: Objective,
+    divisors: Nodes,
+    pub catalog: &'a Catalog,
+    pub objective: Objective,
     schedule: Option<&'a Schedule>,
     deadlines: Vec<u32>,
     diagrams: Vec<Option<Diagram>>,
@@ -46,12 +50,10 @@ pub struct Workbench<'a> {
     order: Vec<NodeId>,
     is_sorted: bool,
     seen: Marks,
-    focus: NodeId,
     observer: Observer,
     /// The values of the observer's nodes when the focus is flipped.
     flipped: Vec<Column>,
     simulator: Simulator,
-    solver: Solver,
     trials: Vec<Gate>,
     open: Vec<NodeId>,
 }
@@ -148,12 +150,12 @@ impl<'a> Workbench<'a> {
         timely
     }
 
-    /// `window` bounds the gates after the node through which its don't cares are found.
-    pub fn focus_on(&mut self, node: NodeId, window: usize) {
+    pub fn focus_on(&mut self, node: NodeId) {
         if self.schedule.is_some() {
             self.sort();
         }
-        (self.focus, self.divisors) = (node, self.usable);
+        self.editor.update_level(node);
+        self.focus = node;
         let mut after = Nodes::EMPTY;
         self.open.push(node);
         after.toggle(node.index());
@@ -166,7 +168,7 @@ impl<'a> Workbench<'a> {
             }
         }
         self.divisors = self.usable & !after;
-        self.observer.load(&self.editor, node, window);
+        self.observer.load(&self.editor, node, WINDOW_GATES);
         self.trials.clear();
         self.observe();
     }

@@ -1,14 +1,13 @@
 //! The whole flow, from any network to the best threshold network that the other passes can find.
 
+mod rounds;
 mod starts;
 
 use std::fmt;
 
-use rayon::prelude::*;
-
 use super::fold::fold;
-use super::{Heuristic, Resub, combine, demorgan, resub, simplify, tune};
-use crate::aig::{self, Choices, Recipe};
+use super::{demorgan, simplify};
+use crate::aig::Choices;
 use crate::base::{Control, Result, bail};
 use crate::logic::word;
 use crate::map::{self, Forms, Objective};
@@ -92,7 +91,7 @@ pub fn synth(design: &Design, options: &SynthOptions, report: &mut dyn FnMut(&st
     let mut candidates = flow.starts(&*design.aig(flow.control)?)?;
     candidates.extend(given.map(|network| Candidate::new("the network as given", network.tidied(&catalog))));
     candidates.iter().for_each(|candidate| report(&candidate.to_string()));
-    let best = flow.polish(flow.search(candidates, report)?)?;
+    let best = flow.polish(flow.rounds(candidates, report)?)?;
     report(&best.to_string());
     let result = design.with_network(best.network, &catalog);
     let rank = |network: &Network| {
@@ -127,73 +126,6 @@ impl Flow<'_> {
     fn sort(&self, candidates: &mut [Candidate]) {
         let cost = |network: &Network| network.gates.iter().map(|gate| Objective::Cost.area(gate) as u128).sum();
         candidates.sort_by_cached_key(|candidate| self.rank(&candidate.figures, cost(&candidate.network)));
-    }
-
-    /// Rounds of resubstitution. The field narrows to the best start; a small network then also tries being mapped
-    /// again in each round, which gives a second core something to do.
-    fn search(&self, mut field: Vec<Candidate>, report: &mut dyn FnMut(&str)) -> Result<Candidate> {
-        self.sort(&mut field);
-        let gates = field[0].figures.gates.max(1);
-        let (rounds, sweeps) = match self.options.effort {
-            1 => (tune().x1 as usize, tune().x2 as usize),
-            2 => (tune().x3 as usize, (tune().x5 as usize / gates).clamp(tune().x4 as usize, 80)),
-            _ => (4 * tune().x3 as usize, (2 * tune().x5 as usize / gates).clamp(2 * tune().x4 as usize, 160)),
-        };
-        let is_small = gates <= tune().x6 as usize && self.options.effort > 1;
-        let is_wide = self.catalog.max_fanin() > word::VARIABLES;
-        for round in 0..rounds {
-            let contenders = if is_small {
-                (field.len() >> round.min(8)).max(2)
-            } else if round == 0 && self.options.effort > 1 {
-                2
-            } else {
-                1
-            };
-            let bar = self.rank(&field[0].figures, field[0].figures.cost);
-            field.retain(|candidate| {
-                is_small || self.rank(&candidate.figures, candidate.figures.cost)[1] * 10 <= bar[1] * 11
-            });
-            field.truncate(contenders);
-            let mut jobs: Vec<(&Candidate, bool)> = field.iter().map(|candidate| (candidate, false)).collect();
-            if is_small && round > 1 {
-                jobs = vec![(&field[0], false), (&field[0], true)];
-            }
-            let widens = is_wide && round as f32 >= rounds as f32 * tune().wide;
-            let improve = |(job, (candidate, remaps)): (usize, (&Candidate, bool))| {
-                let start = if remaps { &self.remap(&candidate.network, round)? } else { &candidate.network };
-                let options = Resub {
-                    objective: self.options.objective,
-                    max_levels: self.wanted_levels(),
-                    max_fanin: if widens { usize::MAX } else { word::VARIABLES },
-                    rounds: 1,
-                    sweeps,
-                    seed: self.options.seed.wrapping_mul(1 << 20).wrapping_add((round * 64 + job) as u64),
-                };
-                let mut network = resub(start, options, self.catalog, self.control)?;
-                if widens && self.options.objective != Objective::Cost {
-                    network = combine(&network, Heuristic::Bab, self.catalog, self.control)?;
-                }
-                Ok(Candidate::new(
-                    format!("round {}: {}tl_resub", round + 1, if remaps { "tl_map -m cut; " } else { "" }),
-                    network,
-                ))
-            };
-            let mut next: Vec<Candidate> = jobs.into_par_iter().enumerate().map(improve).collect::<Result<_>>()?;
-            self.sort(&mut next);
-            report(&next[0].to_string());
-            field = next;
-        }
-        Ok(field.swap_remove(0))
-    }
-
-    fn remap(&self, network: &Network, round: usize) -> Result<Network> {
-        let aig = network.to_aig(self.control)?;
-        let other =
-            aig::run(&aig, if round % 2 == 0 { Recipe::QUICK } else { Recipe::OTHER }, self.is_timed(), self.control)?;
-        self.map(
-            &Choices::of(&[&other, &aig], self.control)?,
-            self.wanted_levels().map(|wanted| wanted.max(network.depth())),
-        )
     }
 
     fn map(&self, choices: &Choices, max_levels: Option<u32>) -> Result<Network> {

@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use super::{Candidate, Flow};
 use crate::aig::{self, Aig, Choices, Pass, Recipe};
 use crate::base::Result;
-use crate::opt::tune;
 
 /// Larger graphs are not collapsed to truth tables.
 const COLLAPSED_NODES: usize = 3000;
+const SHORTENINGS: usize = 3;
 
 impl Flow<'_> {
     pub(super) fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {
@@ -41,7 +41,7 @@ impl Flow<'_> {
             let mut starts =
                 vec![Candidate::new(format!("{step}; tl_map -m cut"), self.map(&choices, self.wanted_levels())?)];
             if route != 1 {
-                starts.extend(self.shallower(&second, &starts[0], tune().shorten as usize)?);
+                starts.extend(self.shallower(&second, &starts[0], SHORTENINGS)?);
             }
             Ok(starts)
         };
@@ -53,13 +53,7 @@ impl Flow<'_> {
         let Some(wanted) = self.wanted_levels() else { return Ok(None) };
         let (mut versions, mut best, mut levels) = (vec![aig.clone()], None, mapped.figures.levels);
         for _ in (0..rounds).take_while(|_| mapped.figures.levels > wanted as usize) {
-            let passes = [
-                Pass::Balance,
-                Pass::Shorten { percent: tune().percent as u32 },
-                Pass::Rewrite { reshape: false },
-                Pass::Balance,
-            ];
-            versions.push(aig::run(&versions[versions.len() - 1], &passes, true, self.control)?);
+            versions.push(aig::run(&versions[versions.len() - 1], Recipe::SHALLOW, true, self.control)?);
             let network = self.map(
                 &Choices::of(
                     &versions.iter().rev().take(2).chain(versions.first()).collect::<Vec<&Aig>>(),
