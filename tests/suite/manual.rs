@@ -19,7 +19,7 @@ fn assert_page(path: &str, wanted: &str) {
     }
     let page = page(path);
     let difference = page.lines().zip(wanted.lines()).find(|(old, new)| old != new);
-    assert!(page == wanted, "{path} is out of date at {difference:?}; UPDATE_MANUAL=1 cargo test manual rewrites it");
+    assert!(page == wanted, "{path} is out of date at {difference:?}; UPDATE_MANUAL=1 rewrites it");
 }
 
 #[test]
@@ -62,6 +62,13 @@ fn transcripts_are_what_the_shell_prints() {
         assert_page(&path, &wanted);
     }
     assert!(replayed > 10);
+}
+
+#[test]
+fn the_picture_is_what_show_draws() {
+    let workspace = Workspace::new();
+    workspace.ok("read benchmarks/adder4.blif; tl_synth -K 4; show -o adder4.svg");
+    assert_page("docs/adder4.svg", &workspace.read("adder4.svg"));
 }
 
 #[test]

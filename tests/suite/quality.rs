@@ -37,6 +37,20 @@ fn known_small_networks_are_found() {
     assert_eq!(workspace.figure("read_expr f=a*b+c*d; tl_map -m decompose", "gates"), 2);
 }
 
+/// Zhang and Cotofana map XOR to two ANDs and an OR. The OR can absorb one AND, but not both.
+#[test]
+fn xor_maps_to_three_gates_and_combines_to_two() {
+    let workspace = Workspace::empty();
+    workspace.ok("read_expr f=a^b; tl_map; write direct.th");
+    let direct = workspace.model("direct.th");
+    let shapes: Vec<_> = direct.gates.iter().map(|gate| (gate.sizes(), gate.positive_threshold())).collect();
+    assert_eq!(shapes, [(vec![1, 1], 2), (vec![1, 1], 2), (vec![1, 1], 1)]);
+    for heuristic in ["nonstop", "lp", "bab", "ddab"] {
+        let combined = |sow| format!("read direct.th; tl_combine -h {heuristic} -S {sow}; verify");
+        assert_eq!([12, 3].map(|sow| workspace.figure(&combined(sow), "gates")), [2, 3], "{heuristic}");
+    }
+}
+
 #[test]
 fn a_depth_that_can_be_reached_is_kept() {
     let workspace = Workspace::new();
