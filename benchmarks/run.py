@@ -59,8 +59,10 @@ def run(command: list[str], timeout: float) -> Run:
 
 
 def measure(circuit: Path, options: argparse.Namespace) -> list[Row]:
-    done = run([options.tlsyn, "-s", "-j", options.threads, "-f", options.script, "--", str(circuit), *options.argument],
-               options.timeout)
+    done = run(
+        [options.tlsyn, "-s", "-j", options.threads, "-f", options.script, "--", str(circuit), *options.argument],
+        options.timeout,
+    )
     name, step, seconds, error = CIRCUIT.sub("", circuit.name), "", done.seconds, done.error
     rows: list[Row] = []
     for line in done.output.splitlines():
@@ -146,7 +148,10 @@ def main() -> int:
         sys.exit("error: there are no circuits in " + ", ".join(map(str, options.circuits)))
     with ThreadPoolExecutor(options.processes) as pool:
         rows = [row for own in pool.map(lambda circuit: measure(circuit, options), circuits) for row in own]
-    ratios = ["yardsticks", *(compare(rows, options.baseline, options.compare or ["gates"]) if options.baseline else [])]
+    ratios = [
+        "yardsticks",
+        *(compare(rows, options.baseline, options.compare or ["gates"]) if options.baseline else []),
+    ]
     columns = ["circuit", "step", *SUMMED, "MiB", *ratios, "error"]
     if options.tsv:
         kept = [key for key in columns if key != "yardsticks" or options.yardstick]
@@ -156,7 +161,11 @@ def main() -> int:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     aligns = ["<" if key in ("circuit", "step", "error") else ">" for key in table[0]]
     for line in table:
-        print("  ".join(f"{cell:{align}{width}}" for cell, align, width in zip(line, aligns, widths, strict=True)).rstrip())
+        print(
+            "  ".join(
+                f"{cell:{align}{width}}" for cell, align, width in zip(line, aligns, widths, strict=True)
+            ).rstrip()
+        )
     return int(any("error" in row for row in rows))
 
 

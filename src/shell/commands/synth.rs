@@ -123,7 +123,9 @@ impl Aims {
             control: control.clone(),
         };
         let result = opt::synth(design, &options, &mut |step| {
-            verbose.then(|| shell.console.say(format!("  {step}"))).unwrap_or_default()
+            if verbose {
+                shell.console.say(format!("  {step}"))
+            }
         })?;
         match (!self.no_verify)
             .then(|| verify(&result, design, &VerifyOptions { by_order: true, control, ..VerifyOptions::default() }))
