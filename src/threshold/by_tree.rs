@@ -126,7 +126,8 @@ mod tests {
         assert_eq!(weights("abc + abd + acd + bcd").unwrap(), "[1, 1, 1, 1] 3");
         assert_eq!(weights("a + bc + bd + be + cd + ce").unwrap(), "[3, 2, 2, 1, 1] 3");
         assert_eq!(weights("ab + cd"), Err(Miss::Support));
-        assert_eq!(weights("eab + eac + ebcd + adbf + adcf"), Err(Miss::Support));
+        assert_eq!(weights("ab + acd + bce + cde"), Err(Miss::Ordering));
+        assert_eq!(weights("eb + ec + dbf + dcf"), Err(Miss::Weights));
     }
 
     #[test]

@@ -34,7 +34,7 @@ fn blif() {
 
 #[test]
 fn other_formats() {
-    assert_refused("m.aig", b"aig 5 3 0 1 2\n11\n\x04", 0, "ends");
+    assert_refused("m.aig", b"aig 5 3 0 1 2\n11\n\x04", 1, "cut short");
     assert_refused("m.aag", "aag 3 1 0 1 1\n2\n6\n6 2 4\n", 4, "4");
     assert_refused("m.pla", ".i 2\n.o 1\n1x 1\n", 3, "`x`");
     assert_refused("m.pla", ".i 2\n.o 1\n11 1\n1\n", 4, "short");

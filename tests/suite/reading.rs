@@ -83,7 +83,8 @@ fn blif() {
 fn aiger() {
     assert_reads("m.aig", b"aig 5 3 0 1 2\n11\n\x04\x02\x01\x03i0 a\nc\nby hand\n");
     assert_reads("m.aag", "aag 9 3 0 1 2\n2\n4\n6\n19\n18 15 6\n14 2 4\n");
-    assert_reads("m.aag", "aag 5 3 0 0 2 1 0 0 0\n2\n4\n6\n11\n8 2 4\n10 9 6\nb0 bad\n");
+    let with_property = "aag 5 3 0 0 2 1 0 0 0\n2\n4\n6\n11\n8 2 4\n10 9 6\nb0 bad\n";
+    assert!(assert_reads_as("m.aag", with_property, |a, b, c| a && b || !c).contains("as ordinary outputs"));
     assert_reads_as("m.aag", "aag 3 3 0 1 0\n2\n4\n6\n1\n", |_, _, _| true);
 }
 
@@ -110,7 +111,8 @@ fn bench() {
 fn verilog() {
     for text in [
         "module m (input a, b, c, output f); wire t; nand (t, a, b); nand g (f, t, c); endmodule",
-        "module m (input [0:2] x, output f); /* a bus */ assign f = &x[0:1] || !x[2]; endmodule",
+        "module m (input [2:0] x, output f); /* a bus */ assign f = &x[1:0] || !x[2]; endmodule",
+        "module m (input [0:2] x, output f); assign f = &x[1:2] || !x[0]; endmodule",
         "module m (input \\a+ , \\module , c, output f); assign f = c ? \\a+ & \\module : 1'b1; endmodule",
         "`timescale 1ns/1ps\nmodule n (input x, y, output z); assign z = ~(x & y); endmodule\n\
          module m (input a, b, c, output f); wire t; n first (a, b, t); n second (.z(f), .x(t), .y(c)); endmodule",

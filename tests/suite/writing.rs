@@ -6,8 +6,8 @@ use crate::model::networks;
 use crate::workspace::{Workspace, seeded};
 
 /// Names that mean something in one format or another, and pairs that careless escaping would merge.
-pub const AWKWARD: &str = ".model \"m */ <&>\"\n.input \"a b\" a_b \"#c\" module A_B \"CONST1\" x\\\n.output \"o&<x>\\\"\" $y[0]\n\
-    .threshold \"a b\" a_b \"#c\" module \"o&<x>\\\"\"\n2 -1 1 1 2\n.threshold A_B \"CONST1\" x\\ \"o&<x>\\\"\" $y[0]\n1 1 -1 2 2\n.end\n";
+pub const AWKWARD: &str = ".model \"m */ <&>\"\n.input \"a b\" a_b \"#c\" module A_B \"CONST1\" x\\\n.output o&<x>\" $y[0]\n\
+    .threshold \"a b\" a_b \"#c\" module o&<x>\"\n2 -1 1 1 2\n.threshold A_B \"CONST1\" x\\ o&<x>\" $y[0]\n1 1 -1 2 2\n.end\n";
 
 /// Whether some values of the other variables meet the constraints, given those of the first ones.
 fn solve_opb(text: &str, values: &mut Vec<bool>) -> bool {
