@@ -37,16 +37,21 @@ impl Namer {
     }
 }
 
+fn distance(typed: &str, name: &str) -> usize {
+    let [typed, name] =
+        [typed, name].map(|text| text.chars().take(64).flat_map(char::to_lowercase).collect::<String>());
+    if name.contains(&typed) { 1 } else { strsim::osa_distance(&typed, &name) }
+}
+
+/// Whether one could be a slip for the other.
+pub fn is_near(typed: &str, name: &str) -> bool {
+    3 * distance(typed, name) <= typed.len() + 1
+}
+
 /// `; did you mean a or b?` with the known names nearest to `typed`, or nothing when none is known.
 pub fn suggest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let head = |name: &str| -> String { name.chars().take(64).flat_map(char::to_lowercase).collect() };
-    let typed = head(typed);
-    let distance = |name: &str| {
-        let name = head(name);
-        if name.contains(&typed) { 1 } else { strsim::osa_distance(&typed, &name) }
-    };
     let mut ranked: Vec<(usize, usize, &str)> =
-        known.into_iter().map(|name| (distance(name), name.len(), name)).collect();
+        known.into_iter().map(|name| (distance(typed, name), name.len(), name)).collect();
     ranked.sort_unstable();
     ranked.dedup();
     let nearest: Vec<&str> =

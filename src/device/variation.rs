@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Stage;
-use crate::base::{Control, NodeId, Random, Result};
+use crate::base::{Control, NodeId, Random, Result, bail};
 use crate::network::{Design, Logic, Network};
 use crate::threshold::{Diagram, Gate};
 use crate::verify::{Verdict, VerifyOptions, verify};
@@ -60,6 +60,9 @@ struct Model<'a> {
 
 pub fn estimate_yield(design: &Design, variation: Variation, control: &Control) -> Result<Yield> {
     let network = Arc::new(design.mapped()?.without_wiring());
+    if !variation.relative && network.gates.iter().any(|gate| gate.sow() as f64 > RESOLUTION / 100.0) {
+        bail!("an error in weight units is lost in rounding at weights this large; use --relative or tl_simplify");
+    }
     let mut random = Random::new(variation.seed);
     let model = Model {
         design: Design { ports: Arc::clone(&design.ports), logic: Logic::Threshold(Arc::clone(&network)) },

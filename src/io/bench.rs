@@ -47,6 +47,7 @@ pub fn read(source: &mut Source) -> Result<Design> {
     if netlist.nets.len() == 1 {
         return Err(source.whole("there is no circuit in this file"));
     }
+    netlist.supply(&[("gnd", Signal::FALSE), ("vdd", Signal::TRUE)]);
     netlist.into_design(source)
 }
 
@@ -75,7 +76,9 @@ fn add(netlist: &mut Netlist, line: &str, source: &Source) -> Result<()> {
         ("XOR" | "XNOR" | "NXOR", None, [_, ..]) => netlist.parity(inputs) ^ (kind != "XOR"),
         ("BUF" | "BUFF" | "NOT" | "INV", None, &[input]) => input ^ !kind.starts_with("BUF"),
         ("VDD" | "GND", None, []) => Signal::FALSE ^ (kind == "VDD"),
-        ("DFF", None, [input]) => {
+        ("MUX", None, &[select, high, low]) => netlist.mux(select, high, low),
+        // ABC writes a plain flip-flop as a DFFRSE with its other pins grounded.
+        ("DFF" | "DFFRSE", None, [input, pins @ ..]) if pins.iter().all(|pin| netlist.name_of(pin.node()) == "gnd") => {
             return netlist.add_latch(
                 NetLatch { input: input.node(), output, trigger: None, clock: None, init: Init::Zero },
                 source,
@@ -85,7 +88,7 @@ fn add(netlist: &mut Netlist, line: &str, source: &Source) -> Result<()> {
             netlist.table(&inputs, &truth_from_hex(table, inputs.len()).map_err(|cause| source.at(number, cause))?)
         }
         _ => {
-            let known = "AND, NAND, OR, NOR, XOR, XNOR; NOT, BUF and DFF of one input; LUT with a table; VDD and GND";
+            let known = "AND, NAND, OR, NOR, XOR, XNOR; NOT, BUF and DFF of one input; MUX of three; LUT with a table; VDD and GND";
             return Err(source.at(
                 number,
                 format!("{} with {} inputs is not a gate; there are {known}", excerpt(written_kind), inputs.len()),

@@ -103,6 +103,12 @@ fn copy(
     let (inner, path) = (&models[instance.model].netlist, format!("{path}{}/", instance.name));
     let mut images = vec![NodeId::CONSTANT; inner.nets.len()];
     instance.joins.iter().for_each(|&(port, net)| images[port] = outer[net.index()]);
+    // A clock that nothing drives or joins is global.
+    for clock in inner.latches.iter().filter_map(|latch| latch.clock) {
+        if images[clock] == NodeId::CONSTANT && inner.nets[clock].driver == Driver::Nothing {
+            images[clock] = flat.net(inner.name_of(clock));
+        }
+    }
     let first_own = flat.nets.len();
     flat.line = instance.line;
     for (image, net) in images.iter_mut().zip(&inner.nets).skip(1).filter(|(image, _)| **image == NodeId::CONSTANT) {

@@ -120,6 +120,9 @@ pub fn read_as(path: &Path, format: Option<Format>, top: Option<&str>, control: 
 
 pub fn written_format(path: &Path) -> Result<Format> {
     match Format::of(path) {
+        None if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) => {
+            bail!("`show -o {}` draws a picture", path.display())
+        }
         Some(Format::Pla | Format::Bench) | None => {
             bail!(
                 "{}: the extension is none of .th, .blif, .aig, .aag, .v, .opb, .sp and .dot; name the format, as in write_th",

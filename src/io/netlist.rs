@@ -110,6 +110,15 @@ impl Netlist {
         self.set_driver(net, Driver::And([signal, Signal::TRUE]), source)
     }
 
+    /// Drives the nets that go by the names of constants, where nothing else does.
+    pub fn supply(&mut self, constants: &[(&str, Signal)]) {
+        for &(name, value) in constants {
+            if let Some(net) = self.find(name).filter(|&net| self.nets[net].driver == Driver::Nothing) {
+                self.nets[net].driver = Driver::And([value, Signal::TRUE]);
+            }
+        }
+    }
+
     pub fn add_input(&mut self, net: NodeId, source: &Source) -> Result<()> {
         self.inputs.push(net);
         self.set_driver(net, Driver::Input, source)

@@ -32,6 +32,9 @@ pub fn read(source: &mut Source) -> Result<Design> {
     let mut table = Table::default();
     let mut open_labels = None;
     for (line, content) in (1..).zip(text.lines()) {
+        if content.strip_prefix("#.phase").is_some_and(|phases| phases.contains('0')) {
+            source.warn(line, "Espresso has complemented the outputs marked 0; they are read as the rows give them");
+        }
         let words: Vec<&str> =
             content.split('#').next().unwrap_or_default().split_whitespace().filter(|&word| word != "\\").collect();
         let outcome = match (words.first().map(|first| first.to_ascii_lowercase()).as_deref(), open_labels.take()) {
@@ -141,7 +144,11 @@ impl<'a> Table<'a> {
                     return Err(source.at(*line, format!("there are {} labels for {count} ports", labels.len())));
                 }
                 Some((_, labels)) => labels.iter().map(|&label| label.into()).collect(),
-                None => (0..count).map(|position| namer.like(&format!("{prefix}{position}"))).collect(),
+                None => {
+                    // As ABC names them.
+                    let digits = count.saturating_sub(1).to_string().len();
+                    (0..count).map(|position| namer.like(&format!("{prefix}{position:0digits$}"))).collect()
+                }
             };
             netlist.line = self.labels[side].as_ref().map_or(0, |labels| labels.0);
             nets[side] = names.into_iter().map(|name| netlist.fresh(Some(name.into()))).collect();
@@ -151,6 +158,10 @@ impl<'a> Table<'a> {
         let kind = self.kind.unwrap_or("fd");
         let mut has_dont_cares = false;
         for (output, &net) in nets[1].iter().enumerate() {
+            if let Some([on, off]) = kind.contains('r').then(|| clash(&rows, inputs, output, source)).flatten() {
+                let cause = format!("this row gives 0 on a vector where line {} gives 1", self.row_lines[on]);
+                return Err(source.at(self.row_lines[off], cause));
+            }
             let with =
                 |letter: u8| rows.iter().filter(move |row| row[inputs + output] == letter).map(|row| &row[..inputs]);
             let on: Vec<&[u8]> = with(b'1').collect();
@@ -159,13 +170,26 @@ impl<'a> Table<'a> {
                 || kind.contains('r') && !covers_everything(on.iter().copied().chain(with(b'0')).collect());
             let sum = netlist.cover(&signals, &on);
             netlist.drive(net, sum, source)?;
+            let is_own_input = !sum.is_complemented() && netlist.nets[sum.node()].name == netlist.nets[net].name;
+            netlist.outputs.push(if is_own_input { sum.node() } else { net });
         }
         if has_dont_cares {
             source.warn(0, "external don't cares are not used: each output is its on-set");
         }
-        netlist.outputs = std::mem::take(&mut nets[1]);
         Ok(netlist)
     }
+}
+
+/// A row of an output's on-set and a row of its off-set that share a vector.
+fn clash(rows: &[&[u8]], inputs: usize, output: usize, source: &Source) -> Option<[usize; 2]> {
+    const MAX_PAIRS: usize = 20_000_000;
+    let [on, off] =
+        b"10".map(|letter| (0..rows.len()).filter(|&row| rows[row][inputs + output] == letter).collect::<Vec<usize>>());
+    let meet = |&[on, off]: &[usize; 2]| {
+        rows[on][..inputs].iter().zip(rows[off]).all(|(&one, &other)| one == other || one == b'-' || other == b'-')
+    };
+    let on = on.iter().take_while(|_| !source.control.is_cancelled());
+    on.flat_map(|&on| off.iter().map(move |&off| [on, off])).take(MAX_PAIRS / (rows.first()?.len() - inputs)).find(meet)
 }
 
 /// Whether the rows leave no vector out. If that takes long to show, they are taken to leave some.

@@ -74,7 +74,7 @@ impl Source {
     }
 }
 
-/// UTF-8, UTF-16 with a byte-order mark, or else Latin-1.
+/// UTF-16 with a byte-order mark, or else UTF-8 with Latin-1 for any bytes that are not.
 pub fn decode(bytes: Vec<u8>) -> String {
     let wide = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<u16>>())
@@ -82,10 +82,16 @@ pub fn decode(bytes: Vec<u8>) -> String {
     let text = match bytes[..] {
         [0xff, 0xfe, ..] => wide(u16::from_le_bytes),
         [0xfe, 0xff, ..] => wide(u16::from_be_bytes),
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| error.into_bytes().into_iter().map(char::from).collect()),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| {
+            let chunks = error.as_bytes().utf8_chunks();
+            chunks
+                .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| char::from(byte))))
+                .collect()
+        }),
     };
     // DOS editors end a file with Ctrl-Z.
-    let body = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let ended = text.trim_end().strip_suffix('\u{1a}').unwrap_or(&text);
+    let body = ended.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     match (body.contains('\r'), body.len() == text.len()) {
         (false, true) => text,
         _ => body.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"),

@@ -77,7 +77,7 @@ impl<'a> Covers<'a> {
         });
         match whole.collect::<Option<Vec<Signal>>>() {
             Some(roots) => Ok(builder.finish(roots)),
-            None => select::map(&Choices::single(aig), self, None, control),
+            None => select::by_cuts(&Choices::single(aig), self, None, control),
         }
     }
 }

@@ -6,9 +6,11 @@ mod decompose;
 mod direct;
 mod forms;
 mod select;
+mod tree_cutter;
 
 pub use cover::{Cover, Covers};
 pub use forms::Forms;
+pub use select::by_cuts;
 
 use crate::aig::{self, Aig, Choices, Recipe};
 use crate::base::{Control, Result};
@@ -33,7 +35,8 @@ impl Objective {
     pub(crate) fn area(self, gate: &Gate) -> i64 {
         match self {
             _ if gate.fanin() < 2 => 0,
-            Objective::Cost => gate.sow() + gate.threshold.min(gate.sow() + 1 - gate.threshold),
+            // The cap keeps sums over a network within an `i64`.
+            Objective::Cost => (gate.sow() + gate.threshold.min(gate.sow() + 1 - gate.threshold)).min(1 << 36),
             Objective::Gates | Objective::Depth => 1,
         }
     }
@@ -69,9 +72,4 @@ pub fn map(aig: &Aig, method: Method, objective: Objective, catalog: &Catalog, c
         }
     };
     Ok(network.without_root_inverters(catalog.limits().margin))
-}
-
-/// The mapping with the least area within `max_levels`, or within the least depth if that is more.
-pub fn by_cuts(choices: &Choices, forms: &Forms<'_>, max_levels: Option<u32>, control: &Control) -> Result<Network> {
-    select::map(choices, forms, max_levels, control)
 }

@@ -28,7 +28,13 @@ struct Selection<'a> {
     touched: Vec<NodeId>,
 }
 
-pub fn map(choices: &Choices, matcher: &impl Matcher, max_levels: Option<u32>, control: &Control) -> Result<Network> {
+/// The mapping with the least area within `max_levels`, or within the least depth if that is more.
+pub fn by_cuts(
+    choices: &Choices,
+    matcher: &impl Matcher,
+    max_levels: Option<u32>,
+    control: &Control,
+) -> Result<Network> {
     let count = choices.forms.len();
     let mut readers = vec![0f32; count];
     let first_forms = choices.forms.iter().filter_map(|forms| forms.first()).flat_map(|form| form.fanins);

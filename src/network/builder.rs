@@ -39,7 +39,7 @@ impl<'a> Builder<'a> {
         let merged = gate.merged();
         let fitted = match self.catalog.refit(&merged) {
             Some(fitted) => fitted,
-            None if !self.catalog.allows(&gate) => merged,
+            None if !self.catalog.allows(&gate.clone().without_constants()) => merged,
             None if merged.fanin() <= MAX_SPLIT_FANIN => return self.add_split(&merged),
             None => gate.without_constants(),
         };
@@ -132,5 +132,10 @@ impl<'a> Builder<'a> {
 impl Network {
     pub fn tidied(&self, catalog: &Catalog) -> Network {
         Builder::new(self.inputs, catalog).rebuild(self)
+    }
+
+    /// As [`Network::tidied`], but equal gates stay apart.
+    pub fn tidied_unshared(&self, catalog: &Catalog) -> Network {
+        Builder::unshared(self.inputs, catalog).rebuild(self)
     }
 }

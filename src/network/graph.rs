@@ -148,7 +148,7 @@ impl Network {
             return self;
         }
         let mut flips = vec![false; self.inputs + 1];
-        flips.extend(self.gates.iter().map(|gate| catalog.broken_by(gate).is_some() && catalog.allows(gate)));
+        flips.extend(self.gates.iter().map(|gate| catalog.is_twin(gate)));
         self.flipped(catalog.limits().margin, |node| flips[node])
     }
 

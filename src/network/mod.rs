@@ -6,6 +6,7 @@ mod design;
 mod editor;
 mod expand;
 mod figures;
+mod flip_miter;
 mod graph;
 mod observer;
 
@@ -15,5 +16,6 @@ pub use design::{Design, Logic};
 pub use editor::Editor;
 pub use expand::expand_gate;
 pub use figures::Figures;
+pub use flip_miter::FlipMiter;
 pub use graph::{Name, Network};
-pub use observer::{Miter, Observer};
+pub use observer::Observer;

@@ -11,18 +11,23 @@ const ROUNDS: usize = 24;
 /// What one inverter counts for. It leaves room below for a ratio's fractions, and for breaking ties.
 const INVERTER: i128 = 1 << 24;
 
+/// What flipping one end of an edge adds.
+fn toggling(has_inverter: bool) -> i128 {
+    if has_inverter { -INVERTER } else { INVERTER }
+}
+
 /// Minimises `ratio` × cost + inverters; with no ratio, the cost and then the inverters. On a tie the cost wins.
 pub fn demorgan(network: &Network, ratio: Option<f64>, catalog: &Catalog, control: &Control) -> Result<Network> {
-    let network = crate::network::Builder::unshared(network.inputs, catalog).rebuild(network);
+    let network = network.tidied_unshared(catalog);
     let per_cost = (ratio.unwrap_or(1e9).min(1e9) * INVERTER as f64).ceil() as i128 + 1;
     let mut problem = Problem {
         bias: vec![0; network.node_count()],
         links: vec![Vec::new(); network.node_count()],
         flips: vec![false; network.node_count()],
     };
-    let inverter = |is_there: bool| if is_there { -INVERTER } else { INVERTER };
     let mut free = Vec::new();
     for (node, gate) in network.iter() {
+        control.check()?;
         let twin = catalog.complement(gate);
         problem.bias[node] += per_cost * i128::from(twin.threshold - gate.threshold);
         match (catalog.broken_by(gate).is_some(), catalog.broken_by(&twin).is_some()) {
@@ -35,11 +40,11 @@ pub fn demorgan(network: &Network, ratio: Option<f64>, catalog: &Catalog, contro
                 problem.links[node].push((signal.node(), signal.is_complemented()));
                 problem.links[signal.node()].push((node, signal.is_complemented()));
             } else {
-                problem.bias[node] += inverter(signal.is_complemented());
+                problem.bias[node] += toggling(signal.is_complemented());
             }
         }
     }
-    network.roots.iter().for_each(|root| problem.bias[root.node()] += inverter(root.is_complemented()));
+    network.roots.iter().for_each(|root| problem.bias[root.node()] += toggling(root.is_complemented()));
     let mut random = Random::new(1);
     control.begin("choosing polarities", ROUNDS);
     for _ in 0..ROUNDS {
@@ -82,12 +87,11 @@ impl Problem {
         }
         // What flipping a gate adds when its subtree follows at best.
         let mut gains = self.bias.clone();
-        let with_link = |has_inverter: bool| if has_inverter { -INVERTER } else { INVERTER };
         for &node in forest.iter().rev() {
             gains[node] += self.links[node]
                 .iter()
                 .filter(|link| !inside[link.0])
-                .map(|&(other, inverted)| with_link(inverted != self.flips[other]))
+                .map(|&(other, inverted)| toggling(inverted != self.flips[other]))
                 .sum::<i128>();
             if let Some((parent, inverted)) = parents[node] {
                 let passed = gains[node].clamp(-INVERTER, INVERTER);
@@ -95,7 +99,7 @@ impl Problem {
             }
         }
         for node in forest {
-            let from_parent = parents[node].map_or(0, |(parent, inverted)| with_link(inverted != self.flips[parent]));
+            let from_parent = parents[node].map_or(0, |(parent, inverted)| toggling(inverted != self.flips[parent]));
             self.flips[node] = gains[node] + from_parent < 0;
         }
     }

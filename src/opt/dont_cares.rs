@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::implication::Implier;
 use crate::base::{Control, NodeId, Result, Signal, bail};
 use crate::logic::word;
-use crate::network::{Builder, Editor, Miter, Network, Observer};
+use crate::network::{Builder, Editor, FlipMiter, Network, Observer};
 use crate::sat::{Answer, Solver};
 use crate::threshold::{Catalog, Examples, Gate, analysis};
 
@@ -29,7 +29,8 @@ pub enum DontCareMethod {
 }
 
 pub fn minimize(network: &Network, method: DontCareMethod, catalog: &Catalog, control: &Control) -> Result<Network> {
-    let mut network = Builder::unshared(network.inputs, catalog).rebuild(network);
+    let mut network = network.tidied_unshared(catalog);
+    let cost = |network: &Network| network.gates.iter().map(|gate| i128::from(catalog.cost(gate))).sum::<i128>();
     loop {
         let mut finder = Finder::new(&network, method);
         let mut improved = false;
@@ -43,7 +44,7 @@ pub fn minimize(network: &Network, method: DontCareMethod, catalog: &Catalog, co
         }
         let next = finder.editor.finish_with(Builder::unshared(network.inputs, catalog));
         // Folding a constant into a library cell can take more gates than it saves.
-        if !improved || next.figures().cost >= network.figures().cost {
+        if !improved || cost(&next) >= cost(&network) {
             return Ok(network);
         }
         network = next;
@@ -116,7 +117,7 @@ impl Finder {
         assumed.extend(needed);
         if self.method == DontCareMethod::Full {
             let floor = self.editor.level(node).saturating_sub(WINDOW_LEVELS);
-            let miter = Miter { editor: &self.editor, observer: &self.observer, trials: &[], floor };
+            let miter = FlipMiter { editor: &self.editor, observer: &self.observer, trials: &[], floor };
             let all: Vec<Signal> = assumed.iter().copied().chain(observed.then(|| miter.observed())).collect();
             match self.solver.solve(&miter, &all, CONFLICTS) {
                 Answer::Unsatisfiable => return true,
@@ -175,6 +176,7 @@ impl Finder {
         } else {
             catalog.cheapest_meeting(&examples, old.fanin())?
         };
-        (new.fanin() < 2 || new.cost() < old.cost()).then(|| new.bind(&old.signals().collect::<Vec<Signal>>()))
+        (new.fanin() < 2 || catalog.cost(&new) < catalog.cost(&old))
+            .then(|| new.bind(&old.signals().collect::<Vec<Signal>>()))
     }
 }

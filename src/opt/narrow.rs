@@ -12,13 +12,16 @@ use crate::threshold::{Catalog, Gate};
 const MAX_REWIRED_INPUTS: usize = 10;
 
 pub fn narrow(network: &Network, catalog: &Catalog, control: &Control) -> Result<Network> {
-    let network = Builder::unshared(network.inputs, catalog).rebuild(network);
+    let network = network.tidied_unshared(catalog);
     let mut narrower =
         Narrower { builder: Builder::new(network.inputs, catalog), simplifier: Simplifier::new(catalog)?, catalog };
     let (mut images, mut forms) = (network.identity(), None);
     control.begin("narrowing", network.gates.len());
     for (node, gate) in network.iter() {
-        let (gate, name) = (gate.map(|signal| signal.through(&images)), network.names[network.place(node)].clone());
+        let (mut gate, name) = (gate.map(|signal| signal.through(&images)), network.names[network.place(node)].clone());
+        if (MAX_REWIRED_INPUTS + 1..=catalog.max_fanin()).contains(&gate.fanin()) && !catalog.allows(&gate) {
+            gate = narrower.simplifier.least(&gate).0;
+        }
         images[node] = if gate.fanin() <= MAX_REWIRED_INPUTS || catalog.allows(&gate) {
             narrower.add(gate, name)
         } else {

@@ -115,14 +115,15 @@ impl Rewiring {
         self
     }
 
-    /// The limit that this would break, in more gates than the one that it replaces did.
+    /// A limit that this would break anew, or in more gates than the one that it replaces did.
     fn would_break(&self, old: &Gate, catalog: &Catalog) -> Option<(&Gate, &'static str)> {
         let mut broken = self
             .gates
             .iter()
             .filter(|gate| !catalog.allows(gate))
             .filter_map(|gate| Some((gate, catalog.broken_by(gate)?)));
-        broken.nth(usize::from(!catalog.allows(old)))
+        let anew = self.gates.iter().find_map(|gate| Some((gate, catalog.newly_broken(gate, old)?)));
+        anew.or_else(|| broken.nth(1))
     }
 
     /// Returns the node of the changed gate, which keeps the name unless that is wanted for a port.
@@ -160,7 +161,7 @@ pub fn at_random(
     catalog: &Catalog,
     control: &Control,
 ) -> Result<(Network, [usize; 3])> {
-    let network = Builder::unshared(network.inputs, catalog).rebuild(network);
+    let network = network.tidied_unshared(catalog);
     let (mut editor, simplifier, mut random) = (Editor::new(&network), Simplifier::new(catalog)?, Random::new(seed));
     let mut wires: Vec<(NodeId, Signal)> =
         network.iter().flat_map(|(node, gate)| gate.signals().map(move |signal| (node, signal))).collect();

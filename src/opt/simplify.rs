@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::base::{Control, Result};
-use crate::network::{Builder, Network};
+use crate::network::Network;
 use crate::threshold::{Catalog, Gate, Limits, reduce};
 
 /// The work for one gate of over 16 inputs, in diagram nodes looked at.
@@ -30,12 +30,12 @@ impl<'a> Simplifier<'a> {
     /// The gate with its inputs in their old order, and whether its weights are proven least.
     pub fn least(&self, gate: &Gate) -> (Gate, bool) {
         let fits = gate.fanin() <= self.catalog.max_fanin();
-        let found = fits.then(|| self.catalog.refit_graded(gate, WIDE_BUDGET)).flatten().or_else(|| {
-            let is_allowed = self.catalog.allows(gate);
-            self.loose.refit_graded(gate, WIDE_BUDGET).filter(|(least, _)| !is_allowed || self.catalog.allows(least))
-        });
+        let is_no_worse = |(new, _): &(Gate, bool)| self.catalog.newly_broken(new, gate).is_none();
+        let found = fits.then(|| self.catalog.refit_graded(gate, WIDE_BUDGET)).flatten();
         let (mut least, is_least) = found
-            .unwrap_or_else(|| (if self.catalog.allows(gate) { gate.clone() } else { reduce::safely(gate) }, false));
+            .or_else(|| self.loose.refit_graded(gate, WIDE_BUDGET).filter(is_no_worse))
+            .or_else(|| Some((reduce::safely(gate), false)).filter(is_no_worse))
+            .unwrap_or_else(|| (gate.clone(), false));
         let places: rustc_hash::FxHashMap<_, usize> = gate.nodes().zip(0..).collect();
         least.terms.sort_by_key(|term| places.get(&term.signal.node()).copied());
         (least, is_least)
@@ -44,11 +44,10 @@ impl<'a> Simplifier<'a> {
 
 /// The structure stays, apart from wiring and inputs that never matter.
 pub fn simplify(network: &Network, catalog: &Catalog, control: &Control) -> Result<Simplified> {
-    let (network, simplifier) =
-        (Builder::unshared(network.inputs, catalog).rebuild(network), Simplifier::new(catalog)?);
+    let (network, simplifier) = (network.tidied_unshared(catalog), Simplifier::new(catalog)?);
     control.begin("simplifying", network.gates.len());
     let graded = network.gates.par_iter().map(|gate| control.advance(1).map(|()| simplifier.least(gate)));
     let (gates, are_least): (Vec<Gate>, Vec<bool>) = graded.collect::<Result<Vec<(Gate, bool)>>>()?.into_iter().unzip();
-    let network = Builder::unshared(network.inputs, catalog).rebuild(&Network { gates, ..network });
+    let network = Network { gates, ..network }.tidied_unshared(catalog);
     Ok(Simplified { network, inexact: are_least.into_iter().filter(|is_least| !is_least).count() })
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Shell;
 use super::script::{self, Word};
-use crate::base::names::suggest;
+use crate::base::names::{is_near, suggest};
 use crate::base::{Error, Result, bail, bounds};
 use crate::io::Source;
 
@@ -23,6 +23,15 @@ pub const SHORT_FORMS: [(&str, &str); 13] = [
     ("cec", "verify"),
     ("q", "quit"),
     ("exit", "quit"),
+];
+
+/// Commands of other shells, and what does their job here.
+const COUNTERPARTS: [(&[&str], &str); 5] = [
+    (&["dc2", "resyn", "resyn2", "resyn2rs", "compress", "compress2", "compress2rs"], "optimize"),
+    (&["if", "map", "amap"], "tl_map -m cut"),
+    (&["synth"], "tl_synth"),
+    (&["print_level", "print_fanio"], "print_stats --histogram"),
+    (&["?"], "help"),
 ];
 
 /// A command as it ran, with variables and aliases expanded.
@@ -56,6 +65,9 @@ impl Shell {
     }
 
     pub(super) fn run_script(&mut self, path: &Path, arguments: &[String]) -> Result<()> {
+        if crate::io::Format::of(path).is_some() {
+            bail!("{0} is a circuit, not a script; the command `read {0}` reads it", path.display());
+        }
         let (text, name) = (Source::open(path, &self.control)?.take_text()?, path.display().to_string());
         self.nesting.scripts.push([std::slice::from_ref(&name), arguments].concat());
         let outcome = self.run_text(&text, Some(&name), 1);
@@ -154,12 +166,17 @@ impl Shell {
         match self.commands.get(name) {
             Some(command) => Ok(command),
             None if self.state.aliases.contains_key(name) => bail!("the alias {name} runs itself"),
-            None => bail!(
-                "unknown command {}{}",
-                crate::io::excerpt(name),
-                suggest(name, self.commands.keys().chain(self.state.aliases.keys()).map(String::as_str))
-            ),
+            None => bail!("unknown command {}{}", crate::io::excerpt(name), self.advice_on(name)),
         }
+    }
+
+    fn advice_on(&self, typed: &str) -> String {
+        if let Some((_, own)) = COUNTERPARTS.iter().find(|(names, _)| names.contains(&typed)) {
+            return format!("; try `{own}`");
+        }
+        let known = self.commands.keys().chain(self.state.aliases.keys()).map(String::as_str);
+        let suggestion = suggest(typed, known.filter(|name| is_near(typed, name)));
+        if suggestion.is_empty() { "; `help` lists the commands".into() } else { suggestion }
     }
 
     /// After a fault that unwound through running scripts.

@@ -8,7 +8,7 @@ use super::Shell;
 use crate::base::{Control, Result, bail, bounds};
 use crate::device::Preset;
 use crate::io::{Source, excerpt};
-use crate::threshold::{Catalog, Limits, Margin};
+use crate::threshold::{Catalog, Cells, Limits, Margin};
 
 #[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Limits (0 means none)")]
@@ -76,7 +76,7 @@ fn read_library(path: &Path, control: &Control) -> Result<Vec<(Vec<i64>, i64)>> 
         if weights.is_empty() {
             return Err(source.at(line, "a cell is its weights and then its threshold, as in `2 1 1 3`"));
         }
-        Catalog::cell(&weights, threshold).map_err(|cause| source.at(line, cause))?;
+        Cells::gate(&weights, threshold).map_err(|cause| source.at(line, cause))?;
         cells.push((weights, threshold));
     }
     if cells.is_empty() { Err(source.whole("the library has no cells")) } else { Ok(cells) }

@@ -1,13 +1,13 @@
-//! The one question that passes ask of the limits: what is the cheapest allowed gate for this function, if any?
+//! What passes ask of the limits. The main question is: what is the cheapest allowed gate for this function, if any?
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::regular::{Regular, boundary};
 use super::table::CLASSES;
-use super::{Diagram, Examples, Gate, Limits, ilp, least, reduce};
+use super::{Cells, Diagram, Examples, Gate, Limits, ilp, least, reduce};
 use crate::base::{Result, Signal, bail, bounds};
 use crate::logic::{Truth, npn, word};
 
@@ -18,20 +18,12 @@ const SEARCH_BUDGET: usize = 2_000_000;
 /// turned into the cell when a pass finishes.
 pub struct Catalog {
     limits: Limits,
-    /// With a library: the cheapest cell or twin for each regular function, and the cells as they are listed.
-    cells: Option<(FxHashMap<Truth, Gate>, FxHashSet<Gate>)>,
+    cells: Option<Cells>,
     /// Entry `i` is for entry `i` of `CLASSES`.
     classes: Vec<OnceLock<Option<Gate>>>,
     /// For each number of variables and each class, its functions under all permutations.
     permuted: [OnceLock<Vec<OnceLock<Vec<u64>>>>; word::VARIABLES + 1],
     wide: Mutex<FxHashMap<Truth, Option<(Gate, bool)>>>,
-}
-
-/// The gate on variables, heaviest first.
-fn shape(gate: &Gate) -> Gate {
-    let mut sorted = gate.clone();
-    sorted.terms.sort_by_key(|term| -term.weight);
-    sorted.unbound()
 }
 
 impl Catalog {
@@ -49,7 +41,7 @@ impl Catalog {
         }
         let catalog = Catalog {
             limits: limits.clone(),
-            cells: limits.library.as_ref().map(|cells| Catalog::index_cells(cells, limits)).transpose()?,
+            cells: limits.library.as_ref().map(|cells| Cells::new(cells, limits)).transpose()?,
             classes: vec![OnceLock::new(); CLASSES.len()],
             permuted: Default::default(),
             wide: Mutex::default(),
@@ -62,37 +54,6 @@ impl Catalog {
         Ok(catalog)
     }
 
-    /// A library line as a gate, or why it cannot be a cell.
-    pub fn cell(weights: &[i64], threshold: i64) -> Result<Gate, String> {
-        if weights.len() > Truth::MAX_VARIABLES {
-            return Err(format!("a cell has at most {} inputs", Truth::MAX_VARIABLES));
-        }
-        if weights.iter().chain([&threshold]).any(|number| number.unsigned_abs() > 1 << 40) {
-            return Err("a cell's weights and threshold are at most 2^40".into());
-        }
-        let cell = Gate::of(weights, threshold);
-        let function = cell.truth(weights.len());
-        match (0..weights.len()).find(|&input| !function.depends_on(input)) {
-            Some(input) => Err(format!("input {} of this cell never changes its output", input + 1)),
-            None => Ok(shape(&cell)),
-        }
-    }
-
-    fn index_cells(cells: &[(Vec<i64>, i64)], limits: &Limits) -> Result<(FxHashMap<Truth, Gate>, FxHashSet<Gate>)> {
-        let mut listed = Vec::new();
-        for (weights, threshold) in cells {
-            listed.push(Catalog::cell(weights, *threshold).map_err(crate::base::Error::Refused)?);
-        }
-        listed.retain(|cell| limits.broken_by(cell).is_none());
-        listed.sort_by_key(Gate::cost);
-        let twins = listed.iter().map(|cell| limits.margin.complement(cell).unbound());
-        let mut by_function = FxHashMap::default();
-        for gate in listed.iter().cloned().chain(twins) {
-            by_function.entry(gate.truth(gate.fanin())).or_insert(gate);
-        }
-        Ok((by_function, listed.into_iter().collect()))
-    }
-
     pub fn limits(&self) -> &Limits {
         &self.limits
     }
@@ -100,7 +61,7 @@ impl Catalog {
     /// No allowed gate has more inputs than this.
     pub fn max_fanin(&self) -> usize {
         let by_weight = (self.limits.max_sow / self.limits.margin.gap()) as usize;
-        let by_cells = self.cells.as_ref().and_then(|(_, listed)| listed.iter().map(Gate::fanin).max());
+        let by_cells = self.cells.as_ref().and_then(Cells::max_fanin);
         [self.limits.max_fanin, by_weight, by_cells.unwrap_or(0)]
             .into_iter()
             .filter(|&bound| bound > 0)
@@ -110,11 +71,30 @@ impl Catalog {
 
     /// The first limit that the gate breaks as it stands, in words.
     pub fn broken_by(&self, gate: &Gate) -> Option<&'static str> {
-        let unlisted = self.cells.as_ref().is_some_and(|(_, listed)| !listed.contains(&shape(gate)));
-        self.limits
-            .broken_by(gate)
-            .or(unlisted.then_some("the library (--library)"))
-            .filter(|_| gate.as_wire().is_none())
+        let unlisted =
+            || self.cells.as_ref().is_some_and(|cells| !cells.lists(gate)).then_some("the library (--library)");
+        self.limits.broken_by(gate).next().or_else(unlisted).filter(|_| gate.as_wire().is_none())
+    }
+
+    /// A limit that `new` breaks and `old` kept.
+    pub fn newly_broken(&self, new: &Gate, old: &Gate) -> Option<&'static str> {
+        if self.allows(new) {
+            None
+        } else if self.allows(old) {
+            self.broken_by(new)
+        } else {
+            self.limits.broken_by(new).find(|&limit| self.limits.broken_by(old).all(|own| own != limit))
+        }
+    }
+
+    /// Whether the gate is allowed only as the twin of a library cell.
+    pub fn is_twin(&self, gate: &Gate) -> bool {
+        self.cells.is_some() && self.broken_by(gate).is_some() && self.allows(gate)
+    }
+
+    /// The gate's cost once a twin is turned into its cell.
+    pub fn cost(&self, gate: &Gate) -> i64 {
+        if self.is_twin(gate) { self.complement(gate).cost() } else { gate.cost() }
     }
 
     /// Whether the gate, or its twin, is within the limits.
@@ -159,7 +139,7 @@ impl Catalog {
             let (&function, least) = CLASSES.get_index(index)?;
             match &self.cells {
                 _ if least.fanin() == 1 => Some(least.clone()),
-                Some((cells, _)) => cells.get(&Truth::from_words(least.fanin(), [function])).cloned(),
+                Some(cells) => cells.computing(&Truth::from_words(least.fanin(), [function])),
                 None => self.limits.margin.widen(least).filter(|gate| self.allows(gate)),
             }
         };
@@ -167,15 +147,15 @@ impl Catalog {
     }
 
     fn solve(&self, table: &Truth) -> Option<(Gate, bool)> {
-        if let Some((cells, _)) = &self.cells {
-            return cells.get(table).map(|cell| (cell.clone(), true));
+        if let Some(cells) = &self.cells {
+            return cells.computing(table).map(|cell| (cell, true));
         }
         let inputs = table.variables();
         let (gate, is_least) = if inputs <= ilp::MAX_INPUTS {
             (ilp::weights(inputs, &boundary(table, true), true, &self.limits)?, true)
         } else {
             let found = least::weights(inputs, &boundary(table, false), SEARCH_BUDGET).ok()?;
-            (self.limits.margin.widen(&found.gate)?, found.is_least)
+            (self.limits.margin.widen(&found.gate)?, found.is_least && self.limits.margin.gap() == 1)
         };
         (self.allows(&gate) && gate.truth(inputs) == *table).then_some((gate, is_least))
     }
@@ -207,7 +187,8 @@ impl Catalog {
 
     /// As [`Catalog::refit`], and whether the cost is proven least. `budget` bounds the work beyond 16 inputs.
     pub fn refit_graded(&self, gate: &Gate, budget: usize) -> Option<(Gate, bool)> {
-        let gate = reduce::safely(&gate.merged());
+        let given = gate.merged();
+        let gate = reduce::safely(&given);
         let inputs: Vec<Signal> = gate.signals().collect();
         if gate.fanin() <= Truth::MAX_VARIABLES {
             let (cheapest, is_least) = self.graded(&gate.unbound().truth(gate.fanin()))?;
@@ -222,9 +203,12 @@ impl Catalog {
             && solved.cost() <= gate.cost()
             && gate.equals(&solved) == Some(true)
         {
-            best = (solved, found.is_least);
+            best = (solved, found.is_least && self.limits.margin.gap() == 1);
         }
-        Some((self.limits.margin.widen(&best.0).filter(|gate| self.allows(gate))?, best.1))
+        // Smaller weights can narrow the gap, so that a margin makes them dearer than they were.
+        let widened = self.limits.margin.widen(&best.0).filter(|gate| self.allows(gate)).map(|gate| (gate, best.1));
+        let is_cheaper = widened.as_ref().is_none_or(|(gate, _)| given.cost() < gate.cost());
+        (is_cheaper && self.allows(&given)).then_some((given, false)).or(widened)
     }
 
     /// The cheapest allowed gate with no negative weight that is 1 on `on` and 0 on `off`, for up to six variables.
@@ -238,11 +222,13 @@ impl Catalog {
         let permuted = self.permuted[variables].get_or_init(|| vec![OnceLock::new(); CLASSES.len()]);
         let sizes = on.count_ones()..=off.count_zeros();
         let mut fitting = CLASSES.iter().enumerate().filter_map(|(index, (&function, least))| {
-            let cost = (least.fanin() <= variables && sizes.contains(&function.count_ones()))
-                .then(|| self.class(index))??
-                .cost();
+            let gate =
+                (least.fanin() <= variables && sizes.contains(&function.count_ones())).then(|| self.class(index))??;
             let members = permuted[index].get_or_init(|| permutations(function, variables));
-            members.iter().find(|&&member| on & !member == 0 && off & member == 0).map(|&member| (cost, member))
+            members
+                .iter()
+                .find(|&&member| on & !member == 0 && off & member == 0)
+                .map(|&member| (self.cost(gate), member))
         });
         // A library's cells need not cost in the order of the least weights.
         let (_, function) = if self.cells.is_some() { fitting.min() } else { fitting.next() }?;

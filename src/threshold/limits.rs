@@ -97,17 +97,15 @@ impl Limits {
         Limits { max_fanin: 0, ..Limits::default() }
     }
 
-    /// The first limit other than the library that the gate breaks, in words.
-    pub(crate) fn broken_by(&self, gate: &Gate) -> Option<&'static str> {
-        if self.max_fanin > 0 && gate.fanin() > self.max_fanin {
-            Some("the limit on inputs (-K)")
-        } else if self.max_sow > 0 && gate.sow() > self.max_sow {
-            Some("the limit on the sum of weights (-S)")
-        } else if self.max_weight > 0 && gate.max_weight() > self.max_weight {
-            Some("the limit on one weight (-W)")
-        } else {
-            (!self.margin.is_kept_by(gate)).then_some("the margin (--margin)")
-        }
+    /// The limits other than the library that the gate breaks, in words.
+    pub(crate) fn broken_by<'a>(&'a self, gate: &'a Gate) -> impl Iterator<Item = &'static str> + 'a {
+        let sizes = [
+            (self.max_fanin > 0 && gate.fanin() > self.max_fanin).then_some("the limit on inputs (-K)"),
+            (self.max_sow > 0 && gate.sow() > self.max_sow).then_some("the limit on the sum of weights (-S)"),
+            (self.max_weight > 0 && gate.max_weight() > self.max_weight).then_some("the limit on one weight (-W)"),
+        ];
+        let margin = std::iter::once_with(|| (!self.margin.is_kept_by(gate)).then_some("the margin (--margin)"));
+        sizes.into_iter().chain(margin).flatten()
     }
 }
 

@@ -3,6 +3,7 @@
 pub mod analysis;
 pub mod by_tree;
 mod catalog;
+mod cells;
 mod diagram;
 mod gate;
 mod ilp;
@@ -15,6 +16,7 @@ mod simplex;
 mod table;
 
 pub use catalog::Catalog;
+pub use cells::Cells;
 pub use diagram::Diagram;
 pub use gate::Gate;
 pub use limits::{Limits, Margin};

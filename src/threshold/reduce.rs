@@ -22,9 +22,13 @@ pub fn divided(gate: &Gate) -> Gate {
     )
 }
 
-/// No weight need exceed the threshold.
+/// No weight need exceed the threshold, and only the weights below it need have a common divisor.
 fn saturated(gate: &Gate) -> Gate {
-    Gate::new(gate.inputs().map(|(signal, weight)| (signal, weight.min(gate.threshold))), gate.threshold)
+    let is_light = |weight: i64| weight < gate.threshold;
+    let divisor = common_divisor(&Gate::new(gate.inputs().filter(|input| is_light(input.1)), 0)).max(1);
+    let threshold = (gate.threshold + divisor - 1).div_euclid(divisor);
+    let reduced = |weight: i64| if is_light(weight) { weight / divisor } else { threshold };
+    Gate::new(gate.inputs().map(|(signal, weight)| (signal, reduced(weight))), threshold)
 }
 
 /// The reductions that are safe at any width.

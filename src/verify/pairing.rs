@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::names::brief_list;
-use crate::base::{Ports, Result, Signal, bail};
+use crate::base::{Init, Latch, Ports, Result, Signal, bail};
 
 pub struct Pairing {
     /// For each source of the second design, that of the first.
@@ -42,6 +42,19 @@ impl Pairing {
         let ours =
             matched[1..].iter().zip(starts).flat_map(|(places, start)| places.iter().map(move |place| start + place));
         Ok(Pairing { sources, roots: ours.zip(0..).collect() })
+    }
+
+    /// The latches of the first design whose initial value, type or clock contradicts that in the second.
+    pub fn unlike_latches<'a>(&self, first: &'a Ports, second: &Ports, by_order: bool) -> Vec<&'a str> {
+        let partners = self.sources[second.inputs.len()..].iter().map(|source| source.position() - first.inputs.len());
+        let contradict = |(ours, theirs): &(&Latch, &Latch)| {
+            matches!((ours.init, theirs.init), (Init::Zero, Init::One) | (Init::One, Init::Zero))
+                || ours.trigger.zip(theirs.trigger).is_some_and(|(ours, theirs)| ours != theirs)
+                || !by_order
+                    && ours.clock.as_ref().zip(theirs.clock.as_ref()).is_some_and(|(ours, theirs)| ours != theirs)
+        };
+        let pairs = partners.map(|place| &first.latches[place]).zip(&second.latches);
+        pairs.filter(contradict).map(|(ours, _)| ours.output.as_str()).collect()
     }
 }
 

@@ -55,3 +55,11 @@ fn a_sweep_writes_its_table_and_its_plot() {
     let svg = workspace.read("a.svg");
     assert!(roxmltree::Document::parse(&svg).unwrap().descendants().any(|node| node.text() == Some("-K 4")));
 }
+
+#[test]
+fn a_replay_does_not_expand_a_start_up_alias_again() {
+    let workspace = Workspace::new();
+    workspace.write(".tlsynrc", "alias tl_map 'balance; tl_map'\n");
+    let first = workspace.ok("read benchmarks/alu4.blif; tl_map; history -o again.tls");
+    assert_eq!(workspace.ok("source again.tls"), first);
+}

@@ -25,6 +25,8 @@ fn blif() {
         (".subckt missing x=a\n", 4, "no logic for the model missing"),
         (".subckt m a=a b=b f=f\n", 4, "contains itself"),
         (".gate nand2 A=a B=b Y=f\n", 4, "berkeley-abc -c"),
+        (".start_kiss\n.names a f\n1 1\n", 4, "no .end_kiss"),
+        (".subckt $_DFF_PP0_ C=a D=b Q=f\n", 4, "async2sync"),
         (".latch a f 7\n", 4, "initial value"),
     ] {
         assert_refused("m.blif", format!(".model m\n.inputs a b\n.outputs f\n{body}"), line, cause);
@@ -38,6 +40,8 @@ fn other_formats() {
     assert_refused("m.aag", "aag 3 1 0 1 1\n2\n6\n6 2 4\n", 4, "4");
     assert_refused("m.pla", ".i 2\n.o 1\n1x 1\n", 3, "`x`");
     assert_refused("m.pla", ".i 2\n.o 1\n11 1\n1\n", 4, "short");
+    assert_refused("m.pla", ".i 2\n.o 1\n.type fr\n1- 1\n11 0\n", 5, "line 4 gives 1");
+    assert_refused("m.th", ".input a b # both\n", 1, "a line of its own");
     assert_refused("m.bench", "INPUT(a)\nOUTPUT(f)\nf = FOO(a)\n", 3, "`FOO`");
     assert_refused("m.v", "module m (input a, output f);\nalways @(*) f = a;\nendmodule", 2, "yosys -p");
     assert_refused("m.th", ".input a b\n.output f\n.threshold a b f\n1 1\n", 4, "needs 2 weights");

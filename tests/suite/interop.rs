@@ -33,6 +33,14 @@ fn yosys_output_is_read() {
     );
     workspace.ok("verify --by-order sum.blif benchmarks/adder4.blif; verify sum.blif gates.v; verify sum.blif sum.aig");
     assert_eq!(workspace.figure("read count.blif; tl_synth", "latches"), 3);
+
+    workspace.write(
+        "reset.v",
+        "module m (input c, r, output reg q); always @(posedge c, posedge r) if (r) q <= 0; else q <= !q; endmodule",
+    );
+    tool(&workspace, "yosys", &["-q", "-p", &convert.replace("IN.", "reset.").replace("OUT", "IN")]);
+    tool(&workspace, "yosys", &["-q", "-p", workspace.error("read IN.blif").split('"').nth(1).unwrap()]);
+    assert_eq!(workspace.figure("read OUT.blif; tl_synth", "latches"), 1);
 }
 
 #[test]

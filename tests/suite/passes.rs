@@ -130,6 +130,27 @@ proptest! {
     }
 }
 
+#[test]
+fn a_gate_that_breaks_one_limit_comes_to_break_no_other() {
+    let workspace = Workspace::empty();
+    let after = |gates: &str, pass: &str, key: &str| {
+        workspace.write("start.th", format!(".input a b c d\n.output f\n{gates}"));
+        workspace.figure(&format!("read start.th; {pass}; verify"), key)
+    };
+    assert_eq!(after(".threshold a b c d f\n3 2 2 1 5\n", "tl_simplify -S 12 --margin 1,2", "max_sow"), 8);
+    let twice = ".threshold a t\n1 1\n.threshold a t b c CONST1 f\n1 1 1 1 1 3\n";
+    assert_eq!(after(twice, "tl_demorgan -K 4 -W 1", "max_weight"), 1);
+}
+
+#[test]
+fn a_wide_gate_keeps_the_cheaper_weights() {
+    let workspace = Workspace::empty();
+    let names: String = (0..70).map(|i| format!("x{i} ")).collect();
+    workspace.write("wide.th", format!(".input {names}\n.output y\n.threshold {names}y\n9 {}8\n", "3 ".repeat(69)));
+    assert!(workspace.figure("read wide.th; tl_simplify -K 0 --margin 1,2; verify", "cost") <= 224);
+    assert_eq!(workspace.figure("read wide.th; tl_rewire -K 0 -W 4; verify", "gates"), 1);
+}
+
 fn step() -> impl Strategy<Value = String> {
     prop_oneof![
         8 => select(IMPROVERS).prop_map(String::from),

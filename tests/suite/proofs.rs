@@ -70,3 +70,13 @@ fn wide_gates_are_proven_from_their_weights() {
     workspace.write("wide.th", format!(".input {names}\n.output y\n.threshold {names}y\n{weights}3000500\n"));
     assert_eq!(workspace.figure("read wide.th; tl_simplify -K 0; verify", "max_weight"), 101);
 }
+
+#[test]
+fn latches_that_start_differently_get_a_warning() {
+    let workspace = Workspace::empty();
+    for init in ["0", "1", "3"] {
+        workspace.write(&format!("{init}.blif"), format!(".inputs d\n.outputs q\n.latch d q {init}\n"));
+    }
+    assert!(workspace.run("verify 0.blif 1.blif").err.contains("differ in initial value, type or clock: q"));
+    assert_eq!(workspace.run("verify 0.blif 3.blif").err, "");
+}

@@ -13,7 +13,7 @@ fn every_script() {
 
 #[test]
 fn looking_at_a_network() {
-    let commands = "help; read benchmarks/counter3.bench; ps; print_stats --json; tl_map; tl_combine; print_network; \
+    let commands = "help; read benchmarks/counter3.bench; print_io; ps; print_stats --json; tl_map; tl_combine; print_network; \
                     print_network wraps; print_stats --histogram --types --area 20,1; sim 1111 0101; undo; tl_limits";
     insta::assert_snapshot!(Workspace::new().transcript(&["-c", commands]));
 }
@@ -23,6 +23,12 @@ fn refusals() {
     let workspace = Workspace::new();
     let refused = [
         "tl_combien",
+        "resyn2",
+        "frobnicate",
+        "source benchmarks/adder4.blif",
+        "show neuron.svg",
+        "write neuron.svg",
+        "unalias r",
         "tl_combine -h best",
         "tl_combine --frobnicate",
         "strash; tl_combine",

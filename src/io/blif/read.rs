@@ -25,6 +25,9 @@ const IGNORED: &str = ".area .delay .wire_load_slope .wire .input_arrival .defau
 const CONVERT: &str = "convert it first: berkeley-abc -c \"read_library CELLS.genlib; read IN.blif; strash; write_blif OUT.blif\", \
     or yosys -p \"read_liberty CELLS.lib; read_blif IN.blif; synth -flatten -auto-top; dffunmap; write_blif OUT.blif\"";
 
+const CONVERT_YOSYS_CELL: &str = "convert it first, which makes an asynchronous reset synchronous: \
+    yosys -p \"read_blif IN.blif; synth -flatten -auto-top; async2sync; dffunmap; write_blif OUT.blif\"";
+
 pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
     let text = source.take_text()?;
     let mut reader = Reader { source, models: IndexMap::new(), state: State::Between, cover: None };
@@ -42,7 +45,7 @@ pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
             joined.clear();
         }
     }
-    reader.end_cover()?;
+    reader.line(first_line, &[".end"])?;
     let models = reader.link()?;
     flatten(models, top.map_or(Top::First, Top::Named), source)?.into_design(source)
 }
@@ -60,8 +63,9 @@ fn join(word: &str) -> IResult<&str, (&str, &str)> {
 enum State {
     Between,
     InModel,
-    /// Skipping lines up to this directive.
-    Skipping(&'static str),
+    InDontCares,
+    /// Since this line.
+    InStateTable(usize),
 }
 
 struct Subcircuit {
@@ -97,15 +101,19 @@ impl Reader<'_> {
     fn line(&mut self, line: usize, words: &[&str]) -> Result<()> {
         let Some((first, rest)) = words.split_first() else { return Ok(()) };
         if !first.starts_with('.') {
-            return if matches!(self.state, State::Skipping(_)) { Ok(()) } else { self.row(line, words) };
+            let is_skipped = matches!(self.state, State::InDontCares | State::InStateTable(_));
+            return if is_skipped { Ok(()) } else { self.row(line, words) };
         }
         self.end_cover()?;
         let directive = first.to_ascii_lowercase();
         match (self.state, directive.as_str()) {
+            (State::InStateTable(start), ".model" | ".end") => {
+                return Err(self.source.at(start, ".start_kiss has no .end_kiss"));
+            }
             (_, ".model") => return self.begin(line, &rest.join(" ")),
             (_, ".end") => self.state = State::Between,
-            (State::Skipping(end), _) if end == directive => self.state = State::InModel,
-            (State::Skipping(_), _) => {}
+            (State::InStateTable(_), ".end_kiss") => self.state = State::InModel,
+            (State::InDontCares | State::InStateTable(_), _) => {}
             (State::Between, _) if !self.models.is_empty() => {
                 return Err(self.source.at(line, format!("{} comes after .end, outside any model", excerpt(first))));
             }
@@ -186,10 +194,10 @@ impl Reader<'_> {
             (".blackbox", _) => *is_black_box = true,
             (".exdc", _) => {
                 source.warn(line, "external don't cares are not used: each output is its on-set");
-                self.state = State::Skipping(".end");
+                self.state = State::InDontCares;
             }
             // A state table beside the logic describes that logic again.
-            (".start_kiss", _) => self.state = State::Skipping(".end_kiss"),
+            (".start_kiss", _) => self.state = State::InStateTable(line),
             (".gate" | ".mlatch", _) => {
                 return Err(source.at(line, format!("this BLIF is mapped to a cell library; {CONVERT}")));
             }
@@ -240,6 +248,7 @@ impl Reader<'_> {
             return Err(self.source.whole("there is no circuit in this file"));
         }
         for Draft { netlist, clocks, .. } in self.models.values_mut() {
+            netlist.supply(&[("$false", Signal::FALSE), ("$true", Signal::TRUE)]);
             // A declared clock that logic reads is an input like any other.
             let read: FxHashSet<NodeId> = netlist
                 .nets
@@ -278,10 +287,10 @@ impl Reader<'_> {
     fn instance(&self, number: usize, sub: &Subcircuit, ports: &[FxHashSet<NodeId>]) -> Result<Instance> {
         let Some((model, _, draft)) = self.models.get_full(&sub.model).filter(|(_, _, draft)| !draft.is_black_box)
         else {
-            return Err(self.source.at(
-                sub.line,
-                format!("the file has no logic for the model {}; if it is a library cell, {CONVERT}", sub.model),
-            ));
+            let (kind, advice) =
+                if sub.model.starts_with('$') { ("Yosys", CONVERT_YOSYS_CELL) } else { ("library", CONVERT) };
+            let cause = format!("the file has no logic for the model {}; if it is a {kind} cell, {advice}", sub.model);
+            return Err(self.source.at(sub.line, cause));
         };
         let (mut joins, mut joined) = (Vec::new(), FxHashSet::default());
         for (name, net) in &sub.joins {

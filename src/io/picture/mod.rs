@@ -46,7 +46,10 @@ impl Picture {
     /// The whole design or the cone of one signal, down to `depth` gates from the top.
     pub fn of(design: &Design, focus: Option<&str>, depth: Option<usize>) -> Result<Picture> {
         let design = design.as_gates();
-        let names: Vec<&str> = focus.map_or_else(|| design.ports.roots().collect(), |name| vec![name]);
+        let mut names: Vec<String> =
+            focus.map_or_else(|| design.ports.roots().map(String::from).collect(), |name| vec![name.into()]);
+        let stored = names.iter_mut().skip(design.ports.outputs.len()).filter(|_| focus.is_none());
+        stored.zip(&design.ports.latches).for_each(|(name, latch)| *name += &format!(" → {}", latch.output));
         let roots =
             focus.map_or_else(|| Ok(design.roots().to_vec()), |name| design.find(name).map(|signal| vec![signal]))?;
         let network = Network { roots, ..design.mapped()?.clone() }.without_wiring();
@@ -89,14 +92,20 @@ impl Picture {
                     (name, Kind::Boundary, Vec::new())
                 }
             };
+            let is_latch = (design.ports.inputs.len() + 1..=network.inputs).contains(&node.index());
             places[node] = items.len();
-            items.push(Item { name: name.into(), kind, edges, critical: on_path[node] });
+            items.push(Item {
+                name: format!("{name}{}", if is_latch { " (latch)" } else { "" }),
+                kind,
+                edges,
+                critical: on_path[node],
+            });
         }
         for (name, root) in names.into_iter().zip(&network.roots) {
             let critical = Some(root.node()) == last;
             let edges =
                 vec![Edge { from: places[root.node()], weight: None, inverted: root.is_complemented(), critical }];
-            items.push(Item { name: name.into(), kind: Kind::Output, edges, critical });
+            items.push(Item { name, kind: Kind::Output, edges, critical });
         }
         Ok(Picture { title: design.name().into(), items })
     }

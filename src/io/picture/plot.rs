@@ -84,5 +84,10 @@ pub fn plot(title: &str, points: &[(String, [usize; 2])]) -> String {
         );
         push_line!(text, "<text x=\"{:.1}\" y=\"{:.1}\">{}</text>", x + 7.0, last_label.1, xml(&names.join(", ")));
     }
+    push_line!(
+        text,
+        "<text x=\"{left}\" y=\"{}\" fill=\"#6e7781\">Red: no other point is better in both.</text>",
+        SIZE[1] - 4.0
+    );
     text + "</svg>\n"
 }

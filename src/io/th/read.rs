@@ -72,7 +72,11 @@ pub fn read(source: &mut Source) -> Result<Design> {
     while let Some((line, content)) = lines.next() {
         source.control.check()?;
         let (_, words) = words(content).map_err(|_| source.at(line, "a quoted name is not closed"))?;
-        if words[0].0 == ".end" {
+        if words.iter().any(|(word, is_quoted)| !is_quoted && word.starts_with('#')) {
+            return Err(
+                source.at(line, "a comment needs a line of its own, and a name that starts with # needs quotes")
+            );
+        } else if words[0].0 == ".end" {
             if let Some((line, _)) = lines.next() {
                 return Err(source.at(line, "there is more after .end"));
             }

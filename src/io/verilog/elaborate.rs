@@ -4,8 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::{Expression, Part};
 use super::lexer::Kind;
-use super::operators::{self, Bits, Sizing, sizing};
+use super::operators::{self, Bits};
 use super::parser::{Cell, Declaration, Direction, Module, PRIMITIVES};
+use super::sizing::{self, Shape};
 use super::{CONVERT, GLOBAL_CLOCK, LATCH_MODULES};
 use crate::base::names::suggest;
 use crate::base::{Init, NodeId, Result, Signal, Trigger, bounds};
@@ -151,66 +152,41 @@ impl<'a> Scope<'a, '_> {
         Ok(nets)
     }
 
-    /// Each part's own width, and then the width at which it is computed within a whole of at least `width`.
-    fn widths(&mut self, parts: &[Part<'a>], width: usize) -> Result<Vec<usize>> {
-        let mut widths: Vec<usize> = Vec::new();
+    fn shapes(&mut self, parts: &[Part<'a>], width: usize) -> Result<Vec<Shape>> {
+        let mut shapes = Vec::new();
         for part in parts {
-            let own = match *part {
-                Part::Net(name, selected) => self.nets(name, selected)?.len(),
-                Part::Constant(_, width, _) => width,
-                Part::Unary(operator, operand) if sizing(operator, true) == Sizing::Shared => widths[operand],
-                Part::Binary(operator, left, right) if sizing(operator, false) == Sizing::Shared => {
-                    widths[left].max(widths[right])
-                }
-                Part::Binary(operator, left, _) if sizing(operator, false) == Sizing::Shift => widths[left],
-                Part::Unary(..) | Part::Binary(..) => 1,
-                Part::Choice(_, high, low) => widths[high].max(widths[low]),
-                Part::Concatenation(ref items, count) => {
-                    items.iter().map(|&item| widths[item]).sum::<usize>().saturating_mul(count)
-                }
-            };
-            if own > bounds::FANIN {
+            let net_width = if let Part::Net(name, selected) = *part { self.nets(name, selected)?.len() } else { 0 };
+            let own = Shape::of(part, &shapes, net_width);
+            if own.width > bounds::FANIN {
                 return self.fault(format!("a value is wider than the limit of {} bits", bounds::FANIN));
             }
-            widths.push(own);
+            shapes.push(own);
         }
-        widths[parts.len() - 1] = widths[parts.len() - 1].max(width);
-        for (place, part) in parts.iter().enumerate().rev() {
-            let around = widths[place];
-            match *part {
-                Part::Unary(operator, operand) if sizing(operator, true) == Sizing::Shared => widths[operand] = around,
-                Part::Binary(operator, left, right) => match sizing(operator, false) {
-                    Sizing::Shared => (widths[left], widths[right]) = (around, around),
-                    Sizing::Shift => widths[left] = around,
-                    Sizing::Comparison => [widths[left], widths[right]] = [widths[left].max(widths[right]); 2],
-                    Sizing::Logical => {}
-                },
-                Part::Choice(_, high, low) => (widths[high], widths[low]) = (around, around),
-                _ => {}
-            }
-        }
-        self.spend(widths.iter().sum()).map(|()| widths)
+        sizing::spread(parts, &mut shapes, width);
+        self.spend(shapes.iter().map(|shape| shape.width).sum()).map(|()| shapes)
     }
 
-    /// The lowest `width` bits of an expression.
+    /// An expression's bits, of which there are at least `width`.
     fn value(&mut self, expression: &Expression<'a>, width: usize) -> Result<Bits> {
         self.netlist.line = expression.line;
         let mut values: Vec<Bits> = Vec::new();
-        for (part, width) in expression.parts.iter().zip(self.widths(&expression.parts, width)?) {
+        let shapes = self.shapes(&expression.parts, width)?;
+        for (part, &Shape { width, .. }) in expression.parts.iter().zip(&shapes) {
             let mut take = |place: usize| std::mem::take(&mut values[place]);
             let mut bits = match *part {
                 Part::Net(name, selected) => self.nets(name, selected)?.iter().map(|net| net.signal()).collect(),
-                Part::Constant(ref bits, _, has_unknowns) => {
-                    if has_unknowns {
+                Part::Constant(ref constant) => {
+                    if constant.has_unknowns {
                         self.source.warn(expression.line, "x and z bits are taken as 0");
                     }
-                    bits.iter().map(|&bit| Signal::FALSE ^ bit).collect()
+                    constant.bits.iter().map(|&bit| Signal::FALSE ^ bit).collect()
                 }
                 Part::Unary(operator, operand) => operators::unary(&mut self.netlist, operator, take(operand)),
                 Part::Binary(operator, left, right) => {
+                    let apply = if shapes[left].is_signed { operators::signed } else { operators::binary };
                     let (left, right) = (take(left), take(right));
                     self.spend(4 * left.len() * operators::rows(operator, &right).saturating_sub(1))?;
-                    operators::binary(&mut self.netlist, operator, left, right)
+                    apply(&mut self.netlist, operator, left, right)
                 }
                 Part::Choice(condition, high, low) => {
                     let select = self.netlist.any(take(condition));
@@ -223,13 +199,14 @@ impl<'a> Scope<'a, '_> {
             bits.resize(width, Signal::FALSE);
             values.push(bits);
         }
-        Ok(values.pop().unwrap_or_default().into_iter().take(width).collect())
+        Ok(values.pop().unwrap_or_default())
     }
 
     /// Nets that carry an expression's value: those that it names, where it is just that.
     fn carriers(&mut self, expression: &Expression<'a>, width: usize) -> Result<Vec<NodeId>> {
         let mut nets = Vec::new();
-        for bit in self.value(expression, width)? {
+        // Icarus and Yosys compute a port's expression at its own width, and then pad it.
+        for bit in self.value(expression, 0)?.into_iter().chain(std::iter::repeat(Signal::FALSE)).take(width) {
             let is_named = !bit.is_complemented() && self.netlist.nets[bit.node()].name.is_some();
             nets.push(if is_named { bit.node() } else { self.netlist.fresh(None) });
             if !is_named {
@@ -290,7 +267,7 @@ impl<'a> Scope<'a, '_> {
         };
         let (outputs, inputs) =
             terminals.split_at(if kind == "buf" || kind == "not" { terminals.len() - 1 } else { 1 });
-        let inputs = inputs.iter().map(|input| self.value(input, 1)).collect::<Result<Vec<Bits>>>()?.concat();
+        let inputs = inputs.iter().map(|input| Ok(self.value(input, 1)?[0])).collect::<Result<Bits>>()?;
         let signal = match kind {
             "or" | "nor" => self.netlist.any(inputs),
             "xor" | "xnor" => self.netlist.parity(inputs),

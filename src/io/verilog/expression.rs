@@ -20,11 +20,21 @@ const BINARY: [&[&str]; 10] = [
 ];
 const UNARY: [&str; 11] = ["~", "!", "-", "+", "&", "|", "^", "~&", "~|", "~^", "^~"];
 
+#[derive(Default)]
+pub struct Constant {
+    /// Lowest first, with no leading zeros.
+    pub bits: Vec<bool>,
+    pub width: usize,
+    /// Some bits were x or z.
+    pub has_unknowns: bool,
+    /// It is a plain decimal, which is signed and never negative.
+    pub is_signed: bool,
+}
+
 /// Operands are places earlier in the list.
 pub enum Part<'a> {
     Net(&'a str, Option<(i64, i64)>),
-    /// The bits, lowest first, with no leading zeros; the width; and whether some were x or z.
-    Constant(Vec<bool>, usize, bool),
+    Constant(Constant),
     Unary(&'a str, usize),
     Binary(&'a str, usize, usize),
     Choice(usize, usize, usize),
@@ -101,7 +111,7 @@ impl<'a> Expression<'a> {
         let part = if cursor.take("{") {
             let count =
                 cursor.tokens.get(1).filter(|next| next.text == "{").and_then(|_| constant(cursor.ahead()).ok());
-            if let Some(Part::Constant(bits, ..)) = count {
+            if let Some(Part::Constant(Constant { bits, .. })) = count {
                 let count = bits.iter().rfold(0usize, |count, &bit| count.saturating_mul(2).saturating_add(bit.into()));
                 cursor.advance();
                 let repeated = self.choice(cursor, depth + 1)?;
@@ -156,10 +166,12 @@ fn constant(text: &str) -> Result<Part<'static>, String> {
         }
     };
     bits.truncate(bits.iter().rposition(|&bit| bit).map_or(0, |top| top + 1));
-    let width = if size.is_empty() { bits.len().max(32) } else { size.parse().map_err(|_| malformed())? };
+    let is_signed = !written.contains('\'');
+    let least = (bits.len() + usize::from(is_signed)).max(32);
+    let width = if size.is_empty() { least } else { size.parse().map_err(|_| malformed())? };
     bits.truncate(width);
     if (1..=bounds::FANIN).contains(&width) {
-        Ok(Part::Constant(bits, width, digits.contains(is_unknown)))
+        Ok(Part::Constant(Constant { bits, width, has_unknowns: digits.contains(is_unknown), is_signed }))
     } else {
         Err(malformed())
     }

@@ -5,6 +5,7 @@ mod expression;
 mod lexer;
 mod operators;
 mod parser;
+mod sizing;
 mod write;
 
 pub use write::write;
@@ -15,7 +16,7 @@ use crate::base::{Result, Trigger};
 use crate::network::Design;
 
 const CONVERT: &str =
-    "convert it first: yosys -p \"read_verilog IN.v; synth -flatten -auto-top; dffunmap; write_blif OUT.blif\"";
+    "convert it first: yosys -p \"read_verilog -icells IN.v; synth -flatten -auto-top; dffunmap; write_blif OUT.blif\"";
 
 /// The modules that [`write`] makes latches of, with their triggers and their one statement. They are behavioural, so
 /// the reader knows them by name.

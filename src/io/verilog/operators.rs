@@ -1,33 +1,10 @@
-//! Verilog's unsigned operators, bit by bit. Values have their lowest bit first.
+//! Verilog's operators, bit by bit. Values have their lowest bit first.
 
+use super::sizing::{Sizing, sizing};
 use crate::base::Signal;
 use crate::io::netlist::Netlist;
 
 pub type Bits = Vec<Signal>;
-
-/// How an operator's width follows from its operands', by the rules of IEEE 1364.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Sizing {
-    /// The operands and the result take the width of the surroundings.
-    Shared,
-    /// The left operand and the result do.
-    Shift,
-    /// The result is one bit, and the operands take the wider of their widths.
-    Comparison,
-    /// The result is one bit, and each operand has its own width.
-    Logical,
-}
-
-pub fn sizing(operator: &str, is_unary: bool) -> Sizing {
-    match operator {
-        "~" | "+" | "-" => Sizing::Shared,
-        _ if is_unary => Sizing::Logical,
-        "&&" | "||" => Sizing::Logical,
-        "<<" | ">>" | "<<<" | ">>>" => Sizing::Shift,
-        "&" | "|" | "^" | "~^" | "^~" | "*" => Sizing::Shared,
-        _ => Sizing::Comparison,
-    }
-}
 
 fn complement(bits: &[Signal]) -> Bits {
     bits.iter().map(|&bit| !bit).collect()
@@ -69,6 +46,19 @@ pub fn unary(netlist: &mut Netlist, operator: &str, bits: Bits) -> Bits {
 pub fn rows(operator: &str, right: &[Signal]) -> usize {
     let is_rowwise = operator == "*" || sizing(operator, false) == Sizing::Shift;
     if is_rowwise { right.iter().filter(|&&bit| bit != Signal::FALSE).count() } else { 1 }
+}
+
+/// As [`binary`], on operands in two's complement.
+pub fn signed(netlist: &mut Netlist, operator: &str, mut left: Bits, mut right: Bits) -> Bits {
+    if operator == ">>>" {
+        let sign = left.last().copied().unwrap_or(Signal::FALSE);
+        let magnitude = left.iter().map(|&bit| netlist.xor(bit, sign)).collect();
+        return binary(netlist, operator, magnitude, right).iter().map(|&bit| netlist.xor(bit, sign)).collect();
+    }
+    if sizing(operator, false) == Sizing::Comparison {
+        left.last_mut().into_iter().chain(right.last_mut()).for_each(|sign| *sign = !*sign);
+    }
+    binary(netlist, operator, left, right)
 }
 
 pub fn binary(netlist: &mut Netlist, operator: &str, left: Bits, right: Bits) -> Bits {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::expression::{Expression, Part};
+use super::expression::{Constant, Expression, Part};
 use super::lexer::{Cursor, Kind, Token};
 use super::{CONVERT, LATCH_MODULES};
 use crate::base::{Result, bounds};
@@ -11,7 +11,7 @@ use crate::io::Source;
 pub const PRIMITIVES: [&str; 8] = ["and", "nand", "or", "nor", "xor", "xnor", "buf", "not"];
 const NET_TYPES: [&str; 4] = ["wire", "tri", "logic", "uwire"];
 const NOT_STRUCTURAL: &str = "always always_comb always_ff always_latch initial reg integer real function task generate genvar for if \
-    case parameter localparam defparam signed inout wand wor trireg bufif0 bufif1 notif0 notif1 nmos pmos cmos tran pullup pulldown primitive";
+    case parameter localparam defparam signed inout wand wor tri0 tri1 trireg bufif0 bufif1 notif0 notif1 nmos pmos cmos tran pullup pulldown primitive";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -75,6 +75,9 @@ pub fn modules<'a>(tokens: &[Token<'a>], source: &Source) -> Result<Vec<Module<'
         while !cursor.take("endmodule") {
             source.control.check()?;
             module.item(&mut cursor)?;
+        }
+        if cursor.take(":") {
+            cursor.name()?;
         }
         modules.push(module);
     }
@@ -170,8 +173,8 @@ impl<'a> Module<'a> {
         } else if let supply @ ("supply0" | "supply1") = cursor.ahead() {
             cursor.advance();
             for name in cursor.list(";", Cursor::name)? {
-                self.assignments
-                    .push((whole(Part::Net(name, None)), whole(Part::Constant(vec![supply == "supply1"], 1, false))));
+                let level = Constant { bits: vec![supply == "supply1"], width: 1, ..Constant::default() };
+                self.assignments.push((whole(Part::Net(name, None)), whole(Part::Constant(level))));
             }
         } else if cursor.take("assign") {
             delay(cursor)?;

@@ -28,7 +28,7 @@ const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latc
 /// Preprocessors see a backtick, a quote or the start of a comment even within an escaped name.
 fn respell(name: &str) -> Option<String> {
     let starts_comment = name.contains("//") || name.contains("/*");
-    let reserved = name == GLOBAL_CLOCK || LATCH_MODULES.iter().any(|latch| latch.0 == name);
+    let reserved = name == GLOBAL_CLOCK || name == "#" || LATCH_MODULES.iter().any(|latch| latch.0 == name);
     replacing(name, |letter| is_blank(letter) || "`\"".contains(letter) || starts_comment && letter == '/')
         .or(reserved.then(|| format!("_{name}")))
 }

@@ -7,7 +7,7 @@ use super::patterns::{Patterns, Simulator, diagram};
 use super::search::Target;
 use crate::base::{Marks, NodeId, Random, Signal};
 use crate::map::Objective;
-use crate::network::{Editor, Miter, Network, Observer};
+use crate::network::{Editor, FlipMiter, Network, Observer};
 use crate::opt::partition::Schedule;
 use crate::sat::{Answer, Solver};
 use crate::threshold::{Catalog, Diagram, Gate};
@@ -237,8 +237,8 @@ impl<'a> Workbench<'a> {
         if self.trials.is_empty() {
             self.solver.reset();
         }
-        let helper =
-            Miter { editor: &self.editor, observer: &self.observer, trials: &[], floor: 0 }.trial(self.trials.len());
+        let helper = FlipMiter { editor: &self.editor, observer: &self.observer, trials: &[], floor: 0 }
+            .trial(self.trials.len());
         let spare = self.spare();
         self.trials.extend(change.helper.clone());
         self.trials.push(
@@ -246,7 +246,7 @@ impl<'a> Workbench<'a> {
                 .gate
                 .map(|signal| if Some(signal.node()) == spare { helper ^ signal.is_complemented() } else { signal }),
         );
-        let miter = Miter { editor: &self.editor, observer: &self.observer, trials: &self.trials, floor: 0 };
+        let miter = FlipMiter { editor: &self.editor, observer: &self.observer, trials: &self.trials, floor: 0 };
         let (old, new) = (self.focus.signal(), miter.trial(self.trials.len() - 1));
         for assumptions in [[old, !new, miter.observed()], [!old, new, miter.observed()]] {
             match self.solver.solve(&miter, &assumptions, CONFLICTS) {

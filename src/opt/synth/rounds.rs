@@ -26,7 +26,7 @@ impl Plan {
     fn of(effort: u8, gates: usize) -> Plan {
         let (is_broad, sweeps) = (gates <= SMALL_GATES, (VISITS / gates.max(1)).clamp(8, 80));
         match effort {
-            1 => Plan { rounds: 1, sweeps: 2, is_broad: false },
+            1 => Plan { rounds: 1, sweeps: (VISITS / 3 / gates.max(1)).clamp(2, 30), is_broad: false },
             2 => Plan { rounds: if is_broad { 10 } else { 8 }, sweeps, is_broad },
             _ => Plan { rounds: 40, sweeps: 2 * sweeps, is_broad },
         }
@@ -54,6 +54,8 @@ impl Flow<'_> {
     pub(super) fn rounds(&self, mut field: Vec<Candidate>, report: &mut dyn FnMut(&str)) -> Result<Candidate> {
         self.sort(&mut field);
         let plan = Plan::of(self.options.effort, field[0].figures.gates);
+        // Joining regions can split a gate to keep a limit, so a round may end worse than it began.
+        let mut earlier: Vec<Candidate> = Vec::new();
         for round in 0..plan.rounds {
             // Wide gates are slow to move and hard to take apart, so they come in the second half.
             let widens = self.catalog.max_fanin() > word::VARIABLES && round >= plan.rounds / 2;
@@ -76,10 +78,15 @@ impl Flow<'_> {
                 Ok(Candidate::new(step, network))
             };
             let jobs = plan.jobs(round, &field, |candidate| self.rank(&candidate.figures, candidate.figures.cost)[1]);
-            field = jobs.into_par_iter().enumerate().map(improve).collect::<Result<_>>()?;
+            let next = jobs.into_par_iter().enumerate().map(improve).collect::<Result<_>>()?;
+            earlier.push(std::mem::replace(&mut field, next).swap_remove(0));
+            self.sort(&mut earlier);
+            earlier.truncate(1);
             self.sort(&mut field);
             report(&field[0].to_string());
         }
+        field.extend(earlier);
+        self.sort(&mut field);
         Ok(field.swap_remove(0))
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::Args;
 use colored::Color;
 
-use crate::base::names::suggest;
+use crate::base::names::{brief_list, suggest};
 use crate::base::{Random, Result, bail};
 use crate::device::{Variation, estimate_yield};
 use crate::logic::Truth;
@@ -13,7 +13,7 @@ use crate::network::Design;
 use crate::shell::flags::{count, non_negative};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::verify::{Verdict, VerifyOptions, verify};
+use crate::verify::{Pairing, Verdict, VerifyOptions, verify};
 
 #[derive(Args)]
 struct Verify {
@@ -96,6 +96,14 @@ fn run_verify(shell: &mut Shell, Verify { networks, by_order, conflicts }: Verif
         [first, second] => (network_named(shell, first)?, network_named(shell, second)?),
         _ => bail!("it compares two networks, not {}", networks.len()),
     };
+    let unlike =
+        Pairing::of(&first.ports, &second.ports, by_order)?.unlike_latches(&first.ports, &second.ports, by_order);
+    if !unlike.is_empty() {
+        let names = brief_list(&unlike);
+        shell
+            .console
+            .warn(format!("only the logic is compared; these latches differ in initial value, type or clock: {names}"));
+    }
     match verify(&first, &second, &VerifyOptions { by_order, conflicts, control: shell.control.clone() })? {
         Verdict::Equivalent => shell.console.say(shell.console.paint("equivalent", Color::Green)),
         verdict @ Verdict::Undecided { .. } => bail!("{verdict}; --conflicts raises it"),

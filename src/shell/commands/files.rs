@@ -114,7 +114,7 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "read_expr",
             Group::Read,
-            "Take a function typed as equations\nFrom tightest to loosest: ! or ~ before a term or ' after it; * or &; ^; + or |. An equation may use\nanother's name. The other names are the inputs, in the order of their first use.",
+            "Take a function typed as equations\nFrom tightest to loosest: ! or ~ before a term or ' after it; * or &; ^; + or |. An equation may use\nanother's name. The other names are the inputs, in the order of their first use.\nPut an equation in double quotes if it has spaces or uses '.",
             "read_expr \"carry = a*b + a*c + b*c\" \"sum = a ^ b ^ c\"",
             read_equations,
         ),

@@ -6,7 +6,7 @@ use crate::base::{NodeId, Result, Signal, bail};
 use crate::device::{Fraction, Stage};
 use crate::network::Design;
 use crate::opt;
-use crate::shell::table::Group;
+use crate::shell::table::{Group, NoArguments};
 use crate::shell::{Command, Shell};
 use crate::threshold::{Gate, analysis};
 
@@ -36,6 +36,13 @@ struct PrintGate {
 pub fn commands() -> Vec<Command> {
     vec![
         Command::new(
+            "print_io",
+            Group::Look,
+            "List the ports and latches",
+            "read benchmarks/counter3.bench; print_io",
+            print_io,
+        ),
+        Command::new(
             "print_network",
             Group::Look,
             "Print the gates\n⟨2,1,1;3⟩(a, b, !c) is 1 when 2a + b + (not c) reaches 3.",
@@ -62,6 +69,15 @@ pub fn formula(gate: &Gate, name: impl Fn(Signal) -> String) -> String {
 
 pub fn definition(design: &Design, node: NodeId, gate: &Gate) -> String {
     format!("{} = {}", design.node_name(node), formula(gate, |signal| design.signal_name(signal)))
+}
+
+fn print_io(shell: &mut Shell, _: NoArguments) -> Result<()> {
+    let ports = shell.state.design()?.ports;
+    let latches = ports.latches.iter().map(|latch| latch.output.clone()).collect();
+    for (kind, names) in [("inputs", &ports.inputs), ("outputs", &ports.outputs), ("latches", &latches)] {
+        shell.console.say(format!("{kind} ({}): {}", names.len(), names.join(" ")).trim_end());
+    }
+    Ok(())
 }
 
 fn print_network(shell: &mut Shell, PrintNetwork { signal }: PrintNetwork) -> Result<()> {

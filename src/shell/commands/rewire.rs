@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::look::definition;
 use crate::base::names::{counted, suggest};
 use crate::base::{NodeId, Result, bail};
-use crate::network::{Builder, Design};
+use crate::network::Design;
 use crate::opt;
 use crate::opt::rewire::{self, Case, Rewiring};
 use crate::shell::flags::{LimitFlags, count};
@@ -113,10 +113,7 @@ fn replace(
 ) -> Result<()> {
     let original = shell.state.design()?;
     original.find_gate(name)?;
-    let tidy = Design::threshold(
-        original.ports.clone(),
-        Builder::unshared(original.ports.source_count(), catalog).rebuild(original.mapped()?),
-    );
+    let tidy = Design::threshold(original.ports.clone(), original.mapped()?.tidied_unshared(catalog));
     let wired = Wired { original: &original, tidy: &tidy };
     let Ok(node) = tidy.find_gate(wired.node_name_through_wiring(name)) else {
         bail!("{name} is wiring, or no output depends on it")
@@ -132,6 +129,10 @@ fn replace(
             Some(old) if *old == text => {}
             old => shell.console.say(format!("  {} {text}", if old.is_some() { "changed" } else { "added  " })),
         }
+    }
+    let size = |design: &Design| design.figures().map(|figures| (figures.gates, figures.wires));
+    if size(&after) == size(&tidy) {
+        shell.console.warn(format!("rectifying gives {name} again, so the wire is back"));
     }
     shell.conclude_within(after, catalog)
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
+use indexmap::IndexMap;
 
 use super::stats::brief;
 use crate::base::names::suggest;
@@ -25,6 +26,11 @@ struct Define {
     /// [default: show what NAME is]
     #[arg(value_name = "TEXT", trailing_var_arg = true, allow_hyphen_values = true)]
     words: Vec<String>,
+}
+
+#[derive(Args)]
+struct Forget {
+    name: String,
 }
 
 #[derive(Args)]
@@ -73,7 +79,7 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "set",
             Group::Shell,
-            "Define a variable, for use as $NAME",
+            "Define a variable, for use as $NAME\nIts value is always one word; an alias can hold several.",
             "set fanin 4; tl_limits -K $fanin",
             set,
         ),
@@ -83,6 +89,20 @@ pub fn commands() -> Vec<Command> {
             "Define a command\nIts arguments go after the last command of its text.",
             "alias small \"optimize; tl_map\"; read_truth e8; small -K 2",
             alias,
+        ),
+        Command::new(
+            "unset",
+            Group::Shell,
+            "Forget a variable",
+            "set fanin 4; unset fanin",
+            |shell, Forget { name }| forget(&mut shell.state.variables, &name),
+        ),
+        Command::new(
+            "unalias",
+            Group::Shell,
+            "Forget an alias",
+            "alias go tl_synth; unalias go",
+            |shell, Forget { name }| forget(&mut shell.state.aliases, &name),
         ),
         Command::new(
             "undo",
@@ -156,6 +176,13 @@ fn alias(shell: &mut Shell, Define { name, words }: Define) -> Result<()> {
     Ok(())
 }
 
+fn forget(definitions: &mut IndexMap<String, String>, name: &str) -> Result<()> {
+    if definitions.shift_remove(name).is_none() {
+        bail!("{name} is not defined{}", suggest(name, definitions.keys().map(String::as_str)));
+    }
+    Ok(())
+}
+
 fn spelled(words: &[String]) -> String {
     words.iter().map(|word| quote(word)).collect::<Vec<String>>().join(" ")
 }
@@ -209,13 +236,16 @@ fn history(shell: &mut Shell, History { file }: History) -> Result<()> {
         }
         return Ok(());
     };
-    // Aliases are recorded expanded, so defining one that hides a command would apply it twice in the replay.
-    let hides_command =
-        |words: &[String]| words[0] == "alias" && words.get(1).is_some_and(|name| shell.commands.contains_key(name));
-    let replayed = shell.history.iter().filter(|record| {
-        record.succeeded && !["history", "quit"].contains(&record.words[0].as_str()) && !hides_command(&record.words)
-    });
-    crate::io::save(&file, replayed.map(|record| spelled(&record.words) + "\n").collect::<String>().as_bytes())
+    let line = |words: &[String]| match words {
+        // Aliases are recorded expanded, so in the replay one that hides a command must stand for just that command.
+        [first, name, _, ..] if first == "alias" && shell.commands.contains_key(name) => {
+            format!("alias {name} {name}\n")
+        }
+        [first, ..] if first == "history" || first == "quit" => String::new(),
+        _ => spelled(words) + "\n",
+    };
+    let replayed = shell.history.iter().filter(|record| record.succeeded);
+    crate::io::save(&file, replayed.map(|record| line(&record.words)).collect::<String>().as_bytes())
 }
 
 fn time(shell: &mut Shell, Time { words }: Time) -> Result<()> {

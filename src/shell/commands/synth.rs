@@ -37,7 +37,7 @@ struct Aims {
 struct Synth {
     #[command(flatten)]
     aims: Aims,
-    /// Stay within this depth, or say how close it came
+    /// Stay within this depth, or say how close it came; 0 means any
     #[arg(long, value_name = "N")]
     max_levels: Option<u32>,
     /// Show each step with its figures
@@ -114,6 +114,7 @@ impl Aims {
         verbose: bool,
     ) -> Result<Design> {
         let (limits, control) = (catalog.limits().clone(), shell.control.clone());
+        let max_levels = max_levels.filter(|&levels| levels > 0);
         let options = SynthOptions {
             limits,
             objective: self.objective,
@@ -127,6 +128,12 @@ impl Aims {
                 shell.console.say(format!("  {step}"))
             }
         })?;
+        let levels = result.mapped()?.figures().levels;
+        if let Some(wanted) = max_levels.filter(|&wanted| levels > wanted as usize) {
+            shell
+                .console
+                .warn(format!("--max-levels {wanted} is not met: the shallowest network found has {levels} levels"));
+        }
         match (!self.no_verify)
             .then(|| verify(&result, design, &VerifyOptions { by_order: true, control, ..VerifyOptions::default() }))
             .transpose()?
@@ -143,13 +150,7 @@ impl Aims {
 fn synth(shell: &mut Shell, Synth { aims, max_levels, verbose, limits }: Synth) -> Result<()> {
     let (design, catalog) = (shell.state.design()?, limits.catalog(shell)?);
     let result = aims.run(shell, &design, &catalog, max_levels, verbose)?;
-    let levels = result.mapped()?.figures().levels;
     shell.conclude_within(result, &catalog)?;
-    if let Some(wanted) = max_levels.filter(|&wanted| levels > wanted as usize) {
-        shell
-            .console
-            .warn(format!("--max-levels {wanted} is not met: the shallowest network found has {levels} levels"));
-    }
     if !aims.no_verify {
         shell.console.say(shell.console.paint("equivalent", Color::Green));
     }
@@ -199,7 +200,11 @@ fn sweep(shell: &mut Shell, Sweep { fanin, sow, weight, max_levels, aims, files 
             .map(|number| number.to_string()),
         );
         shell.console.say(aligned(&rows[rows.len() - 1]));
-        points.push((format!("{flag} {value}"), [figures.levels, figures.gates]));
+        let is_missed = max_levels.is_some_and(|wanted| (1..figures.levels).contains(&(wanted as usize)));
+        points.push((
+            format!("{flag} {value}{}", if is_missed { " (not met)" } else { "" }),
+            [figures.levels, figures.gates],
+        ));
     }
     let table: String = rows.iter().map(|row| row.join("\t") + "\n").collect();
     let plot = io::plot(&format!("{}: gates against levels", design.name()), &points);
