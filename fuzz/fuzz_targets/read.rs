@@ -17,10 +17,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         return;
     }
     let copy = if ["pla", "bench"].contains(&FORMAT.as_str()) { copy.with_extension("blif") } else { copy };
-    tlsyn::write(&loaded.design, &copy).expect("what was read can be written");
+    let warnings = tlsyn::write(&loaded.design, &copy).expect("what was read can be written");
     let again = tlsyn::read(&copy).expect("what was written can be read");
     let mut options = VerifyOptions::default();
     (options.by_order, options.conflicts) = (true, 100);
-    let verdict = tlsyn::verify(&loaded.design, &again.design, &options).expect("the ports are kept");
-    assert!(!matches!(verdict, Verdict::Different { .. }), "{verdict}");
+    match tlsyn::verify(&loaded.design, &again.design, &options) {
+        Ok(verdict) => assert!(!matches!(verdict, Verdict::Different { .. }), "{verdict}"),
+        Err(error) => assert!(!warnings.is_empty(), "the ports changed with no warning: {error}"),
+    }
 });

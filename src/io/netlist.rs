@@ -203,6 +203,9 @@ impl Netlist {
     /// Refuses a cycle. An undriven net that is read becomes 0, with a warning.
     pub fn into_design(self, source: &mut Source) -> Result<Design> {
         self.check_size(source)?;
+        if self.inputs.is_empty() && self.outputs.is_empty() && self.latches.is_empty() {
+            return Err(source.whole(format!("there is no circuit: {} has no inputs, outputs or latches", self.name)));
+        }
         let sources: Vec<NodeId> =
             self.inputs.iter().copied().chain(self.latches.iter().map(|latch| latch.output)).collect();
         let mut roots: Vec<NodeId> =

@@ -102,6 +102,13 @@ fn awkward_names_never_merge() {
 }
 
 #[test]
+fn a_clock_that_becomes_a_verilog_port_gets_a_warning() {
+    let workspace = Workspace::empty();
+    workspace.write("m.blif", ".inputs d\n.outputs q\n.clock clk\n.latch d q re clk 0\n");
+    assert!(workspace.run("read m.blif; write m.v").err.contains("the clock clk is no port"));
+}
+
+#[test]
 fn blif_copes_with_a_wide_gate() {
     let workspace = Workspace::empty();
     let names: String = (0..41).map(|i| format!("x{i} ")).collect();

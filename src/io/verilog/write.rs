@@ -85,6 +85,10 @@ pub fn write(design: &Design) -> Rendered {
         .filter(|clock| clock.is_none_or(|clock| !driven.contains(clock)))
         .collect();
 
+    let unlisted =
+        added_clocks.iter().flatten().map(|clock| format!("the clock {clock} is no port, and is written as an input"));
+    let clock_warnings: Vec<String> = unlisted.collect();
+
     let inputs = ports.inputs.iter().map(|input| name(input)).chain(added_clocks.into_iter().map(clock));
     let header: Vec<String> = inputs
         .map(|input| format!("\n  input {input}"))
@@ -132,5 +136,5 @@ pub fn write(design: &Design) -> Rendered {
         push_line!(text, "\nmodule {module} #(parameter INITIAL = 3) (input clock, input d, output reg q);");
         push_line!(text, "  initial q = INITIAL < 2 ? INITIAL == 1 : 1'bx;\n  {behaviour}\nendmodule");
     }
-    Rendered { bytes: text.into_bytes(), warnings: spelling.warnings }
+    Rendered { bytes: text.into_bytes(), warnings: [spelling.warnings, clock_warnings].concat() }
 }
