@@ -109,6 +109,17 @@ fn a_clock_that_becomes_a_verilog_port_gets_a_warning() {
 }
 
 #[test]
+fn a_threshold_at_the_bound_reads_back() {
+    let workspace = Workspace::empty();
+    let half = 500_000_000_000_000_000i64;
+    for sign in [1, -1] {
+        let numbers = format!("{half} {} {}", -sign * half, 2 * sign * half);
+        workspace.write("m.th", format!(".input a\n.output y\n.threshold a undriven y\n{numbers}\n"));
+        workspace.ok("read m.th; write copy.th; verify copy.th");
+    }
+}
+
+#[test]
 fn blif_copes_with_a_wide_gate() {
     let workspace = Workspace::empty();
     let names: String = (0..41).map(|i| format!("x{i} ")).collect();

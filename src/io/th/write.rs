@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::ONE;
-use crate::base::{NodeId, Result, Signal};
+use crate::base::{NodeId, Result, Signal, bounds};
 use crate::io::naming::{Spelling, definitions, is_blank, replacing};
 use crate::io::{Rendered, latch, push_line};
 use crate::network::Design;
@@ -24,18 +24,18 @@ fn spell(name: &str) -> String {
 
 fn push_gate(text: &mut String, gate: &Gate, name: &str, node_name: impl Fn(NodeId) -> String) {
     let (mut inputs, mut threshold) = gate.signed();
-    if inputs.is_empty() {
-        // threABC has no gate without inputs.
-        (inputs, threshold) = (vec![(NodeId::CONSTANT, if threshold > 0 { 1 } else { -1 })], i64::from(threshold > 0));
+    for (_, weight) in inputs.iter_mut().filter(|input| input.0 == NodeId::CONSTANT) {
+        // Our constant node is 0, and the format's is 1.
+        (threshold, *weight) = (threshold - *weight, -*weight);
+    }
+    // A constant is written on CONST1: threABC has no gate without inputs, and no sum reaches past the bound.
+    if inputs.is_empty() || threshold.abs() > bounds::WEIGHT {
+        (inputs, threshold) = (vec![(NodeId::CONSTANT, if threshold > 0 { -1 } else { 1 })], i64::from(threshold <= 0));
     }
     text.push_str(".threshold");
-    for (node, weight) in &mut inputs {
-        if *node == NodeId::CONSTANT {
-            // Our constant node is 0, and the format's is 1.
-            (threshold, *weight) = (threshold - *weight, -*weight);
-        }
+    for &(node, _) in &inputs {
         text.push(' ');
-        text.push_str(&if *node == NodeId::CONSTANT { ONE.into() } else { node_name(*node) });
+        text.push_str(&if node == NodeId::CONSTANT { ONE.into() } else { node_name(node) });
     }
     let weights: String = inputs.iter().map(|(_, weight)| format!("{weight} ")).collect();
     push_line!(text, " {name}\n{weights}{threshold}");
