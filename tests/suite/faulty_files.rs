@@ -45,6 +45,7 @@ fn other_formats() {
     assert_refused("m.th", ".input a b # both\n", 1, "a line of its own");
     assert_refused("m.bench", "INPUT(a)\nOUTPUT(f)\nf = FOO(a)\n", 3, "`FOO`");
     assert_refused("m.v", "module m (input a, output f);\nalways @(*) f = a;\nendmodule", 2, "yosys -p");
+    assert_refused("m.v", "module m (output f);\nassign f = {'{1}};\nendmodule", 2, "expected a name, a number");
     assert_refused("m.th", ".input a b\n.output f\n.threshold a b f\n1 1\n", 4, "needs 2 weights");
     assert_refused("m.blif.gz", b"\x1f\x8b\x08 broken", 0, "gzip");
     assert_refused("m.txt", "", 0, "extension");

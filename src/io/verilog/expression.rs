@@ -109,8 +109,8 @@ impl<'a> Expression<'a> {
             return cursor.expect(")").map(|()| inner);
         }
         let part = if cursor.take("{") {
-            let count =
-                cursor.tokens.get(1).filter(|next| next.text == "{").and_then(|_| constant(cursor.ahead()).ok());
+            let repeats = matches!(cursor.tokens, [count, next, ..] if count.kind == Kind::Number && next.text == "{");
+            let count = repeats.then(|| constant(cursor.ahead()).ok()).flatten();
             if let Some(Part::Constant(Constant { bits, .. })) = count {
                 let count = bits.iter().rfold(0usize, |count, &bit| count.saturating_mul(2).saturating_add(bit.into()));
                 cursor.advance();
