@@ -76,19 +76,18 @@ pub fn write(design: &Design) -> Rendered {
         }
     }
     let instances: Vec<String> = ports.latches.iter().map(|_| spelling.namer.numbered("latch")).collect();
-    let name = |name: &str| escaped(spelling.of(name), &keywords);
-    let clock = |clock: Option<&str>| clock.map_or(GLOBAL_CLOCK.into(), name);
     let added_clocks: IndexSet<Option<&str>> = ports
         .latches
         .iter()
         .map(|latch| latch.clock.as_deref())
         .filter(|clock| clock.is_none_or(|clock| !driven.contains(clock)))
         .collect();
+    for clock in added_clocks.iter().flatten() {
+        spelling.warnings.push(format!("the clock {clock} is no port, and is written as an input"));
+    }
 
-    let unlisted =
-        added_clocks.iter().flatten().map(|clock| format!("the clock {clock} is no port, and is written as an input"));
-    let clock_warnings: Vec<String> = unlisted.collect();
-
+    let name = |name: &str| escaped(spelling.of(name), &keywords);
+    let clock = |clock: Option<&str>| clock.map_or(GLOBAL_CLOCK.into(), name);
     let inputs = ports.inputs.iter().map(|input| name(input)).chain(added_clocks.into_iter().map(clock));
     let header: Vec<String> = inputs
         .map(|input| format!("\n  input {input}"))
@@ -136,5 +135,5 @@ pub fn write(design: &Design) -> Rendered {
         push_line!(text, "\nmodule {module} #(parameter INITIAL = 3) (input clock, input d, output reg q);");
         push_line!(text, "  initial q = INITIAL < 2 ? INITIAL == 1 : 1'bx;\n  {behaviour}\nendmodule");
     }
-    Rendered { bytes: text.into_bytes(), warnings: [spelling.warnings, clock_warnings].concat() }
+    Rendered { bytes: text.into_bytes(), warnings: spelling.warnings }
 }
