@@ -33,10 +33,11 @@ mod opt;
 mod sat;
 mod shell;
 mod threshold;
+mod trail;
 mod verify;
 
 pub use base::{Control, Error, Result, Signal};
-pub use io::{Loaded, read, write};
+pub use io::{Certificate, Certified, Loaded, certify, read, write};
 pub use map::Objective;
 pub use network::{Design, Figures, Gates};
 pub use opt::{SynthOptions, synthesize};

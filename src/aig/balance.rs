@@ -18,8 +18,7 @@ pub fn balance(aig: &Aig, control: &Control) -> Result<Aig> {
         let operands = aig.conjuncts(top, &tops).into_iter().map(|operand| operand.through(&images)).collect();
         images[top] = conjoin(&mut builder, &mut levels, operands);
     }
-    let roots: Vec<Signal> = aig.roots().iter().map(|root| root.through(&images)).collect();
-    Ok(builder.finish(&roots))
+    Ok(builder.finish_after(aig, |node| (tops[node] || !aig.is_and(node)).then_some(images[node])))
 }
 
 fn conjoin(builder: &mut AigBuilder, levels: &mut Vec<u32>, mut operands: Vec<Signal>) -> Signal {

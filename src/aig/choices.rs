@@ -7,8 +7,11 @@ use std::collections::BinaryHeap;
 use smallvec::{SmallVec, smallvec};
 
 use super::sweep::{Swept, sweep};
-use super::{Aig, AigBuilder, Budget};
+use super::{Aig, AigBuilder};
 use crate::base::{Control, NodeId, Result, Signal};
+use crate::trail::Twins;
+
+const CONFLICTS: usize = 60;
 
 /// One way to compute a node: the AND of two signals, or its complement.
 #[derive(Clone, Copy)]
@@ -18,33 +21,40 @@ pub struct Form {
 }
 
 /// Nodes come after the fanins of all their forms.
-pub struct Choices {
+pub struct Choices<'a> {
     pub inputs: usize,
     /// Empty for the constant and the inputs.
     pub forms: Vec<SmallVec<[Form; 1]>>,
     pub roots: Vec<Signal>,
+    /// The first of the structures, which a mapping's trail goes on from, and the place of each of its nodes.
+    pub source: &'a Aig,
+    pub places: Twins,
 }
 
-impl Choices {
-    pub fn single(aig: &Aig) -> Choices {
+impl<'a> Choices<'a> {
+    pub fn single(aig: &'a Aig) -> Choices<'a> {
         let mut forms = vec![SmallVec::new(); aig.inputs + 1];
         forms.extend(aig.ands().map(|node| smallvec![Form { fanins: aig.fanins(node), complemented: false }]));
-        Choices { inputs: aig.inputs, forms, roots: aig.roots.clone() }
+        let places = Signal::identity(aig.node_count()).into_iter().map(Some).collect();
+        Choices { inputs: aig.inputs, forms, roots: aig.roots.clone(), source: aig, places }
     }
 
     /// Joins graphs with the same inputs and the same functions at their roots.
-    pub fn of(versions: &[&Aig], control: &Control) -> Result<Choices> {
+    pub fn of(versions: &[&'a Aig], control: &Control) -> Result<Choices<'a>> {
         let mut builder = AigBuilder::new(versions[0].inputs);
-        let inputs = builder.inputs();
-        let roots: Vec<Signal> = versions.iter().flat_map(|version| builder.append(version, &inputs)).collect();
-        let mut swept = sweep(&builder.finish(&roots), Budget { light: 60, heavy: 0 }, control)?;
-        swept.roots.truncate(versions[0].roots.len());
-        Ok(Choices::ordered(&swept))
+        let copies: Vec<Vec<Signal>> = versions.iter().map(|version| builder.copy(version)).collect();
+        let mut roots = Vec::new();
+        for (version, images) in versions.iter().zip(&copies) {
+            roots.extend(version.roots.iter().map(|root| root.through(images)));
+        }
+        let (joint, places) = builder.graph().cone_with_twins(&roots);
+        let source_images: Twins = copies[0].iter().map(|image| image.through_some(&places)).collect();
+        Ok(Choices::ordered(&sweep(&joint, CONFLICTS, control)?, versions[0], &source_images))
     }
 
     /// Places a class once all its members' fanins are placed. Where classes wait on each other, the earliest one
     /// that has a usable member goes without the rest.
-    fn ordered(swept: &Swept) -> Choices {
+    fn ordered(swept: &Swept, source: &'a Aig, source_images: &[Option<Signal>]) -> Choices<'a> {
         let aig = swept.builder.graph();
         let class = |node: NodeId| swept.resolve(node.signal());
         let mut readers: Vec<SmallVec<[NodeId; 4]>> = vec![SmallVec::new(); aig.node_count()];
@@ -75,6 +85,9 @@ impl Choices {
                 }
             }
         }
-        Choices { inputs: aig.inputs, forms, roots: swept.roots.iter().map(|root| root.through(&images)).collect() }
+        let place = |image: &Option<Signal>| Some((*image)?.through(&swept.images).through(&images));
+        let places: Twins = source_images.iter().map(place).collect();
+        let roots = source.roots.iter().filter_map(|root| root.through_some(&places)).collect();
+        Choices { inputs: aig.inputs, forms, roots, source, places }
     }
 }

@@ -6,12 +6,14 @@ use super::window::{Window, signals};
 use super::{Aig, AigBuilder};
 use crate::base::{Control, Result, Signal};
 use crate::logic::{Truth, factor, isop};
+use crate::trail::Hint;
 
 /// Rebuilds each root of up to 16 inputs by decomposition; `by_covers` factors what does not decompose, where the
 /// default splits it on a variable. Gives `None` if no root is that narrow or the graph grows past `max_nodes`.
 pub fn collapse(aig: &Aig, by_covers: bool, max_nodes: usize, control: &Control) -> Result<Option<Aig>> {
     let mut builder = AigBuilder::new(aig.input_count());
-    let mut roots = builder.append(aig, &builder.inputs());
+    let images = builder.copy(aig);
+    let mut roots: Vec<Signal> = aig.roots().iter().map(|root| root.through(&images)).collect();
     let max_nodes = builder.graph().node_count() + max_nodes;
     let mut decomposer = Decomposer { builder, known: FxHashMap::default(), by_covers, max_nodes };
     let mut window = Window::default();
@@ -22,7 +24,8 @@ pub fn collapse(aig: &Aig, by_covers: bool, max_nodes: usize, control: &Control)
         let Some(rebuilt) = decomposer.build(&window.truth(old), &signals(&support)) else { return Ok(None) };
         *root = rebuilt;
     }
-    Ok(Some(decomposer.builder.finish(&roots)).filter(|collapsed| collapsed != aig))
+    let collapsed = Aig { trail: aig.trail_on(Hint::None), ..decomposer.builder.finish(&roots) };
+    Ok(Some(collapsed).filter(|collapsed| collapsed != aig))
 }
 
 struct Decomposer {

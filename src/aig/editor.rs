@@ -50,8 +50,8 @@ impl Editor {
                 improve(&mut editor, node);
             }
         }
-        let roots: Vec<Signal> = aig.roots.iter().map(|&root| editor.forward(root)).collect();
-        Ok(editor.builder.finish(&roots))
+        let Editor { builder, states, .. } = editor;
+        Ok(builder.finish_after(aig, |node| Some(states[node].replacement.unwrap_or(node.signal()))))
     }
 
     fn new(aig: &Aig, keep_depth: bool) -> Editor {

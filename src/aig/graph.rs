@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{NodeId, Signal};
 use crate::logic::{Formula, balanced};
-use crate::sat::{Circuit, Term};
+use crate::sat::{Circuit, Simulated, Term};
+use crate::trail::{Hint, Sketch, Trail, Twins};
 
 /// Two-input ANDs with complemented edges. A node's fanins come before it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +14,7 @@ pub struct Aig {
     /// Unused for the constant and the inputs.
     pub(super) nodes: Vec<[Signal; 2]>,
     pub(super) roots: Vec<Signal>,
+    pub trail: Trail,
 }
 
 impl Aig {
@@ -44,6 +46,19 @@ impl Aig {
     #[inline]
     pub fn fanins(&self, node: NodeId) -> [Signal; 2] {
         self.nodes[node]
+    }
+
+    pub fn sketch(&self) -> Sketch {
+        let mut sketch = Sketch::new(self.inputs, self.roots.clone());
+        for node in self.ands() {
+            sketch.push(&self.nodes[node].map(Term::unit), 2);
+        }
+        sketch
+    }
+
+    /// The trail of a network that was made from this one.
+    pub fn trail_on(&self, hint: Hint) -> Trail {
+        self.trail.then(self.sketch(), hint)
     }
 
     pub fn levels(&self) -> Vec<u32> {
@@ -102,29 +117,49 @@ impl Aig {
 
     /// Only the logic of `roots`, in depth-first order. This graph's own order does not matter.
     pub fn cone(&self, roots: &[Signal]) -> Aig {
-        let mut images: Vec<Signal> = (0..self.nodes.len()).map(|node| NodeId::new(node).signal()).collect();
-        let mut copied: Vec<bool> = (0..self.nodes.len()).map(|node| node <= self.inputs).collect();
+        self.cone_with_twins(roots).0
+    }
+
+    /// As [`Aig::cone`], with the place of each node in it.
+    pub(super) fn cone_with_twins(&self, roots: &[Signal]) -> (Aig, Twins) {
+        let mut twins: Twins = Signal::identity(self.inputs + 1).into_iter().map(Some).collect();
+        twins.resize(self.nodes.len(), None);
         let mut nodes = vec![[Signal::FALSE; 2]; self.inputs + 1];
         let mut open: Vec<NodeId> = roots.iter().rev().map(|root| root.node()).collect();
         while let Some(&node) = open.last() {
-            if copied[node] {
+            if twins[node].is_some() {
                 open.pop();
-            } else if let Some(waiting) = self.nodes[node].iter().find(|fanin| !copied[fanin.node()]) {
-                open.push(waiting.node());
-            } else {
-                let [first, second] = self.nodes[node].map(|fanin| fanin.through(&images));
-                (images[node], copied[node]) = (NodeId::new(nodes.len()).signal(), true);
-                nodes.push([first.min(second), first.max(second)]);
+                continue;
+            }
+            let fanins = self.nodes[node];
+            match fanins.map(|fanin| fanin.through_some(&twins)) {
+                [None, _] => open.push(fanins[0].node()),
+                [_, None] => open.push(fanins[1].node()),
+                [Some(first), Some(second)] => {
+                    twins[node] = Some(NodeId::new(nodes.len()).signal());
+                    nodes.push([first.min(second), first.max(second)]);
+                }
             }
         }
-        Aig { inputs: self.inputs, nodes, roots: roots.iter().map(|root| root.through(&images)).collect() }
+        let roots = roots.iter().filter_map(|root| root.through_some(&twins)).collect();
+        (Aig { inputs: self.inputs, nodes, roots, trail: Trail::default() }, twins)
     }
 
     /// The same graph, with equal nodes shared.
     pub fn rehashed(&self) -> Aig {
         let mut builder = AigBuilder::new(self.inputs);
-        let roots = builder.append(self, &builder.inputs());
-        builder.finish(&roots)
+        let images = builder.copy(self);
+        builder.finish_after(self, |node| Some(images[node]))
+    }
+}
+
+impl Simulated for Aig {
+    fn input_count(&self) -> usize {
+        self.inputs
+    }
+
+    fn simulate(&self, input_word: impl FnMut(usize) -> u64) -> Vec<u64> {
+        Aig::simulate(self, input_word)
     }
 }
 
@@ -150,7 +185,8 @@ pub struct AigBuilder {
 
 impl AigBuilder {
     pub fn new(inputs: usize) -> AigBuilder {
-        let aig = Aig { inputs, nodes: vec![[Signal::FALSE; 2]; inputs + 1], roots: Vec::new() };
+        let aig =
+            Aig { inputs, nodes: vec![[Signal::FALSE; 2]; inputs + 1], roots: Vec::new(), trail: Trail::default() };
         AigBuilder { aig, table: FxHashMap::default() }
     }
 
@@ -220,13 +256,25 @@ impl AigBuilder {
         formula.build(inputs, |first, second| self.and(first, second))
     }
 
-    /// Copies a graph onto `inputs`, and returns its roots.
-    pub fn append(&mut self, aig: &Aig, inputs: &[Signal]) -> Vec<Signal> {
-        let mut images = [&[Signal::FALSE], inputs].concat();
+    /// Copies a graph with the same inputs, and returns the image of each of its nodes.
+    pub fn copy(&mut self, aig: &Aig) -> Vec<Signal> {
+        let mut images = Signal::identity(aig.inputs + 1);
         for [first, second] in aig.ands().map(|node| aig.nodes[node]) {
             images.push(self.and(first.through(&images), second.through(&images)));
         }
-        aig.roots.iter().map(|root| root.through(&images)).collect()
+        images
+    }
+
+    /// The graph that takes the place of `old`. `image` gives what became of a node, and must know the roots.
+    pub fn finish_after(self, old: &Aig, image: impl Fn(NodeId) -> Option<Signal>) -> Aig {
+        drop(self.table);
+        let images: Twins = (0..old.node_count()).map(NodeId::new).map(image).collect();
+        let roots: Vec<Signal> = old.roots.iter().filter_map(|root| root.through_some(&images)).collect();
+        debug_assert_eq!(roots.len(), old.roots.len(), "every root has an image");
+        let (mut aig, places) = self.aig.cone_with_twins(&roots);
+        let twins = images.iter().map(|&image| image?.through_some(&places)).collect();
+        aig.trail = if aig == *old { old.trail.clone() } else { old.trail_on(Hint::Twins(twins)) };
+        aig
     }
 
     pub fn finish(self, roots: &[Signal]) -> Aig {

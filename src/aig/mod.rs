@@ -2,14 +2,12 @@
 
 mod balance;
 mod choices;
-mod classes;
 mod collapse;
 mod cut;
 mod editor;
 mod graph;
 mod library;
 mod optimize;
-mod prover;
 mod refactor;
 mod resub;
 mod rewrite;
@@ -22,6 +20,4 @@ pub use collapse::collapse;
 pub use cut::Cut;
 pub use graph::{Aig, AigBuilder};
 pub use optimize::{Pass, Recipe, optimize, run};
-pub use prover::{Budget, Comparison, Prover};
-pub use sweep::fraig;
 pub use window::Window;

@@ -1,6 +1,7 @@
 //! The Boolean passes by name, and the recipes made of them.
 
-use super::{Aig, Budget, balance, fraig, refactor, resub, rewrite, shorten};
+use super::sweep::fraig;
+use super::{Aig, balance, refactor, resub, rewrite, shorten};
 use crate::base::{Control, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +48,7 @@ pub fn run(aig: &Aig, passes: &[Pass], keep_depth: bool, control: &Control) -> R
             Pass::Rewrite { reshape } => rewrite::rewrite(&aig, reshape, keep_depth, control),
             Pass::Refactor { reshape } => refactor::refactor(&aig, reshape, keep_depth, control),
             Pass::Resub { leaves, added } => resub::resub(&aig, leaves, added, keep_depth, control),
-            Pass::Fraig => fraig(&aig, Budget { light: 100, heavy: 0 }, control),
+            Pass::Fraig => fraig(&aig, control),
             Pass::Shorten { percent } => shorten::shorten(&aig, percent, control),
         }?;
     }

@@ -1,18 +1,20 @@
 //! SAT sweeping: merges the nodes that are proven equal, from the inputs up.
 
-use super::classes::Classes;
-use super::{Aig, AigBuilder, Budget, Comparison, Prover};
+use super::{Aig, AigBuilder};
 use crate::base::{Control, NodeId, Result, Signal};
+use crate::sat::{Answer, Classes, Solver};
 
 /// Rounds of counterexamples on one level, before its remaining nodes are left unmerged.
 const ROUNDS_PER_LEVEL: usize = 40;
+const FRAIG_CONFLICTS: usize = 100;
 
 /// A swept graph that still holds the nodes which were merged away.
 pub struct Swept {
     pub builder: AigBuilder,
     /// The signal that stands for each node: itself, unless it was merged.
     pub merged: Vec<Signal>,
-    pub roots: Vec<Signal>,
+    /// Where each node of the graph that was swept went.
+    pub images: Vec<Signal>,
 }
 
 impl Swept {
@@ -24,21 +26,31 @@ impl Swept {
     }
 }
 
-/// The graph with every pair of nodes merged that `budget` suffices to prove equal.
-pub fn fraig(aig: &Aig, budget: Budget, control: &Control) -> Result<Aig> {
-    let swept = sweep(aig, budget, control)?;
-    Ok(swept.builder.finish(&swept.roots))
+/// The graph with every pair of nodes merged that is quickly proven equal.
+pub fn fraig(aig: &Aig, control: &Control) -> Result<Aig> {
+    let Swept { builder, images, .. } = sweep(aig, FRAIG_CONFLICTS, control)?;
+    Ok(builder.finish_after(aig, |node| Some(images[node])))
+}
+
+/// Looks for a vector on which two signals differ.
+fn separate(solver: &mut Solver, aig: &Aig, first: Signal, second: Signal, conflicts: usize) -> Answer {
+    solver.reset();
+    match solver.solve(aig, &[first, !second], conflicts) {
+        Answer::Unsatisfiable => solver.solve(aig, &[!first, second], conflicts),
+        answer => answer,
+    }
 }
 
 /// Goes level by level, so that one simulation serves all the counterexamples of a level.
-pub fn sweep(aig: &Aig, budget: Budget, control: &Control) -> Result<Swept> {
+pub fn sweep(aig: &Aig, conflicts: usize, control: &Control) -> Result<Swept> {
     let levels = aig.levels();
     let mut order: Vec<NodeId> = (0..aig.node_count()).map(NodeId::new).collect();
     order.sort_by_key(|&node| levels[node]);
-    let mut images: Vec<Signal> = (0..aig.node_count()).map(|node| NodeId::new(node).signal()).collect();
+    let mut images: Vec<Signal> = Signal::identity(aig.node_count());
     let mut swept =
-        Swept { builder: AigBuilder::new(aig.inputs), merged: images[..=aig.inputs].to_vec(), roots: Vec::new() };
-    let (mut classes, mut prover) = (Classes::new(aig, order.clone()), Prover::new(control));
+        Swept { builder: AigBuilder::new(aig.inputs), merged: images[..=aig.inputs].to_vec(), images: Vec::new() };
+    let mut classes = Classes::new(aig, order.clone());
+    let mut solver = Solver::default();
     control.begin("sweeping", aig.and_count());
     for level in order[aig.inputs + 1..].chunk_by(|&first, &second| levels[first] == levels[second]) {
         for &node in level {
@@ -54,17 +66,17 @@ pub fn sweep(aig: &Aig, budget: Budget, control: &Control) -> Result<Swept> {
                 let Some(candidate) = classes.candidate(node) else { continue };
                 control.check()?;
                 let (own, other) = (swept.resolve(images[node]), swept.resolve(candidate.through(&images)));
-                match prover.compare(swept.builder.graph(), own, other, budget) {
-                    Comparison::Equal => {
+                match separate(&mut solver, swept.builder.graph(), own, other, conflicts) {
+                    Answer::Unsatisfiable => {
                         let (early, late) = (own.min(other), own.max(other));
                         swept.merged[late.node()] = early ^ late.is_complemented();
                         classes.set_merged(node);
                     }
-                    Comparison::Different(cube) => {
-                        classes.record(&cube);
+                    Answer::Satisfiable => {
+                        classes.record(&solver.cube().collect::<Vec<Signal>>());
                         open.push(node);
                     }
-                    Comparison::Unknown => {}
+                    Answer::Unknown => {}
                 }
             }
             if open.is_empty() {
@@ -74,6 +86,6 @@ pub fn sweep(aig: &Aig, budget: Budget, control: &Control) -> Result<Swept> {
         }
         control.advance(level.len())?;
     }
-    swept.roots = aig.roots.iter().map(|root| swept.resolve(root.through(&images))).collect();
+    swept.images = images.into_iter().map(|image| swept.resolve(image)).collect();
     Ok(swept)
 }

@@ -22,3 +22,6 @@ pub const SCRIPT_DEPTH: usize = 64;
 pub const WORD_BYTES: usize = 1 << 20;
 /// Commands that one command may run through scripts and aliases.
 pub const NESTED_COMMANDS: usize = 1_000_000;
+/// The steps that one design remembers for its proof, and the memory that they take. The oldest go first.
+pub const TRAIL_STEPS: usize = 1000;
+pub const TRAIL_BYTES: usize = 256 << 20;

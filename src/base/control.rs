@@ -7,11 +7,13 @@ use super::{Error, Result};
 
 /// Cancels a running operation from another thread. Clones share their state.
 #[derive(Clone, Debug, Default)]
-pub struct Control(Arc<Shared>);
+pub struct Control {
+    cancelled: Arc<AtomicBool>,
+    progress: Arc<Progress>,
+}
 
 #[derive(Debug, Default)]
-struct Shared {
-    cancelled: AtomicBool,
+struct Progress {
     stage: Mutex<&'static str>,
     done: AtomicUsize,
     total: AtomicUsize,
@@ -20,15 +22,20 @@ struct Shared {
 impl Control {
     /// Makes every operation that holds this handle return [`Error::Cancelled`] soon.
     pub fn cancel(&self) {
-        self.0.cancelled.store(true, Relaxed);
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// A handle that is cancelled with this one, but whose progress is not shown: for work within a stage.
+    pub(crate) fn silent(&self) -> Control {
+        Control { cancelled: Arc::clone(&self.cancelled), progress: Arc::default() }
     }
 
     pub(crate) fn resume(&self) {
-        self.0.cancelled.store(false, Relaxed);
+        self.cancelled.store(false, Relaxed);
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {
-        self.0.cancelled.load(Relaxed)
+        self.cancelled.load(Relaxed)
     }
 
     #[inline]
@@ -38,20 +45,20 @@ impl Control {
 
     /// Starts a stage of `total` steps; 0 means that their number is unknown.
     pub(crate) fn begin(&self, stage: &'static str, total: usize) {
-        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
-        self.0.done.store(0, Relaxed);
-        self.0.total.store(total, Relaxed);
+        *self.progress.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
+        self.progress.done.store(0, Relaxed);
+        self.progress.total.store(total, Relaxed);
     }
 
     /// Counts steps of the stage as done, and fails once cancelled.
     pub(crate) fn advance(&self, steps: usize) -> Result<()> {
-        self.0.done.fetch_add(steps, Relaxed);
+        self.progress.done.fetch_add(steps, Relaxed);
         self.check()
     }
 
     /// The stage, its steps done and its total.
     pub(crate) fn progress(&self) -> (&'static str, usize, usize) {
-        let stage = *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner);
-        (stage, self.0.done.load(Relaxed), self.0.total.load(Relaxed))
+        let stage = *self.progress.stage.lock().unwrap_or_else(PoisonError::into_inner);
+        (stage, self.progress.done.load(Relaxed), self.progress.total.load(Relaxed))
     }
 }

@@ -29,6 +29,12 @@ pub enum Error {
     /// The request cannot be met, for the reason given.
     #[error("{0}")]
     Refused(String),
+    /// The designs are equal, but only by the methods named, which a certificate cannot show.
+    #[error("the networks are equivalent, but the proof needs {0}, which cannot be certified yet")]
+    Uncertified(String),
+    /// tlsyn has caught itself in a mistake. What it was asked was in order.
+    #[error("internal fault, please report it: {0}")]
+    Fault(String),
     /// [`Control::cancel`](crate::Control::cancel) was called.
     #[error("interrupted")]
     Cancelled,

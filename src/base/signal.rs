@@ -44,6 +44,15 @@ impl<T> IndexMut<NodeId> for Vec<T> {
     }
 }
 
+impl<T> Index<NodeId> for [T] {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, node: NodeId) -> &T {
+        &self[node.index()]
+    }
+}
+
 /// A node's output or, after `!`, its complement.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Signal(u32);
@@ -104,6 +113,17 @@ impl Signal {
     #[inline]
     pub(crate) fn through(self, images: &[Signal]) -> Signal {
         images[self.node().index()] ^ self.is_complemented()
+    }
+
+    /// As [`Signal::through`], where a node may have no image.
+    #[inline]
+    pub(crate) fn through_some(self, images: &[Option<Signal>]) -> Option<Signal> {
+        Some((*images.get(self.node().index())?)? ^ self.is_complemented())
+    }
+
+    /// The first `count` nodes, each as its own image, to start a table of images from.
+    pub(crate) fn identity(count: usize) -> Vec<Signal> {
+        (0..count).map(|node| NodeId::new(node).signal()).collect()
     }
 }
 

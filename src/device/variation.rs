@@ -1,20 +1,21 @@
 //! Monte Carlo over errors in weights and thresholds.
 
-use std::sync::Arc;
+use std::ops::RangeInclusive;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
 use super::Stage;
 use crate::base::{Control, NodeId, Random, Result, bail};
 use crate::network::{Design, Logic, Network};
-use crate::threshold::{Diagram, Gate};
+use crate::threshold::{Diagram, Gate, Lightest};
 use crate::verify::{Verdict, VerifyOptions, verify};
 
 /// A varied gate gets whole weights whose sum is about this, far finer than any error that matters.
 const RESOLUTION: f64 = 1e12;
 const RANDOM_WORDS: usize = 4;
 const CONFLICTS: usize = 10_000;
-/// Gates with larger diagrams are judged on random vectors.
+/// A circuit in which a gate with a larger diagram has changed is only simulated: its proof would not end.
 const DIAGRAM_NODES: usize = 5_000;
 
 #[derive(Clone, Copy)]
@@ -31,31 +32,62 @@ pub struct Yield {
     pub trials: usize,
     /// Circuits proven to give the right outputs on every vector.
     pub working: usize,
-    /// Circuits with no wrong output found, but no proof either. They count as failed.
+    /// Circuits with no wrong output found, but no proof either. They do not count as working.
     pub unproven: usize,
     /// The gates whose own function changed in some trials, with their number, most first.
     pub weakest: Vec<(String, usize)>,
 }
 
 impl Yield {
-    /// Wilson's 95% interval for the share that works.
-    pub fn interval(&self) -> (f64, f64) {
+    /// Wilson's 95% interval for the share that works, widened to cover the unproven circuits either way.
+    pub fn interval(&self) -> RangeInclusive<f64> {
         const Z: f64 = 1.959_964;
-        let (trials, share) = (self.trials as f64, self.working as f64 / self.trials as f64);
-        let (centre, scale) = (share + Z * Z / (2.0 * trials), 1.0 + Z * Z / trials);
-        let reach = Z * (share * (1.0 - share) / trials + Z * Z / (4.0 * trials * trials)).sqrt();
-        (((centre - reach) / scale).max(0.0), ((centre + reach) / scale).min(1.0))
+        let trials = self.trials as f64;
+        let end = |count: usize, direction: f64| {
+            let share = count as f64 / trials;
+            let centre = share + Z * Z / (2.0 * trials);
+            let reach = Z * (share * (1.0 - share) / trials + Z * Z / (4.0 * trials * trials)).sqrt();
+            ((centre + direction * reach) / (1.0 + Z * Z / trials)).clamp(0.0, 1.0)
+        };
+        end(self.working, -1.0)..=end(self.working + self.unproven, 1.0)
     }
 }
 
 struct Model<'a> {
     design: Design,
     network: &'a Network,
-    stages: Vec<(Stage, Option<Diagram>)>,
+    gates: Vec<GateModel>,
     /// Every node's values on random vectors.
     samples: Vec<Vec<u64>>,
     variation: Variation,
     control: &'a Control,
+}
+
+struct GateModel {
+    stage: Stage,
+    is_provable: bool,
+    /// For the gate's De Morgan twin, and for the gate. Small errors never need them.
+    lightest: OnceLock<Option<[Lightest; 2]>>,
+}
+
+/// A gate whose errors may have changed its function.
+struct Varied {
+    node: NodeId,
+    gate: Gate,
+    /// Values of its inputs on which it is known to be wrong.
+    witness: Option<Vec<bool>>,
+    is_changed: bool,
+}
+
+enum Fate {
+    Works,
+    Fails,
+    Unproven,
+}
+
+struct Trial {
+    changed: Vec<NodeId>,
+    fate: Fate,
 }
 
 pub fn estimate_yield(design: &Design, variation: Variation, control: &Control) -> Result<Yield> {
@@ -64,14 +96,15 @@ pub fn estimate_yield(design: &Design, variation: Variation, control: &Control) 
         bail!("an error in weight units is lost in rounding at weights this large; use --relative or tl_simplify");
     }
     let mut random = Random::new(variation.seed);
+    let model_of = |gate: &Gate| {
+        control.check()?;
+        let is_provable = Diagram::of(gate, DIAGRAM_NODES).is_some();
+        Ok(GateModel { stage: Stage::of(gate), is_provable, lightest: OnceLock::new() })
+    };
     let model = Model {
         design: Design { ports: Arc::clone(&design.ports), logic: Logic::Threshold(Arc::clone(&network)) },
         network: &network,
-        stages: network
-            .gates
-            .par_iter()
-            .map(|gate| control.check().map(|()| (Stage::of(gate), Diagram::of(gate, DIAGRAM_NODES))))
-            .collect::<Result<_>>()?,
+        gates: network.gates.par_iter().map(model_of).collect::<Result<_>>()?,
         samples: (0..RANDOM_WORDS).map(|_| network.simulate(|_| random.word())).collect(),
         variation,
         control,
@@ -80,9 +113,13 @@ pub fn estimate_yield(design: &Design, variation: Variation, control: &Control) 
     control.begin("varying weights", variation.trials);
     for first in (0..variation.trials).step_by(256) {
         let trials = (first..variation.trials.min(first + 256)).into_par_iter();
-        for (changed, works) in trials.map(|trial| model.trial(trial)).collect::<Result<Vec<_>>>()? {
+        for Trial { changed, fate } in trials.map(|trial| model.trial(trial)).collect::<Result<Vec<Trial>>>()? {
             changed.into_iter().for_each(|node| faults[node] += 1);
-            (working, unproven) = (working + usize::from(works == Some(true)), unproven + usize::from(works.is_none()));
+            match fate {
+                Fate::Works => working += 1,
+                Fate::Fails => {}
+                Fate::Unproven => unproven += 1,
+            }
         }
     }
     let mut weakest: Vec<(String, usize)> = network
@@ -95,66 +132,97 @@ pub fn estimate_yield(design: &Design, variation: Variation, control: &Control) 
 }
 
 impl Model<'_> {
-    /// The gates whose function changed, and whether the circuit still works, if that is known. A changed gate does
-    /// no harm on vectors that never reach it or are never observed.
-    fn trial(&self, trial: usize) -> Result<(Vec<NodeId>, Option<bool>)> {
-        self.control.advance(1)?;
+    fn trial(&self, trial: usize) -> Result<Trial> {
         let mut random = Random::for_job(self.variation.seed, trial);
-        let varied: Vec<(NodeId, Gate, bool)> =
-            self.network.iter().filter_map(|(node, _)| self.vary(node, &mut random)).collect();
-        let changed = varied.iter().filter(|(_, _, is_certain)| *is_certain).map(|(node, ..)| *node).collect();
-        if varied.is_empty() {
-            return Ok((changed, Some(true)));
+        let mut varied = Vec::new();
+        for (node, _) in self.network.iter() {
+            self.control.check()?;
+            varied.extend(self.vary(node, &mut random));
         }
-        let mut network = self.network.clone();
-        varied.into_iter().for_each(|(node, gate, _)| network.gates[self.network.place(node)] = gate);
-        let fails_on = |sample: &Vec<u64>| {
-            let values = network.simulate(|input| sample[input + 1]);
-            network.roots.iter().any(|root| values[root.node()] != sample[root.node()])
-        };
-        if self.samples.iter().any(fails_on) {
-            return Ok((changed, Some(false)));
-        }
-        if self
-            .stages
-            .iter()
-            .zip(network.gates.iter().zip(&self.network.gates))
-            .any(|((_, diagram), (new, old))| diagram.is_none() && new != old)
-        {
-            return Ok((changed, None));
-        }
-        let faulty = Design { ports: Arc::clone(&self.design.ports), logic: Logic::Threshold(Arc::new(network)) };
-        let verdict = verify(
-            &self.design,
-            &faulty,
-            &VerifyOptions { by_order: true, conflicts: CONFLICTS, control: self.control.clone() },
-        )?;
-        Ok((changed, (!matches!(verdict, Verdict::Undecided { .. })).then_some(verdict == Verdict::Equivalent)))
+        let changed = varied.iter().filter(|varied| varied.is_changed).map(|varied| varied.node).collect();
+        let fate = if varied.is_empty() { Fate::Works } else { self.fate(&varied)? };
+        self.control.advance(1)?;
+        Ok(Trial { changed, fate })
     }
 
-    /// The gate with its errors, unless they leave its function as it is; and whether they are known to change it.
-    fn vary(&self, node: NodeId, random: &mut Random) -> Option<(NodeId, Gate, bool)> {
-        let (gate, (stage, diagram)) = (self.network.gate(node), &self.stages[self.network.place(node)]);
-        let mut total_error = 0.0;
-        let mut varied = |value: f64| {
-            let error = random.normal() * self.variation.sigma * if self.variation.relative { value } else { 1.0 };
-            total_error += error.abs();
-            value + error
+    /// A changed gate does no harm on vectors that never reach it or are never observed.
+    fn fate(&self, varied: &[Varied]) -> Result<Fate> {
+        let mut gates = self.network.gates.clone();
+        for Varied { node, gate, .. } in varied {
+            gates[self.network.place(*node)] = gate.clone();
+        }
+        let faulty = self.network.with_gates(gates, self.network.roots.clone());
+        let fails_on = |sample: &Vec<u64>| {
+            let values = faulty.simulate(|input| sample[input + 1]);
+            faulty.roots.iter().any(|root| values[root.node()] != sample[root.node()])
         };
-        let weights: Vec<f64> = gate.weights().map(|weight| varied(weight as f64)).collect();
-        let threshold = varied(stage.switching_sum());
-        let separates = |diagram: &Diagram| matches!(diagram.boundary(&weights), [Some(low), Some(high)] if low < threshold && threshold <= high);
-        if total_error < stage.gap as f64 / 2.0 || diagram.as_ref().is_some_and(separates) {
+        let mut aimed = varied.iter().filter_map(|varied| self.sample_with_witness(varied));
+        if self.samples.iter().any(fails_on) || aimed.any(|sample| fails_on(&sample)) {
+            return Ok(Fate::Fails);
+        }
+        if !varied.iter().all(|varied| self.gates[self.network.place(varied.node)].is_provable) {
+            return Ok(Fate::Unproven);
+        }
+        let faulty = Design { ports: Arc::clone(&self.design.ports), logic: Logic::Threshold(Arc::new(faulty)) };
+        let options = VerifyOptions { by_order: true, conflicts: CONFLICTS, control: self.control.silent() };
+        Ok(match verify(&faulty, &self.design, &options)? {
+            Verdict::Equivalent => Fate::Works,
+            Verdict::Different { .. } => Fate::Fails,
+            Verdict::Undecided { .. } => Fate::Unproven,
+        })
+    }
+
+    /// Every node's values on vectors that give a gate its witness, if the gate reads only inputs.
+    fn sample_with_witness(&self, varied: &Varied) -> Option<Vec<u64>> {
+        let mut inputs = self.samples[0][..=self.network.inputs].to_vec();
+        for (signal, &value) in self.network.gate(varied.node).signals().zip(varied.witness.as_ref()?) {
+            *inputs.get_mut(signal.node().index())? = (signal ^ value).mask();
+        }
+        Some(self.network.simulate(|input| inputs[input + 1]))
+    }
+
+    /// The gate with its errors, unless they leave its function as it is.
+    fn vary(&self, node: NodeId, random: &mut Random) -> Option<Varied> {
+        let gate = self.network.gate(node);
+        let model = &self.gates[self.network.place(node)];
+        let mut with_error = |value: f64| {
+            value + random.normal() * self.variation.sigma * if self.variation.relative { value } else { 1.0 }
+        };
+        let weights: Vec<f64> = gate.weights().map(|weight| with_error(weight as f64)).collect();
+        let threshold = with_error(model.stage.switching_sum());
+
+        // No sum rises by more than all the positive errors, nor falls by more than all the negative ones.
+        let errors = || weights.iter().zip(gate.weights()).map(|(varied, exact)| varied - exact as f64);
+        let shift = threshold - model.stage.switching_sum();
+        let most_rise = errors().filter(|&error| error > 0.0).sum::<f64>() - shift;
+        let most_fall = shift - errors().filter(|&error| error < 0.0).sum::<f64>();
+        if most_rise.max(most_fall) < model.stage.gap as f64 / 2.0 {
             return None;
         }
+        let lightest = model.lightest.get_or_init(|| Some([Lightest::of(&gate.complement())?, Lightest::of(gate)?]));
+        let witness = match lightest {
+            Some(lightest) => Some(misjudged_vector(lightest, &weights, threshold)?),
+            None => None,
+        };
+
         let scale = RESOLUTION / (weights.iter().map(|weight| weight.abs()).sum::<f64>() + threshold.abs());
-        let new = Gate::new(
-            gate.signals().zip(weights.iter().map(|weight| (weight * scale).round() as i64)),
-            (threshold * scale).round() as i64,
-        );
+        let whole_weights = weights.iter().map(|weight| (weight * scale).round() as i64);
+        let gate = Gate::new(gate.signals().zip(whole_weights), (threshold * scale).round() as i64);
         let differs_on =
-            |sample: &Vec<u64>| new.simulate(|signal| sample[signal.node()] ^ signal.mask()) != sample[node];
-        let is_certain = diagram.is_some() || self.samples.iter().any(differs_on);
-        Some((node, new, is_certain))
+            |sample: &Vec<u64>| gate.simulate(|signal| sample[signal.node()] ^ signal.mask()) != sample[node];
+        let is_changed = witness.is_some() || self.samples.iter().any(differs_on);
+        Some(Varied { node, gate, witness, is_changed })
     }
+}
+
+/// The lightest true vector if it falls short of the threshold, or the heaviest false one if it reaches it.
+fn misjudged_vector([of_twin, of_gate]: &[Lightest; 2], weights: &[f64], threshold: f64) -> Option<Vec<bool>> {
+    let sum =
+        |vector: &[bool]| weights.iter().zip(vector).filter(|&(_, &bit)| bit).map(|(weight, _)| weight).sum::<f64>();
+    let lightest_true = of_gate.true_vector(weights);
+    if sum(&lightest_true) < threshold {
+        return Some(lightest_true);
+    }
+    let heaviest_false: Vec<bool> = of_twin.true_vector(weights).into_iter().map(|bit| !bit).collect();
+    (sum(&heaviest_false) >= threshold).then_some(heaviest_false)
 }

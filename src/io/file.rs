@@ -2,11 +2,12 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::read::MultiGzDecoder;
 use flate2::write::GzEncoder;
+use tempfile::NamedTempFile;
 
 use crate::base::{Error, Result, bounds};
 
@@ -46,24 +47,46 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
 
 /// Writes through a temporary file beside the target, so that a failure leaves the old file. `.gz` compresses.
 pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
-    let save = || {
+    stage(path, bytes)?.commit()
+}
+
+/// A file that is written, but has not yet taken the old one's place.
+pub struct Staged<'a> {
+    path: &'a Path,
+    /// With the file that it will replace. A device or a pipe has none, and has had its bytes.
+    temporary: Option<(NamedTempFile, PathBuf)>,
+}
+
+/// The first half of [`save`].
+pub fn stage<'a>(path: &'a Path, bytes: &[u8]) -> Result<Staged<'a>> {
+    let write = || {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-            return replace(path, bytes);
+            return write_beside(path, bytes);
         }
         let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
         encoder.write_all(bytes)?;
-        replace(path, &encoder.finish()?)
+        write_beside(path, &encoder.finish()?)
     };
-    save().map_err(|source| Error::Io { path: path.into(), source })
+    Ok(Staged { path, temporary: write().map_err(|source| Error::Io { path: path.into(), source })? })
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+impl Staged<'_> {
+    pub fn commit(self) -> Result<()> {
+        let Some((temporary, target)) = self.temporary else { return Ok(()) };
+        temporary
+            .persist(target)
+            .map(drop)
+            .map_err(|failure| Error::Io { path: self.path.into(), source: failure.error })
+    }
+}
+
+fn write_beside(path: &Path, bytes: &[u8]) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file())
         || path.starts_with("/dev") && !path.starts_with("/dev/shm")
     {
         // A device or a pipe cannot be replaced, only written to.
-        return File::options().append(true).open(path)?.write_all(bytes);
+        return File::options().append(true).open(path)?.write_all(bytes).map(|()| None);
     }
     if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
@@ -77,5 +100,5 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     temporary.as_file_mut().write_all(bytes)?;
     temporary.as_file().sync_all()?;
-    temporary.persist(&target).map(drop).map_err(|failure| failure.error)
+    Ok(Some((temporary, target)))
 }

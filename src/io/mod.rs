@@ -3,6 +3,7 @@
 mod aiger;
 mod bench;
 mod blif;
+mod certificate;
 pub mod expression;
 mod file;
 mod hierarchy;
@@ -19,6 +20,7 @@ mod verilog;
 
 use std::path::Path;
 
+pub use certificate::{Certificate, Certified, certify};
 pub use file::save;
 pub use opb::write_miter;
 pub use picture::{Picture, plot};

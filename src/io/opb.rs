@@ -2,10 +2,10 @@
 
 use super::naming::on_one_line;
 use super::{Rendered, push_line};
-use crate::base::{NodeId, Result, Signal};
+use crate::base::{NodeId, Result};
 use crate::network::{Design, Network};
 use crate::threshold::Gate;
-use crate::verify::Pairing;
+use crate::verify::{Miter, Pairing, gate_constraints};
 
 /// The network's constraints. Each assignment of the inputs extends to exactly one solution.
 pub fn write(design: &Design) -> Result<Rendered> {
@@ -21,21 +21,9 @@ pub fn write(design: &Design) -> Result<Rendered> {
 
 /// Constraints that have a solution exactly where the two designs differ.
 pub fn write_miter(first: &Design, second: &Design, by_order: bool) -> Result<Rendered> {
-    let pairing = Pairing::of(&first.ports, &second.ports, by_order)?;
-    let mut network = first.as_gates().mapped()?.clone();
-    let mut images = [&[Signal::FALSE], &pairing.sources[..]].concat();
-    for gate in &second.as_gates().mapped()?.gates {
-        images.push(network.push(gate.map(|signal| signal.through(&images)), None));
-    }
-    let mut differences = Vec::new();
-    for (ours, theirs) in
-        pairing.roots.iter().map(|&(ours, theirs)| (first.roots()[ours], second.roots()[theirs].through(&images)))
-    {
-        differences.extend([[ours, !theirs], [!ours, theirs]].map(|pair| network.push(Gate::and(&pair), None)));
-    }
-    let any = network.push(Gate::or(&differences), None);
-    let labels: Vec<String> = (1..=network.inputs).map(|input| label(first, NodeId::new(input))).collect();
-    Ok(constraints(&network, &labels, Some(any.node())))
+    let miter = Miter::of(first, second, &Pairing::of(&first.ports, &second.ports, by_order)?);
+    let labels: Vec<String> = (1..=miter.network.inputs).map(|input| label(first, NodeId::new(input))).collect();
+    Ok(constraints(&miter.network, &labels, Some(miter.network.roots[0].node())))
 }
 
 fn label(design: &Design, node: NodeId) -> String {
@@ -45,20 +33,10 @@ fn label(design: &Design, node: NodeId) -> String {
 /// Variable `xN` is node N. No literal is negated, since not every solver reads that.
 fn constraints(network: &Network, labels: &[String], asserted: Option<NodeId>) -> Rendered {
     let mut rows = Vec::new();
-    for (node, gate) in network.iter() {
-        let gate = gate.merged();
-        let gate = gate.as_wire().map_or(gate, Gate::wire);
-        // If the output is 1 the gate reaches its threshold, and if it is 0 its twin does.
-        for (side, unless) in [(gate.complement(), node.signal()), (gate, !node.signal())]
-            .into_iter()
-            .filter(|(side, _)| side.threshold > 0)
-        {
-            let (terms, bound) = Gate::new(side.inputs().chain([(unless, side.threshold)]), side.threshold).signed();
-            rows.push(
-                terms.iter().map(|(node, weight)| format!("{weight:+} x{} ", node.index())).collect::<String>()
-                    + &format!(">= {bound} ;"),
-            );
-        }
+    for constraint in network.iter().flat_map(|(node, gate)| gate_constraints(node, gate)).flatten() {
+        let (terms, bound) = constraint.signed();
+        let sum: String = terms.iter().map(|(node, weight)| format!("{weight:+} x{} ", node.index())).collect();
+        rows.push(format!("{sum}>= {bound} ;"));
     }
     rows.extend(asserted.map(|node| format!("+1 x{} >= 1 ;", node.index())));
     let mut text = format!("* #variable= {} #constraint= {}\n", network.node_count() - 1, rows.len());

@@ -16,7 +16,7 @@ enum Measure {
 }
 
 struct Selection<'a> {
-    choices: &'a Choices,
+    choices: &'a Choices<'a>,
     matches: Matches,
     chosen: Vec<usize>,
     references: Vec<u32>,
@@ -67,13 +67,18 @@ pub fn by_cuts(
         selection.count_references(depth);
     }
     let mut builder = Builder::new(choices.inputs, matcher.catalog());
-    let mut images: Vec<Signal> = (0..count).map(|node| NodeId::new(node).signal()).collect();
+    let mut images: Vec<Signal> = Signal::identity(count);
     for node in selection.nodes().filter(|&node| selection.references[node] > 0) {
         let found = selection.current(node);
         let leaves: Vec<Signal> = found.cut.leaves().iter().map(|&leaf| images[leaf]).collect();
         images[node] = builder.append(&selection.matches.shapes[found.shape as usize].network, &leaves)[0];
     }
-    Ok(builder.finish(choices.roots.iter().map(|root| root.through(&images)).collect()))
+    let image = |node: NodeId| {
+        let place = choices.places[node]?;
+        let is_built = place.node().index() <= choices.inputs || selection.references[place.node()] > 0;
+        is_built.then(|| place.through(&images))
+    };
+    Ok(builder.finish_after_aig(choices.source, image))
 }
 
 impl Selection<'_> {

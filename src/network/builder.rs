@@ -3,8 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::{Name, Network};
-use crate::base::Signal;
+use crate::aig::Aig;
+use crate::base::{NodeId, Signal};
 use crate::threshold::{Catalog, Gate};
+use crate::trail::{Hint, Twins};
 
 /// Splitting a gate recurses once for each input.
 const MAX_SPLIT_FANIN: usize = 64;
@@ -110,22 +112,40 @@ impl<'a> Builder<'a> {
 
     /// Copies a network onto `inputs`, and returns its roots.
     pub fn append(&mut self, network: &Network, inputs: &[Signal]) -> Vec<Signal> {
-        let mut images = [&[Signal::FALSE], &inputs[..network.inputs]].concat();
-        for (gate, name) in network.gates.iter().zip(&network.names) {
-            images.push(self.add(gate.map(|signal| signal.through(&images)), name.clone()));
-        }
-        network.roots.iter().map(|root| root.through(&images)).collect()
+        network.roots_through(&network.copy_onto(inputs, |gate, name| self.add(gate, name)))
     }
 
     pub fn finish(self, roots: Vec<Signal>) -> Network {
         Network { roots, ..self.network }.pruned()
     }
 
+    /// The network that takes the place of one with these roots, given what became of that one's nodes. With it comes
+    /// their place in the result.
+    pub fn finish_with_twins(self, old_roots: &[Signal], images: &[Option<Signal>]) -> (Network, Twins) {
+        let roots: Vec<Signal> = old_roots.iter().filter_map(|root| root.through_some(images)).collect();
+        debug_assert_eq!(roots.len(), old_roots.len(), "every root has an image");
+        let (network, places) = Network { roots, ..self.network }.pruned_with_twins();
+        (network, images.iter().map(|&image| image?.through_some(&places)).collect())
+    }
+
+    /// The mapping of `aig`. `image` gives what became of a node, and must know the roots.
+    pub fn finish_after_aig(self, aig: &Aig, image: impl Fn(NodeId) -> Option<Signal>) -> Network {
+        let images: Twins = (0..aig.node_count()).map(NodeId::new).map(image).collect();
+        let (network, twins) = self.finish_with_twins(aig.roots(), &images);
+        Network { trail: aig.trail_on(Hint::Twins(twins)), ..network }
+    }
+
+    /// The network that takes the place of `old`, given the image of each of its nodes.
+    pub fn finish_after(self, old: &Network, images: &[Signal]) -> Network {
+        let images: Twins = images.iter().copied().map(Some).collect();
+        let (network, twins) = self.finish_with_twins(&old.roots, &images);
+        Network { trail: old.trail_to(&network, twins), ..network }
+    }
+
     /// The tidy form of a network on this builder's inputs.
     pub fn rebuild(mut self, network: &Network) -> Network {
-        let inputs: Vec<Signal> = (0..network.inputs).map(Signal::input).collect();
-        let roots = self.append(network, &inputs);
-        self.finish(roots)
+        let images = network.copy_onto(&network.input_signals(), |gate, name| self.add(gate, name));
+        self.finish_after(network, &images)
     }
 }
 

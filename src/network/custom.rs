@@ -75,8 +75,9 @@ impl Design {
             }
             images[node] = image;
         }
-        let roots = old.roots.iter().map(|root| root.through(&images)).collect();
-        Ok(Design::threshold(Arc::clone(&self.ports), Network { roots, ..made.0 }.pruned()))
+        let (mut network, places) = Network { roots: old.roots_through(&images), ..made.0 }.pruned_with_twins();
+        network.trail = old.trail_to(&network, images.iter().map(|image| image.through_some(&places)).collect());
+        Ok(self.succeeded_by(network))
     }
 
     /// The value of each output, given that of each input. Latches count as further inputs and outputs, in order.

@@ -9,6 +9,7 @@ use crate::aig::Aig;
 use crate::base::names::{Namer, suggest};
 use crate::base::{Control, NodeId, Ports, Result, Signal, bail};
 use crate::threshold::Catalog;
+use crate::trail::{Sketch, Trail};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Logic {
@@ -80,11 +81,32 @@ impl Design {
 
     /// This design with the result of a pass that worked under `catalog`.
     pub(crate) fn with_network(&self, network: Network, catalog: &Catalog) -> Design {
-        Design::threshold(Arc::clone(&self.ports), network.with_listed_cells(catalog))
+        self.succeeded_by(network.with_listed_cells(catalog))
     }
 
-    pub(crate) fn with_aig(&self, aig: Aig) -> Design {
+    /// This design with a network that was made from its own.
+    pub(crate) fn succeeded_by(&self, mut network: Network) -> Design {
+        network.trail = self.trail().continued_by(self.sketch(), &network.trail);
+        Design::threshold(Arc::clone(&self.ports), network)
+    }
+
+    pub(crate) fn with_aig(&self, mut aig: Aig) -> Design {
+        aig.trail = self.trail().continued_by(self.sketch(), &aig.trail);
         Design::boolean(Arc::clone(&self.ports), aig)
+    }
+
+    pub(crate) fn trail(&self) -> &Trail {
+        match &self.logic {
+            Logic::Boolean(aig) => &aig.trail,
+            Logic::Threshold(network) => &network.trail,
+        }
+    }
+
+    pub(crate) fn sketch(&self) -> Sketch {
+        match &self.logic {
+            Logic::Boolean(aig) => aig.sketch(),
+            Logic::Threshold(network) => network.sketch(),
+        }
     }
 
     pub(crate) fn network(&self) -> Option<&Network> {
@@ -111,11 +133,7 @@ impl Design {
     /// Either kind as gates: an AND node is the gate ⟨1,1;2⟩.
     pub(crate) fn as_gates(&self) -> Design {
         let Logic::Boolean(aig) = &self.logic else { return self.clone() };
-        let mut network = Network { roots: aig.roots().to_vec(), ..Network::new(aig.input_count()) };
-        for node in aig.ands() {
-            network.push(crate::threshold::Gate::and(&aig.fanins(node)), None);
-        }
-        Design::threshold(Arc::clone(&self.ports), network)
+        Design::threshold(Arc::clone(&self.ports), Network::of_sketch(&aig.sketch()))
     }
 
     pub(crate) fn roots(&self) -> &[Signal] {

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::{Builder, Name, Network};
 use crate::base::{Marks, NodeId, Signal};
 use crate::threshold::{Catalog, Gate};
+use crate::trail::{Edits, EditsEnd, Hint, Sketch, Trail, Twins};
 
 #[derive(Clone, Default)]
 struct Node {
@@ -18,11 +19,20 @@ struct Node {
 }
 
 /// Node ids stay fixed, so they are not in order. A gate that loses its last reader is removed.
-#[derive(Clone)]
 pub struct Editor {
     inputs: usize,
     nodes: Vec<Node>,
     roots: Vec<Signal>,
+    /// The network that it started from, and what has been done to it, for the result's trail.
+    start: Sketch,
+    trail: Trail,
+    edits: Edits,
+}
+
+/// A state that an editor can go back to.
+pub struct Checkpoint {
+    nodes: Vec<Node>,
+    edits: EditsEnd,
 }
 
 impl Editor {
@@ -32,13 +42,32 @@ impl Editor {
             inputs: network.inputs,
             nodes: vec![Node::default(); network.inputs + 1],
             roots: network.roots.clone(),
+            start: network.sketch(),
+            trail: network.trail.clone(),
+            edits: Edits::default(),
         };
         for (gate, name) in network.gates.iter().zip(&network.names) {
             let node = editor.add(gate.clone());
             editor.nodes[node].name = name.clone();
         }
         network.roots.iter().for_each(|root| editor.nodes[root.node()].is_root = true);
+        editor.edits = Edits::default();
         editor
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { nodes: self.nodes.clone(), edits: self.edits.end() }
+    }
+
+    pub fn restore(&mut self, checkpoint: Checkpoint) {
+        self.nodes = checkpoint.nodes;
+        self.edits.truncate(checkpoint.edits);
+    }
+
+    /// Adds a node with no gate yet.
+    pub fn add_spare(&mut self) -> NodeId {
+        self.nodes.push(Node::default());
+        NodeId::new(self.nodes.len() - 1)
     }
 
     pub fn node_count(&self) -> usize {
@@ -103,14 +132,14 @@ impl Editor {
 
     /// Adds a gate, which must get a reader before any of its inputs can die.
     pub fn add(&mut self, gate: Gate) -> NodeId {
-        self.nodes.push(Node::default());
-        let node = NodeId::new(self.nodes.len() - 1);
+        let node = self.add_spare();
         self.set(node, gate);
         node
     }
 
     /// Gives a node a new gate, which must not depend on the node. Returns the gates that die.
     pub fn set(&mut self, node: NodeId, gate: Gate) -> Vec<(NodeId, Gate)> {
+        self.edits.push(node, &gate);
         let mut dropped: SmallVec<[NodeId; 8]> = self.gate(node).nodes().collect();
         for fanin in gate.nodes() {
             match dropped.iter().position(|&old| old == fanin) {
@@ -160,15 +189,20 @@ impl Editor {
         order
     }
 
-    pub fn finish(&self, catalog: &Catalog) -> Network {
-        self.finish_with(Builder::new(self.inputs, catalog))
+    pub fn finish(self, catalog: &Catalog) -> Network {
+        let builder = Builder::new(self.inputs, catalog);
+        self.finish_with(builder)
     }
 
-    pub fn finish_with(&self, mut builder: Builder<'_>) -> Network {
-        let mut images: Vec<Signal> = (0..self.nodes.len()).map(|node| NodeId::new(node).signal()).collect();
+    pub fn finish_with(self, mut builder: Builder<'_>) -> Network {
+        let mut images = Signal::identity(self.nodes.len());
+        let mut live_images: Twins = images[..=self.inputs].iter().copied().map(Some).collect();
+        live_images.resize(self.nodes.len(), None);
         for node in self.order() {
             images[node] = builder.add(self.gate(node).map(|signal| signal.through(&images)), self.name(node).clone());
+            live_images[node] = Some(images[node]);
         }
-        builder.finish(self.roots.iter().map(|root| root.through(&images)).collect())
+        let (network, twins) = builder.finish_with_twins(&self.roots, &live_images);
+        Network { trail: self.trail.then(self.start, Hint::Edits { edits: self.edits, twins }), ..network }
     }
 }

@@ -7,49 +7,83 @@ use crate::aig::{Aig, AigBuilder};
 use crate::base::{Control, Result, Signal, bail, bounds};
 use crate::logic::ones;
 use crate::threshold::{Diagram, Gate};
+use crate::trail::Hint;
+
+/// Weights are below 2⁶³.
+const COLUMNS: usize = 63;
+
+/// How a gate was built from AND nodes, in enough detail to prove it right.
+pub enum Expansion {
+    /// Wiring, an AND or an OR.
+    Plain,
+    /// With the signal of each of the diagram's nodes.
+    Diagram { diagram: Diagram, signals: Vec<Signal> },
+    /// The binary digits of the sum, the lowest first, are compared with the threshold.
+    Adders { adders: Vec<Adder>, digits: Vec<Signal> },
+}
+
+/// Three bits of weight 2^`column`, or two and a 0.
+pub struct Adder {
+    pub column: usize,
+    pub bits: [Signal; 3],
+    pub sum: Signal,
+    pub carry: Signal,
+}
 
 /// A gate on the graph's signals: as its decision diagram while that stays small, else as adders.
 pub fn expand_gate(builder: &mut AigBuilder, gate: &Gate) -> Signal {
-    let least = gate.weights().min().unwrap_or(0);
-    if let Some(signal) = gate.as_wire() {
-        return signal;
-    } else if least >= gate.threshold {
-        return builder.any(gate.signals());
-    } else if gate.sow() - least < gate.threshold {
-        return builder.all(gate.signals());
-    }
-    let bits: usize = gate.weights().map(|weight| weight.count_ones() as usize).sum();
-    match Diagram::of(gate, 1000 + 4 * bits) {
-        Some(diagram) => diagram.fold([Signal::FALSE, Signal::TRUE], |place, low, high| {
+    Expansion::build(builder, gate).0
+}
+
+impl Expansion {
+    /// The gate's output, and how it came about.
+    pub fn build(builder: &mut AigBuilder, gate: &Gate) -> (Signal, Expansion) {
+        if let Some(signal) = gate.as_wire() {
+            return (signal, Expansion::Plain);
+        } else if gate.is_or() {
+            return (builder.any(gate.signals()), Expansion::Plain);
+        } else if gate.is_and() {
+            return (builder.all(gate.signals()), Expansion::Plain);
+        }
+        let bits: usize = gate.weights().map(|weight| weight.count_ones() as usize).sum();
+        let Some(diagram) = Diagram::of(gate, 1000 + 4 * bits) else { return add_and_compare(builder, gate) };
+        let signals = diagram.fold_all([Signal::FALSE, Signal::TRUE], |place, &low, &high| {
             let with_input = builder.and(gate.terms[place].signal, high);
             builder.or(low, with_input)
-        }),
-        None => add_and_compare(builder, gate),
+        });
+        (signals[diagram.root as usize], Expansion::Diagram { diagram, signals })
     }
 }
 
-fn add_and_compare(builder: &mut AigBuilder, gate: &Gate) -> Signal {
-    let mut columns = vec![VecDeque::new(); 65];
+fn add_and_compare(builder: &mut AigBuilder, gate: &Gate) -> (Signal, Expansion) {
+    let mut columns = vec![VecDeque::new(); COLUMNS + 1];
     for (signal, weight) in gate.inputs() {
-        ones(weight as u64).for_each(|bit| columns[bit].push_back(signal));
+        ones(weight as u64).for_each(|column| columns[column].push_back(signal));
     }
+    let mut adders = Vec::new();
+    let mut digits = Vec::new();
     let mut reaches = Signal::TRUE;
-    for bit in 0..63 {
-        while columns[bit].len() > 1 {
-            let (sum, carry) = builder.full_adder([(); 3].map(|()| columns[bit].pop_front().unwrap_or(Signal::FALSE)));
-            columns[bit].push_back(sum);
-            columns[bit + 1].push_back(carry);
+    for column in 0..COLUMNS {
+        while columns[column].len() > 1 {
+            let bits = [(); 3].map(|()| columns[column].pop_front().unwrap_or(Signal::FALSE));
+            let (sum, carry) = builder.full_adder(bits);
+            columns[column].push_back(sum);
+            columns[column + 1].push_back(carry);
+            adders.push(Adder { column, bits, sum, carry });
         }
-        let digit = columns[bit].pop_front().unwrap_or(Signal::FALSE);
-        reaches = if gate.threshold >> bit & 1 == 1 { builder.and(digit, reaches) } else { builder.or(digit, reaches) };
+        let digit = columns[column].pop_front().unwrap_or(Signal::FALSE);
+        let is_needed = gate.threshold >> column & 1 == 1;
+        reaches = if is_needed { builder.and(digit, reaches) } else { builder.or(digit, reaches) };
+        digits.push(digit);
     }
-    reaches
+    (reaches, Expansion::Adders { adders, digits })
 }
 
 impl Network {
     pub fn to_aig(&self, control: &Control) -> Result<Aig> {
-        let (mut builder, live, mut images) =
-            (AigBuilder::new(self.inputs), self.cone_of(&self.roots), self.identity());
+        let mut builder = AigBuilder::new(self.inputs);
+        let live = self.cone_of(&self.roots);
+        let mut images = self.identity();
         for (node, gate) in self.iter().filter(|&(node, _)| live[node]) {
             control.check()?;
             images[node] = expand_gate(&mut builder, &gate.map(|signal| signal.through(&images)));
@@ -57,6 +91,8 @@ impl Network {
                 bail!("as AND nodes this network is larger than the limit of {}", bounds::NODES);
             }
         }
-        Ok(builder.finish(&self.roots.iter().map(|root| root.through(&images)).collect::<Vec<Signal>>()))
+        let mut aig = builder.finish(&self.roots_through(&images));
+        aig.trail = self.trail_on(Hint::Expansion);
+        Ok(aig)
     }
 }

@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::base::{NodeId, Signal};
+use crate::sat::Simulated;
 use crate::threshold::{Catalog, Gate, Margin};
+use crate::trail::{Excerpt, Hint, Sketch, Trail, Twins};
 
 /// A gate's name. Passes carry it along, and new gates get theirs when the pass ends.
 pub type Name = Option<Arc<str>>;
@@ -16,6 +20,17 @@ pub struct Network {
     /// One for each gate.
     pub names: Vec<Name>,
     pub roots: Vec<Signal>,
+    pub trail: Trail,
+}
+
+impl Simulated for Network {
+    fn input_count(&self) -> usize {
+        self.inputs
+    }
+
+    fn simulate(&self, input_word: impl FnMut(usize) -> u64) -> Vec<u64> {
+        Network::simulate(self, input_word)
+    }
 }
 
 impl Network {
@@ -28,6 +43,78 @@ impl Network {
         let mut network = Network::new(inputs);
         let root = gate.as_wire().unwrap_or_else(|| network.push(gate, None));
         Network { roots: vec![root], ..network }
+    }
+
+    pub fn of_sketch(sketch: &Sketch) -> Network {
+        let gates: Vec<Gate> = sketch.gates().collect();
+        Network { names: vec![None; gates.len()], gates, roots: sketch.roots.clone(), ..Network::new(sketch.inputs) }
+    }
+
+    pub fn sketch(&self) -> Sketch {
+        let mut sketch = Sketch::new(self.inputs, self.roots.clone());
+        for gate in &self.gates {
+            sketch.push(&gate.terms, gate.threshold);
+        }
+        sketch
+    }
+
+    /// The trail of a network that was made from this one.
+    pub fn trail_on(&self, hint: Hint) -> Trail {
+        self.trail.then(self.sketch(), hint)
+    }
+
+    /// As [`Network::trail_on`], but with no step if `new` is this network again.
+    pub fn trail_to(&self, new: &Network, twins: Twins) -> Trail {
+        if new.gates == self.gates && new.roots == self.roots {
+            return self.trail.clone();
+        }
+        self.trail_on(Hint::Twins(twins))
+    }
+
+    /// The network with other gates and roots, in which each node keeps its function or gets the complement.
+    pub fn with_gates(&self, gates: Vec<Gate>, roots: Vec<Signal>) -> Network {
+        let mut new = Network { gates, names: self.names.clone(), roots, ..Network::new(self.inputs) };
+        new.trail = self.trail_to(&new, self.identity().into_iter().map(Some).collect());
+        new
+    }
+
+    /// Some gates as a network of their own. `None` unless they read only each other, in order, and distinct inputs.
+    pub fn excerpt(&self, excerpt: &Excerpt) -> Option<Network> {
+        let mut images: FxHashMap<NodeId, Signal> =
+            excerpt.inputs.iter().copied().zip((0..).map(Signal::input)).collect();
+        let mut own = Network::new(excerpt.inputs.len());
+        for &node in &excerpt.gates {
+            let place = node.index().checked_sub(self.inputs + 1)?;
+            let mut gate = self.gates.get(place)?.clone();
+            for term in &mut gate.terms {
+                term.signal = *images.get(&term.signal.node())? ^ term.signal.is_complemented();
+            }
+            images.insert(node, own.push(gate, self.names[place].clone()));
+        }
+        own.roots = excerpt.roots.iter().map(|root| images.get(root).copied()).collect::<Option<_>>()?;
+        (images.len() + 1 == own.node_count()).then_some(own)
+    }
+
+    /// Copies another network's gates, as they are, onto `inputs`. Returns the image of each of its nodes.
+    pub fn splice(&mut self, other: &Network, inputs: &[Signal]) -> Vec<Signal> {
+        other.copy_onto(inputs, |gate, name| self.push(gate, name))
+    }
+
+    /// Hands each gate, put onto the images of its inputs, to `add`. Returns the image of each node.
+    pub fn copy_onto(&self, inputs: &[Signal], mut add: impl FnMut(Gate, Name) -> Signal) -> Vec<Signal> {
+        let mut images = [&[Signal::FALSE], &inputs[..self.inputs]].concat();
+        for (gate, name) in self.gates.iter().zip(&self.names) {
+            images.push(add(gate.map(|signal| signal.through(&images)), name.clone()));
+        }
+        images
+    }
+
+    pub fn input_signals(&self) -> Vec<Signal> {
+        (0..self.inputs).map(Signal::input).collect()
+    }
+
+    pub fn roots_through(&self, images: &[Signal]) -> Vec<Signal> {
+        self.roots.iter().map(|root| root.through(images)).collect()
     }
 
     pub fn push(&mut self, gate: Gate, name: Name) -> Signal {
@@ -59,7 +146,7 @@ impl Network {
 
     /// Each node as its own image, to start a table of images from.
     pub fn identity(&self) -> Vec<Signal> {
-        (0..self.node_count()).map(|node| NodeId::new(node).signal()).collect()
+        Signal::identity(self.node_count())
     }
 
     /// For each node, whether one of `roots` depends on it.
@@ -75,16 +162,23 @@ impl Network {
     }
 
     /// Only the gates that a root depends on.
-    pub fn pruned(mut self) -> Network {
-        let (live, mut images) = (self.cone_of(&self.roots), self.identity());
-        let (gates, names) = (std::mem::take(&mut self.gates), std::mem::take(&mut self.names));
-        for (node, (gate, name)) in
-            (self.inputs + 1..).zip(gates.into_iter().zip(names)).filter(|&(node, _)| live[node])
-        {
-            images[node] = self.push(gate.map(|signal| signal.through(&images)), name);
+    pub fn pruned(self) -> Network {
+        self.pruned_with_twins().0
+    }
+
+    /// As [`Network::pruned`], with the new place of each node.
+    pub fn pruned_with_twins(self) -> (Network, Twins) {
+        let live = self.cone_of(&self.roots);
+        let mut images = self.identity();
+        let mut pruned = Network::new(self.inputs);
+        for (node, (gate, name)) in (self.inputs + 1..).zip(self.gates.into_iter().zip(self.names)) {
+            if live[node] {
+                images[node] = pruned.push(gate.map(|signal| signal.through(&images)), name);
+            }
         }
-        self.roots.iter_mut().for_each(|root| *root = root.through(&images));
-        self
+        pruned.roots = self.roots.iter().map(|root| root.through(&images)).collect();
+        let twin = |(node, image): (usize, Signal)| (live[node] || node <= self.inputs).then_some(image);
+        (pruned, images.into_iter().enumerate().map(twin).collect())
     }
 
     /// The level of each node, counting every gate.
@@ -131,15 +225,20 @@ impl Network {
         values
     }
 
+    /// Given the simulated values of every node: the inputs of a vector on which two signals differ, if there is one.
+    pub fn vector_separating(&self, values: &[u64], first: Signal, second: Signal) -> Option<Vec<bool>> {
+        let [first, second] = [first, second].map(|signal| values[signal.node().index()] ^ signal.mask());
+        let lane = crate::logic::ones(first ^ second).next()?;
+        Some(values[1..=self.inputs].iter().map(|word| word >> lane & 1 == 1).collect())
+    }
+
     /// The same function, with the chosen gates turned into their De Morgan twins.
-    pub fn flipped(mut self, margin: Margin, flips: impl Fn(NodeId) -> bool) -> Network {
-        let inputs = self.inputs;
-        let image = |signal: Signal| signal ^ (signal.node().index() > inputs && flips(signal.node()));
-        for (node, gate) in (inputs + 1..).map(NodeId::new).zip(&mut self.gates) {
-            *gate = if flips(node) { margin.complement(gate) } else { std::mem::take(gate) }.map(image);
-        }
-        self.roots.iter_mut().for_each(|root| *root = image(*root));
-        self
+    pub fn flipped(&self, margin: Margin, flips: impl Fn(NodeId) -> bool) -> Network {
+        let image = |signal: Signal| signal ^ (self.is_gate(signal.node()) && flips(signal.node()));
+        let flip = |(node, gate): (NodeId, &Gate)| {
+            if flips(node) { margin.complement(gate).map(image) } else { gate.map(image) }
+        };
+        self.with_gates(self.iter().map(flip).collect(), self.roots.iter().copied().map(image).collect())
     }
 
     /// Turns each twin of a library cell into the cell.

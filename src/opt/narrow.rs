@@ -37,7 +37,7 @@ pub fn narrow(network: &Network, catalog: &Catalog, control: &Control) -> Result
         };
         control.advance(1)?;
     }
-    Ok(narrower.builder.finish(network.roots.iter().map(|root| root.through(&images)).collect()))
+    Ok(narrower.builder.finish_after(&network, &images))
 }
 
 struct Narrower<'a> {

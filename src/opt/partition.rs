@@ -4,12 +4,14 @@
 //! boundary, and a share of the slack in depth that is fixed beforehand, so no region's changes can harm another's.
 
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use crate::base::{Marks, NodeId, Random, Signal};
-use crate::network::{Builder, Network};
+use crate::network::Network;
 use crate::threshold::Catalog;
+use crate::trail::{Excerpt, Hint, Part};
 
 /// A signal with more readers than this says little about which gates belong together.
 const CROWD: usize = 32;
@@ -24,9 +26,8 @@ pub struct Schedule {
 pub struct Region {
     pub network: Network,
     pub schedule: Option<Schedule>,
-    /// The nodes of the whole network behind its inputs and its roots.
-    inputs: Vec<NodeId>,
-    roots: Vec<NodeId>,
+    /// Its place in the whole network.
+    excerpt: Excerpt,
 }
 
 /// Regions of at most `max_nodes` inputs and gates, unless one gate alone is more. The network must be tidy.
@@ -51,43 +52,39 @@ pub fn split(network: &Network, max_nodes: usize, max_levels: Option<u32>, rando
         network.levels().into_iter().zip(&latest).enumerate().map(blend).collect::<Vec<u32>>()
     });
     network.roots.iter().for_each(|root| is_boundary[root.node()] = true);
-    let mut images = vec![Signal::FALSE; network.node_count()];
     let region = |(home, mut group): (usize, Vec<NodeId>)| {
         group.sort_unstable();
         let mut inputs: Vec<NodeId> =
             group.iter().flat_map(|&node| network.gate(node).nodes()).filter(|&fanin| homes[fanin] != home).collect();
         inputs.sort_unstable();
         inputs.dedup();
-        inputs.iter().enumerate().for_each(|(position, &input)| images[input] = Signal::input(position));
-        let mut own = Network::new(inputs.len());
-        for &node in &group {
-            images[node] = own.push(
-                network.gate(node).map(|signal| signal.through(&images)),
-                network.names[network.place(node)].clone(),
-            );
-        }
-        group.retain(|&node| is_boundary[node]);
-        own.roots = group.iter().map(|&root| images[root]).collect();
+        let roots: Vec<NodeId> = group.iter().copied().filter(|&node| is_boundary[node]).collect();
         let at = |times: &Vec<u32>, nodes: &[NodeId]| nodes.iter().map(|&node| times[node]).collect();
         let schedule =
-            times.as_ref().map(|times| Schedule { arrivals: at(times, &inputs), deadlines: at(times, &group) });
-        Region { network: own, schedule, inputs, roots: group }
+            times.as_ref().map(|times| Schedule { arrivals: at(times, &inputs), deadlines: at(times, &roots) });
+        let excerpt = Excerpt { inputs, gates: group, roots };
+        let own = network.excerpt(&excerpt).expect("a region's gates read only each other and its inputs");
+        Region { network: own, schedule, excerpt }
     };
     groups.into_iter().enumerate().map(region).collect()
 }
 
 /// The whole network again, from its regions' new networks.
-pub fn join(network: &Network, regions: &[Region], catalog: &Catalog) -> Network {
-    let (mut builder, mut images) = (Builder::new(network.inputs, catalog), network.identity());
-    for region in regions {
-        let inputs: Vec<Signal> = region.inputs.iter().map(|&input| images[input]).collect();
-        region
-            .roots
-            .iter()
-            .zip(builder.append(&region.network, &inputs))
-            .for_each(|(&root, image)| images[root] = image);
+pub fn join(network: &Network, regions: Vec<Region>, catalog: &Catalog) -> Network {
+    let mut joined = Network::new(network.inputs);
+    let mut images = network.identity();
+    let mut parts = Vec::new();
+    for Region { network: new, excerpt, .. } in regions {
+        let inputs: Vec<Signal> = excerpt.inputs.iter().map(|&input| images[input]).collect();
+        let new_roots = new.roots_through(&joined.splice(&new, &inputs));
+        for (&root, image) in excerpt.roots.iter().zip(new_roots) {
+            images[root] = image;
+        }
+        parts.push(Part { excerpt, result: Arc::new(new.sketch()), trail: new.trail });
     }
-    builder.finish(network.roots.iter().map(|root| root.through(&images)).collect())
+    joined.roots = network.roots_through(&images);
+    joined.trail = network.trail_on(Hint::Parts(parts));
+    joined.tidied(catalog)
 }
 
 /// Lists the gates from the inputs up or from the roots down, always taking the ready gate that brings the fewest new

@@ -48,6 +48,6 @@ pub fn simplify(network: &Network, catalog: &Catalog, control: &Control) -> Resu
     control.begin("simplifying", network.gates.len());
     let graded = network.gates.par_iter().map(|gate| control.advance(1).map(|()| simplifier.least(gate)));
     let (gates, are_least): (Vec<Gate>, Vec<bool>) = graded.collect::<Result<Vec<(Gate, bool)>>>()?.into_iter().unzip();
-    let network = Network { gates, ..network }.tidied_unshared(catalog);
+    let network = network.with_gates(gates, network.roots.clone()).tidied_unshared(catalog);
     Ok(Simplified { network, inexact: are_least.into_iter().filter(|is_least| !is_least).count() })
 }

@@ -1,12 +1,11 @@
 //! CaDiCaL behind a few calls.
 
 use super::Answer;
-use crate::base::{Control, NodeId, Signal};
+use crate::base::{Control, Signal};
 
-/// An incremental solver whose variables are numbered as they are asked for.
+/// A solver whose variables are the nodes of a graph.
 pub struct ClauseSolver {
     solver: cadical::Solver<Control>,
-    variables: usize,
 }
 
 impl cadical::Callbacks for Control {
@@ -14,6 +13,8 @@ impl cadical::Callbacks for Control {
         self.is_cancelled()
     }
 }
+
+const UNLIMITED: i32 = -1;
 
 fn dimacs(signal: Signal) -> i32 {
     let variable = signal.node().index() as i32 + 1;
@@ -25,27 +26,18 @@ impl ClauseSolver {
         let mut solver = cadical::Solver::new();
         solver.set_callbacks(Some(control.clone()));
         solver.add_clause([dimacs(Signal::TRUE)]);
-        ClauseSolver { solver, variables: 0 }
-    }
-
-    pub fn variables(&self) -> usize {
-        self.variables
-    }
-
-    pub fn fresh(&mut self) -> Signal {
-        self.variables += 1;
-        NodeId::new(self.variables).signal()
+        ClauseSolver { solver }
     }
 
     pub fn add(&mut self, clause: &[Signal]) {
         self.solver.add_clause(clause.iter().copied().map(dimacs));
     }
 
-    pub fn solve(&mut self, assumptions: &[Signal], conflicts: usize) -> Answer {
-        if self.solver.set_limit("conflicts", i32::try_from(conflicts).unwrap_or(i32::MAX)).is_err() {
+    pub fn solve(&mut self, conflicts: usize) -> Answer {
+        if self.solver.set_limit("conflicts", i32::try_from(conflicts).unwrap_or(UNLIMITED)).is_err() {
             return Answer::Unknown;
         }
-        match self.solver.solve_with(assumptions.iter().copied().map(dimacs)) {
+        match self.solver.solve() {
             Some(true) => Answer::Satisfiable,
             Some(false) => Answer::Unsatisfiable,
             None => Answer::Unknown,
@@ -54,6 +46,6 @@ impl ClauseSolver {
 
     /// The signal's value in the last satisfying assignment.
     pub fn value(&self, signal: Signal) -> bool {
-        self.solver.value(dimacs(signal)) == Some(true)
+        dimacs(signal).abs() <= self.solver.max_variable() && self.solver.value(dimacs(signal)) == Some(true)
     }
 }

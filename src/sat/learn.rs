@@ -38,6 +38,9 @@ impl Solver {
             self.explain(self.variables[latest.node()].cause, Some(latest));
         };
         self.learnt[0] = asserted;
+        if self.is_traced {
+            self.note_learnt(self.arena.len() as u32);
+        }
         self.decay();
         self.assert_learnt();
     }
@@ -71,7 +74,7 @@ impl Solver {
     }
 
     /// Sets `reasons` to true literals that force `implied`, or that contradict each other when there is none.
-    fn explain(&mut self, cause: Cause, implied: Option<Signal>) {
+    pub(super) fn explain(&mut self, cause: Cause, implied: Option<Signal>) {
         self.reasons.clear();
         match cause {
             Cause::Decision => {}
@@ -80,6 +83,9 @@ impl Solver {
                 let (length, start) = (self.arena[clause as usize] as usize, clause as usize + HEADER);
                 let literals = self.arena[start..start + length].iter().map(|&code| Signal::from_code(code as usize));
                 self.reasons.extend(literals.filter(|&literal| Some(literal) != implied).map(|literal| !literal));
+                if self.is_traced {
+                    self.note_clause(clause);
+                }
             }
         }
     }
@@ -118,6 +124,9 @@ impl Solver {
                     self.reasons.push(literal);
                 }
             }
+        }
+        if self.is_traced {
+            self.note_gate(gate.signal() ^ !forced_off);
         }
     }
 

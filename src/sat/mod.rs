@@ -1,11 +1,15 @@
 //! Two SAT solvers: CaDiCaL for hard questions, and a light one for the many easy ones.
 
+mod classes;
 mod clauses;
 mod learn;
 mod solver;
+mod trace;
 
+pub use classes::{Classes, Simulated};
 pub use clauses::ClauseSolver;
 pub use solver::Solver;
+pub use trace::{Premise, Trace};
 
 use crate::base::{NodeId, Signal};
 

@@ -7,7 +7,7 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::{Answer, Circuit, Term};
+use super::{Answer, Circuit, Term, Trace};
 use crate::base::{Marks, NodeId, Signal};
 
 /// The end of a linked list.
@@ -44,6 +44,20 @@ pub(super) struct Variable {
     pub seen: bool,
 }
 
+impl Variable {
+    /// A literal of this variable, as the circuit names it.
+    pub fn named(&self, literal: Signal) -> Signal {
+        self.node.signal() ^ literal.is_complemented()
+    }
+}
+
+/// The lengths of the solver's lists when a decision was made.
+#[derive(Clone, Copy)]
+pub(super) struct Decision {
+    pub trail: usize,
+    justified: usize,
+}
+
 #[derive(Default)]
 pub struct Solver {
     numbers: Marks,
@@ -55,8 +69,7 @@ pub struct Solver {
     pub(super) truth: Vec<bool>,
     pub(super) trail: Vec<Signal>,
     propagated: usize,
-    /// The lengths of `trail` and `justified` when each decision was made.
-    pub(super) decisions: Vec<(usize, usize)>,
+    pub(super) decisions: Vec<Decision>,
     /// Gates with a value that their inputs may not yet force: the most active first, then the highest.
     frontier: BinaryHeap<(u64, NodeId)>,
     justified: Vec<NodeId>,
@@ -67,9 +80,20 @@ pub struct Solver {
     pub(super) learnt: Vec<Signal>,
     pub(super) reasons: Vec<Signal>,
     work: usize,
+    pub(super) is_traced: bool,
+    pub(super) trace: Trace,
 }
 
 impl Solver {
+    /// A solver that writes down how it reaches each unsatisfiable answer.
+    pub fn traced() -> Solver {
+        Solver { is_traced: true, ..Solver::default() }
+    }
+
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
     /// Forgets the circuit. Needed before the first question, and whenever a gate that was read has changed.
     pub fn reset(&mut self) {
         self.numbers.clear();
@@ -83,6 +107,7 @@ impl Solver {
         self.justified.clear();
         self.arena.clear();
         self.watches.clear();
+        self.trace.clear();
         self.bump = 1.0;
         self.number(Signal::FALSE, 0);
         self.assign(Signal::TRUE, Cause::Decision);
@@ -103,7 +128,13 @@ impl Solver {
                 conflicts_left = conflicts_left.saturating_sub(1);
             } else if let Some(&assumed) = assumptions.get(self.decisions.len()) {
                 let assumed = self.number(assumed, circuit.rank(assumed.node()));
+                if self.is_traced && self.decisions.is_empty() {
+                    self.note_units();
+                }
                 if self.holds(!assumed) {
+                    if self.is_traced {
+                        self.note_refutation(!assumed, assumptions);
+                    }
                     return Answer::Unsatisfiable;
                 }
                 self.decide(assumed);
@@ -181,14 +212,14 @@ impl Solver {
     }
 
     fn decide(&mut self, literal: Signal) {
-        self.decisions.push((self.trail.len(), self.justified.len()));
+        self.decisions.push(Decision { trail: self.trail.len(), justified: self.justified.len() });
         if !self.holds(literal) {
             self.assign(literal, Cause::Decision);
         }
     }
 
     pub(super) fn backtrack(&mut self, level: usize) {
-        let Some(&(trail, justified)) = self.decisions.get(level) else { return };
+        let Some(&Decision { trail, justified }) = self.decisions.get(level) else { return };
         self.decisions.truncate(level);
         for literal in self.trail.drain(trail..) {
             self.truth[literal.code()] = false;

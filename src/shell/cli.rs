@@ -79,6 +79,7 @@ pub fn run_command_line() -> ExitCode {
 fn run(shell: &mut Shell, line: &CommandLine, waiting: &AtomicBool) -> Result<()> {
     let script: Vec<String> = line.file.iter().chain(&line.arguments).cloned().collect();
     let stays = line.interactive || line.commands.is_empty() && script.is_empty();
+    shell.ends_at_error = !stays || !io::stdin().is_terminal();
     let batch = shell.watched(|shell| {
         start_up_files().iter().filter(|_| !line.skip_start_up).try_for_each(|file| shell.run_script(file, &[]))?;
         line.commands.iter().try_for_each(|commands| shell.run_text(commands, None, 1))?;

@@ -129,6 +129,9 @@ impl Shell {
             self.state = before;
             self.history[first_record..].iter_mut().for_each(|record| record.succeeded = false);
         }
+        if self.nesting.depth == 0 {
+            self.state.saved.extend(self.rescued.take());
+        }
         outcome
     }
 

@@ -10,6 +10,7 @@ mod prompt;
 mod script;
 mod state;
 mod table;
+mod unproven;
 
 use std::io::Write;
 use std::time::Instant;
@@ -17,7 +18,7 @@ use std::time::Instant;
 pub use cli::run_command_line;
 use console::Console;
 use indexmap::IndexMap;
-use state::State;
+use state::{Current, State};
 use table::Command;
 
 use crate::base::{Control, Result};
@@ -35,6 +36,10 @@ pub struct Shell {
     echo: bool,
     /// A person is typing at the prompt.
     interactive: bool,
+    /// A failed command ends the program.
+    ends_at_error: bool,
+    /// A network that is to be saved under this name once the failed command has been taken back.
+    rescued: Option<(String, Current)>,
     quitting: bool,
     last_timed: Instant,
 }
@@ -51,6 +56,8 @@ impl Shell {
             nesting: dispatch::Nesting::default(),
             echo: false,
             interactive: false,
+            ends_at_error: false,
+            rescued: None,
             quitting: false,
             last_timed: Instant::now(),
         }

@@ -16,6 +16,8 @@ pub struct Current {
     pub design: Design,
     /// The network as it was last read.
     pub reference: Design,
+    /// It comes from a search whose proof did not end, and `verify` has not made up for that.
+    pub is_unproven: bool,
 }
 
 #[derive(Clone, Default)]
@@ -55,7 +57,7 @@ impl State {
     }
 
     pub fn start_from(&mut self, design: Design) {
-        self.replace(Current { reference: design.clone(), design });
+        self.replace(Current { reference: design.clone(), design, is_unproven: false });
     }
 
     pub fn undo(&mut self) -> Result<()> {

@@ -37,8 +37,7 @@ pub fn without_useless_inputs(gate: &Gate) -> Gate {
 /// The first `max` ON critical vectors, which are the least true ones and Kuo's critical-effect vectors; or the OFF
 /// critical vectors, which are the greatest false ones.
 pub fn critical_vectors(gate: &Gate, value: bool, max: usize) -> Vec<Vec<bool>> {
-    let mut order: Vec<usize> = (0..gate.fanin()).collect();
-    order.sort_by_key(|&place| -gate.terms[place].weight);
+    let order = gate.heaviest_first();
     let weight = |depth: usize| gate.terms[order[depth]].weight;
     let mut rest = vec![0; order.len() + 1];
     (0..order.len()).rev().for_each(|depth| rest[depth] = rest[depth + 1] + weight(depth));

@@ -37,9 +37,12 @@ impl Diagram {
 
     /// Tests the heaviest input first. Gives `None` past `max_nodes`.
     pub fn of(gate: &Gate, max_nodes: usize) -> Option<Diagram> {
+        Diagram::in_order(gate, &gate.heaviest_first(), max_nodes)
+    }
+
+    /// Tests the inputs at the places that `order` lists.
+    pub fn in_order(gate: &Gate, order: &[usize], max_nodes: usize) -> Option<Diagram> {
         const FAR: i64 = i64::MAX / 2;
-        let mut order: Vec<usize> = (0..gate.fanin()).collect();
-        order.sort_by_key(|&place| -gate.terms[place].weight);
         let mut rest = vec![0; order.len() + 1];
         (0..order.len()).rev().for_each(|depth| rest[depth] = rest[depth + 1] + gate.terms[order[depth]].weight);
         // From a depth and the top of an interval of thresholds to its bottom and its node.
@@ -79,24 +82,25 @@ impl Diagram {
     }
 
     /// Computes each node from the constants up; `branch` gets a place and the low and high results.
-    pub fn fold<T: Copy>(&self, constants: [T; 2], mut branch: impl FnMut(usize, T, T) -> T) -> T {
-        self.fold_all(constants, &mut branch)[self.root as usize]
-    }
-
-    fn fold_all<T: Copy>(&self, constants: [T; 2], branch: &mut impl FnMut(usize, T, T) -> T) -> Vec<T> {
+    pub fn fold_all<T>(&self, constants: [T; 2], mut branch: impl FnMut(usize, &T, &T) -> T) -> Vec<T> {
         let mut results = Vec::with_capacity(self.branches.len() + 2);
         results.extend(constants);
         for node in &self.branches {
-            results.push(branch(node.place as usize, results[node.low as usize], results[node.high as usize]));
+            results.push(branch(node.place as usize, &results[node.low as usize], &results[node.high as usize]));
         }
         results
+    }
+
+    /// As [`Diagram::fold_all`], for the root alone.
+    pub fn fold<T>(&self, constants: [T; 2], branch: impl FnMut(usize, &T, &T) -> T) -> T {
+        self.fold_all(constants, branch).swap_remove(self.root as usize)
     }
 
     /// For each node, how far above the least possible sum its lightest vector of `value` lies, and whether that
     /// vector takes the high branch.
     fn excesses<W: Weight>(&self, weight: impl Fn(usize) -> W, value: bool) -> Vec<Option<(W, bool)>> {
         let constants = [!value, value].map(|wanted| wanted.then_some((W::default(), false)));
-        self.fold_all(constants, &mut |place, low, high| {
+        self.fold_all(constants, |place, low, high| {
             let low = low.map(|(excess, _)| (excess + positive_part(-weight(place)), false));
             let high = high.map(|(excess, _)| (excess + positive_part(weight(place)), true));
             if high.is_some_and(|high| low.is_none_or(|low| high.0 < low.0)) { high } else { low }
@@ -112,16 +116,29 @@ impl Diagram {
         })
     }
 
+    /// Under other weights: the places that the lightest vector of `value` has to fix, with their values.
+    pub fn lightest_path(&self, weight: impl Fn(usize) -> f64, value: bool) -> Option<Vec<(usize, bool)>> {
+        let excesses = self.excesses(weight, value);
+        let mut path = Vec::new();
+        let mut node = self.root as usize;
+        while node > 1 {
+            let branch = self.branches[node - 2];
+            let (_, is_high) = excesses[node]?;
+            path.push((branch.place as usize, is_high));
+            node = if is_high { branch.high } else { branch.low } as usize;
+        }
+        (node == usize::from(value)).then_some(path)
+    }
+
     /// Under other weights, none negative: the heaviest false vector or the lightest true one, of up to 64 inputs.
     pub fn boundary_vector(&self, weights: &[f64], value: bool) -> Option<u64> {
-        let excesses = self.excesses(|place| if value { weights[place] } else { -weights[place] }, value);
-        let (mut vector, mut node) = (if value { 0 } else { u64::MAX >> (64 - weights.len()) }, self.root as usize);
-        while node > 1 {
-            let (branch, (_, high)) = (self.branches[node - 2], excesses[node]?);
-            vector = vector & !(1 << branch.place) | u64::from(high) << branch.place;
-            node = if high { branch.high } else { branch.low } as usize;
+        let mut vector = if value { 0 } else { u64::MAX >> (64 - weights.len()) };
+        for (place, is_high) in
+            self.lightest_path(|place| if value { weights[place] } else { -weights[place] }, value)?
+        {
+            vector = vector & !(1 << place) | u64::from(is_high) << place;
         }
-        (node == usize::from(value)).then_some(vector)
+        Some(vector)
     }
 
     /// For each of `fanin` inputs, whether it ever matters.

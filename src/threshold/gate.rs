@@ -66,6 +66,17 @@ impl Gate {
         }
     }
 
+    /// Whether it needs every input.
+    pub(crate) fn is_and(&self) -> bool {
+        let sow = self.sow();
+        self.weights().all(|weight| sow - weight < self.threshold)
+    }
+
+    /// Whether any input is enough.
+    pub(crate) fn is_or(&self) -> bool {
+        self.weights().all(|weight| weight >= self.threshold)
+    }
+
     /// The weights on uncomplemented nodes, and the threshold that goes with them.
     pub(crate) fn signed(&self) -> (Vec<(NodeId, i64)>, i64) {
         let signed =
@@ -102,6 +113,13 @@ impl Gate {
         self.weights().max().unwrap_or(0)
     }
 
+    /// The places of the inputs, by falling weight.
+    pub(crate) fn heaviest_first(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.fanin()).collect();
+        order.sort_by_key(|&place| -self.terms[place].weight);
+        order
+    }
+
     pub(crate) fn cost(&self) -> i64 {
         self.sow() + self.threshold
     }
@@ -111,12 +129,37 @@ impl Gate {
     }
 
     /// The output on 64 vectors at once.
+    ///
+    /// The sums are held in binary, one word for each digit. They start at a power of two less the threshold, so the
+    /// output is whether a carry ever leaves the top digit.
     pub(crate) fn simulate(&self, word: impl Fn(Signal) -> u64) -> u64 {
-        let mut sums = [0i64; 64];
-        for term in &self.terms {
-            ones(word(term.signal)).for_each(|lane| sums[lane] += term.weight);
+        if self.threshold <= 0 {
+            return u64::MAX;
         }
-        sums.iter().rev().fold(0, |output, &sum| output << 1 | u64::from(sum >= self.threshold))
+        if let [first, second] = self.terms[..]
+            && first.weight == 1
+            && second.weight == 1
+            && self.threshold == 2
+        {
+            return word(first.signal) & word(second.signal);
+        }
+        let capacity = (self.threshold as u64).next_power_of_two();
+        let start = capacity - self.threshold as u64;
+        let mut digits: SmallVec<[u64; 8]> =
+            (0..capacity.ilog2()).map(|digit| 0u64.wrapping_sub(start >> digit & 1)).collect();
+        let mut output = 0;
+        for term in &self.terms {
+            let input = word(term.signal);
+            for lowest in ones(term.weight as u64) {
+                let mut carry = input;
+                for digit in digits.iter_mut().skip(lowest) {
+                    *digit ^= carry;
+                    carry &= !*digit;
+                }
+                output |= carry;
+            }
+        }
+        output
     }
 
     /// The gate of the complemented function, by De Morgan's law.
@@ -162,11 +205,26 @@ impl Gate {
 
     /// The gate with one input a node, in the order of the nodes.
     pub(crate) fn merged(&self) -> Gate {
-        let (mut inputs, threshold) = self.signed();
-        inputs.sort_unstable();
-        let totals = inputs.chunk_by(|first, second| first.0 == second.0);
-        Gate::new(totals.map(|same| (same[0].0.signal(), same.iter().map(|input| input.1).sum())), threshold)
-            .without_constants()
+        let mut gate = self.clone();
+        gate.terms.sort_unstable();
+        // Once sorted, an input's complement comes after it. Together they give the lesser weight in any case.
+        gate.terms.dedup_by(|later, kept| {
+            if later.signal == kept.signal {
+                kept.weight += later.weight;
+            } else if later.signal == !kept.signal {
+                gate.threshold -= kept.weight.min(later.weight);
+                kept.signal = if later.weight > kept.weight { later.signal } else { kept.signal };
+                kept.weight = (kept.weight - later.weight).abs();
+            }
+            later.signal.node() == kept.signal.node()
+        });
+        gate.without_constants()
+    }
+
+    /// The merged gate, with wiring in its one form.
+    pub(crate) fn normalised(&self) -> Gate {
+        let gate = self.merged();
+        gate.as_wire().map_or(gate, Gate::wire)
     }
 
     pub(crate) fn repeats_a_node(&self) -> bool {

@@ -1,15 +1,38 @@
-//! Equivalence checking. It starts from the two designs alone, and trusts nothing that a pass has said.
+//! Equivalence checking. It takes the steps that led to a design as hints, and trusts nothing that a pass has said.
+//!
+//! `route` picks the pairs of networks to compare, and `link` proves one pair by sweeping. What the search finds is
+//! checked by the `kernel`, whose entries `certificate` writes out for VeriPB.
 
-mod gates;
+mod certificate;
+mod effort;
+mod guess;
+mod kernel;
+mod link;
 mod miter;
+mod outside;
 mod pairing;
+mod prover;
+mod replay;
+mod route;
+mod sums;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod window;
 
 use std::fmt;
+use std::sync::Arc;
 
-use crate::base::{Control, Result, bail};
-use crate::network::{Design, Logic, Network};
-use miter::Outcome;
+use effort::Setting;
+pub(crate) use kernel::gate_constraints;
+use link::Outcome;
+pub(crate) use miter::Miter;
 pub(crate) use pairing::Pairing;
+use route::End;
+use sweep::Counterexample;
+
+use crate::base::{Control, Error, Result};
+use crate::network::Design;
 
 /// How to compare two designs.
 #[derive(Clone, Debug)]
@@ -17,7 +40,8 @@ pub(crate) use pairing::Pairing;
 pub struct VerifyOptions {
     /// Match ports by position instead of by name.
     pub by_order: bool,
-    /// The most SAT conflicts to spend on one output before giving up; 0 means no limit.
+    /// The most SAT conflicts to spend on one output before giving up, which bounds the other methods' work in
+    /// proportion; 0 means no limit.
     pub conflicts: usize,
     /// Stops the check from another thread.
     pub control: Control,
@@ -74,28 +98,76 @@ impl fmt::Display for Verdict {
 
 /// Proves two designs equal or finds a vector on which they differ. Latches are cut: their outputs count as inputs
 /// and their inputs as outputs. It is an error if the ports do not match.
+///
+/// A design remembers the steps that led to it, and the proof takes them one by one where that is quicker.
 pub fn verify(first: &Design, second: &Design, options: &VerifyOptions) -> Result<Verdict> {
-    let pairing = Pairing::of(&first.ports, &second.ports, options.by_order)?;
-    let control = &options.control;
-    let (aig, places) = match (&first.logic, &second.logic) {
-        (Logic::Threshold(first), Logic::Threshold(second)) => {
-            let (joint, places): (Network, Vec<usize>) = gates::unmatched(first, second, &pairing, control)?;
-            (joint.to_aig(control)?, places)
-        }
-        _ => (miter::join(&*first.aig(control)?, &*second.aig(control)?, &pairing), (0..pairing.roots.len()).collect()),
+    let question = Question::new(first, second, options)?;
+    question.verdict(question.decide(false)?)
+}
+
+/// A verdict and, if it is [`Verdict::Equivalent`], VeriPB's proof that the designs' [`Miter`] has no solution.
+pub(crate) fn verify_with_proof(
+    first: &Design,
+    second: &Design,
+    options: &VerifyOptions,
+) -> Result<(Verdict, Option<String>)> {
+    let question = Question::new(first, second, options)?;
+    // The quicker search comes first, since it also finds differences and tells which methods are missed.
+    let methods = match question.decide(false)? {
+        Outcome::Equal(equality) => equality.methods().clone(),
+        outcome => return Ok((question.verdict(outcome)?, None)),
     };
-    let output = |pair: usize| first.ports.roots().nth(pairing.roots[places[pair]].0).unwrap_or_default().to_owned();
-    match miter::decide(aig, options.conflicts, control)? {
-        Outcome::Equal => Ok(Verdict::Equivalent),
-        Outcome::Unknown(pair) => Ok(Verdict::Undecided { output: output(pair) }),
-        Outcome::Different(pair, vector) => {
-            let (ours, theirs) = pairing.roots[places[pair]];
-            let value = first.simulate(|source| u64::from(vector[source]))[ours] & 1;
-            if value == second.simulate(|source| u64::from(vector[pairing.sources[source].position()]))[theirs] & 1 {
-                bail!("internal fault: a counterexample for output {} does not hold; please report this", output(pair));
+    match question.decide(true)? {
+        Outcome::Equal(equality) => {
+            let miter = Miter::of(first, second, &question.pairing);
+            Ok((Verdict::Equivalent, Some(certificate::write(&miter, &equality, &options.control)?)))
+        }
+        Outcome::Unknown(_) if !methods.is_empty() => {
+            let names: Vec<String> = methods.iter().map(ToString::to_string).collect();
+            Err(Error::Uncertified(names.join(" and ")))
+        }
+        outcome => Ok((question.verdict(outcome)?, None)),
+    }
+}
+
+struct Question<'a> {
+    first: &'a Design,
+    second: &'a Design,
+    pairing: Pairing,
+    options: &'a VerifyOptions,
+}
+
+impl<'a> Question<'a> {
+    fn new(first: &'a Design, second: &'a Design, options: &'a VerifyOptions) -> Result<Question<'a>> {
+        Ok(Question { first, second, pairing: Pairing::of(&first.ports, &second.ports, options.by_order)?, options })
+    }
+
+    fn decide(&self, is_certified: bool) -> Result<Outcome> {
+        let first = End { sketch: Arc::new(self.first.sketch()), trail: self.first.trail().clone() };
+        let second = if self.pairing.is_in_order() {
+            End { sketch: Arc::new(self.second.sketch()), trail: self.second.trail().clone() }
+        } else {
+            End { sketch: Arc::new(self.pairing.reordered(&self.second.sketch())), trail: Default::default() }
+        };
+        let conflicts = if self.options.conflicts == 0 { usize::MAX } else { self.options.conflicts };
+        route::decide(&first, &second, &Setting { conflicts, is_certified, control: self.options.control.clone() })
+    }
+
+    fn verdict(&self, outcome: Outcome) -> Result<Verdict> {
+        let name = |root: usize| self.first.ports.roots().nth(root).unwrap_or_default().to_owned();
+        match outcome {
+            Outcome::Equal(_) => Ok(Verdict::Equivalent),
+            Outcome::Unknown(root) => Ok(Verdict::Undecided { output: name(root) }),
+            Outcome::Different(Counterexample { root, vector }) => {
+                let ours = self.first.simulate(|source| vector[source].into());
+                let theirs = self.second.simulate(|source| vector[self.pairing.sources[source].position()].into());
+                let value = ours[root] & 1;
+                if self.pairing.roots.iter().zip(theirs).any(|(&own, other)| own == root && other & 1 == value) {
+                    return Err(Error::Fault(format!("a counterexample for output {} does not hold", name(root))));
+                }
+                let vector = self.first.ports.sources().map(str::to_owned).zip(vector).collect();
+                Ok(Verdict::Different { output: name(root), vector, value: value == 1 })
             }
-            let vector = first.ports.sources().map(str::to_owned).zip(vector).collect();
-            Ok(Verdict::Different { output: output(pair), vector, value: value == 1 })
         }
     }
 }

@@ -4,12 +4,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::names::brief_list;
 use crate::base::{Init, Latch, Ports, Result, Signal, bail};
+use crate::network::Network;
+use crate::trail::Sketch;
 
 pub struct Pairing {
     /// For each source of the second design, that of the first.
     pub sources: Vec<Signal>,
-    /// Positions of roots in the first design and in the second.
-    pub roots: Vec<(usize, usize)>,
+    /// For each root of the second design, the position of that of the first.
+    pub roots: Vec<usize>,
 }
 
 /// A latch is known by its output's name, since the name of its input differs from one format to the next.
@@ -41,7 +43,22 @@ impl Pairing {
         let starts = [0, first.outputs.len(), first.outputs.len() + first.latches.len()];
         let ours =
             matched[1..].iter().zip(starts).flat_map(|(places, start)| places.iter().map(move |place| start + place));
-        Ok(Pairing { sources, roots: ours.zip(0..).collect() })
+        Ok(Pairing { sources, roots: ours.collect() })
+    }
+
+    pub fn is_in_order(&self) -> bool {
+        self.sources.is_sorted() && self.roots.is_sorted()
+    }
+
+    /// The second design's logic, with its sources and roots in the order of the first.
+    pub fn reordered(&self, second: &Sketch) -> Sketch {
+        let mut network = Network::new(second.inputs);
+        let images = network.splice(&Network::of_sketch(second), &self.sources);
+        network.roots = vec![Signal::FALSE; self.roots.len()];
+        for (&place, root) in self.roots.iter().zip(&second.roots) {
+            network.roots[place] = root.through(&images);
+        }
+        network.sketch()
     }
 
     /// The latches of the first design whose initial value, type or clock contradicts that in the second.

@@ -1,5 +1,6 @@
 //! Yield under variation.
 
+use crate::model::wide_gate;
 use crate::workspace::Workspace;
 
 /// The ends of the confidence interval, in percent.
@@ -25,4 +26,25 @@ fn a_wider_margin_raises_the_yield() {
 fn the_yield_of_one_gate_is_what_integration_gives() {
     let [low, high] = interval(&Workspace::empty().ok("read_truth 8; tl_map; tl_yield --sigma 0.3 -n 20000"));
     assert!(low < 63.51 && 63.51 < high && high - low < 2.0, "{low} {high}");
+}
+
+#[test]
+fn a_wide_gate_is_judged_from_its_weights() {
+    let workspace = Workspace::empty();
+    workspace.write("wide.th", wide_gate(256, 127).text());
+    let run = |sigma: f64| workspace.run(&format!("read wide.th; tl_yield --sigma {sigma} -n 40"));
+    assert!(run(0.003).out.contains("40 of 40 circuits work"));
+    let mixed = run(0.005);
+    let [low, high] = interval(&mixed.out);
+    assert!(low > 5.0 && high < 95.0 && mixed.err.is_empty(), "{mixed:?}");
+    assert!(run(0.05).out.contains(" 0 of 40 circuits work") && run(0.05).err.is_empty());
+}
+
+#[test]
+fn the_interval_covers_circuits_that_stay_unproven() {
+    let workspace = Workspace::empty();
+    workspace.write("wide.th", wide_gate(100, 1_000_000).text());
+    let run = workspace.run("read wide.th; tl_yield --sigma 0.5 -n 20");
+    assert!(run.err.contains("20 of the other circuits showed no fault"), "{run:?}");
+    assert_eq!(interval(&run.out), [0.0, 100.0]);
 }

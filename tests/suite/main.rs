@@ -1,6 +1,7 @@
 //! Tests of the product from the outside. Those that need other programs are ignored, and `.ci/run` runs them.
 
 mod api;
+mod certificates;
 mod command_line;
 mod devices;
 mod faulty_files;

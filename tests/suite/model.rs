@@ -119,3 +119,46 @@ pub fn networks() -> impl Strategy<Value = Model> {
         model
     })
 }
+
+fn one_gate(weights: Vec<i64>, threshold: i64) -> Model {
+    let inputs: Vec<String> = (0..weights.len()).map(|i| format!("x{i}")).collect();
+    let gate = Gate { name: "y".into(), inputs: inputs.iter().cloned().zip(weights).collect(), threshold };
+    Model { inputs, outputs: vec!["y".into()], gates: vec![gate], ..Model::default() }
+}
+
+pub fn majority(inputs: usize) -> Model {
+    one_gate(vec![1; inputs], inputs as i64 / 2 + 1)
+}
+
+/// Scattered weights of either sign up to `most`, the first one negative.
+pub fn wide_gate(inputs: usize, most: i64) -> Model {
+    let scattered = |i: u64| (i + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23).wrapping_mul(2 * i + 3) >> 1;
+    let weights: Vec<i64> =
+        (0..inputs as u64).map(|i| (1 + scattered(i) as i64 % most) * if i % 3 == 0 { -1 } else { 1 }).collect();
+    let threshold = weights.iter().sum::<i64>() / 2;
+    one_gate(weights, threshold)
+}
+
+/// The majority of 2ⁿ − 1 inputs, as the last carry of a tree of full adders.
+pub fn adder_tree(inputs: usize) -> Model {
+    let mut model = Model { gates: Vec::new(), ..majority(inputs) };
+    let mut column = model.inputs.clone();
+    while column.len() > 1 {
+        let mut carries = Vec::new();
+        while column.len() > 1 {
+            let bits: Vec<_> = column.drain(..3).map(|bit| (bit, 1)).collect();
+            let [carry, sum] = ["c", "s"].map(|kind| format!("{kind}{}", model.gates.len()));
+            model.gates.push(Gate { name: carry.clone(), inputs: bits.clone(), threshold: 2 });
+            model.gates.push(Gate {
+                name: sum.clone(),
+                inputs: [bits, vec![(carry.clone(), -2)]].concat(),
+                threshold: 1,
+            });
+            column.push(sum);
+            carries.push(carry);
+        }
+        column = carries;
+    }
+    model.gates.push(Gate { name: "y".into(), inputs: vec![(column.remove(0), 1)], threshold: 1 });
+    model
+}

@@ -61,3 +61,16 @@ fn an_error_or_ctrl_c_leaves_the_network_as_it_was() {
     terminal.exp_eof().unwrap();
     assert_eq!(workspace.read("before.th"), workspace.read("after.th"));
 }
+
+#[test]
+fn a_network_whose_proof_is_undecided_can_be_loaded_and_stays_marked_until_it_is_proven() {
+    let workspace = Workspace::new();
+    let (terminal, prompt) = (&mut start(&workspace), "tlsyn multiplier8> ");
+    type_keys(terminal, "read benchmarks/multiplier8.blif; time tl_synth -E 1 --conflicts 1\r", &["`load unproven`"]);
+    type_keys(terminal, "", &["undecided", prompt]);
+    type_keys(terminal, "print_stats\r", &["ands ", prompt]);
+    type_keys(terminal, "load unproven; tl_simplify; write marked.th\r", &["gates ", "not proven", prompt]);
+    type_keys(terminal, "verify; write proven.th; quit\r", &["equivalent"]);
+    terminal.exp_eof().unwrap();
+    assert_eq!(workspace.read("marked.th").split_once("reference\n").unwrap().1, workspace.read("proven.th"));
+}

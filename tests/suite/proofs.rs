@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use crate::model::{Gate, networks};
+use crate::model::{Gate, adder_tree, majority, networks, wide_gate};
 use crate::workspace::{Workspace, seeded};
 
 proptest! {
@@ -79,4 +79,40 @@ fn latches_that_start_differently_get_a_warning() {
     }
     assert!(workspace.run("verify 0.blif 1.blif").err.contains("differ in initial value, type or clock: q"));
     assert_eq!(workspace.run("verify 0.blif 3.blif").err, "");
+}
+
+#[test]
+fn an_adder_tree_is_proven_equal_to_one_majority_gate() {
+    let workspace = Workspace::empty();
+    let mut gate = majority(63);
+    workspace.write("tree.th", adder_tree(63).text());
+    workspace.write("gate.th", gate.text());
+    workspace.ok("read tree.th; optimize; write tree.aig; verify tree.aig gate.th; verify gate.th tree.th");
+    gate.gates[0].inputs[40].1 = 2;
+    workspace.write("gate.th", gate.text());
+    assert!(workspace.error("verify tree.aig gate.th").contains("not equivalent"));
+}
+
+/// With so few conflicts, only the steps can give these proofs.
+#[test]
+fn a_later_verify_follows_the_steps_of_either_network() {
+    let workspace = Workspace::empty();
+    workspace.write("wide.th", wide_gate(24, 127).text());
+    let verify = "verify --conflicts 100";
+    workspace.ok(&format!(
+        "read wide.th; save start; tl_map -m cut; tl_resub --rounds 6; {verify}; {verify} wide.th; save first; write first.th
+         load start; tl_map -K 3; tl_combine; {verify} first; {verify} start first"
+    ));
+    assert!(workspace.error("verify --conflicts 100 wide.th first.th").contains("undecided"));
+}
+
+#[test]
+fn a_network_whose_proof_is_undecided_is_kept_in_a_file_and_marked() {
+    let workspace = Workspace::new();
+    workspace.write("unproven.th", "the user's own");
+    let message = workspace.error("read benchmarks/multiplier8.blif; tl_synth -E 1 --conflicts 1; write out.th");
+    assert!(message.contains("undecided") && message.contains("`read unproven_2.th`"), "{message}");
+    assert!(workspace.read("unproven_2.th").starts_with("# UNPROVEN") && !workspace.path("out.th").exists());
+    assert_eq!(workspace.read("unproven.th"), "the user's own");
+    workspace.ok("verify unproven_2.th benchmarks/multiplier8.blif");
 }

@@ -10,7 +10,7 @@ use super::moves::{Move, Proposer};
 use super::search::Memory;
 use super::workbench::{Proof, Workbench};
 use crate::base::{Control, NodeId, Random, Result};
-use crate::network::{Editor, Network};
+use crate::network::{Checkpoint, Network};
 use crate::opt::partition::Schedule;
 use crate::threshold::Catalog;
 
@@ -34,7 +34,7 @@ struct Annealer<'a> {
     temperature: f32,
     debts: Vec<usize>,
     /// The least area so far, and its network if the walk has since gone uphill.
-    best: (i64, Option<Editor>),
+    best: (i64, Option<Checkpoint>),
 }
 
 /// Makes `sweeps` passes over the gates, cooling as it goes. Returns the smallest network that it met.
@@ -69,8 +69,13 @@ pub fn anneal(
             annealer.shift_wires(node);
         }
     }
-    let Annealer { best: (least, earlier), bench, .. } = annealer;
-    Ok(earlier.filter(|_| least < bench.area).unwrap_or(bench.editor).finish(catalog))
+    let Annealer { best: (least, earlier), mut bench, .. } = annealer;
+    if let Some(checkpoint) = earlier
+        && least < bench.area
+    {
+        bench.editor.restore(checkpoint);
+    }
+    Ok(bench.editor.finish(catalog))
 }
 
 impl Annealer<'_> {
@@ -141,7 +146,7 @@ impl Annealer<'_> {
                 Proof::TooHard => return false,
                 Proof::Holds => {
                     if area > 0 && self.bench.area <= self.best.0 {
-                        self.best = (self.bench.area, Some(self.bench.editor.clone()));
+                        self.best = (self.bench.area, Some(self.bench.editor.checkpoint()));
                     }
                     self.bench.commit(change);
                     return true;

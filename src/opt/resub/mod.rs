@@ -44,7 +44,7 @@ pub fn resub(network: &Network, options: Resub, catalog: &Catalog, control: &Con
                 anneal::anneal(&region.network, region.schedule.as_ref(), options, catalog, &mut random, control)?;
             control.advance(1)
         })?;
-        network = partition::join(&network, &regions, catalog);
+        network = partition::join(&network, regions, catalog);
     }
     Ok(network)
 }

@@ -99,7 +99,7 @@ impl<'a> Workbench<'a> {
                 bench.simulator.run(gate, bench.diagrams[node].as_ref(), |signal| bench.patterns.of(signal)),
             );
         }
-        bench.unused = (network.node_count()..Nodes::CAPACITY).map(|_| bench.editor.add(Gate::default())).collect();
+        bench.unused = (network.node_count()..Nodes::CAPACITY).map(|_| bench.editor.add_spare()).collect();
         schedule
             .iter()
             .flat_map(|schedule| schedule.arrivals.iter().enumerate())

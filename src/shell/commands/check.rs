@@ -1,6 +1,6 @@
 //! Proof and simulation.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use colored::Color;
@@ -8,6 +8,7 @@ use colored::Color;
 use crate::base::names::{brief_list, suggest};
 use crate::base::{Random, Result, bail};
 use crate::device::{Variation, estimate_yield};
+use crate::io::certify;
 use crate::logic::Truth;
 use crate::network::Design;
 use crate::shell::flags::{count, non_negative};
@@ -23,9 +24,42 @@ struct Verify {
     /// Match ports by position, not by name
     #[arg(long, short = 'n')]
     by_order: bool,
-    /// Give up on an output after this many SAT conflicts; 0 means never
+    #[command(flatten)]
+    proof: ProofFlags,
+}
+
+#[derive(Args)]
+pub struct ProofFlags {
+    /// Give up on an output after this many SAT conflicts, or as much other work; 0 means never
     #[arg(long, value_name = "N", default_value_t = VerifyOptions::default().conflicts, value_parser = count)]
     conflicts: usize,
+    /// Write a certificate, which `veripb STEM.opb STEM.pbp` checks
+    #[arg(long, value_name = "STEM", value_parser = stem)]
+    pub proof: Option<PathBuf>,
+}
+
+fn stem(text: &str) -> Result<PathBuf, String> {
+    let has_name = Path::new(text).file_name().is_some() && !text.ends_with(std::path::is_separator);
+    if has_name { Ok(text.into()) } else { Err("it must end in a name, to which .opb and .pbp are added".into()) }
+}
+
+impl Default for ProofFlags {
+    fn default() -> ProofFlags {
+        ProofFlags { conflicts: VerifyOptions::default().conflicts, proof: None }
+    }
+}
+
+impl ProofFlags {
+    /// The verdict, once the certificate is written if there is one.
+    pub fn verify(&self, shell: &Shell, first: &Design, second: &Design, by_order: bool) -> Result<Verdict> {
+        let options = VerifyOptions { by_order, conflicts: self.conflicts, control: shell.control.clone() };
+        let Some(stem) = &self.proof else { return verify(first, second, &options) };
+        let certified = certify(first, second, &options)?;
+        if let Some(certificate) = certified.certificate {
+            certificate.write(stem)?;
+        }
+        Ok(certified.verdict)
+    }
 }
 
 #[derive(Args)]
@@ -89,7 +123,7 @@ pub fn network_named(shell: &mut Shell, name: &str) -> Result<Design> {
     }
 }
 
-fn run_verify(shell: &mut Shell, Verify { networks, by_order, conflicts }: Verify) -> Result<()> {
+fn run_verify(shell: &mut Shell, Verify { networks, by_order, proof }: Verify) -> Result<()> {
     let (first, second) = match networks.as_slice() {
         [] => (shell.state.design()?, shell.state.current()?.reference.clone()),
         [other] => (shell.state.design()?, network_named(shell, other)?),
@@ -104,10 +138,15 @@ fn run_verify(shell: &mut Shell, Verify { networks, by_order, conflicts }: Verif
             .console
             .warn(format!("only the logic is compared; these latches differ in initial value, type or clock: {names}"));
     }
-    match verify(&first, &second, &VerifyOptions { by_order, conflicts, control: shell.control.clone() })? {
+    match proof.verify(shell, &first, &second, by_order)? {
         Verdict::Equivalent => shell.console.say(shell.console.paint("equivalent", Color::Green)),
         verdict @ Verdict::Undecided { .. } => bail!("{verdict}; --conflicts raises it"),
         verdict => bail!("{verdict}"),
+    }
+    if networks.is_empty()
+        && let Some(current) = &mut shell.state.current
+    {
+        current.is_unproven = false;
     }
     Ok(())
 }
@@ -181,7 +220,8 @@ fn run_yield(shell: &mut Shell, Yield { sigma, relative, trials, seed }: Yield) 
         Variation { sigma, relative, trials: trials as usize, seed },
         &shell.control,
     )?;
-    let (percent, (low, high)) = (|count: usize| 100.0 * count as f64 / found.trials as f64, found.interval());
+    let percent = |count: usize| 100.0 * count as f64 / found.trials as f64;
+    let (low, high) = found.interval().into_inner();
     let (share, working) = (percent(found.working), found.working);
     shell.console.say(format!(
         "yield {share:.2}% (95% confidence interval {:.2}% to {:.2}%): {working} of {trials} circuits work",
@@ -199,7 +239,7 @@ fn run_yield(shell: &mut Shell, Yield { sigma, relative, trials, seed }: Yield) 
     }
     if found.unproven > 0 {
         shell.console.warn(format!(
-            "{} of the circuits that count as failed showed no fault, but could not be proven right",
+            "{} of the other circuits showed no fault, but could not be proven right; the interval covers them",
             found.unproven
         ));
     }

@@ -8,7 +8,7 @@ use crate::base::Result;
 use crate::io::{self, Format, Rendered, Source, SpiceOptions, expression};
 use crate::network::Design;
 use crate::shell::table::Group;
-use crate::shell::{Command, Shell};
+use crate::shell::{Command, Shell, unproven};
 
 #[derive(Args)]
 struct File {
@@ -202,7 +202,13 @@ pub fn write(
 ) -> Result<()> {
     shell.control.begin("writing", 0);
     let design = shell.state.design()?;
-    let rendered = render(shell, &design)?;
+    let mut rendered = render(shell, &design)?;
+    if shell.state.current()?.is_unproven {
+        rendered.warnings.push(unproven::NOTICE.into());
+        if rendered.bytes.starts_with(b".model") {
+            rendered.bytes.splice(0..0, unproven::comment());
+        }
+    }
     shell.control.check()?;
     io::save(file, &rendered.bytes)?;
     rendered.warnings.iter().for_each(|warning| shell.console.warn(format!("{}: {warning}", file.display())));

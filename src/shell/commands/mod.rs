@@ -48,9 +48,9 @@ impl Shell {
     /// Makes a pass's result the current network, and prints one line of what changed.
     pub(super) fn conclude(&mut self, design: Design) -> Result<()> {
         self.control.check()?;
-        let Current { design: before, reference } = self.state.current()?.clone();
-        self.console.say(stats::change(&before, &design));
-        self.state.replace(Current { design, reference });
+        let before = self.state.current()?.clone();
+        self.console.say(stats::change(&before.design, &design));
+        self.state.replace(Current { design, ..before });
         Ok(())
     }
 

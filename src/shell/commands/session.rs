@@ -11,7 +11,7 @@ use crate::base::names::suggest;
 use crate::base::{Result, bail};
 use crate::shell::script::{is_name, parse_line, quote};
 use crate::shell::table::{Group, NoArguments};
-use crate::shell::{Command, Shell};
+use crate::shell::{Command, Shell, unproven};
 
 #[derive(Args)]
 struct Echo {
@@ -195,11 +195,10 @@ fn undo(shell: &mut Shell, _: NoArguments) -> Result<()> {
 
 fn list_saved(shell: &mut Shell) -> Result<()> {
     let width = shell.state.saved.keys().map(|name| name.chars().count()).max().unwrap_or(0).min(40);
-    shell
-        .state
-        .saved
-        .iter()
-        .for_each(|(name, saved)| shell.console.say(format!("{name:<width$}  {}", brief(&saved.design))));
+    for (name, saved) in &shell.state.saved {
+        let mark = if saved.is_unproven { ", unproven" } else { "" };
+        shell.console.say(format!("{name:<width$}  {}{mark}", brief(&saved.design)));
+    }
     Ok(())
 }
 
@@ -221,6 +220,9 @@ fn load(shell: &mut Shell, Saved { name }: Saved) -> Result<()> {
         )
     };
     shell.console.say(brief(&saved.design));
+    if saved.is_unproven {
+        shell.console.warn(unproven::NOTICE);
+    }
     shell.state.replace(saved);
     Ok(())
 }

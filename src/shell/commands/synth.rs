@@ -5,16 +5,18 @@ use std::path::PathBuf;
 use clap::Args;
 use colored::Color;
 
-use crate::base::{Result, bail};
+use super::check::ProofFlags;
+use crate::base::{Error, Result, bail};
 use crate::io;
 use crate::map::Objective;
 use crate::network::Design;
 use crate::opt::{self, SynthOptions};
 use crate::shell::flags::LimitFlags;
+use crate::shell::state::Current;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 use crate::threshold::Catalog;
-use crate::verify::{Verdict, VerifyOptions, verify};
+use crate::verify::Verdict;
 
 const MAX_SWEPT: usize = 200;
 
@@ -43,6 +45,8 @@ struct Synth {
     /// Show each step with its figures
     #[arg(short = 'v')]
     verbose: bool,
+    #[command(flatten)]
+    proof: ProofFlags,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -76,7 +80,7 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "tl_synth",
             Group::Map,
-            "Find the best threshold network within the limits, and prove it\nA threshold network that meets the limits never gets worse.",
+            "Find the best threshold network within the limits, and prove it\nA threshold network that meets the limits never gets worse.\nIf the proof does not end, the network that was found is kept apart, marked as unproven.",
             "read benchmarks/adder4.blif; tl_synth -K 4 -v",
             synth,
         ),
@@ -121,7 +125,7 @@ impl Aims {
             effort: self.effort,
             max_levels,
             seed: self.seed,
-            control: control.clone(),
+            control,
         };
         let result = opt::synth(design, &options, &mut |step| {
             if verbose {
@@ -134,23 +138,35 @@ impl Aims {
                 .console
                 .warn(format!("--max-levels {wanted} is not met: the shallowest network found has {levels} levels"));
         }
-        match (!self.no_verify)
-            .then(|| verify(&result, design, &VerifyOptions { by_order: true, control, ..VerifyOptions::default() }))
-            .transpose()?
-        {
-            None | Some(Verdict::Equivalent) => Ok(result),
-            Some(verdict @ Verdict::Undecided { .. }) => {
-                bail!("the result is dropped, since its proof is {verdict}; --no-verify keeps it")
-            }
-            Some(verdict) => bail!("internal fault, please report it: the result is dropped, since it is {verdict}"),
-        }
+        Ok(result)
     }
 }
 
-fn synth(shell: &mut Shell, Synth { aims, max_levels, verbose, limits }: Synth) -> Result<()> {
-    let (design, catalog) = (shell.state.design()?, limits.catalog(shell)?);
-    let result = aims.run(shell, &design, &catalog, max_levels, verbose)?;
-    shell.conclude_within(result, &catalog)?;
+/// A certificate is of the same claim as `write_opb --miter`, so its proof goes back to the reference.
+fn prove(shell: &Shell, result: &Design, flags: &ProofFlags) -> Result<()> {
+    let current = shell.state.current()?;
+    let source = if flags.proof.is_some() { &current.reference } else { &current.design };
+    match flags.verify(shell, result, source, true)? {
+        Verdict::Equivalent => Ok(()),
+        verdict @ Verdict::Undecided { .. } => bail!("the proof is {verdict}; --conflicts raises it"),
+        verdict => Err(Error::Fault(format!("the result is dropped, since it is {verdict}"))),
+    }
+}
+
+fn synth(shell: &mut Shell, Synth { aims, max_levels, verbose, proof, limits }: Synth) -> Result<()> {
+    if aims.no_verify && proof.proof.is_some() {
+        bail!("--proof and --no-verify contradict each other");
+    }
+    let current = shell.state.current()?.clone();
+    let catalog = limits.catalog(shell)?;
+    let result = aims.run(shell, &current.design, &catalog, max_levels, verbose)?;
+    let proven = if aims.no_verify { Ok(()) } else { prove(shell, &result, &proof) };
+    if let Err(error) = proven.and_then(|()| shell.conclude_within(result.clone(), &catalog)) {
+        if !matches!(error, Error::Fault(_)) {
+            shell.rescue(Current { design: result, is_unproven: true, ..current });
+        }
+        return Err(error);
+    }
     if !aims.no_verify {
         shell.console.say(shell.console.paint("equivalent", Color::Green));
     }
@@ -188,7 +204,11 @@ fn sweep(shell: &mut Shell, Sweep { fanin, sow, weight, max_levels, aims, files 
     let mut points = Vec::new();
     shell.console.say(aligned(&rows[0]));
     for (value, (catalog, max_levels)) in swept.iter().zip(runs) {
-        let figures = aims.run(shell, &design, &catalog, max_levels, false)?.mapped()?.figures();
+        let result = aims.run(shell, &design, &catalog, max_levels, false)?;
+        if !aims.no_verify {
+            prove(shell, &result, &ProofFlags::default())?;
+        }
+        let figures = result.mapped()?.figures();
         rows.push(
             [
                 u128::from(*value),

@@ -2,13 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Aig;
 use crate::base::{NodeId, Random, Signal};
 
 const RANDOM_WORDS: usize = 24;
 
-pub struct Classes<'a> {
-    aig: &'a Aig,
+/// Either kind of network.
+pub trait Simulated {
+    fn input_count(&self) -> usize;
+
+    /// Every node's value on 64 vectors.
+    fn simulate(&self, input_word: impl FnMut(usize) -> u64) -> Vec<u64>;
+}
+
+pub struct Classes<'a, N> {
+    network: &'a N,
     /// Nodes that share their class, in the order of the sweep.
     members: Vec<NodeId>,
     /// The first node of each node's class.
@@ -16,26 +23,30 @@ pub struct Classes<'a> {
     /// Each node's value on the all-zero vector: a node and its complement share a class.
     phases: Vec<bool>,
     merged: Vec<bool>,
+    /// For each leader, the other members of its class when it was last split.
+    followers: Vec<u32>,
     /// Counterexamples waiting to be simulated, packed into 64 vectors: the bits in use, and their values.
     pinned: Vec<(u64, u64)>,
     random: Random,
 }
 
-impl<'a> Classes<'a> {
+impl<'a, N: Simulated> Classes<'a, N> {
     /// `order` lists every node, the constant first.
-    pub fn new(aig: &'a Aig, order: Vec<NodeId>) -> Classes<'a> {
+    pub fn new(network: &'a N, order: Vec<NodeId>) -> Classes<'a, N> {
+        let node_count = order.len();
         let mut classes = Classes {
-            aig,
+            network,
             members: order,
-            leaders: vec![NodeId::CONSTANT; aig.node_count()],
-            phases: aig.simulate(|_| 0).into_iter().map(|word| word != 0).collect(),
-            merged: vec![false; aig.node_count()],
-            pinned: vec![(0, 0); aig.input_count()],
+            leaders: vec![NodeId::CONSTANT; node_count],
+            phases: network.simulate(|_| 0).into_iter().map(|word| word != 0).collect(),
+            merged: vec![false; node_count],
+            followers: Vec::new(),
+            pinned: vec![(0, 0); network.input_count()],
             random: Random::new(0),
         };
-        let mut signatures = vec![0u64; aig.node_count()];
+        let mut signatures = vec![0u64; node_count];
         for style in 0..RANDOM_WORDS {
-            let words = aig.simulate(|_| classes.random.skewed_word(style));
+            let words = network.simulate(|_| classes.random.skewed_word(style));
             for ((signature, word), &phase) in signatures.iter_mut().zip(words).zip(&classes.phases) {
                 *signature = Random::new(*signature ^ if phase { !word } else { word }).word();
             }
@@ -46,8 +57,17 @@ impl<'a> Classes<'a> {
 
     /// The earlier signal that this node may equal.
     pub fn candidate(&self, node: NodeId) -> Option<Signal> {
-        let leader = self.leaders[node];
-        (leader != node).then(|| leader.signal() ^ (self.phases[leader] != self.phases[node]))
+        self.alike(node, self.leaders[node]).filter(|leader| leader.node() != node)
+    }
+
+    /// The other node, in the phase in which it may equal this one, if they share a class.
+    pub fn alike(&self, node: NodeId, other: NodeId) -> Option<Signal> {
+        (self.leaders[node] == self.leaders[other]).then(|| other.signal() ^ (self.phases[other] != self.phases[node]))
+    }
+
+    /// The members of the node's class.
+    pub fn size(&self, node: NodeId) -> usize {
+        1 + self.followers[self.leaders[node]] as usize
     }
 
     pub fn set_merged(&mut self, node: NodeId) {
@@ -75,7 +95,7 @@ impl<'a> Classes<'a> {
 
     /// Splits the classes by the recorded counterexamples.
     pub fn refine(&mut self) {
-        let mut words = self.aig.simulate(|input| {
+        let mut words = self.network.simulate(|input| {
             let (used, values) = std::mem::take(&mut self.pinned[input]);
             values | self.random.word() & !used
         });
@@ -88,16 +108,16 @@ impl<'a> Classes<'a> {
 
     fn split(&mut self, keys: &[u64]) {
         let mut new_leaders: FxHashMap<(NodeId, u64), NodeId> = FxHashMap::default();
-        let mut shared = vec![false; keys.len()];
+        self.followers = vec![0; keys.len()];
         for &node in &self.members {
             let (leader, key) = (self.leaders[node], keys[node.index()]);
             if key != keys[leader.index()] {
                 self.leaders[node] = *new_leaders.entry((leader, key)).or_insert(node);
             }
             if self.leaders[node] != node {
-                (shared[node], shared[self.leaders[node]]) = (true, true);
+                self.followers[self.leaders[node]] += 1;
             }
         }
-        self.members.retain(|&node| shared[node]);
+        self.members.retain(|&node| self.followers[self.leaders[node]] > 0);
     }
 }

@@ -1,0 +1,146 @@
+//! How much work each method gets, stage by stage. All of it is counted, never timed.
+
+use crate::base::Control;
+
+/// What holds for a whole proof.
+#[derive(Clone)]
+pub struct Setting {
+    /// The most conflicts for one question. The other methods' work is bounded in proportion.
+    pub conflicts: usize,
+    /// Use only what a certificate can show, and keep what it needs.
+    pub is_certified: bool,
+    pub control: Control,
+}
+
+/// The work for one pair of signals. A method with none is skipped.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Of the light solver.
+    pub conflicts: usize,
+    /// The size of the window that the other methods see.
+    pub window_gates: usize,
+    pub enumeration: usize,
+    /// Steps for a window of up to `sum_gates` gates with a wide one, where diagrams are most likely to succeed, and for
+    /// any other.
+    pub diagrams_of_sums: usize,
+    pub sum_gates: usize,
+    pub diagrams: usize,
+    /// Conflicts.
+    pub cadical: usize,
+}
+
+/// The work of a sweep by guesses.
+#[derive(Clone, Copy)]
+pub struct Sweep {
+    /// For a pair that stands alone in simulation, until `max_unknown` of those have been too hard.
+    pub likely: Effort,
+    pub max_unknown: usize,
+    /// Then it ends, where another would go on with a glance at each.
+    pub gives_up: bool,
+    /// For a node among many that simulation cannot tell apart.
+    pub crowded: Effort,
+}
+
+/// A sweep over the inner signals, and then a try at the roots.
+pub struct Stage {
+    /// First take wide gates apart into diagrams or adders, whose inner signals the other network may have too.
+    pub expands: bool,
+    pub sweep: Sweep,
+    pub roots: Effort,
+}
+
+impl Effort {
+    const fn light(conflicts: usize) -> Effort {
+        Effort {
+            conflicts,
+            window_gates: 0,
+            enumeration: 0,
+            diagrams_of_sums: 0,
+            sum_gates: 0,
+            diagrams: 0,
+            cadical: 0,
+        }
+    }
+
+    pub const GLANCE: Effort = Effort::light(100);
+
+    /// Enough for what a few moves of a pass leave.
+    pub const LOCAL: Effort = Effort {
+        window_gates: 1000,
+        enumeration: 1_000_000,
+        diagrams_of_sums: 200_000,
+        sum_gates: 12,
+        ..Effort::light(1000)
+    };
+
+    /// For signals that a pass has said are equal.
+    pub const HINTED: Effort =
+        Effort { window_gates: 2000, diagrams_of_sums: 4_000_000, cadical: 2000, ..Effort::LOCAL };
+
+    const WHOLE: Effort = Effort {
+        window_gates: 50_000,
+        enumeration: 100_000_000,
+        diagrams_of_sums: 4_000_000,
+        sum_gates: usize::MAX,
+        diagrams: 500_000,
+        ..Effort::light(1000)
+    };
+
+    const fn heavy(cadical: usize) -> Effort {
+        Effort { conflicts: 1000, window_gates: 20_000, cadical, ..Effort::LOCAL }
+    }
+
+    pub fn without_cadical(&self) -> Effort {
+        Effort { cadical: 0, ..*self }
+    }
+
+    pub const LAST: Effort = Effort { window_gates: usize::MAX, cadical: usize::MAX, ..Effort::light(1) };
+}
+
+impl Sweep {
+    const fn of(likely: Effort, max_unknown: usize, crowded: Effort) -> Sweep {
+        Sweep { likely, max_unknown, gives_up: false, crowded }
+    }
+
+    /// For a try that has finer steps to fall back on.
+    pub const QUICK: Sweep = Sweep { gives_up: true, ..Sweep::of(Effort::LOCAL, 3, Effort::light(10)) };
+}
+
+pub const STAGES: [Stage; 4] = [
+    Stage { expands: false, sweep: Sweep::of(Effort::HINTED, 100, Effort::GLANCE), roots: Effort::WHOLE },
+    Stage { expands: true, sweep: Sweep::of(Effort::HINTED, 100, Effort::GLANCE), roots: Effort::LOCAL },
+    Stage {
+        expands: false,
+        sweep: Sweep::of(Effort::heavy(5000), usize::MAX, Effort::GLANCE),
+        roots: Effort { enumeration: 2_000_000_000, diagrams: 4_000_000, cadical: 10_000, ..Effort::WHOLE },
+    },
+    Stage {
+        expands: false,
+        sweep: Sweep::of(Effort::heavy(50_000), usize::MAX, Effort::heavy(5000)),
+        roots: Effort { diagrams_of_sums: 20_000_000, diagrams: 20_000_000, cadical: 100_000, ..Effort::WHOLE },
+    },
+];
+
+/// What takes about as long as one conflict.
+const ENUMERATION_PER_CONFLICT: usize = 1000;
+const DIAGRAM_STEPS_PER_CONFLICT: usize = 100;
+/// The light solver never forgets a clause, so it slows down past this.
+const MAX_LIGHT_CONFLICTS: usize = 100_000;
+
+impl Setting {
+    /// The effort within the user's limit. For a certificate, the light solver takes CaDiCaL's place.
+    pub fn allow(&self, effort: Effort) -> Effort {
+        if self.is_certified {
+            return Effort::light(effort.conflicts.max(effort.cadical).min(MAX_LIGHT_CONFLICTS).min(self.conflicts));
+        }
+        let steps = self.conflicts.saturating_mul(DIAGRAM_STEPS_PER_CONFLICT);
+        Effort {
+            conflicts: effort.conflicts.min(self.conflicts),
+            enumeration: effort.enumeration.min(self.conflicts.saturating_mul(ENUMERATION_PER_CONFLICT)),
+            diagrams_of_sums: effort.diagrams_of_sums.min(steps),
+            diagrams: effort.diagrams.min(steps),
+            cadical: effort.cadical.min(self.conflicts),
+            ..effort
+        }
+    }
+}
