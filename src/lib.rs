@@ -2,8 +2,9 @@
 //!
 //! A threshold gate is 1 when the weighted sum of its inputs reaches its threshold. A [`Design`] comes from [`read`] or
 //! [`Design::build`]; [`synthesize`] gives the best network that tlsyn can find for it, [`verify`] proves two designs
-//! equal, and [`write()`] hands one on. Every other pass is a command of the [`Shell`], which also takes passes of your
-//! own.
+//! equal, and [`write()`] hands one on. Every other pass is in [`passes`]. A pass of your own reads a network through a
+//! [`View`], asks a [`Technology`] what is allowed, and changes it through an [`Edit`]. The default feature `shell` adds
+//! the command shell.
 //!
 //! ```
 //! use tlsyn::{Design, SynthOptions, Verdict, VerifyOptions};
@@ -21,26 +22,42 @@
 //! ```
 
 #![warn(missing_docs)]
+// Pictures and the papers' pencil-and-paper views have no user but the shell.
+#![cfg_attr(not(feature = "shell"), allow(dead_code, unused_imports))]
 
 mod aig;
 mod base;
 mod device;
+mod engine;
 mod io;
 mod logic;
 mod map;
 mod network;
-mod opt;
+mod papers;
+pub mod passes;
 mod sat;
+#[cfg(feature = "shell")]
 mod shell;
+mod technology;
 mod threshold;
 mod trail;
 mod verify;
 
-pub use base::{Control, Error, Result, Signal};
-pub use io::{Certificate, Certified, Loaded, certify, read, write};
-pub use map::Objective;
-pub use network::{Design, Figures, Gates};
-pub use opt::{SynthOptions, synthesize};
+pub use base::{Control, Error, NodeId, Result, Signal};
+pub use device::{WeakGate, Yield, YieldOptions, estimate_yield};
+pub use engine::SynthOptions;
+pub use io::expression::{from_equations, from_truth_table};
+pub use io::{Certificate, Certified, Loaded, certify, read, read_library, write};
+pub use network::{Design, Figures, Function, Gates, View, Violations};
+pub use passes::{Edit, identify};
+#[cfg(feature = "shell")]
 pub use shell::{Shell, run_command_line};
-pub use threshold::{Gate, Limits, Margin};
+pub use technology::{Identity, Objective, Preset, Repeated, Technology};
+pub use threshold::{Gate, Limit, Limits, Margin};
 pub use verify::{Verdict, VerifyOptions, verify};
+
+/// The best threshold network that can be found for a design of either kind: [`passes::synthesize`] without its report.
+/// A threshold network that meets the limits never gets worse.
+pub fn synthesize(design: &Design, options: &SynthOptions) -> Result<Design> {
+    passes::synthesize(design, options).map(|(result, _)| result)
+}

@@ -15,16 +15,16 @@ const CONFLICTS: usize = 60;
 
 /// One way to compute a node: the AND of two signals, or its complement.
 #[derive(Clone, Copy)]
-pub struct Form {
+pub struct Alternative {
     pub fanins: [Signal; 2],
     pub complemented: bool,
 }
 
-/// Nodes come after the fanins of all their forms.
+/// Nodes come after the fanins of all their alternatives.
 pub struct Choices<'a> {
     pub inputs: usize,
     /// Empty for the constant and the inputs.
-    pub forms: Vec<SmallVec<[Form; 1]>>,
+    pub alternatives: Vec<SmallVec<[Alternative; 1]>>,
     pub roots: Vec<Signal>,
     /// The first of the structures, which a mapping's trail goes on from, and the place of each of its nodes.
     pub source: &'a Aig,
@@ -33,10 +33,11 @@ pub struct Choices<'a> {
 
 impl<'a> Choices<'a> {
     pub fn single(aig: &'a Aig) -> Choices<'a> {
-        let mut forms = vec![SmallVec::new(); aig.inputs + 1];
-        forms.extend(aig.ands().map(|node| smallvec![Form { fanins: aig.fanins(node), complemented: false }]));
+        let mut alternatives = vec![SmallVec::new(); aig.inputs + 1];
+        alternatives
+            .extend(aig.ands().map(|node| smallvec![Alternative { fanins: aig.fanins(node), complemented: false }]));
         let places = Signal::identity(aig.node_count()).into_iter().map(Some).collect();
-        Choices { inputs: aig.inputs, forms, roots: aig.roots.clone(), source: aig, places }
+        Choices { inputs: aig.inputs, alternatives, roots: aig.roots.clone(), source: aig, places }
     }
 
     /// Joins graphs with the same inputs and the same functions at their roots.
@@ -61,25 +62,28 @@ impl<'a> Choices<'a> {
         let mut members_waiting = vec![0u32; aig.node_count()];
         for node in aig.ands() {
             members_waiting[class(node).node()] += 1;
-            aig.fanins(node).iter().for_each(|fanin| readers[class(fanin.node()).node()].push(node));
+            for fanin in aig.fanins(node).iter() {
+                readers[class(fanin.node()).node()].push(node);
+            }
         }
         let mut fanins_waiting = vec![2u8; aig.node_count()];
-        let mut usable: Vec<SmallVec<[Form; 1]>> = vec![SmallVec::new(); aig.node_count()];
-        let (mut images, mut placed) = (vec![Signal::FALSE; aig.node_count()], vec![false; aig.node_count()]);
-        let mut forms = Vec::new();
+        let mut usable: Vec<SmallVec<[Alternative; 1]>> = vec![SmallVec::new(); aig.node_count()];
+        let mut images = vec![Signal::FALSE; aig.node_count()];
+        let mut placed = vec![false; aig.node_count()];
+        let mut alternatives = Vec::new();
         let mut queue: BinaryHeap<_> = (0..=aig.inputs).map(|node| Reverse((false, NodeId::new(node)))).collect();
         while let Some(Reverse((_, next))) = queue.pop() {
             if std::mem::replace(&mut placed[next], true) {
                 continue;
             }
-            images[next] = NodeId::new(forms.len()).signal();
-            forms.push(std::mem::take(&mut usable[next]));
+            images[next] = NodeId::new(alternatives.len()).signal();
+            alternatives.push(std::mem::take(&mut usable[next]));
             for &member in &readers[next] {
                 fanins_waiting[member] -= 1;
                 let own = class(member);
                 if fanins_waiting[member] == 0 && aig.is_and(own.node()) {
                     let fanins = aig.fanins(member).map(|fanin| swept.resolve(fanin).through(&images));
-                    usable[own.node()].push(Form { fanins, complemented: own.is_complemented() });
+                    usable[own.node()].push(Alternative { fanins, complemented: own.is_complemented() });
                     members_waiting[own.node()] -= 1;
                     queue.push(Reverse((members_waiting[own.node()] > 0, own.node())));
                 }
@@ -88,6 +92,6 @@ impl<'a> Choices<'a> {
         let place = |image: &Option<Signal>| Some((*image)?.through(&swept.images).through(&images));
         let places: Twins = source_images.iter().map(place).collect();
         let roots = source.roots.iter().filter_map(|root| root.through_some(&places)).collect();
-        Choices { inputs: aig.inputs, forms, roots, source, places }
+        Choices { inputs: aig.inputs, alternatives, roots, source, places }
     }
 }

@@ -117,7 +117,8 @@ impl Decomposer {
                 return Some(self.builder.formula(&formula, inputs) ^ complemented);
             }
         }
-        let (low, high) = (self.build(low, inputs)?, self.build(high, inputs)?);
+        let low = self.build(low, inputs)?;
+        let high = self.build(high, inputs)?;
         Some(self.builder.mux(inputs[variable], high, low))
     }
 }

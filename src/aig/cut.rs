@@ -48,7 +48,8 @@ impl Cut {
         if (cuts[0].signature | cuts[1].signature).count_ones() as usize > max {
             return None;
         }
-        let (mut union, mut taken) = (Cut::EMPTY, [0; 2]);
+        let mut union = Cut::EMPTY;
+        let mut taken = [0; 2];
         let mut places = [[0u8; word::VARIABLES]; 2];
         loop {
             let next = [0, 1].map(|side| cuts[side].leaves().get(taken[side]).map_or(usize::MAX, |leaf| leaf.index()));

@@ -140,7 +140,9 @@ impl Editor {
 
     /// Runs `look` while the nodes above `leaves` that only `node` needs count as unused. It is given their number.
     pub fn without<T>(&mut self, node: NodeId, leaves: &[NodeId], look: impl FnOnce(&Editor, usize) -> T) -> T {
-        leaves.iter().for_each(|&leaf| self.states[leaf].references += 1);
+        for &leaf in leaves.iter() {
+            self.states[leaf].references += 1;
+        }
         self.open.push(node);
         let mut freed = 0;
         while let Some(&dying) = self.open.get(freed) {
@@ -151,7 +153,9 @@ impl Editor {
         for fanin in self.open.drain(..).flat_map(|dying| self.builder.aig.nodes[dying]) {
             self.states[fanin.node()].references += 1;
         }
-        leaves.iter().for_each(|&leaf| self.states[leaf].references -= 1);
+        for &leaf in leaves.iter() {
+            self.states[leaf].references -= 1;
+        }
         result
     }
 
@@ -190,6 +194,14 @@ impl Editor {
 
     /// Replaces `node` by a formula that has a price.
     pub fn replace(&mut self, node: NodeId, formula: &Formula, inputs: &[Signal]) {
+        debug_assert!(
+            self.states[node].settled && self.states[node].replacement.is_none(),
+            "a node is replaced once, in its turn"
+        );
+        debug_assert!(
+            inputs.iter().all(|input| self.states[input.node()].replacement.is_none()),
+            "a replaced node is not read"
+        );
         let first_new = self.states.len();
         let replacement = formula.build(inputs, |first, second| {
             let result = self.builder.and(first, second);
@@ -212,6 +224,7 @@ impl Editor {
     }
 
     fn redirect(&mut self, node: NodeId, replacement: Signal) {
+        debug_assert!(replacement.node() != node && self.states[replacement.node()].settled, "a replacement is final");
         self.states[replacement.node()].references += std::mem::take(&mut self.states[node].references);
         self.states[node].replacement = Some(replacement);
         self.remove(node);

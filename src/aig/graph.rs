@@ -98,13 +98,16 @@ impl Aig {
     pub fn conjunction_tops(&self) -> Vec<bool> {
         let mut tops: Vec<bool> = self.references().into_iter().map(|references| references > 1).collect();
         let complemented = self.ands().flat_map(|node| self.nodes[node]).filter(|signal| signal.is_complemented());
-        complemented.chain(self.roots.iter().copied()).for_each(|signal| tops[signal.node()] = true);
+        for signal in complemented.chain(self.roots.iter().copied()) {
+            tops[signal.node()] = true;
+        }
         tops
     }
 
     /// The operands of the multi-input AND whose top is `node`.
     pub fn conjuncts(&self, node: NodeId, tops: &[bool]) -> Vec<Signal> {
-        let (mut operands, mut open) = (Vec::new(), self.nodes[node].to_vec());
+        let mut operands = Vec::new();
+        let mut open = self.nodes[node].to_vec();
         while let Some(signal) = open.pop() {
             if self.is_and(signal.node()) && !tops[signal.node().index()] {
                 open.extend(self.nodes[signal.node()]);
@@ -222,7 +225,8 @@ impl AigBuilder {
     }
 
     pub fn xor(&mut self, first: Signal, second: Signal) -> Signal {
-        let (both, neither) = (self.and(first, second), self.and(!first, !second));
+        let both = self.and(first, second);
+        let neither = self.and(!first, !second);
         self.and(!both, !neither)
     }
 
@@ -233,14 +237,16 @@ impl AigBuilder {
         if high == Signal::TRUE || low == Signal::TRUE {
             return if high == Signal::TRUE { self.or(select, low) } else { self.or(!select, high) };
         }
-        let (high, low) = (self.and(select, high), self.and(!select, low));
+        let high = self.and(select, high);
+        let low = self.and(!select, low);
         self.or(high, low)
     }
 
     /// The sum and the carry.
     pub fn full_adder(&mut self, [first, second, third]: [Signal; 3]) -> (Signal, Signal) {
         let half = self.xor(first, second);
-        let (early, late) = (self.and(first, second), self.and(half, third));
+        let early = self.and(first, second);
+        let late = self.and(half, third);
         (self.xor(half, third), self.or(early, late))
     }
 

@@ -109,7 +109,8 @@ fn build(
     [top, inner]: [usize; 2],
 ) -> Signal {
     let member = npn::classify(function);
-    let (class, inputs) = (usize::from(member.class), member.inputs(&inputs));
+    let class = usize::from(member.class);
+    let inputs = member.inputs(&inputs);
     let own = &splits[class];
     if own.is_empty() {
         let table = word::repeat(npn::representative(class).into(), 4);
@@ -120,7 +121,8 @@ fn build(
     let [first, second] = split.operands.map(|operand| build(formula, operand, inputs, splits, [inner; 2]));
     let result = if split.xor {
         let other_form = inner % 2 == 1;
-        let (both, neither) = (formula.and(first, second ^ other_form), formula.and(!first, !second ^ other_form));
+        let both = formula.and(first, second ^ other_form);
+        let neither = formula.and(!first, !second ^ other_form);
         formula.and(!both, !neither) ^ other_form
     } else {
         formula.and(first, second)

@@ -83,7 +83,8 @@ impl Search<'_> {
         if let Some(side) = sets.iter().position(|set| set.iter().all(|&word| word == 0)) {
             return Some(Signal::FALSE ^ (side == 1));
         }
-        let (mut literals, mut binate) = ([Vec::new(), Vec::new()], Vec::new());
+        let mut literals = [Vec::new(), Vec::new()];
+        let mut binate = Vec::new();
         for divisor in (0..self.tables.len()).map(Signal::input) {
             let avoided = [divisor, !divisor].map(|literal| [1, 0].map(|set| self.avoids([literal; 2], &sets[set])));
             for (phase, literal) in [divisor, !divisor].into_iter().enumerate() {

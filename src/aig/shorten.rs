@@ -23,8 +23,8 @@ pub fn shorten(aig: &Aig, percent: u32, control: &Control) -> Result<Aig> {
         let mut best = None;
         for leaves in Window::cuts(editor.graph(), node, LEAVES) {
             window.load(editor.graph(), node, &leaves);
-            let (inputs, levels): (_, Vec<u32>) =
-                (signals(&leaves), leaves.iter().map(|&leaf| editor.level(leaf)).collect());
+            let inputs = signals(&leaves);
+            let levels: Vec<u32> = leaves.iter().map(|&leaf| editor.level(leaf)).collect();
             for complemented in [false, true] {
                 let Some(cover) = isop(&window.truth(node.signal() ^ complemented), MAX_CUBES) else { continue };
                 let (mut formula, level) = timed_sum(&cover, &levels);

@@ -65,10 +65,12 @@ pub fn sweep(aig: &Aig, conflicts: usize, control: &Control) -> Result<Swept> {
             for node in std::mem::take(&mut open) {
                 let Some(candidate) = classes.candidate(node) else { continue };
                 control.check()?;
-                let (own, other) = (swept.resolve(images[node]), swept.resolve(candidate.through(&images)));
+                let own = swept.resolve(images[node]);
+                let other = swept.resolve(candidate.through(&images));
                 match separate(&mut solver, swept.builder.graph(), own, other, conflicts) {
                     Answer::Unsatisfiable => {
-                        let (early, late) = (own.min(other), own.max(other));
+                        let early = own.min(other);
+                        let late = own.max(other);
                         swept.merged[late.node()] = early ^ late.is_complemented();
                         classes.set_merged(node);
                     }

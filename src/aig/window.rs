@@ -66,7 +66,8 @@ impl Window {
 
     /// Makes this the cone of `node`. Every path from an input to it must cross `leaves`.
     pub fn load(&mut self, aig: &Aig, node: NodeId, leaves: &[NodeId]) {
-        (self.leaves, self.words) = (leaves.len(), Truth::word_count(leaves.len()));
+        self.leaves = leaves.len();
+        self.words = Truth::word_count(leaves.len());
         self.places.clear();
         self.nodes.clear();
         self.tables.clear();
@@ -96,7 +97,9 @@ impl Window {
     /// Adds a node whose fanins are here.
     pub fn add(&mut self, aig: &Aig, node: NodeId) {
         let [first, second] = aig.fanins(node);
-        let (first_at, second_at, end) = (self.offset(first.node()), self.offset(second.node()), self.tables.len());
+        let first_at = self.offset(first.node());
+        let second_at = self.offset(second.node());
+        let end = self.tables.len();
         self.tables.resize(end + self.words, 0);
         let (known, table) = self.tables.split_at_mut(end);
         for ((word, left), right) in table.iter_mut().zip(&known[first_at..]).zip(&known[second_at..]) {

@@ -19,6 +19,13 @@ struct Progress {
     total: AtomicUsize,
 }
 
+/// How far a stage has come.
+pub(crate) struct Snapshot {
+    pub stage: &'static str,
+    pub done: usize,
+    pub total: usize,
+}
+
 impl Control {
     /// Makes every operation that holds this handle return [`Error::Cancelled`] soon.
     pub fn cancel(&self) {
@@ -56,9 +63,8 @@ impl Control {
         self.check()
     }
 
-    /// The stage, its steps done and its total.
-    pub(crate) fn progress(&self) -> (&'static str, usize, usize) {
+    pub(crate) fn progress(&self) -> Snapshot {
         let stage = *self.progress.stage.lock().unwrap_or_else(PoisonError::into_inner);
-        (stage, self.progress.done.load(Relaxed), self.progress.total.load(Relaxed))
+        Snapshot { stage, done: self.progress.done.load(Relaxed), total: self.progress.total.load(Relaxed) }
     }
 }

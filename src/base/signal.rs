@@ -88,7 +88,7 @@ impl Signal {
 
     /// The node that drives this signal.
     #[inline]
-    pub(crate) const fn node(self) -> NodeId {
+    pub const fn node(self) -> NodeId {
         NodeId(self.0 >> 1)
     }
 
@@ -98,8 +98,9 @@ impl Signal {
         self.0 & 1 == 1
     }
 
+    /// Whether it is [`Signal::FALSE`] or [`Signal::TRUE`].
     #[inline]
-    pub(crate) const fn is_constant(self) -> bool {
+    pub const fn is_constant(self) -> bool {
         self.0 < 2
     }
 

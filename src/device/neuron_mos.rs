@@ -6,26 +6,30 @@ use crate::threshold::{Gate, Margin};
 
 /// In lowest terms, with a positive denominator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fraction(i128, i128);
+pub struct Fraction {
+    numerator: i128,
+    denominator: i128,
+}
 
 impl Fraction {
     /// The denominator must not be 0.
     pub fn new(numerator: i128, denominator: i128) -> Fraction {
-        let (mut divisor, mut rest) = (denominator.abs(), numerator.abs());
-        while rest > 0 {
-            (divisor, rest) = (rest, divisor % rest);
-        }
-        Fraction(numerator / divisor * denominator.signum(), denominator.abs() / divisor)
+        let divisor = num_integer::gcd(numerator, denominator);
+        Fraction { numerator: numerator / divisor * denominator.signum(), denominator: denominator.abs() / divisor }
     }
 
     pub fn value(self) -> f64 {
-        self.0 as f64 / self.1 as f64
+        self.numerator as f64 / self.denominator as f64
     }
 }
 
 impl fmt::Display for Fraction {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.1 == 1 { write!(out, "{}", self.0) } else { write!(out, "{}/{}", self.0, self.1) }
+        if self.denominator == 1 {
+            write!(out, "{}", self.numerator)
+        } else {
+            write!(out, "{}/{}", self.numerator, self.denominator)
+        }
     }
 }
 

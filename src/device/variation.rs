@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::Stage;
-use crate::base::{Control, NodeId, Random, Result, bail};
+use crate::base::{Control, NodeId, Random, Result, bail, phrases};
 use crate::network::{Design, Logic, Network};
 use crate::threshold::{Diagram, Gate, Lightest};
 use crate::verify::{Verdict, VerifyOptions, verify};
@@ -18,24 +18,50 @@ const CONFLICTS: usize = 10_000;
 /// A circuit in which a gate with a larger diagram has changed is only simulated: its proof would not end.
 const DIAGRAM_NODES: usize = 5_000;
 
-#[derive(Clone, Copy)]
-pub struct Variation {
-    /// The standard deviation of each weight and mid-gap threshold.
+/// For [`estimate_yield`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct YieldOptions {
+    /// The standard deviation of each weight and mid-gap threshold, in weight units.
     pub sigma: f64,
-    /// `sigma` is a share of each value, not a number of weight units.
+    /// `sigma` is a share of each value instead.
     pub relative: bool,
+    /// Circuits to try, by default 2000.
     pub trials: usize,
+    /// The same seed gives the same result, at any number of threads.
     pub seed: u64,
+    /// Stops the work from another thread.
+    pub control: Control,
 }
 
+impl Default for YieldOptions {
+    fn default() -> YieldOptions {
+        YieldOptions { sigma: 0.0, relative: false, trials: 2000, seed: 1, control: Control::default() }
+    }
+}
+
+/// How many circuits work despite errors in their weights.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Yield {
+    /// Circuits that were tried.
     pub trials: usize,
     /// Circuits proven to give the right outputs on every vector.
     pub working: usize,
     /// Circuits with no wrong output found, but no proof either. They do not count as working.
     pub unproven: usize,
-    /// The gates whose own function changed in some trials, with their number, most first.
-    pub weakest: Vec<(String, usize)>,
+    /// The weakest first.
+    pub weakest: Vec<WeakGate>,
+}
+
+/// A gate whose own function changed in some trials.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WeakGate {
+    /// Its name.
+    pub name: String,
+    /// The number of those trials.
+    pub changes: usize,
 }
 
 impl Yield {
@@ -59,7 +85,7 @@ struct Model<'a> {
     gates: Vec<GateModel>,
     /// Every node's values on random vectors.
     samples: Vec<Vec<u64>>,
-    variation: Variation,
+    options: &'a YieldOptions,
     control: &'a Control,
 }
 
@@ -90,12 +116,17 @@ struct Trial {
     fate: Fate,
 }
 
-pub fn estimate_yield(design: &Design, variation: Variation, control: &Control) -> Result<Yield> {
-    let network = Arc::new(design.mapped()?.without_wiring());
-    if !variation.relative && network.gates.iter().any(|gate| gate.sow() as f64 > RESOLUTION / 100.0) {
-        bail!("an error in weight units is lost in rounding at weights this large; use --relative or tl_simplify");
+/// Gives every weight and mid-gap threshold of a threshold network a normal error, and counts the circuits that still work.
+pub fn estimate_yield(design: &Design, options: &YieldOptions) -> Result<Yield> {
+    if !(0.0..=1e15).contains(&options.sigma) || options.trials == 0 {
+        bail!("the deviation must be a number from 0 to 1e15, and there must be a trial");
     }
-    let mut random = Random::new(variation.seed);
+    let control = &options.control;
+    let network = Arc::new(design.mapped()?.without_wiring());
+    if !options.relative && network.gates.iter().any(|gate| gate.sow() as f64 > RESOLUTION / 100.0) {
+        bail!("{}", phrases::LOST_IN_ROUNDING);
+    }
+    let mut random = Random::new(options.seed);
     let model_of = |gate: &Gate| {
         control.check()?;
         let is_provable = Diagram::of(gate, DIAGRAM_NODES).is_some();
@@ -106,15 +137,19 @@ pub fn estimate_yield(design: &Design, variation: Variation, control: &Control) 
         network: &network,
         gates: network.gates.par_iter().map(model_of).collect::<Result<_>>()?,
         samples: (0..RANDOM_WORDS).map(|_| network.simulate(|_| random.word())).collect(),
-        variation,
+        options,
         control,
     };
-    let (mut faults, mut working, mut unproven) = (vec![0; network.node_count()], 0, 0);
-    control.begin("varying weights", variation.trials);
-    for first in (0..variation.trials).step_by(256) {
-        let trials = (first..variation.trials.min(first + 256)).into_par_iter();
+    let mut faults = vec![0; network.node_count()];
+    let mut working = 0;
+    let mut unproven = 0;
+    control.begin("varying weights", options.trials);
+    for first in (0..options.trials).step_by(256) {
+        let trials = (first..options.trials.min(first + 256)).into_par_iter();
         for Trial { changed, fate } in trials.map(|trial| model.trial(trial)).collect::<Result<Vec<Trial>>>()? {
-            changed.into_iter().for_each(|node| faults[node] += 1);
+            for node in changed {
+                faults[node] += 1;
+            }
             match fate {
                 Fate::Works => working += 1,
                 Fate::Fails => {}
@@ -122,18 +157,18 @@ pub fn estimate_yield(design: &Design, variation: Variation, control: &Control) 
             }
         }
     }
-    let mut weakest: Vec<(String, usize)> = network
+    let mut weakest: Vec<WeakGate> = network
         .iter()
         .filter(|&(node, _)| faults[node] > 0)
-        .map(|(node, _)| (model.design.node_name(node).into(), faults[node]))
+        .map(|(node, _)| WeakGate { name: model.design.node_name(node).into(), changes: faults[node] })
         .collect();
-    weakest.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-    Ok(Yield { trials: variation.trials, working, unproven, weakest })
+    weakest.sort_by_key(|gate| std::cmp::Reverse(gate.changes));
+    Ok(Yield { trials: options.trials, working, unproven, weakest })
 }
 
 impl Model<'_> {
     fn trial(&self, trial: usize) -> Result<Trial> {
-        let mut random = Random::for_job(self.variation.seed, trial);
+        let mut random = Random::for_job(self.options.seed, trial);
         let mut varied = Vec::new();
         for (node, _) in self.network.iter() {
             self.control.check()?;
@@ -185,9 +220,8 @@ impl Model<'_> {
     fn vary(&self, node: NodeId, random: &mut Random) -> Option<Varied> {
         let gate = self.network.gate(node);
         let model = &self.gates[self.network.place(node)];
-        let mut with_error = |value: f64| {
-            value + random.normal() * self.variation.sigma * if self.variation.relative { value } else { 1.0 }
-        };
+        let mut with_error =
+            |value: f64| value + random.normal() * self.options.sigma * if self.options.relative { value } else { 1.0 };
         let weights: Vec<f64> = gate.weights().map(|weight| with_error(weight as f64)).collect();
         let threshold = with_error(model.stage.switching_sum());
 

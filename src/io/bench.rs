@@ -29,7 +29,8 @@ fn statement(line: &str) -> IResult<&str, Statement<'_>> {
 
 pub fn read(source: &mut Source) -> Result<Design> {
     let text = source.take_text()?;
-    let (mut netlist, mut joined) = (Netlist::new(&source.stem), String::new());
+    let mut netlist = Netlist::new(&source.stem);
+    let mut joined = String::new();
     for (line, content) in (1..).zip(text.lines()) {
         if joined.is_empty() {
             netlist.line = line;
@@ -44,9 +45,6 @@ pub fn read(source: &mut Source) -> Result<Design> {
     if !joined.is_empty() {
         return Err(source.at(netlist.line, "the file ends within this gate"));
     }
-    if netlist.nets.len() == 1 {
-        return Err(source.whole("there is no circuit in this file"));
-    }
     netlist.supply(&[("gnd", Signal::FALSE), ("vdd", Signal::TRUE)]);
     netlist.into_design(source)
 }
@@ -57,8 +55,8 @@ fn add(netlist: &mut Netlist, line: &str, source: &Source) -> Result<()> {
         || source.at(number, format!("{} is none of INPUT(x), OUTPUT(x) and x = GATE(a, b)", excerpt(line)));
     let (_, (target, written_kind, table, arguments)) = statement(line).map_err(|_| malformed())?;
     let nets: Vec<NodeId> = arguments.unwrap_or_default().into_iter().map(|name| netlist.net(name)).collect();
-    let (kind, inputs): (String, Vec<Signal>) =
-        (written_kind.to_ascii_uppercase(), nets.iter().map(|net| net.signal()).collect());
+    let kind: String = written_kind.to_ascii_uppercase();
+    let inputs: Vec<Signal> = nets.iter().map(|net| net.signal()).collect();
     let Some(output) = target.map(|name| netlist.net(name)) else {
         match kind.as_str() {
             "INPUT" if !nets.is_empty() => nets.iter().try_for_each(|&net| netlist.add_input(net, source))?,

@@ -11,7 +11,7 @@ use super::netlist::{Driver, Netlist};
 use super::source::excerpt;
 use crate::base::{Error, NodeId, Result, Signal, bail, bounds};
 use crate::logic::Truth;
-use crate::network::Design;
+use crate::network::{Design, Function};
 
 /// The binary operators, loosest first.
 const OPERATORS: [&str; 3] = ["+|", "^", "*&"];
@@ -102,8 +102,15 @@ fn add_equation(netlist: &mut Netlist, equation: &str, source: &Source) -> Resul
 }
 
 /// Each equation gives an output. Names that none defines are the inputs, in the order of their first use.
-pub fn equations(equations: &[&str]) -> Result<Design> {
-    let (mut source, mut netlist) = (Source::typed("read_expr"), Netlist::new("expr"));
+///
+/// An equation is `NAME = EXPRESSION`. From tightest to loosest, the operators are `!` or `~` before a term or `'` after it;
+/// `*` or `&`; `^`; and `+` or `|`.
+pub fn from_equations(equations: &[&str]) -> Result<Design> {
+    if equations.is_empty() {
+        bail!("there is no equation");
+    }
+    let mut source = Source::typed();
+    let mut netlist = Netlist::new("expr");
     equations.iter().try_for_each(|equation| add_equation(&mut netlist, equation.trim(), &source))?;
     for net in (1..netlist.nets.len()).map(NodeId::new) {
         if netlist.nets[net].driver == Driver::Nothing {
@@ -114,8 +121,8 @@ pub fn equations(equations: &[&str]) -> Result<Design> {
 }
 
 /// The function of an expression over the given variables.
-pub fn truth_of(expression: &str, variables: &[&str]) -> Result<Truth> {
-    let design = equations(&[expression])?;
+fn truth_of(expression: &str, variables: &[&str]) -> Result<Truth> {
+    let design = from_equations(&[expression])?;
     let mut places = Vec::new();
     for input in design.inputs() {
         let Some(place) = variables.iter().position(|name| name == input) else {
@@ -130,7 +137,7 @@ pub fn truth_of(expression: &str, variables: &[&str]) -> Result<Truth> {
 }
 
 /// The last digit holds vectors 0 to 3, and variable 0 is the lowest bit of a vector. Leading zeros may be left out.
-pub fn truth_from_hex(hex: &str, variables: usize) -> Result<Truth, String> {
+pub(super) fn truth_from_hex(hex: &str, variables: usize) -> Result<Truth, String> {
     let digits = hex.strip_prefix("0x").or(hex.strip_prefix("0X")).unwrap_or(hex);
     let digits: Option<Vec<u32>> = digits.chars().rev().map(|digit| digit.to_digit(16)).collect();
     let digits = digits
@@ -147,8 +154,30 @@ pub fn truth_from_hex(hex: &str, variables: usize) -> Result<Truth, String> {
     Ok(Truth::from_fn(variables, bit))
 }
 
-/// A function of the inputs `a`, `b`, `c` and so on. Its number of digits gives the number of inputs.
-pub fn truth_table(hex: &str) -> Result<Design> {
+/// Some vectors of a function's inputs: an expression, a list such as `110,0-1`, or a table such as `0x08`.
+pub fn vector_set(text: &str, inputs: &[String]) -> Result<Function> {
+    let table = if text.starts_with("0x") {
+        truth_from_hex(text, inputs.len()).map_err(Error::Refused)?
+    } else if text.contains(|letter: char| !"01-, ".contains(letter)) {
+        truth_of(text, &inputs.iter().map(String::as_str).collect::<Vec<&str>>())?
+    } else {
+        let rows: Vec<&str> = text.split([',', ' ']).filter(|row| !row.is_empty()).collect();
+        if let Some(row) = rows.iter().find(|row| row.len() != inputs.len()) {
+            bail!("the vector {row} needs one digit for each of {}", inputs.join(", "));
+        }
+        let matches = |row: &str, vector: usize| {
+            row.bytes()
+                .enumerate()
+                .all(|(input, digit)| digit == b'-' || usize::from(digit - b'0') == vector >> input & 1)
+        };
+        Truth::from_fn(inputs.len(), |vector| rows.iter().any(|row| matches(row, vector)))
+    };
+    Ok(Function { inputs: inputs.to_vec(), table })
+}
+
+/// A function of the inputs `a`, `b`, `c` and so on, from its truth table in hexadecimal. The number of digits gives the
+/// number of inputs. The lowest bit is the value when all are 0, and the next when only `a` is 1.
+pub fn from_truth_table(hex: &str) -> Result<Design> {
     let digits = hex.trim_start_matches("0x").trim_start_matches("0X").len();
     let variables = digits.next_power_of_two().trailing_zeros() as usize + 2;
     if variables > Truth::MAX_VARIABLES {
@@ -158,11 +187,13 @@ pub fn truth_table(hex: &str) -> Result<Design> {
     if !digits.is_power_of_two() {
         bail!("a truth table has 1, 2, 4, 8, 16 or more such digits, not {digits}; add leading zeros");
     }
-    let (mut source, mut netlist) = (Source::typed("read_truth"), Netlist::new("truth"));
+    let mut source = Source::typed();
+    let mut netlist = Netlist::new("truth");
     let inputs: Vec<Signal> =
         ('a'..='z').take(variables).map(|letter| netlist.net(&letter.to_string()).signal()).collect();
     inputs.iter().try_for_each(|input| netlist.add_input(input.node(), &source))?;
-    let (signal, output) = (netlist.table(&inputs, &function), netlist.net(if variables < 6 { "f" } else { "y" }));
+    let signal = netlist.table(&inputs, &function);
+    let output = netlist.net(if variables < 6 { "f" } else { "y" });
     netlist.outputs.push(output);
     netlist.drive(output, signal, &source)?;
     netlist.into_design(&mut source)

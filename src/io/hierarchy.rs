@@ -29,14 +29,18 @@ pub enum Top<'a> {
 
 /// Sizes and depths are checked before anything is copied.
 pub fn flatten(mut models: Vec<Model>, top: Top<'_>, source: &mut Source) -> Result<Netlist> {
+    if models.is_empty() {
+        return Err(source.without_circuit());
+    }
     let uses = |model: usize| models[model].instances.iter().map(|instance| instance.model);
     let order = sort(models.len(), 0..models.len(), uses).map_err(|cycle| {
         let inner = models[cycle[cycle.len() - 1]].instances.iter().find(|instance| instance.model == cycle[0]);
         source
             .at(inner.map_or(0, |instance| instance.line), format!("{} contains itself", models[cycle[0]].netlist.name))
     })?;
-    let (mut sizes, mut depths, mut is_used) =
-        (vec![0usize; models.len()], vec![0usize; models.len()], vec![false; models.len()]);
+    let mut sizes = vec![0usize; models.len()];
+    let mut depths = vec![0usize; models.len()];
+    let mut is_used = vec![false; models.len()];
     for model in order {
         sizes[model] = models[model].netlist.nets.len();
         for instance in &models[model].instances {
@@ -74,8 +78,9 @@ pub fn flatten(mut models: Vec<Model>, top: Top<'_>, source: &mut Source) -> Res
                 source.warn(
                     0,
                     format!(
-                        "any of {} could be the top; {} is read, and --top chooses another",
+                        "any of {}{}{} is read",
                         brief_list(&all),
+                        crate::base::phrases::SEVERAL_TOPS,
                         name(largest)
                     ),
                 );
@@ -100,9 +105,12 @@ fn copy(
     path: &str,
     source: &Source,
 ) -> Result<()> {
-    let (inner, path) = (&models[instance.model].netlist, format!("{path}{}/", instance.name));
+    let inner = &models[instance.model].netlist;
+    let path = format!("{path}{}/", instance.name);
     let mut images = vec![NodeId::CONSTANT; inner.nets.len()];
-    instance.joins.iter().for_each(|&(port, net)| images[port] = outer[net.index()]);
+    for &(port, net) in instance.joins.iter() {
+        images[port] = outer[net.index()];
+    }
     // A clock that nothing drives or joins is global.
     for clock in inner.latches.iter().filter_map(|latch| latch.clock) {
         if images[clock] == NodeId::CONSTANT && inner.nets[clock].driver == Driver::Nothing {

@@ -8,6 +8,7 @@ pub mod expression;
 mod file;
 mod hierarchy;
 mod latch;
+mod library;
 mod naming;
 mod netlist;
 mod opb;
@@ -22,13 +23,14 @@ use std::path::Path;
 
 pub use certificate::{Certificate, Certified, certify};
 pub use file::save;
+pub use library::read_library;
 pub use opb::write_miter;
 pub use picture::{Picture, plot};
 pub use source::{Source, decode, excerpt};
 pub use spice::{SpiceOptions, write as write_spice};
 pub use th::write_for_threabc;
 
-use crate::base::{Control, Result, bail};
+use crate::base::{Control, Result, bail, phrases};
 use crate::network::Design;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,24 +115,17 @@ pub fn read_as(path: &Path, format: Option<Format>, top: Option<&str>, control: 
         Some(Format::Bench) => bench::read(&mut source)?,
         Some(Format::Verilog) => verilog::read(&mut source, top)?,
         Some(Format::Th) => th::read(&mut source)?,
-        _ => return Err(source.whole(
-            "the extension is none of .blif, .aig, .aag, .pla, .bench, .v and .th; name the format, as in read_blif",
-        )),
+        _ => return Err(source.whole(phrases::UNKNOWN_READ_FORMAT)),
     };
+    if design.ports.names().next().is_none() {
+        return Err(source.without_circuit());
+    }
     Ok(Loaded { design, warnings: source.into_warnings() })
 }
 
 pub fn written_format(path: &Path) -> Result<Format> {
     match Format::of(path) {
-        None if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) => {
-            bail!("`show -o {}` draws a picture", path.display())
-        }
-        Some(Format::Pla | Format::Bench) | None => {
-            bail!(
-                "{}: the extension is none of .th, .blif, .aig, .aag, .v, .opb, .sp and .dot; name the format, as in write_th",
-                path.display()
-            )
-        }
+        Some(Format::Pla | Format::Bench) | None => bail!("{}: {}", path.display(), phrases::UNKNOWN_WRITTEN_FORMAT),
         Some(format) => Ok(format),
     }
 }

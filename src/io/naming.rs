@@ -22,7 +22,8 @@ impl<'a> Spelling<'a> {
     pub fn new(design: &'a Design, respell: impl Fn(&str) -> Option<String>) -> Spelling<'a> {
         let names = || design.ports.names().chain(design.signals().map(|(name, _)| name));
         let mut namer = Namer::avoiding(names().filter(|name| respell(name).is_none()));
-        let (mut changed, mut listed) = (FxHashMap::default(), Vec::new());
+        let mut changed = FxHashMap::default();
+        let mut listed = Vec::new();
         for (name, legal) in names().filter_map(|name| Some((name, respell(name)?))) {
             changed.entry(name).or_insert_with(|| {
                 let unique = namer.like(&legal);

@@ -97,7 +97,8 @@ impl Netlist {
     }
 
     pub fn set_driver(&mut self, net: NodeId, driver: Driver, source: &Source) -> Result<()> {
-        let (name, earlier) = (self.name_of(net), self.nets[net].line);
+        let name = self.name_of(net);
+        let earlier = self.nets[net].line;
         match self.nets[net].driver {
             Driver::Nothing => (self.nets[net].driver, self.nets[net].line) = (driver, self.line),
             Driver::Input => return Err(source.at(self.line, format!("{name} is already an input (line {earlier})"))),
@@ -149,7 +150,8 @@ impl Netlist {
         if high == low {
             return high;
         }
-        let (high, low) = (self.and(select, high), self.and(!select, low));
+        let high = self.and(select, high);
+        let low = self.and(!select, low);
         self.or(high, low)
     }
 
@@ -203,20 +205,20 @@ impl Netlist {
     /// Refuses a cycle. An undriven net that is read becomes 0, with a warning.
     pub fn into_design(self, source: &mut Source) -> Result<Design> {
         self.check_size(source)?;
-        if self.inputs.is_empty() && self.outputs.is_empty() && self.latches.is_empty() {
-            return Err(source.whole(format!("there is no circuit: {} has no inputs, outputs or latches", self.name)));
-        }
         let sources: Vec<NodeId> =
             self.inputs.iter().copied().chain(self.latches.iter().map(|latch| latch.output)).collect();
         let mut roots: Vec<NodeId> =
             self.outputs.iter().copied().chain(self.latches.iter().map(|latch| latch.input)).collect();
-        let (mut listed, fixed_roots): (FxHashSet<NodeId>, usize) = (roots.iter().copied().collect(), roots.len());
+        let mut listed: FxHashSet<NodeId> = roots.iter().copied().collect();
+        let fixed_roots: usize = roots.len();
         let clocks = self.latches.iter().filter_map(|latch| latch.clock);
         roots.extend(clocks.filter(|&clock| matches!(self.nets[clock].driver, Driver::And(_)) && listed.insert(clock)));
 
         let mut builder = AigBuilder::new(sources.len());
         let mut images = vec![Signal::FALSE; self.nets.len()];
-        sources.iter().zip(builder.inputs()).for_each(|(&net, input)| images[net] = input);
+        for (&net, input) in sources.iter().zip(builder.inputs()) {
+            images[net] = input;
+        }
         let fanins =
             |net: usize| if let Driver::And(fanins) = self.nets[net].driver { fanins.to_vec() } else { Vec::new() };
         let driven = (0..self.nets.len()).filter(|&net| self.nets[net].driver != Driver::Nothing);
@@ -249,7 +251,8 @@ impl Netlist {
             .map(|latch| latch.output)
             .chain(self.latches.iter().flat_map(|latch| [latch.input].into_iter().chain(latch.clock)));
         let boundary: Vec<NodeId> = self.inputs.iter().chain(&self.outputs).copied().chain(latch_nets).collect();
-        let (mut namer, mut names) = (Namer::default(), FxHashMap::default());
+        let mut namer = Namer::default();
+        let mut names = FxHashMap::default();
         for &net in &boundary {
             if let Some(name) =
                 self.nets[net].name.as_deref().filter(|name| !names.contains_key(&net) && namer.claim(name))
@@ -278,8 +281,9 @@ impl Netlist {
             clock: latch.clock.map(|clock| names[&clock].clone()),
             init: latch.init,
         };
-        let (inputs, outputs, latches) =
-            (named(&self.inputs), named(&self.outputs), self.latches.iter().map(latch).collect());
+        let inputs = named(&self.inputs);
+        let outputs = named(&self.outputs);
+        let latches = self.latches.iter().map(latch).collect();
         Ports { name: self.name.clone(), inputs, outputs, latches, derived_clocks: named(derived_clocks) }
     }
 }
@@ -298,8 +302,10 @@ pub fn sort<Needs: Iterator<Item = usize>>(
     starts: impl Iterator<Item = usize>,
     needs: impl Fn(usize) -> Needs,
 ) -> Result<Vec<usize>, Vec<usize>> {
-    let (mut entered, mut placed) = (vec![false; count], vec![false; count]);
-    let (mut order, mut path) = (Vec::new(), Vec::new());
+    let mut entered = vec![false; count];
+    let mut placed = vec![false; count];
+    let mut order = Vec::new();
+    let mut path = Vec::new();
     for start in starts {
         if !std::mem::replace(&mut entered[start], true) {
             path.push((start, needs(start)));

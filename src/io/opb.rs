@@ -40,7 +40,11 @@ fn constraints(network: &Network, labels: &[String], asserted: Option<NodeId>) -
     }
     rows.extend(asserted.map(|node| format!("+1 x{} >= 1 ;", node.index())));
     let mut text = format!("* #variable= {} #constraint= {}\n", network.node_count() - 1, rows.len());
-    labels.iter().zip(1..).for_each(|(label, variable)| push_line!(text, "* x{variable} {}", on_one_line(label)));
-    rows.iter().for_each(|row| push_line!(text, "{row}"));
+    for (label, variable) in labels.iter().zip(1..) {
+        push_line!(text, "* x{variable} {}", on_one_line(label));
+    }
+    for row in rows.iter() {
+        push_line!(text, "{row}");
+    }
     Rendered { bytes: text.into_bytes(), warnings: Vec::new() }
 }

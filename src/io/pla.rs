@@ -101,7 +101,8 @@ impl<'a> Table<'a> {
         let [Some(inputs), Some(outputs @ 1..)] = self.counts else {
             return Err("a row comes before .i and .o have given its size".into());
         };
-        let (mut column, mut is_complete) = (self.letters.len() % (inputs + outputs), false);
+        let mut column = self.letters.len() % (inputs + outputs);
+        let mut is_complete = false;
         for letter in words.iter().flat_map(|word| word.chars()).filter(|&letter| letter != '|') {
             if is_complete {
                 return Err(format!("a row has {inputs} input and {outputs} output values, and this one has more"));
@@ -195,7 +196,8 @@ fn clash(rows: &[&[u8]], inputs: usize, output: usize, source: &Source) -> Optio
 /// Whether the rows leave no vector out. If that takes long to show, they are taken to leave some.
 fn covers_everything(rows: Vec<&[u8]>) -> bool {
     const MAX_WORK: usize = 20_000_000;
-    let (mut open, mut work) = (vec![(rows, 0)], 0);
+    let mut open = vec![(rows, 0)];
+    let mut work = 0;
     while let Some((rows, column)) = open.pop() {
         work += rows.iter().map(|row| row.len() - column + 1).sum::<usize>();
         if rows.is_empty() || work > MAX_WORK {

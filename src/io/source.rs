@@ -2,12 +2,17 @@
 
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+
 use crate::base::{Control, Error, Result};
 
 const MAX_WARNINGS: usize = 20;
+/// Tells the detector to expect Latin-1 where a few accents leave it in doubt.
+const WESTERN: &[u8] = b"fr";
 
 pub struct Source {
-    name: String,
+    /// `None` for what was typed.
+    name: Option<String>,
     /// The name without folders and extensions, for a circuit that has none of its own.
     pub stem: String,
     bytes: Vec<u8>,
@@ -21,7 +26,7 @@ impl Source {
         let file_name = path.file_name().unwrap_or_default().to_string_lossy();
         let stem = file_name.split('.').find(|part| !part.is_empty()).unwrap_or("top").to_owned();
         Ok(Source {
-            name: path.display().to_string(),
+            name: Some(path.display().to_string()),
             stem,
             bytes: super::file::load(path)?,
             warnings: Vec::new(),
@@ -30,14 +35,8 @@ impl Source {
     }
 
     /// For what is typed rather than read.
-    pub fn typed(name: &str) -> Source {
-        Source {
-            name: name.into(),
-            stem: name.into(),
-            bytes: Vec::new(),
-            warnings: Vec::new(),
-            control: Control::default(),
-        }
+    pub fn typed() -> Source {
+        Source { name: None, stem: String::new(), bytes: Vec::new(), warnings: Vec::new(), control: Control::default() }
     }
 
     pub fn take_bytes(&mut self) -> Vec<u8> {
@@ -46,7 +45,7 @@ impl Source {
 
     /// The text, with `\n` for every kind of line end.
     pub fn take_text(&mut self) -> Result<String> {
-        let text = decode(self.take_bytes());
+        let text = decode(&self.take_bytes());
         if let Some(at) = text.find('\0') {
             return Err(self.at(text[..at].matches('\n').count() + 1, "this is binary data, not text"));
         }
@@ -54,7 +53,10 @@ impl Source {
     }
 
     pub fn at(&self, line: usize, cause: impl Into<String>) -> Error {
-        Error::InFile { file: self.name.clone(), line: (line > 0).then_some(line), cause: cause.into() }
+        match &self.name {
+            Some(name) => Error::InFile { file: name.clone(), line: (line > 0).then_some(line), cause: cause.into() },
+            None => Error::Refused(cause.into()),
+        }
     }
 
     pub fn whole(&self, cause: impl Into<String>) -> Error {
@@ -69,26 +71,20 @@ impl Source {
         }
     }
 
+    pub fn without_circuit(&self) -> Error {
+        self.whole("there is no circuit in this file: it has no inputs, outputs or latches")
+    }
+
     pub fn into_warnings(self) -> Vec<String> {
         self.warnings
     }
 }
 
-/// UTF-16 with a byte-order mark, or else UTF-8 with Latin-1 for any bytes that are not.
-pub fn decode(bytes: Vec<u8>) -> String {
-    let wide = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<u16>>())
-    };
-    let text = match bytes[..] {
-        [0xff, 0xfe, ..] => wide(u16::from_le_bytes),
-        [0xfe, 0xff, ..] => wide(u16::from_be_bytes),
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| {
-            let chunks = error.as_bytes().utf8_chunks();
-            chunks
-                .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| char::from(byte))))
-                .collect()
-        }),
-    };
+/// Text in whatever encoding it was saved, with `\n` for every kind of line end.
+pub fn decode(bytes: &[u8]) -> String {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    let text = detector.guess(Some(WESTERN), Utf8Detection::Allow).decode(bytes).0.into_owned();
     // DOS editors end a file with Ctrl-Z.
     let ended = text.trim_end().strip_suffix('\u{1a}').unwrap_or(&text);
     let body = ended.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');

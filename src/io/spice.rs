@@ -43,7 +43,9 @@ fn plain(name: &str) -> String {
 
 pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
     let design = Design::threshold(design.ports.clone(), design.mapped()?.without_wiring());
-    let (network, ports, mut warnings) = (design.mapped()?, &design.ports, Vec::new());
+    let network = design.mapped()?;
+    let ports = &design.ports;
+    let mut warnings = Vec::new();
     let mut namer = Namer::default();
     let mut nodes = vec![String::new()];
     nodes.extend((1..network.node_count()).map(|node| namer.like(&plain(design.node_name(NodeId::new(node))))));
@@ -59,11 +61,9 @@ pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
 
     let mut text = format!("* {}: neuron-MOS threshold gates, written by tlsyn\n\n", on_one_line(&ports.name));
     push_line!(text, "{}\n", options.model.as_deref().unwrap_or(DEVICE_MODEL).trim_end());
-    inputs
-        .iter()
-        .chain(&outputs)
-        .zip(ports.sources().chain(ports.roots()))
-        .for_each(|(pin, name)| push_line!(text, "* {pin} is {}", on_one_line(name)));
+    for (pin, name) in inputs.iter().chain(&outputs).zip(ports.sources().chain(ports.roots())) {
+        push_line!(text, "* {pin} is {}", on_one_line(name));
+    }
     let pins: String = inputs
         .iter()
         .chain(&outputs)
@@ -72,17 +72,16 @@ pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
         .collect();
     push_line!(text, ".subckt tl_network {pins}vdd");
     let mut is_complemented = vec![false; network.node_count()];
-    network
-        .gates
-        .iter()
-        .flat_map(|gate| gate.signals())
-        .chain(network.roots.iter().copied())
-        .for_each(|signal| is_complemented[signal.node()] |= signal.is_complemented());
+    for signal in network.gates.iter().flat_map(|gate| gate.signals()).chain(network.roots.iter().copied()) {
+        is_complemented[signal.node()] |= signal.is_complemented();
+    }
     for input in (0..network.inputs).map(Signal::input).filter(|input| is_complemented[input.node()]) {
         push_line!(text, "x{} {} {} vdd tl_inverter", input.node().index(), rail(input), rail(!input));
     }
     for (node, gate) in network.iter() {
-        let (stage, number, floating) = (Stage::of(gate), node.index(), format!("f_{}", nodes[node]));
+        let stage = Stage::of(gate);
+        let number = node.index();
+        let floating = format!("f_{}", nodes[node]);
         push_line!(
             text,
             "* {} = {gate}, switching at {} of its capacitors",
@@ -107,10 +106,9 @@ pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
             rail(!node.signal()),
             rail(node.signal()),
         ];
-        chain
-            .windows(2)
-            .enumerate()
-            .for_each(|(place, pair)| push_line!(text, "x{number}_{place} {} {} vdd tl_inverter", pair[0], pair[1]));
+        for (place, pair) in chain.windows(2).enumerate() {
+            push_line!(text, "x{number}_{place} {} {} vdd tl_inverter", pair[0], pair[1]);
+        }
         if stage.total / stage.gap > RELIABLE_STEPS && warnings.is_empty() {
             warnings.push(format!(
                 "{} must resolve less than 1/{RELIABLE_STEPS} of the supply; limit the SOW with -S",
@@ -118,10 +116,9 @@ pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
             ));
         }
     }
-    outputs
-        .iter()
-        .zip(&network.roots)
-        .for_each(|(output, &root)| push_line!(text, "r{output} {} {output} 1", rail(root)));
+    for (output, &root) in outputs.iter().zip(&network.roots) {
+        push_line!(text, "r{output} {} {output} 1", rail(root));
+    }
     push_line!(text, ".ends");
     if !ports.latches.is_empty() {
         warnings.push("latches are left out: their outputs and inputs are pins of the subcircuit".into());
@@ -159,8 +156,8 @@ fn test_bench(text: &mut String, design: &Design, inputs: &[String], outputs: &[
             design.simulate(|source| vector[source].into()).iter().map(|word| word & 1 == 1).collect();
         let [given, expected] = [vector, &expected].map(|bits| crate::threshold::analysis::bits(bits));
         push_line!(text, "* vector {number}: {given} should give {expected}");
-        outputs.iter().for_each(|output| {
+        for output in outputs.iter() {
             push_line!(text, ".meas tran v{number}_{output} find v({output}) at={}n", (number + 1) * period - 1)
-        });
+        }
     }
 }

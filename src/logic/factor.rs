@@ -24,7 +24,8 @@ fn sum(formula: &mut Formula, mut rest: Cover) -> Signal {
     }
     while let Some(best) = commonest_literal(&rest, Cube::union(&rest)) {
         let (left, right, remainder) = split(&rest, best);
-        let (left, right) = (sum(formula, left), sum(formula, right));
+        let left = sum(formula, left);
+        let right = sum(formula, right);
         terms.push(formula.and(left, right));
         rest = remainder;
     }

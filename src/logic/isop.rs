@@ -31,7 +31,8 @@ impl Builder {
         }
         let top = (0..variables).rfind(|&top| word::depends_on(lower, top) || word::depends_on(upper, top))?;
         let halves = |table: u64| (word::cofactor(table, top, false), word::cofactor(table, top, true));
-        let ((lower0, lower1), (upper0, upper1)) = (halves(lower), halves(upper));
+        let (lower0, lower1) = halves(lower);
+        let (upper0, upper1) = halves(upper);
         let low = self.narrow(lower0 & !upper1, upper0, top, prefix.times(Cube::of(!Signal::input(top))))?;
         let high = self.narrow(lower1 & !upper0, upper1, top, prefix.times(Cube::of(Signal::input(top))))?;
         let both = self.narrow(lower0 & !low | lower1 & !high, upper0 & upper1, top, prefix)?;
@@ -45,11 +46,13 @@ impl Builder {
         if lower.iter().all(|&table| table == 0) {
             return Some(smallvec![0; lower.len()]);
         }
-        let (top, half) = (variables - 1, lower.len() / 2);
-        let ((lower0, lower1), (upper0, upper1)) = (lower.split_at(half), upper.split_at(half));
+        let top = variables - 1;
+        let half = lower.len() / 2;
+        let (lower0, lower1) = lower.split_at(half);
+        let (upper0, upper1) = upper.split_at(half);
         let each = |table: &dyn Fn(usize) -> u64| -> Words { (0..half).map(table).collect() };
-        let (negative, positive) =
-            (prefix.times(Cube::of(!Signal::input(top))), prefix.times(Cube::of(Signal::input(top))));
+        let negative = prefix.times(Cube::of(!Signal::input(top)));
+        let positive = prefix.times(Cube::of(Signal::input(top)));
         let low = self.wide(&each(&|i| lower0[i] & !upper1[i]), upper0, top, negative)?;
         let high = self.wide(&each(&|i| lower1[i] & !upper0[i]), upper1, top, positive)?;
         let rest = each(&|i| lower0[i] & !low[i] | lower1[i] & !high[i]);

@@ -1,21 +1,19 @@
 //! Boolean functions on their own: truth tables, covers and factored forms.
 
+mod by_value;
 mod cover;
 mod factor;
 mod formula;
 mod isop;
 pub mod npn;
-mod tree;
 mod truth;
 pub mod word;
 
+pub use by_value::ByValue;
 pub use cover::{Cover, Cube};
 pub use factor::factor;
 pub use formula::{Formula, balanced};
 pub use isop::isop;
-#[cfg(test)]
-pub use tree::tests;
-pub use tree::{FactorTree, profile};
 pub use truth::Truth;
 
 /// The positions of a word's set bits, lowest first.

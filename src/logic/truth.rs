@@ -117,7 +117,8 @@ impl Truth {
     }
 
     pub fn swap(&self, first: usize, second: usize) -> Truth {
-        let (low, high) = (first.min(second), first.max(second));
+        let low = first.min(second);
+        let high = first.max(second);
         if high < word::VARIABLES {
             return self.map_words(|index| word::swap(self.words[index], low, high));
         }

@@ -82,7 +82,8 @@ pub fn maximal(set: u64) -> u64 {
 #[inline]
 pub fn is_unate(table: u64) -> bool {
     (0..VARIABLES).all(|variable| {
-        let (low, high) = (table & !VARIABLE[variable], table >> (1 << variable) & !VARIABLE[variable]);
+        let low = table & !VARIABLE[variable];
+        let high = table >> (1 << variable) & !VARIABLE[variable];
         low & !high == 0 || high & !low == 0
     })
 }

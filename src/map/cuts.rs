@@ -1,16 +1,19 @@
 //! Priority cuts, after Mishchenko, Cho, Chatterjee and Brayton, "Combinational and Sequential Mapping with Priority
 //! Cuts": each node keeps only its most promising ones.
+//!
+//! A cut of a node is a few nodes below it through which every path passes, and a match is a cut whose function the
+//! technology can build. A node's cuts are the unions of one cut of each fanin, far too many to keep. They are ranked by
+//! area flow: the match's own area, and of each leaf's flow the share that falls to one of its readers.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::Objective;
 use crate::aig::{Choices, Cut};
 use crate::base::{Control, NodeId, Result};
 use crate::logic::word;
 use crate::network::Network;
-use crate::threshold::Catalog;
+use crate::technology::Prices;
 
 /// Cuts kept for their area, for their depth, and without a match: those may still be part of a match higher up.
 const BY_AREA: usize = 10;
@@ -19,8 +22,7 @@ const UNMATCHED: usize = 3;
 
 /// Knows how to build the functions of cuts.
 pub trait Matcher {
-    fn catalog(&self) -> &Catalog;
-    fn objective(&self) -> Objective;
+    fn prices(&self) -> Prices<'_>;
     fn max_leaves(&self) -> usize;
     /// A quick test that may only err towards yes.
     fn might_match(&self, function: u64, leaves: usize) -> bool;
@@ -76,10 +78,9 @@ impl Matches {
         }
         *self.by_function.entry(cut.function).or_insert_with(|| {
             let network = matcher.network(cut.function, leaves)?;
-            let (depth, objective) = (network.depth(), matcher.objective());
+            let depth = network.depth();
             let deadlines = network.deadlines(depth);
-            // Of two equal areas, the one with fewer wires leaves more room for later passes.
-            let area = network.gates.iter().map(|gate| objective.area(gate) as f32 + 0.01 * gate.fanin() as f32).sum();
+            let area = network.gates.iter().map(|gate| matcher.prices().mapped_area(gate)).sum();
             let delays = std::array::from_fn(|leaf| if leaf < leaves { depth - deadlines[leaf + 1] } else { 0 });
             self.shapes.push(Shape { network, area, delays });
             Some(self.shapes.len() as u32 - 1)
@@ -95,26 +96,33 @@ impl Matches {
         timed: bool,
         control: &Control,
     ) -> Result<()> {
-        let count = choices.forms.len();
+        let count = choices.alternatives.len();
         self.all.clear();
         self.ranges = vec![0..0; count];
-        let (mut flows, mut arrivals) = (vec![0f32; count], vec![0u32; count]);
-        let (mut cuts, mut waiting): (Vec<Vec<Cut>>, Vec<u32>) = (vec![Vec::new(); count], vec![0; count]);
-        choices.forms.iter().flatten().flat_map(|form| form.fanins).for_each(|fanin| waiting[fanin.node()] += 1);
+        let mut flows = vec![0f32; count];
+        let mut arrivals = vec![0u32; count];
+        let mut cuts: Vec<Vec<Cut>> = vec![Vec::new(); count];
+        let mut waiting: Vec<u32> = vec![0; count];
+        for fanin in choices.alternatives.iter().flatten().flat_map(|alternative| alternative.fanins) {
+            waiting[fanin.node()] += 1;
+        }
         cuts[0] = vec![Cut::EMPTY];
-        (1..=choices.inputs).for_each(|input| cuts[input] = vec![Cut::unit(NodeId::new(input))]);
-        let (mut candidates, max_leaves) = (Vec::new(), matcher.max_leaves());
+        for input in (1..=choices.inputs).map(NodeId::new) {
+            cuts[input] = vec![Cut::unit(input)];
+        }
+        let mut candidates = Vec::new();
+        let max_leaves = matcher.max_leaves();
         control.begin("mapping", count);
         for node in (choices.inputs + 1..count).map(NodeId::new) {
             control.advance(1)?;
             candidates.clear();
-            for form in &choices.forms[node] {
-                let [firsts, seconds] = form.fanins.map(|fanin| &cuts[fanin.node()]);
+            for alternative in &choices.alternatives[node] {
+                let [firsts, seconds] = alternative.fanins.map(|fanin| &cuts[fanin.node()]);
                 for pair in firsts.iter().flat_map(|first| seconds.iter().map(move |second| [first, second])) {
-                    let Some(mut cut) = Cut::and(pair, form.fanins.map(|fanin| fanin.mask()), max_leaves) else {
+                    let Some(mut cut) = Cut::and(pair, alternative.fanins.map(|fanin| fanin.mask()), max_leaves) else {
                         continue;
                     };
-                    cut.function = if form.complemented { !cut.function } else { cut.function };
+                    cut.function = if alternative.complemented { !cut.function } else { cut.function };
                     let shape = self.shape(&cut, matcher);
                     let flow = cut.leaves().iter().map(|&leaf| flows[leaf]).sum::<f32>()
                         + shape.map_or(0.0, |shape| self.shapes[shape as usize].area);
@@ -133,7 +141,9 @@ impl Matches {
             );
             self.ranges[node] = start..self.all.len() as u32;
             cuts[node] = kept.iter().map(|candidate| candidate.cut).chain([Cut::unit(node)]).collect();
-            for fanin in choices.forms[node].iter().flat_map(|form| form.fanins).map(|fanin| fanin.node()) {
+            for fanin in
+                choices.alternatives[node].iter().flat_map(|alternative| alternative.fanins).map(|fanin| fanin.node())
+            {
                 waiting[fanin] -= 1;
                 if waiting[fanin] == 0 {
                     cuts[fanin] = Vec::new();

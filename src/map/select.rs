@@ -1,4 +1,8 @@
 //! Chooses one match for each node that is needed: first by area flow, then by exact area.
+//!
+//! Area flow guesses how many readers will share each node, and the guess improves from one pass to the next. Exact area
+//! then tries each match in the mapping as it stands, and counts the gates that it alone would keep in use. Under a bound
+//! on levels, a first pass finds the least depth, and later ones take only matches that meet each node's deadline.
 
 use super::cuts::{Match, Matcher, Matches};
 use crate::aig::Choices;
@@ -13,6 +17,14 @@ enum Measure {
     Depth,
     Flow,
     Exact,
+}
+
+/// Lower is better, field by field.
+#[derive(PartialEq, PartialOrd)]
+struct Score {
+    lateness: u32,
+    area: f32,
+    arrival: u32,
 }
 
 struct Selection<'a> {
@@ -35,12 +47,21 @@ pub fn by_cuts(
     max_levels: Option<u32>,
     control: &Control,
 ) -> Result<Network> {
-    let count = choices.forms.len();
+    let count = choices.alternatives.len();
     let mut readers = vec![0f32; count];
-    let first_forms = choices.forms.iter().filter_map(|forms| forms.first()).flat_map(|form| form.fanins);
-    first_forms.chain(choices.roots.iter().copied()).for_each(|signal| readers[signal.node()] += 1.0);
-    readers.iter_mut().for_each(|readers| *readers = readers.max(1.0));
-    let (zeros, flows) = (vec![0u32; count], vec![0f32; count]);
+    let first_alternatives = choices
+        .alternatives
+        .iter()
+        .filter_map(|alternatives| alternatives.first())
+        .flat_map(|alternative| alternative.fanins);
+    for signal in first_alternatives.chain(choices.roots.iter().copied()) {
+        readers[signal.node()] += 1.0;
+    }
+    for readers in readers.iter_mut() {
+        *readers = readers.max(1.0);
+    }
+    let zeros = vec![0u32; count];
+    let flows = vec![0f32; count];
     let mut selection = Selection {
         choices,
         matches: Matches::default(),
@@ -66,7 +87,7 @@ pub fn by_cuts(
         selection.choose(measure);
         selection.count_references(depth);
     }
-    let mut builder = Builder::new(choices.inputs, matcher.catalog());
+    let mut builder = Builder::new(choices.inputs, matcher.prices().technology);
     let mut images: Vec<Signal> = Signal::identity(count);
     for node in selection.nodes().filter(|&node| selection.references[node] > 0) {
         let found = selection.current(node);
@@ -83,7 +104,7 @@ pub fn by_cuts(
 
 impl Selection<'_> {
     fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
-        (self.choices.inputs + 1..self.choices.forms.len()).map(NodeId::new)
+        (self.choices.inputs + 1..self.choices.alternatives.len()).map(NodeId::new)
     }
 
     fn current(&self, node: NodeId) -> Match {
@@ -100,27 +121,35 @@ impl Selection<'_> {
 
     fn choose(&mut self, measure: Measure) {
         for node in self.nodes() {
-            let (old, is_exchange) = (self.current(node), measure == Measure::Exact && self.references[node] > 0);
+            let old = self.current(node);
+            let is_exchange = measure == Measure::Exact && self.references[node] > 0;
             if is_exchange {
                 self.shift(&old, false, EXACT_REACH);
             }
             let released = self.touched.len();
-            let mut best = (u32::MAX, f32::MAX, u32::MAX);
+            let mut best = Score { lateness: u32::MAX, area: f32::MAX, arrival: u32::MAX };
             for index in 0..self.matches.of(node).len() {
                 let found = self.matches.of(node)[index];
                 let arrival = self.matches.arrival(&found, &self.arrivals);
                 let area =
                     if measure == Measure::Exact { self.shift(&found, true, EXACT_REACH) } else { self.flow(&found) };
-                self.touched.drain(released..).for_each(|leaf| self.references[leaf] -= 1);
+                for leaf in self.touched.drain(released..) {
+                    self.references[leaf] -= 1;
+                }
                 let lateness =
                     if measure == Measure::Depth { arrival } else { arrival.saturating_sub(self.deadlines[node]) };
-                if (lateness, area, arrival) < best {
-                    (best, self.chosen[node]) = ((lateness, area, arrival), index);
+                let score = Score { lateness, area, arrival };
+                if score < best {
+                    best = score;
+                    self.chosen[node] = index;
                 }
             }
-            self.touched.drain(..).for_each(|leaf| self.references[leaf] += 1);
+            for leaf in self.touched.drain(..) {
+                self.references[leaf] += 1;
+            }
             let new = self.current(node);
-            (self.arrivals[node], self.flows[node]) = (best.2, self.flow(&new) / self.readers[node]);
+            self.arrivals[node] = best.arrival;
+            self.flows[node] = self.flow(&new) / self.readers[node];
             if is_exchange {
                 self.shift(&new, true, usize::MAX);
                 self.shift(&old, false, usize::MAX);
@@ -132,14 +161,17 @@ impl Selection<'_> {
     /// References a match's leaves, or releases them, and so on down through up to `reach` gates that this brings
     /// into use or out of it. Returns their area.
     fn shift(&mut self, found: &Match, acquire: bool, reach: usize) -> f32 {
-        let (mut area, mut gates, mut next) = (self.area(found), 0, self.touched.len());
+        let mut area = self.area(found);
+        let mut gates = 0;
+        let mut next = self.touched.len();
         self.touched.extend(found.cut.leaves());
         while let Some(&leaf) = self.touched.get(next) {
             next += 1;
             self.references[leaf] = if acquire { self.references[leaf] + 1 } else { self.references[leaf] - 1 };
             if self.references[leaf] == u32::from(acquire) && leaf.index() > self.choices.inputs && gates < reach {
                 let below = self.current(leaf);
-                (area, gates) = (area + self.area(&below), gates + 1);
+                area += self.area(&below);
+                gates += 1;
                 self.touched.extend(below.cut.leaves());
             }
         }
@@ -149,7 +181,9 @@ impl Selection<'_> {
     fn count_references(&mut self, depth: u32) {
         self.references.fill(0);
         self.deadlines.fill(depth);
-        self.choices.roots.iter().for_each(|root| self.references[root.node()] += 1);
+        for root in self.choices.roots.iter() {
+            self.references[root.node()] += 1;
+        }
         for node in self.nodes().rev() {
             if self.references[node] > 0 {
                 let found = self.current(node);

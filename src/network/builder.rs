@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::{Name, Network};
 use crate::aig::Aig;
 use crate::base::{NodeId, Signal};
-use crate::threshold::{Catalog, Gate};
+use crate::technology::Technology;
+use crate::threshold::Gate;
 use crate::trail::{Hint, Twins};
 
 /// Splitting a gate recurses once for each input.
@@ -13,7 +14,7 @@ const MAX_SPLIT_FANIN: usize = 64;
 
 pub struct Builder<'a> {
     network: Network,
-    catalog: &'a Catalog,
+    technology: &'a Technology,
     /// Gates that are already there, or have been split, in the form whose first input is not complemented.
     known: FxHashMap<Gate, Signal>,
     share: bool,
@@ -21,13 +22,13 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     /// A builder that makes one gate of equal ones.
-    pub fn new(inputs: usize, catalog: &'a Catalog) -> Builder<'a> {
-        Builder { network: Network::new(inputs), catalog, known: FxHashMap::default(), share: true }
+    pub fn new(inputs: usize, technology: &'a Technology) -> Builder<'a> {
+        Builder { network: Network::new(inputs), technology, known: FxHashMap::default(), share: true }
     }
 
     /// A builder that leaves equal gates apart.
-    pub fn unshared(inputs: usize, catalog: &'a Catalog) -> Builder<'a> {
-        Builder { share: false, ..Builder::new(inputs, catalog) }
+    pub fn unshared(inputs: usize, technology: &'a Technology) -> Builder<'a> {
+        Builder { share: false, ..Builder::new(inputs, technology) }
     }
 
     /// Adds a gate. Its weights stay as they are unless its inputs are constant or repeat.
@@ -39,9 +40,9 @@ impl<'a> Builder<'a> {
             return self.intern(gate, name);
         }
         let merged = gate.merged();
-        let fitted = match self.catalog.refit(&merged) {
+        let fitted = match self.technology.refit(&merged) {
             Some(fitted) => fitted,
-            None if !self.catalog.allows(&gate.clone().without_constants()) => merged,
+            None if !self.technology.allows(&gate.clone().without_constants()) => merged,
             None if merged.fanin() <= MAX_SPLIT_FANIN => return self.add_split(&merged),
             None => gate.without_constants(),
         };
@@ -54,20 +55,21 @@ impl<'a> Builder<'a> {
         if let Some(&known) = self.known.get(&key) {
             return known ^ complemented;
         }
-        let signal = match (self.catalog.refit(gate), (0..gate.fanin()).max_by_key(|&place| gate.terms[place].weight)) {
-            (None, Some(heaviest)) => {
-                let [low, high] = [false, true].map(|value| self.add_split(&gate.cofactor(heaviest, value)));
-                let input = gate.terms[heaviest].signal;
-                match self.catalog.refit(&Gate::new([(low, 2), (input, 1), (high, 1)], 2)) {
-                    Some(top) => self.add(top, None),
-                    None => {
-                        let both = self.add_all(vec![input, high]);
-                        !self.add_all(vec![!low, !both])
+        let signal =
+            match (self.technology.refit(gate), (0..gate.fanin()).max_by_key(|&place| gate.terms[place].weight)) {
+                (None, Some(heaviest)) => {
+                    let [low, high] = [false, true].map(|value| self.add_split(&gate.cofactor(heaviest, value)));
+                    let input = gate.terms[heaviest].signal;
+                    match self.technology.refit(&Gate::new([(low, 2), (input, 1), (high, 1)], 2)) {
+                        Some(top) => self.add(top, None),
+                        None => {
+                            let both = self.add_all(vec![input, high]);
+                            !self.add_all(vec![!low, !both])
+                        }
                     }
                 }
-            }
-            (fitted, _) => self.add(fitted.unwrap_or_else(|| gate.clone()), None),
-        };
+                (fitted, _) => self.add(fitted.unwrap_or_else(|| gate.clone()), None),
+            };
         self.known.insert(key, signal ^ complemented);
         signal
     }
@@ -78,18 +80,20 @@ impl<'a> Builder<'a> {
         operands.dedup();
         let mut next = 0;
         loop {
-            let (waiting, widest) = (&operands[next..], self.catalog.max_fanin());
+            let waiting = &operands[next..];
+            let widest = self.technology.max_fanin();
             if waiting.len() < 2 {
                 return waiting.first().copied().unwrap_or(Signal::TRUE);
             }
             // The first gate takes the remainder, so that all later ones are full.
             let wanted = (waiting.len() - 2) % (widest - 1) + 2;
             let mut widths = (2..=wanted).rev().chain(wanted + 1..=widest.min(waiting.len()));
-            let (width, gate) =
-                widths.find_map(|width| Some((width, self.catalog.and(width)?))).unwrap_or((2, Gate::of(&[1, 1], 2)));
+            let (width, gate) = widths
+                .find_map(|width| Some((width, self.technology.and(width)?)))
+                .unwrap_or((2, Gate::of(&[1, 1], 2)));
             let gate = gate.bind(&waiting[..width]);
             let is_or = 2 * gate.signals().filter(|signal| signal.is_complemented()).count() > width;
-            let output = self.add(if is_or { self.catalog.complement(&gate) } else { gate }, None) ^ is_or;
+            let output = self.add(if is_or { self.technology.complement(&gate) } else { gate }, None) ^ is_or;
             operands.push(output);
             next += width;
         }
@@ -97,7 +101,7 @@ impl<'a> Builder<'a> {
 
     fn key(&self, gate: &Gate) -> (Gate, bool) {
         let complemented = gate.signals().min().is_some_and(Signal::is_complemented);
-        let mut key = if complemented { self.catalog.complement(gate) } else { gate.clone() };
+        let mut key = if complemented { self.technology.complement(gate) } else { gate.clone() };
         key.terms.sort_unstable();
         (key, complemented)
     }
@@ -150,12 +154,12 @@ impl<'a> Builder<'a> {
 }
 
 impl Network {
-    pub fn tidied(&self, catalog: &Catalog) -> Network {
-        Builder::new(self.inputs, catalog).rebuild(self)
+    pub fn tidied(&self, technology: &Technology) -> Network {
+        Builder::new(self.inputs, technology).rebuild(self)
     }
 
     /// As [`Network::tidied`], but equal gates stay apart.
-    pub fn tidied_unshared(&self, catalog: &Catalog) -> Network {
-        Builder::unshared(self.inputs, catalog).rebuild(self)
+    pub fn tidied_unshared(&self, technology: &Technology) -> Network {
+        Builder::unshared(self.inputs, technology).rebuild(self)
     }
 }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Figures, Network};
+use super::{Figures, Network, Violations};
 use crate::aig::Aig;
 use crate::base::names::{Namer, suggest};
-use crate::base::{Control, NodeId, Ports, Result, Signal, bail};
-use crate::threshold::Catalog;
+use crate::base::{Control, NodeId, Ports, Result, Signal, bail, phrases};
+use crate::technology::Technology;
 use crate::trail::{Sketch, Trail};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +47,11 @@ impl Design {
         self.network().map(Network::figures)
     }
 
+    /// The gates that are outside the technology's limits, if there are any.
+    pub fn violations(&self, technology: &Technology) -> Option<Violations> {
+        self.network()?.violations(technology)
+    }
+
     pub(crate) fn boolean(ports: Arc<Ports>, aig: Aig) -> Design {
         Design { ports, logic: Logic::Boolean(Arc::new(aig)) }
     }
@@ -58,7 +63,9 @@ impl Design {
         let mut namer = Namer::avoiding(ports.names().chain(network.names.iter().flatten().map(AsRef::as_ref)));
         for (node, name) in (network.inputs + 1..).map(NodeId::new).zip(&mut network.names) {
             match name.as_deref().and_then(|name| drivers.get_key_value(name)) {
-                Some((&port, &driver)) if driver == Some(node.signal()) => drop(drivers.remove(port)),
+                Some((&port, &driver)) if driver == Some(node.signal()) => {
+                    drivers.remove(port);
+                }
                 Some((&port, _)) => *name = Some(namer.like(&format!("{port}_n")).into()),
                 None => {}
             }
@@ -71,17 +78,15 @@ impl Design {
                 }
             }
         }
-        network
-            .names
-            .iter_mut()
-            .filter(|name| name.is_none())
-            .for_each(|name| *name = Some(namer.numbered("n").into()));
+        for name in network.names.iter_mut().filter(|name| name.is_none()) {
+            *name = Some(namer.numbered("n").into());
+        }
         Design { ports, logic: Logic::Threshold(Arc::new(network)) }
     }
 
-    /// This design with the result of a pass that worked under `catalog`.
-    pub(crate) fn with_network(&self, network: Network, catalog: &Catalog) -> Design {
-        self.succeeded_by(network.with_listed_cells(catalog))
+    /// This design with the result of a pass that worked under `technology`.
+    pub(crate) fn with_network(&self, network: Network, technology: &Technology) -> Design {
+        self.succeeded_by(network.with_listed_cells(technology))
     }
 
     /// This design with a network that was made from its own.
@@ -119,7 +124,7 @@ impl Design {
     pub(crate) fn mapped(&self) -> Result<&Network> {
         match self.network() {
             Some(network) => Ok(network),
-            None => bail!("this needs a threshold network; run tl_map or tl_synth first"),
+            None => bail!("{}", phrases::IS_BOOLEAN),
         }
     }
 
@@ -194,7 +199,8 @@ impl Design {
 
     /// The gate of this name, or the one that drives the port of this name.
     pub(crate) fn find_gate(&self, name: &str) -> Result<NodeId> {
-        let (network, node) = (self.mapped()?, self.find(name)?.node());
+        let network = self.mapped()?;
+        let node = self.find(name)?.node();
         if !network.is_gate(node) {
             bail!("{name} is not a gate, nor driven by one");
         }

@@ -4,7 +4,8 @@ use smallvec::SmallVec;
 
 use super::{Builder, Name, Network};
 use crate::base::{Marks, NodeId, Signal};
-use crate::threshold::{Catalog, Gate};
+use crate::technology::Technology;
+use crate::threshold::Gate;
 use crate::trail::{Edits, EditsEnd, Hint, Sketch, Trail, Twins};
 
 #[derive(Clone, Default)]
@@ -36,7 +37,7 @@ pub struct Checkpoint {
 }
 
 impl Editor {
-    /// Every gate of the network must be live.
+    /// The nodes keep their numbers. A gate that nothing reads still counts as a reader of its inputs.
     pub fn new(network: &Network) -> Editor {
         let mut editor = Editor {
             inputs: network.inputs,
@@ -50,7 +51,9 @@ impl Editor {
             let node = editor.add(gate.clone());
             editor.nodes[node].name = name.clone();
         }
-        network.roots.iter().for_each(|root| editor.nodes[root.node()].is_root = true);
+        for root in network.roots.iter() {
+            editor.nodes[root.node()].is_root = true;
+        }
         editor.edits = Edits::default();
         editor
     }
@@ -112,8 +115,7 @@ impl Editor {
     /// Sets a node's level from those of its inputs.
     pub fn update_level(&mut self, node: NodeId) {
         let gate = self.gate(node);
-        self.nodes[node].level =
-            u32::from(gate.fanin() > 1) + gate.nodes().map(|fanin| self.level(fanin)).max().unwrap_or(0);
+        self.nodes[node].level = gate.levels() + gate.nodes().map(|fanin| self.level(fanin)).max().unwrap_or(0);
     }
 
     /// Sets the level at which an input arrives.
@@ -137,8 +139,45 @@ impl Editor {
         node
     }
 
+    /// Gives a node a new gate over some more new ones. Each is on variables that stand for `leaves` and then for the gates
+    /// before it, and the last is the node's. Returns the node of each.
+    pub fn splice(&mut self, node: NodeId, leaves: &[Signal], gates: &[Gate]) -> Vec<NodeId> {
+        let mut signals = leaves.to_vec();
+        if let Some((top, lower)) = gates.split_last() {
+            for gate in lower {
+                signals.push(self.add(gate.bind(&signals)).signal());
+            }
+            self.set(node, top.bind(&signals));
+        }
+        signals[leaves.len()..].iter().map(|signal| signal.node()).chain([node]).collect()
+    }
+
+    /// Whether each gate is among its inputs' readers as often as it reads them, and nothing else is.
+    pub fn has_true_readers(&self) -> bool {
+        let mut wires: Vec<[NodeId; 2]> = Vec::new();
+        let mut listed: Vec<[NodeId; 2]> = Vec::new();
+        for node in (0..self.nodes.len()).map(NodeId::new) {
+            wires.extend(self.gate(node).nodes().map(|fanin| [fanin, node]));
+            listed.extend(self.readers(node).iter().map(|&reader| [node, reader]));
+        }
+        wires.sort_unstable();
+        listed.sort_unstable();
+        wires == listed
+    }
+
+    /// Whether the live gates go round in a circle.
+    pub fn has_cycle(&self) -> bool {
+        let mut is_placed: Vec<bool> = (0..self.nodes.len()).map(|node| node <= self.inputs).collect();
+        self.order().into_iter().any(|node| {
+            let is_early = self.gate(node).nodes().any(|fanin| !is_placed[fanin]);
+            is_placed[node] = true;
+            is_early
+        })
+    }
+
     /// Gives a node a new gate, which must not depend on the node. Returns the gates that die.
     pub fn set(&mut self, node: NodeId, gate: Gate) -> Vec<(NodeId, Gate)> {
+        debug_assert!(self.is_gate(node), "an input has no gate");
         self.edits.push(node, &gate);
         let mut dropped: SmallVec<[NodeId; 8]> = self.gate(node).nodes().collect();
         for fanin in gate.nodes() {
@@ -189,12 +228,14 @@ impl Editor {
         order
     }
 
-    pub fn finish(self, catalog: &Catalog) -> Network {
-        let builder = Builder::new(self.inputs, catalog);
+    pub fn finish(self, technology: &Technology) -> Network {
+        let builder = Builder::new(self.inputs, technology);
         self.finish_with(builder)
     }
 
     pub fn finish_with(self, mut builder: Builder<'_>) -> Network {
+        debug_assert!(self.has_true_readers(), "the readers mirror the gates' inputs");
+        debug_assert!(!self.has_cycle(), "no gate depends on itself");
         let mut images = Signal::identity(self.nodes.len());
         let mut live_images: Twins = images[..=self.inputs].iter().copied().map(Some).collect();
         live_images.resize(self.nodes.len(), None);

@@ -58,7 +58,9 @@ impl Expansion {
 fn add_and_compare(builder: &mut AigBuilder, gate: &Gate) -> (Signal, Expansion) {
     let mut columns = vec![VecDeque::new(); COLUMNS + 1];
     for (signal, weight) in gate.inputs() {
-        ones(weight as u64).for_each(|column| columns[column].push_back(signal));
+        for column in ones(weight as u64) {
+            columns[column].push_back(signal);
+        }
     }
     let mut adders = Vec::new();
     let mut digits = Vec::new();

@@ -2,7 +2,8 @@
 
 use super::Network;
 use crate::base::Signal;
-use crate::threshold::Catalog;
+use crate::technology::{Technology, cost_as_written};
+use crate::threshold::Limit;
 
 /// The size of a threshold network. Buffers, inverters and constants are wiring, not gates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,10 +27,21 @@ pub struct Figures {
     pub max_weight: i64,
 }
 
+/// The gates of a network that are outside some limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violations {
+    /// How many there are.
+    pub gates: usize,
+    /// The first limit that the first of them breaks.
+    pub first: Limit,
+}
+
 impl Network {
     /// The gates that count, with the wiring between them folded into their inputs. Nothing else changes.
     pub fn without_wiring(&self) -> Network {
-        let (live, mut images) = (self.cone_of(&self.roots), self.identity());
+        let live = self.cone_of(&self.roots);
+        let mut images = self.identity();
         let mut network = Network::new(self.inputs);
         for (node, gate) in self.iter().filter(|&(node, _)| live[node]) {
             let gate = gate.map(|signal| signal.through(&images)).without_constants();
@@ -46,7 +58,7 @@ impl Network {
             Figures { gates: network.gates.len(), levels: network.depth() as usize, inverters, ..Figures::default() };
         for gate in &network.gates {
             figures.wires += gate.fanin();
-            figures.cost += gate.cost() as u128;
+            figures.cost += cost_as_written(gate) as u128;
             figures.inverters += gate.signals().filter(inverted).count();
             figures.max_fanin = figures.max_fanin.max(gate.fanin());
             figures.max_sow = figures.max_sow.max(gate.sow());
@@ -55,10 +67,9 @@ impl Network {
         figures
     }
 
-    /// How many gates break a limit, and the first limit that one breaks.
-    pub fn violations(&self, catalog: &Catalog) -> Option<(usize, &'static str)> {
-        let broken: Vec<&'static str> =
-            self.without_wiring().gates.iter().filter_map(|gate| catalog.broken_by(gate)).collect();
-        broken.first().map(|&first| (broken.len(), first))
+    pub fn violations(&self, technology: &Technology) -> Option<Violations> {
+        let broken: Vec<Limit> =
+            self.without_wiring().gates.iter().filter_map(|gate| technology.broken_by(gate)).collect();
+        broken.first().map(|&first| Violations { gates: broken.len(), first })
     }
 }

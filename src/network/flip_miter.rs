@@ -1,6 +1,10 @@
 //! The circuit on which SAT decides whether flipping one node is seen.
+//!
+//! A copy of the gates after the node computes their values when it is flipped. A gate *shows* the flip if it differs
+//! from its copy and is an exit, or has a reader that shows it. Asking for such a path, and not only for a difference at
+//! some exit, leads the solver along the wires that carry the change.
 
-use super::{Editor, Observer};
+use super::{Editor, Observer, Watched};
 use crate::base::{NodeId, Signal};
 use crate::sat::{Circuit, Term};
 use crate::threshold::Gate;
@@ -31,8 +35,8 @@ pub struct FlipMiter<'a> {
 impl FlipMiter<'_> {
     fn extra(&self, place: usize, role: Role) -> Signal {
         match (place, role) {
-            (0, Role::Copy) => !self.observer.nodes()[0].0.signal(),
-            (0, Role::Shows) if self.observer.nodes()[0].1 => Signal::TRUE,
+            (0, Role::Copy) => !self.observer.nodes()[0].node.signal(),
+            (0, Role::Shows) if self.observer.nodes()[0].is_exit => Signal::TRUE,
             (0, Role::Shows) => self.extra(0, Role::ReaderShows),
             _ => NodeId::new(self.editor.node_count() + place * ROLES.len() + role as usize).signal(),
         }
@@ -48,7 +52,7 @@ impl FlipMiter<'_> {
     }
 
     fn extra_gate(&self, place: usize, role: Role, terms: &mut Vec<Term>) -> i64 {
-        let (node, is_exit) = self.observer.nodes()[place];
+        let Watched { node, is_exit } = self.observer.nodes()[place];
         match role {
             Role::Copy => {
                 let copied = |signal: Signal| {
@@ -97,7 +101,7 @@ impl Circuit for FlipMiter<'_> {
         match node.index().checked_sub(self.editor.node_count()) {
             None => self.editor.level(node),
             Some(extra) => match self.observer.nodes().get(extra / ROLES.len()) {
-                Some(&(copied, _)) => self.editor.level(copied) + 1,
+                Some(copied) => self.editor.level(copied.node) + 1,
                 None => u32::MAX,
             },
         }

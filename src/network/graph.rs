@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::{NodeId, Signal};
-use crate::sat::Simulated;
-use crate::threshold::{Catalog, Gate, Margin};
+use crate::technology::Technology;
+use crate::threshold::{Gate, Margin};
 use crate::trail::{Excerpt, Hint, Sketch, Trail, Twins};
 
 /// A gate's name. Passes carry it along, and new gates get theirs when the pass ends.
@@ -21,16 +21,6 @@ pub struct Network {
     pub names: Vec<Name>,
     pub roots: Vec<Signal>,
     pub trail: Trail,
-}
-
-impl Simulated for Network {
-    fn input_count(&self) -> usize {
-        self.inputs
-    }
-
-    fn simulate(&self, input_word: impl FnMut(usize) -> u64) -> Vec<u64> {
-        Network::simulate(self, input_word)
-    }
 }
 
 impl Network {
@@ -152,10 +142,14 @@ impl Network {
     /// For each node, whether one of `roots` depends on it.
     pub fn cone_of(&self, roots: &[Signal]) -> Vec<bool> {
         let mut inside = vec![false; self.node_count()];
-        roots.iter().for_each(|root| inside[root.node()] = true);
+        for root in roots.iter() {
+            inside[root.node()] = true;
+        }
         for (node, gate) in self.iter().rev() {
             if inside[node] {
-                gate.nodes().for_each(|fanin| inside[fanin] = true);
+                for fanin in gate.nodes() {
+                    inside[fanin] = true;
+                }
             }
         }
         inside
@@ -199,7 +193,9 @@ impl Network {
     pub fn deadlines(&self, depth: u32) -> Vec<u32> {
         let mut deadlines = vec![depth; self.node_count()];
         for (node, gate) in self.iter().rev() {
-            gate.nodes().for_each(|fanin| deadlines[fanin] = deadlines[fanin].min(deadlines[node].saturating_sub(1)));
+            for fanin in gate.nodes() {
+                deadlines[fanin] = deadlines[fanin].min(deadlines[node].saturating_sub(1));
+            }
         }
         deadlines
     }
@@ -207,11 +203,9 @@ impl Network {
     /// How many gate inputs and roots read each node.
     pub fn references(&self) -> Vec<u32> {
         let mut references = vec![0; self.node_count()];
-        self.gates
-            .iter()
-            .flat_map(Gate::signals)
-            .chain(self.roots.iter().copied())
-            .for_each(|signal| references[signal.node()] += 1);
+        for signal in self.gates.iter().flat_map(Gate::signals).chain(self.roots.iter().copied()) {
+            references[signal.node()] += 1;
+        }
         references
     }
 
@@ -242,19 +236,21 @@ impl Network {
     }
 
     /// Turns each twin of a library cell into the cell.
-    pub fn with_listed_cells(self, catalog: &Catalog) -> Network {
-        if catalog.limits().library.is_none() {
+    pub fn with_listed_cells(self, technology: &Technology) -> Network {
+        if !technology.has_library() {
             return self;
         }
         let mut flips = vec![false; self.inputs + 1];
-        flips.extend(self.gates.iter().map(|gate| catalog.is_twin(gate)));
-        self.flipped(catalog.limits().margin, |node| flips[node])
+        flips.extend(self.gates.iter().map(|gate| technology.is_twin(gate)));
+        self.flipped(technology.limits().margin, |node| flips[node])
     }
 
     /// Flips the gates that roots read only through an inverter.
     pub fn without_root_inverters(self, margin: Margin) -> Network {
-        let mut phases = vec![[false; 2]; self.node_count()];
-        self.roots.iter().for_each(|root| phases[root.node()][usize::from(root.is_complemented())] = true);
-        self.flipped(margin, |node| phases[node] == [false, true])
+        let mut is_root = vec![false; 2 * self.node_count()];
+        for root in self.roots.iter() {
+            is_root[root.code()] = true;
+        }
+        self.flipped(margin, |node| is_root[(!node.signal()).code()] && !is_root[node.signal().code()])
     }
 }

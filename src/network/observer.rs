@@ -3,12 +3,19 @@
 use super::Editor;
 use crate::base::{Marks, NodeId};
 
+#[derive(Clone, Copy)]
+pub struct Watched {
+    pub node: NodeId,
+    /// A change here counts as seen.
+    pub is_exit: bool,
+}
+
 #[derive(Default)]
 pub struct Observer {
-    /// The node itself, then the others after their inputs. Each says whether a change there counts as seen.
-    nodes: Vec<(NodeId, bool)>,
+    /// The node itself, then the others after their inputs.
+    nodes: Vec<Watched>,
     places: Marks,
-    found: Vec<(NodeId, bool)>,
+    found: Vec<Watched>,
     open: Vec<usize>,
     found_places: Marks,
 }
@@ -18,16 +25,16 @@ impl Observer {
     pub fn load(&mut self, editor: &Editor, target: NodeId, max: usize) {
         self.found.clear();
         self.found_places.clear();
-        self.found.push((target, true));
+        self.found.push(Watched { node: target, is_exit: true });
         self.found_places.set(target, 0);
         let mut next = 0;
-        while let Some(&(node, _)) = self.found.get(next) {
+        while let Some(&Watched { node, .. }) = self.found.get(next) {
             if !editor.is_root(node) && self.found.len() + editor.readers(node).len() <= max + 1 {
-                self.found[next].1 = false;
+                self.found[next].is_exit = false;
                 for &reader in editor.readers(node) {
                     if !self.found_places.contains(reader) {
                         self.found_places.set(reader, self.found.len());
-                        self.found.push((reader, true));
+                        self.found.push(Watched { node: reader, is_exit: true });
                     }
                 }
             }
@@ -37,7 +44,7 @@ impl Observer {
         self.places.clear();
         self.open.extend((0..self.found.len()).rev());
         while let Some(&place) = self.open.last() {
-            let node = self.found[place].0;
+            let node = self.found[place].node;
             let mut unplaced = editor.gate(node).nodes().filter(|&fanin| !self.places.contains(fanin));
             if self.places.contains(node) {
                 self.open.pop();
@@ -50,7 +57,7 @@ impl Observer {
         }
     }
 
-    pub fn nodes(&self) -> &[(NodeId, bool)] {
+    pub fn nodes(&self) -> &[Watched] {
         &self.nodes
     }
 

@@ -110,7 +110,8 @@ impl<'a, N: Simulated> Classes<'a, N> {
         let mut new_leaders: FxHashMap<(NodeId, u64), NodeId> = FxHashMap::default();
         self.followers = vec![0; keys.len()];
         for &node in &self.members {
-            let (leader, key) = (self.leaders[node], keys[node.index()]);
+            let leader = self.leaders[node];
+            let key = keys[node.index()];
             if key != keys[leader.index()] {
                 self.leaders[node] = *new_leaders.entry((leader, key)).or_insert(node);
             }

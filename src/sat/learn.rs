@@ -1,4 +1,7 @@
 //! The [`Solver`]'s learnt clauses: finding one at the first unique implication point, and watching it.
+//!
+//! A gate that forces a value does not record why. Only when a conflict needs the reason is it worked out: enough of the
+//! inputs that had their values earlier to decide the gate, by preference those that the clause already has.
 
 use super::solver::{Cause, END, Solver};
 use crate::base::{NodeId, Signal};
@@ -14,7 +17,8 @@ impl Solver {
         self.explain(conflict, None);
         // A gate that was read late may have been in conflict since an earlier level.
         let level = self.reasons.iter().map(|reason| self.variables[reason.node()].level).max().unwrap_or(0);
-        let (mut open, mut position) = (0, self.trail.len());
+        let mut open = 0;
+        let mut position = self.trail.len();
         let asserted = loop {
             for &reason in &self.reasons {
                 let variable = &mut self.variables[reason.node()];
@@ -38,6 +42,10 @@ impl Solver {
             self.explain(self.variables[latest.node()].cause, Some(latest));
         };
         self.learnt[0] = asserted;
+        debug_assert!(
+            self.learnt.iter().all(|&literal| self.holds(!literal)),
+            "a learnt clause is false where it is found"
+        );
         if self.is_traced {
             self.note_learnt(self.arena.len() as u32);
         }
@@ -48,7 +56,9 @@ impl Solver {
     fn decay(&mut self) {
         self.bump *= 1.1;
         if self.bump > 1e30 {
-            self.variables.iter_mut().for_each(|variable| variable.activity *= 1e-30);
+            for variable in self.variables.iter_mut() {
+                variable.activity *= 1e-30;
+            }
             self.bump *= 1e-30;
         }
     }
@@ -80,7 +90,8 @@ impl Solver {
             Cause::Decision => {}
             Cause::Gate(gate) => self.explain_gate(gate, implied),
             Cause::Clause(clause) => {
-                let (length, start) = (self.arena[clause as usize] as usize, clause as usize + HEADER);
+                let length = self.arena[clause as usize] as usize;
+                let start = clause as usize + HEADER;
                 let literals = self.arena[start..start + length].iter().map(|&code| Signal::from_code(code as usize));
                 self.reasons.extend(literals.filter(|&literal| Some(literal) != implied).map(|literal| !literal));
                 if self.is_traced {
@@ -98,7 +109,8 @@ impl Solver {
             self.reasons.push(output);
         }
         let before = implied.map_or(u32::MAX, |literal| self.variables[literal.node()].position);
-        let (terms, threshold) = (&self.terms[self.terms_of(gate)], self.variables[gate].threshold);
+        let terms = &self.terms[self.terms_of(gate)];
+        let threshold = self.variables[gate].threshold;
         let needed =
             if forced_off { terms.iter().map(|term| term.weight).sum::<i64>() - threshold + 1 } else { threshold };
         let is_pictured = |literal: Signal| Some(!literal) == implied;
@@ -111,6 +123,7 @@ impl Solver {
             .map(|(_, weight)| weight)
             .sum::<i64>()
             - needed;
+        debug_assert!(spare >= 0, "the earlier values force what the gate concluded");
         // Leave out what is not needed, starting with literals that the clause does not have yet.
         for already_there in [false, true] {
             for (literal, weight) in pushing.clone().filter(|&(literal, _)| is_earlier(literal)) {
@@ -135,7 +148,8 @@ impl Solver {
         let mut next = std::mem::replace(&mut self.watches[falsified.code()], END);
         let mut conflict = None;
         while next != END {
-            let (clause, start) = (next as usize, next as usize + HEADER);
+            let clause = next as usize;
+            let start = next as usize + HEADER;
             let side = usize::from(self.arena[start] as usize != falsified.code());
             next = self.arena[clause + 1 + side];
             let other = Signal::from_code(self.arena[start + 1 - side] as usize);

@@ -3,11 +3,13 @@
 mod classes;
 mod clauses;
 mod learn;
+mod reach;
 mod solver;
 mod trace;
 
 pub use classes::{Classes, Simulated};
 pub use clauses::ClauseSolver;
+pub use reach::Reach;
 pub use solver::Solver;
 pub use trace::{Premise, Trace};
 

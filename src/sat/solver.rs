@@ -7,7 +7,7 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::{Answer, Circuit, Term, Trace};
+use super::{Answer, Circuit, Reach, Term, Trace};
 use crate::base::{Marks, NodeId, Signal};
 
 /// The end of a linked list.
@@ -51,6 +51,13 @@ impl Variable {
     }
 }
 
+/// A link in the list of the terms that read one variable.
+#[derive(Clone, Copy)]
+struct Reader {
+    gate: NodeId,
+    next: u32,
+}
+
 /// The lengths of the solver's lists when a decision was made.
 #[derive(Clone, Copy)]
 pub(super) struct Decision {
@@ -63,8 +70,8 @@ pub struct Solver {
     numbers: Marks,
     pub(super) variables: Vec<Variable>,
     pub(super) terms: Vec<Term>,
-    /// For each term, its gate and the next term that reads the same variable.
-    readers: Vec<(NodeId, u32)>,
+    /// One for each term.
+    readers: Vec<Reader>,
     /// Whether each literal is known to be true.
     pub(super) truth: Vec<bool>,
     pub(super) trail: Vec<Signal>,
@@ -117,8 +124,10 @@ impl Solver {
     /// Whether all `assumptions` can hold. It gives up after `conflicts` conflicts, or as much other work.
     pub fn solve(&mut self, circuit: &impl Circuit, assumptions: &[Signal], conflicts: usize) -> Answer {
         const ASSIGNMENTS_PER_CONFLICT: usize = 200;
+        debug_assert!(!self.variables.is_empty(), "the solver is reset before its first question");
         self.backtrack(0);
-        let (mut conflicts_left, last_work) = (conflicts, self.work + conflicts * ASSIGNMENTS_PER_CONFLICT);
+        let mut conflicts_left = conflicts;
+        let last_work = self.work + conflicts * ASSIGNMENTS_PER_CONFLICT;
         loop {
             if let Some(conflict) = self.propagate(circuit) {
                 if self.decisions.is_empty() {
@@ -143,9 +152,19 @@ impl Solver {
             } else if let Some(choice) = self.choose() {
                 self.decide(choice);
             } else {
+                debug_assert!(self.is_justified(), "the cube forces every value that was assumed");
                 return Answer::Satisfiable;
             }
         }
+    }
+
+    /// Whether the inputs of each gate that got its value from a decision force that value.
+    fn is_justified(&self) -> bool {
+        self.trail.iter().all(|literal| {
+            let variable = &self.variables[literal.node()];
+            let needs_reason = variable.kind == Kind::Gate && variable.level > 0;
+            !needs_reason || self.reach(literal.node()).output() == Some(!literal.is_complemented())
+        })
     }
 
     /// The values assigned so far, over all questions.
@@ -203,10 +222,12 @@ impl Solver {
 
     #[inline]
     pub(super) fn assign(&mut self, literal: Signal, cause: Cause) {
+        debug_assert!(self.is_free(literal), "a variable has one value at a time");
         self.truth[literal.code()] = true;
         let variable = &mut self.variables[literal.node()];
-        (variable.level, variable.position, variable.cause) =
-            (self.decisions.len() as u32, self.trail.len() as u32, cause);
+        variable.level = self.decisions.len() as u32;
+        variable.position = self.trail.len() as u32;
+        variable.cause = cause;
         self.trail.push(literal);
         self.work += 1;
     }
@@ -254,11 +275,12 @@ impl Solver {
             let signal = self.number(signal, circuit.rank(signal.node()));
             self.terms[index].signal = signal;
             let first = &mut self.variables[signal.node()].first_reader;
-            self.readers.push((gate, std::mem::replace(first, index as u32)));
+            self.readers.push(Reader { gate, next: std::mem::replace(first, index as u32) });
         }
         let variable = &mut self.variables[gate];
-        (variable.kind, variable.terms, variable.threshold) =
-            (Kind::Gate, start as u32..self.terms.len() as u32, threshold);
+        variable.kind = Kind::Gate;
+        variable.terms = start as u32..self.terms.len() as u32;
+        variable.threshold = threshold;
     }
 
     fn propagate(&mut self, circuit: &impl Circuit) -> Option<Cause> {
@@ -277,7 +299,7 @@ impl Solver {
             }
             let mut reader = self.variables[node].first_reader;
             while reader != END {
-                let (gate, next) = self.readers[reader as usize];
+                let Reader { gate, next } = self.readers[reader as usize];
                 if let Err(conflict) = self.evaluate(gate) {
                     return Some(conflict);
                 }
@@ -290,24 +312,17 @@ impl Solver {
         None
     }
 
-    /// The least and the greatest sum that the gate can still have, less its threshold.
     #[inline]
-    fn reach(&self, gate: NodeId) -> (i64, i64) {
-        let start = -self.variables[gate].threshold;
-        self.terms[self.terms_of(gate)].iter().fold((start, start), |(low, high), term| {
-            (
-                low + term.weight * i64::from(self.holds(term.signal)),
-                high + term.weight * i64::from(!self.holds(!term.signal)),
-            )
-        })
+    fn reach(&self, gate: NodeId) -> Reach {
+        Reach::of(&self.terms[self.terms_of(gate)], self.variables[gate].threshold, |literal| self.holds(literal))
     }
 
     /// Draws every conclusion from one gate, and tells whether its inputs already force its output.
     #[inline]
     fn evaluate(&mut self, gate: NodeId) -> Result<bool, Cause> {
-        let (low, high) = self.reach(gate);
-        if low >= 0 || high < 0 {
-            let output = gate.signal() ^ (high < 0);
+        let reach = self.reach(gate);
+        if let Some(value) = reach.output() {
+            let output = gate.signal() ^ !value;
             if self.holds(!output) {
                 return Err(Cause::Gate(gate));
             }
@@ -318,7 +333,7 @@ impl Solver {
         }
         if !self.is_free(gate.signal()) {
             let off = self.holds(!gate.signal());
-            let slack = if off { -1 - low } else { high };
+            let slack = reach.slack(!off);
             for index in self.terms_of(gate) {
                 let term = self.terms[index];
                 if term.weight > slack && self.is_free(term.signal) {
@@ -333,8 +348,7 @@ impl Solver {
     fn choose(&mut self) -> Option<Signal> {
         while let Some(&(_, gate)) = self.frontier.peek() {
             if !self.is_free(gate.signal()) {
-                let (low, high) = self.reach(gate);
-                if low < 0 && high >= 0 {
+                if self.reach(gate).output().is_none() {
                     let free = self.terms[self.terms_of(gate)].iter().filter(|term| self.is_free(term.signal));
                     let best = free.max_by_key(|term| {
                         let input = &self.variables[term.signal.node()];

@@ -47,13 +47,15 @@ struct CommandLine {
 pub fn run_command_line() -> ExitCode {
     let line = CommandLine::parse();
     let mut shell = Shell::new(io::sink(), io::sink());
-    (shell.console, shell.echo) = (Console::standard(), line.echo);
+    shell.console = Console::standard();
+    shell.echo = line.echo;
     if let Some(threads) = line.threads
         && let Err(cause) = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()
     {
         shell.console.warn(format!("-j has no effect: {cause}"));
     }
-    let (control, waiting) = (shell.control.clone(), Arc::new(AtomicBool::new(false)));
+    let control = shell.control.clone();
+    let waiting = Arc::new(AtomicBool::new(false));
     let is_waiting = Arc::clone(&waiting);
     let interrupt = move || {
         // A wait for standard input cannot be cancelled, and a second Ctrl-C insists.
@@ -108,7 +110,8 @@ fn start_up_files() -> Vec<PathBuf> {
 
 /// Line by line, so that another program can hold a conversation through a pipe.
 fn run_standard_input(shell: &mut Shell, waiting: &AtomicBool) -> Result<()> {
-    let (mut text, mut first_line) = (String::new(), 1);
+    let mut text = String::new();
+    let mut first_line = 1;
     while !shell.quitting {
         let mut line = Vec::new();
         waiting.store(true, Ordering::Relaxed);
@@ -118,7 +121,7 @@ fn run_standard_input(shell: &mut Shell, waiting: &AtomicBool) -> Result<()> {
             .read_until(b'\n', &mut line)
             .map_err(|source| Error::Io { path: "<stdin>".into(), source })?;
         waiting.store(false, Ordering::Relaxed);
-        let line = decode(line);
+        let line = decode(&line);
         text.push_str(&line);
         if script::continued(&line).is_none() {
             shell.watched(|shell| shell.run_text(&text, Some("<stdin>"), first_line))?;

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use rustyline::completion::{Completer, Pair};
 use rustyline::{Context, Helper, Highlighter, Hinter, Validator};
 
-use super::dispatch::SHORT_FORMS;
 use super::script::quote;
+use super::short_forms::SHORT_FORMS;
 use super::state::State;
 use super::{Command, Shell};
 
@@ -20,17 +20,25 @@ pub struct Completion {
 
 /// The words of the command being typed, unquoted, and where the last one starts. That one may be empty or unclosed.
 fn split(line: &str) -> (Vec<String>, usize) {
-    let (mut words, mut start, mut open_quote) = (vec![String::new()], 0, None);
+    let mut words = vec![String::new()];
+    let mut start = 0;
+    let mut open_quote = None;
     for (at, letter) in line.char_indices() {
         match (open_quote, letter) {
             (Some(quote), _) if quote == letter => open_quote = None,
             (None, '"' | '\'') => open_quote = Some(letter),
             (None, ';') => (words, start) = (vec![String::new()], at + 1),
             (None, _) if letter.is_whitespace() => {
-                words.extend((start < at).then(String::new));
+                if start < at {
+                    words.push(String::new());
+                }
                 start = at + letter.len_utf8();
             }
-            _ => words.iter_mut().last().into_iter().for_each(|word| word.push(letter)),
+            _ => {
+                if let Some(word) = words.last_mut() {
+                    word.push(letter);
+                }
+            }
         }
     }
     (words, start)

@@ -9,7 +9,7 @@ use std::time::Duration;
 use colored::{Color, Colorize};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::base::Control;
+use crate::base::{Control, Snapshot};
 
 const BAR_AFTER: Duration = Duration::from_secs(1);
 const BAR_TICK: Duration = Duration::from_millis(100);
@@ -17,8 +17,8 @@ const BAR_TICK: Duration = Duration::from_millis(100);
 pub struct Console {
     out: Box<dyn Write + Send>,
     messages: Box<dyn Write + Send>,
-    /// Whether results, and messages, go to a terminal.
-    on_terminal: [bool; 2],
+    out_is_terminal: bool,
+    messages_are_terminal: bool,
     bar: Option<Bar>,
     /// Why results could not be written.
     pub failure: Option<io::Error>,
@@ -32,24 +32,27 @@ struct Bar {
 
 impl Console {
     pub fn new(out: Box<dyn Write + Send>, messages: Box<dyn Write + Send>) -> Console {
-        Console { out, messages, on_terminal: [false; 2], bar: None, failure: None }
+        Console { out, messages, out_is_terminal: false, messages_are_terminal: false, bar: None, failure: None }
     }
 
     pub fn standard() -> Console {
         // Each stream is judged by itself, in `painted`.
         colored::control::set_override(true);
-        let on_terminal = [io::stdout().is_terminal(), io::stderr().is_terminal()];
-        Console { on_terminal, ..Console::new(Box::new(io::stdout()), Box::new(io::stderr())) }
+        Console {
+            out_is_terminal: io::stdout().is_terminal(),
+            messages_are_terminal: io::stderr().is_terminal(),
+            ..Console::new(Box::new(io::stdout()), Box::new(io::stderr()))
+        }
     }
 
-    fn painted(&self, stream: usize, text: &str, color: Color) -> String {
-        let wanted = self.on_terminal[stream] && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    fn painted(is_terminal: bool, text: &str, color: Color) -> String {
+        let wanted = is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         if wanted { text.color(color).bold().to_string() } else { text.into() }
     }
 
     /// Text for a result, in colour where that is wanted.
     pub fn paint(&self, text: &str, color: Color) -> String {
-        self.painted(0, text, color)
+        Console::painted(self.out_is_terminal, text, color)
     }
 
     fn emit(&mut self, is_result: bool, text: impl Display) {
@@ -70,27 +73,32 @@ impl Console {
     }
 
     pub fn warn(&mut self, text: impl Display) {
-        self.emit(false, format_args!("{} {text}", self.painted(1, "warning:", Color::Yellow)));
+        self.emit(
+            false,
+            format_args!("{} {text}", Console::painted(self.messages_are_terminal, "warning:", Color::Yellow)),
+        );
     }
 
     pub fn error(&mut self, text: impl Display) {
-        self.emit(false, format_args!("{} {text}", self.painted(1, "error:", Color::Red)));
+        self.emit(false, format_args!("{} {text}", Console::painted(self.messages_are_terminal, "error:", Color::Red)));
     }
 
     /// On a terminal, shows `control`'s progress from a second after this call until [`Console::hide_progress`].
     pub fn show_progress(&mut self, control: &Control) {
-        if !self.on_terminal[1] {
+        if !self.messages_are_terminal {
             return;
         }
-        let (bar, (stop, stopped)) = (ProgressBar::hidden(), mpsc::channel());
-        let (shown, control) = (bar.clone(), control.clone());
+        let bar = ProgressBar::hidden();
+        let (stop, stopped) = mpsc::channel();
+        let shown = bar.clone();
+        let control = control.clone();
         let thread = thread::spawn(move || {
             let mut wait = BAR_AFTER;
             while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
                 if std::mem::replace(&mut wait, BAR_TICK) == BAR_AFTER {
                     shown.set_draw_target(ProgressDrawTarget::stderr());
                 }
-                let (stage, done, total) = control.progress();
+                let Snapshot { stage, done, total } = control.progress();
                 let template = if total == 0 {
                     "{spinner} {msg} {elapsed}"
                 } else {

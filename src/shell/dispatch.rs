@@ -2,37 +2,12 @@
 
 use std::path::Path;
 
-use super::Shell;
 use super::script::{self, Word};
+use super::short_forms::{COUNTERPARTS, SHORT_FORMS};
+use super::{Shell, advice};
 use crate::base::names::{is_near, suggest};
 use crate::base::{Error, Result, bail, bounds};
 use crate::io::Source;
-
-/// ABC's habitual short forms.
-pub const SHORT_FORMS: [(&str, &str); 13] = [
-    ("r", "read"),
-    ("w", "write"),
-    ("ps", "print_stats"),
-    ("st", "strash"),
-    ("b", "balance"),
-    ("rw", "rewrite"),
-    ("rwz", "rewrite -z"),
-    ("rf", "refactor"),
-    ("rfz", "refactor -z"),
-    ("rs", "resub"),
-    ("cec", "verify"),
-    ("q", "quit"),
-    ("exit", "quit"),
-];
-
-/// Commands of other shells, and what does their job here.
-const COUNTERPARTS: [(&[&str], &str); 5] = [
-    (&["dc2", "resyn", "resyn2", "resyn2rs", "compress", "compress2", "compress2rs"], "optimize"),
-    (&["if", "map", "amap"], "tl_map -m cut"),
-    (&["synth"], "tl_synth"),
-    (&["print_level", "print_fanio"], "print_stats --histogram"),
-    (&["?"], "help"),
-];
 
 /// A command as it ran, with variables and aliases expanded.
 pub struct Record {
@@ -53,7 +28,8 @@ pub struct Nesting {
 impl Shell {
     /// Errors are placed in `file`, whose line `first_line` the text starts at.
     pub(super) fn run_text(&mut self, text: &str, file: Option<&str>, first_line: usize) -> Result<()> {
-        let (mut joined, mut start) = (String::new(), first_line);
+        let mut joined = String::new();
+        let mut start = first_line;
         for (number, line) in (first_line..).zip(text.lines().chain([""])) {
             joined.push_str(script::continued(line).unwrap_or(line));
             if script::continued(line).is_none() && !self.quitting {
@@ -68,7 +44,8 @@ impl Shell {
         if crate::io::Format::of(path).is_some() {
             bail!("{0} is a circuit, not a script; the command `read {0}` reads it", path.display());
         }
-        let (text, name) = (Source::open(path, &self.control)?.take_text()?, path.display().to_string());
+        let text = Source::open(path, &self.control)?.take_text()?;
+        let name = path.display().to_string();
         self.nesting.scripts.push([std::slice::from_ref(&name), arguments].concat());
         let outcome = self.run_text(&text, Some(&name), 1);
         self.nesting.scripts.pop();
@@ -118,7 +95,8 @@ impl Shell {
         if self.nesting.commands > bounds::NESTED_COMMANDS {
             bail!("scripts and aliases have run more than the limit of {} commands", bounds::NESTED_COMMANDS);
         }
-        let (before, first_record) = (self.state.clone(), self.history.len());
+        let before = self.state.clone();
+        let first_record = self.history.len();
         self.nesting.depth += 1;
         let outcome = self.control.check().and_then(|()| self.dispatch(name, arguments));
         self.nesting.depth -= 1;
@@ -127,7 +105,9 @@ impl Shell {
         }
         if outcome.is_err() {
             self.state = before;
-            self.history[first_record..].iter_mut().for_each(|record| record.succeeded = false);
+            for record in self.history[first_record..].iter_mut() {
+                record.succeeded = false;
+            }
         }
         if self.nesting.depth == 0 {
             self.state.saved.extend(self.rescued.take());
@@ -155,11 +135,11 @@ impl Shell {
         }
         let command = self.command(name)?.clone();
         if command.wants_help(arguments) {
-            super::commands::help::explain(self, &command);
+            self.console.say(command.explanation());
             return Ok(());
         }
         let runs_others = ["source", "time"].contains(&name);
-        match command.parse(arguments).and_then(|matches| (command.action)(self, &matches)) {
+        match command.parse(arguments).and_then(|matches| (command.action)(self, &matches)).map_err(advice::on_error) {
             Err(Error::Refused(cause)) if !runs_others => bail!("{name}: {cause}"),
             outcome => outcome,
         }

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::Shell;
-use crate::base::{Control, Result, bail, bounds};
-use crate::device::Preset;
-use crate::io::{Source, excerpt};
-use crate::threshold::{Catalog, Cells, Limits, Margin};
+use crate::base::{Result, bail, bounds};
+use crate::io::read_library;
+use crate::passes::ResubOptions;
+use crate::technology::Preset;
+use crate::threshold::{Limits, Margin};
 
 #[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Limits (0 means none)")]
@@ -31,6 +32,14 @@ pub struct LimitFlags {
     /// The limits of a kind of device
     #[arg(long)]
     pub preset: Option<Preset>,
+}
+
+/// The size of the regions that resubstitution works on.
+#[derive(Args)]
+pub struct RegionFlag {
+    /// Improve regions of this many inputs and gates apart, from 3 to the default
+    #[arg(long = "region", value_name = "N", default_value_t = ResubOptions::default().region_nodes, value_parser = count)]
+    pub nodes: usize,
 }
 
 pub fn count(text: &str) -> Result<usize, String> {
@@ -59,36 +68,15 @@ pub fn non_negative(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "it must be a number from 0 to 1e15".into())
 }
 
-fn read_library(path: &Path, control: &Control) -> Result<Vec<(Vec<i64>, i64)>> {
-    let mut source = Source::open(path, control)?;
-    let mut cells = Vec::new();
-    for (line, content) in (1..).zip(source.take_text()?.lines()) {
-        let words = content
-            .split('#')
-            .next()
-            .unwrap_or_default()
-            .split(|letter: char| letter.is_whitespace() || ",;".contains(letter));
-        let numbers = words
-            .filter(|word| !word.is_empty())
-            .map(|word| word.parse().map_err(|_| source.at(line, format!("{} is not a whole number", excerpt(word)))));
-        let mut weights: Vec<i64> = numbers.collect::<Result<_>>()?;
-        let Some(threshold) = weights.pop() else { continue };
-        if weights.is_empty() {
-            return Err(source.at(line, "a cell is its weights and then its threshold, as in `2 1 1 3`"));
-        }
-        Cells::gate(&weights, threshold).map_err(|cause| source.at(line, cause))?;
-        cells.push((weights, threshold));
-    }
-    if cells.is_empty() { Err(source.whole("the library has no cells")) } else { Ok(cells) }
-}
-
 impl LimitFlags {
     /// The shell's standing limits, as these flags change them.
     pub fn limits(&self, shell: &Shell) -> Result<Limits> {
         let mut limits = shell.state.limits.clone();
         if let Some(preset) = self.preset {
             self.refuse_contradiction(preset)?;
-            shell.state.preset.inspect(|previous| previous.lift(&mut limits));
+            if let Some(previous) = shell.state.preset {
+                previous.lift(&mut limits);
+            }
             preset.impose(&mut limits);
         }
         limits.max_fanin = self.fanin.unwrap_or(limits.max_fanin);
@@ -96,17 +84,14 @@ impl LimitFlags {
         limits.max_weight = self.weight.unwrap_or(limits.max_weight);
         limits.margin = self.margin.unwrap_or(limits.margin);
         if let Some(path) = &self.library {
-            limits.library = (path != Path::new("none")).then(|| read_library(path, &shell.control)).transpose()?;
+            limits.library = (path != Path::new("none")).then(|| read_library(path)).transpose()?;
         }
         Ok(limits)
     }
 
-    pub fn catalog(&self, shell: &Shell) -> Result<Catalog> {
-        Catalog::new(&self.limits(shell)?)
-    }
-
     fn refuse_contradiction(&self, preset: Preset) -> Result<()> {
-        let (own, name) = (preset.limits(), preset.name());
+        let own = preset.limits();
+        let name = preset.name();
         let contradictions = [
             ("-K", self.fanin.is_some_and(|fanin| own.max_fanin > 0 && fanin != own.max_fanin)),
             ("-S", self.sow.is_some_and(|sow| own.max_sow > 0 && sow != own.max_sow)),

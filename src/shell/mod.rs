@@ -1,13 +1,17 @@
 //! The shell: its state, its script language, its commands and the ways to start it.
 
+mod advice;
 mod cli;
 mod commands;
 mod completion;
 mod console;
 mod dispatch;
 mod flags;
+mod json;
+mod networks;
 mod prompt;
 mod script;
+mod short_forms;
 mod state;
 mod table;
 mod unproven;

@@ -67,7 +67,8 @@ pub fn run(shell: &mut Shell) -> Result<()> {
 
 /// Even a bug must not cost the user an unsaved network.
 fn guarded(shell: &mut Shell, line: &str) -> Result<()> {
-    let (before, recorded) = (shell.state.clone(), shell.history.len());
+    let before = shell.state.clone();
+    let recorded = shell.history.len();
     catch_unwind(AssertUnwindSafe(|| shell.run_text(line, None, 1))).unwrap_or_else(|_| {
         shell.state = before;
         shell.history.truncate(recorded);

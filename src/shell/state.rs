@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use crate::base::{Result, bail};
-use crate::device::Preset;
 use crate::network::Design;
+use crate::technology::Preset;
 use crate::threshold::Limits;
 
 const UNDO_STEPS: usize = 100;

@@ -77,6 +77,17 @@ impl Command {
         self.about.lines().next().unwrap_or_default()
     }
 
+    pub fn paragraph(&self) -> String {
+        let details: String = self.about.lines().skip(1).map(|line| format!("\n{line}")).collect();
+        format!("{}.{details}", self.summary())
+    }
+
+    /// All that `help` says of it.
+    pub fn explanation(&self) -> String {
+        let example = if self.example.is_empty() { String::new() } else { format!("\n\nExample:\n  {}", self.example) };
+        format!("{}\n\n{}{example}", self.paragraph(), self.usage())
+    }
+
     pub fn grammar(&self) -> clap::Command {
         let grammar = (self.arguments)(clap::Command::new("").bin_name(&self.name));
         grammar

@@ -40,10 +40,14 @@ pub fn critical_vectors(gate: &Gate, value: bool, max: usize) -> Vec<Vec<bool>> 
     let order = gate.heaviest_first();
     let weight = |depth: usize| gate.terms[order[depth]].weight;
     let mut rest = vec![0; order.len() + 1];
-    (0..order.len()).rev().for_each(|depth| rest[depth] = rest[depth + 1] + weight(depth));
+    for depth in (0..order.len()).rev() {
+        rest[depth] = rest[depth + 1] + weight(depth);
+    }
     // Taking inputs heaviest first and stopping as soon as they suffice gives exactly the minimal sets.
     let mut need = if value { gate.threshold } else { gate.complement().threshold };
-    let (mut vectors, mut taken, mut next) = (Vec::new(), Vec::new(), 0);
+    let mut vectors = Vec::new();
+    let mut taken = Vec::new();
+    let mut next = 0;
     while vectors.len() < max {
         if need > 0 && need <= rest[next] {
             need -= weight(next);
@@ -53,11 +57,14 @@ pub fn critical_vectors(gate: &Gate, value: bool, max: usize) -> Vec<Vec<bool>> 
         }
         if need <= 0 {
             let mut vector = vec![!value; gate.fanin()];
-            taken.iter().for_each(|&depth| vector[order[depth]] = value);
+            for &depth in taken.iter() {
+                vector[order[depth]] = value;
+            }
             vectors.push(vector);
         }
         let Some(last) = taken.pop() else { break };
-        (need, next) = (need + weight(last), last + 1);
+        need += weight(last);
+        next = last + 1;
     }
     vectors
 }

@@ -23,6 +23,51 @@ pub struct Diagram {
     pub root: u32,
 }
 
+/// The sum that the inputs from `depth` on must reach.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Need {
+    depth: usize,
+    sum: i64,
+}
+
+/// The needs from `bottom` to `top` all give this node.
+#[derive(Clone, Copy)]
+struct Interval {
+    bottom: i64,
+    top: i64,
+    node: u32,
+}
+
+struct Intervals {
+    /// For each depth, the weights from there on.
+    rest: Vec<i64>,
+    /// By the top of each.
+    known: BTreeMap<Need, Interval>,
+}
+
+impl Intervals {
+    fn new(weights: impl DoubleEndedIterator<Item = i64>) -> Intervals {
+        let mut rest = vec![0];
+        for weight in weights.rev() {
+            rest.push(rest[rest.len() - 1] + weight);
+        }
+        rest.reverse();
+        Intervals { rest, known: BTreeMap::new() }
+    }
+
+    fn find(&self, need: Need) -> Option<Interval> {
+        const FAR: i64 = i64::MAX / 2;
+        if need.sum <= 0 {
+            return Some(Interval { bottom: -FAR, top: 0, node: 1 });
+        }
+        if need.sum > self.rest[need.depth] {
+            return Some(Interval { bottom: self.rest[need.depth] + 1, top: FAR, node: 0 });
+        }
+        let (found, &interval) = self.known.range(need..).next()?;
+        (found.depth == need.depth && interval.bottom <= need.sum).then_some(interval)
+    }
+}
+
 pub trait Weight: Copy + Default + PartialOrd + Add<Output = Self> + Neg<Output = Self> + Sum {}
 impl Weight for i64 {}
 impl Weight for f64 {}
@@ -41,54 +86,58 @@ impl Diagram {
     }
 
     /// Tests the inputs at the places that `order` lists.
+    ///
+    /// After some inputs, all that matters is the sum that the rest still need. Many needs give the same function of the
+    /// rest, and they form an interval, which follows from the intervals of the two children. So each node is built once,
+    /// however large the weights.
     pub fn in_order(gate: &Gate, order: &[usize], max_nodes: usize) -> Option<Diagram> {
-        const FAR: i64 = i64::MAX / 2;
-        let mut rest = vec![0; order.len() + 1];
-        (0..order.len()).rev().for_each(|depth| rest[depth] = rest[depth + 1] + gate.terms[order[depth]].weight);
-        // From a depth and the top of an interval of thresholds to its bottom and its node.
-        let mut intervals: BTreeMap<(usize, i64), (i64, u32)> = BTreeMap::new();
-        let find = |intervals: &BTreeMap<(usize, i64), (i64, u32)>, depth: usize, need: i64| {
-            if need <= 0 || need > rest[depth] {
-                return Some(if need <= 0 { (-FAR, 0, 1) } else { (rest[depth] + 1, FAR, 0) });
-            }
-            let (&(found, top), &(bottom, node)) = intervals.range((depth, need)..).next()?;
-            (found == depth && bottom <= need).then_some((bottom, top, node))
-        };
+        let mut intervals = Intervals::new(order.iter().map(|&place| gate.terms[place].weight));
         let mut branches = Vec::new();
-        let mut open = vec![(0, gate.threshold)];
-        loop {
-            let Some(&(depth, need)) =
-                open.last().filter(|_| open.len() > 1 || find(&intervals, 0, gate.threshold).is_none())
-            else {
-                return Some(Diagram { branches, root: find(&intervals, 0, gate.threshold)?.2 });
-            };
+        let whole = Need { depth: 0, sum: gate.threshold };
+        let mut open = Vec::from_iter(intervals.find(whole).is_none().then_some(whole));
+        while let Some(&Need { depth, sum }) = open.last() {
             let weight = gate.terms[order[depth]].weight;
-            match (find(&intervals, depth + 1, need), find(&intervals, depth + 1, need - weight)) {
-                (None, _) => open.push((depth + 1, need)),
-                (_, None) => open.push((depth + 1, need - weight)),
-                (Some(low), Some(high)) => {
-                    if low.2 != high.2 {
-                        branches.push(Branch { place: order[depth] as u32, low: low.2, high: high.2 });
-                    }
-                    let node = if low.2 == high.2 { low.2 } else { branches.len() as u32 + 1 };
-                    intervals.insert((depth, low.1.min(high.1 + weight)), (low.0.max(high.0 + weight), node));
-                    if intervals.len() > max_nodes {
-                        return None;
-                    }
-                    open.pop();
-                }
+            let without_input = Need { depth: depth + 1, sum };
+            let with_input = Need { depth: depth + 1, sum: sum - weight };
+            let Some(low) = intervals.find(without_input) else {
+                open.push(without_input);
+                continue;
+            };
+            let Some(high) = intervals.find(with_input) else {
+                open.push(with_input);
+                continue;
+            };
+            let mut node = low.node;
+            if low.node != high.node {
+                branches.push(Branch { place: order[depth] as u32, low: low.node, high: high.node });
+                node = branches.len() as u32 + 1;
             }
+            let interval =
+                Interval { bottom: low.bottom.max(high.bottom + weight), top: low.top.min(high.top + weight), node };
+            intervals.known.insert(Need { depth, sum: interval.top }, interval);
+            if intervals.known.len() > max_nodes {
+                return None;
+            }
+            open.pop();
         }
+        Some(Diagram { branches, root: intervals.find(whole)?.node })
     }
 
     /// Computes each node from the constants up; `branch` gets a place and the low and high results.
-    pub fn fold_all<T>(&self, constants: [T; 2], mut branch: impl FnMut(usize, &T, &T) -> T) -> Vec<T> {
+    pub fn fold_all<T>(&self, constants: [T; 2], branch: impl FnMut(usize, &T, &T) -> T) -> Vec<T> {
         let mut results = Vec::with_capacity(self.branches.len() + 2);
+        self.fold_into(&mut results, constants, branch);
+        results
+    }
+
+    /// As [`Diagram::fold_all`], in memory that a hot loop keeps.
+    #[inline]
+    pub fn fold_into<T>(&self, results: &mut Vec<T>, constants: [T; 2], mut branch: impl FnMut(usize, &T, &T) -> T) {
+        results.clear();
         results.extend(constants);
         for node in &self.branches {
             results.push(branch(node.place as usize, &results[node.low as usize], &results[node.high as usize]));
         }
-        results
     }
 
     /// As [`Diagram::fold_all`], for the root alone.
@@ -144,7 +193,9 @@ impl Diagram {
     /// For each of `fanin` inputs, whether it ever matters.
     pub fn used(&self, fanin: usize) -> Vec<bool> {
         let mut used = vec![false; fanin];
-        self.branches.iter().for_each(|branch| used[branch.place as usize] = true);
+        for branch in self.branches.iter() {
+            used[branch.place as usize] = true;
+        }
         used
     }
 }

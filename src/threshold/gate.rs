@@ -5,7 +5,7 @@ use std::fmt;
 use smallvec::SmallVec;
 
 use super::Diagram;
-use crate::base::{NodeId, Signal};
+use crate::base::{NodeId, Result, Signal, bail, bounds};
 use crate::logic::{Truth, ones};
 use crate::sat::Term;
 
@@ -19,6 +19,27 @@ pub struct Gate {
 }
 
 impl Gate {
+    /// The gate that is 1 when the weights of its true inputs reach `threshold`. Weights may have either sign. It is an
+    /// error if there are more inputs, or larger numbers, than a file may have.
+    pub fn with_weights(inputs: impl IntoIterator<Item = (Signal, i64)>, threshold: i64) -> Result<Gate> {
+        let inputs: Vec<(Signal, i64)> = inputs.into_iter().take(bounds::FANIN + 1).collect();
+        let sow: u128 = inputs.iter().map(|&(_, weight)| u128::from(weight.unsigned_abs())).sum();
+        if inputs.len() > bounds::FANIN || sow.max(threshold.unsigned_abs().into()) > bounds::WEIGHT as u128 {
+            bail!("a gate has at most {} inputs, and weights that add up to at most {}", bounds::FANIN, bounds::WEIGHT);
+        }
+        Ok(Gate::new(inputs, threshold))
+    }
+
+    /// A gate that [`identify`](crate::identify) gave, put onto the signals that the function's inputs stand for. It is
+    /// an error if there are too few.
+    pub fn onto(&self, signals: &[Signal]) -> Result<Gate> {
+        if self.nodes().any(|node| node.index() > signals.len()) {
+            bail!("the gate has an input beyond the {} signals", signals.len());
+        }
+        Ok(self
+            .map(|input| if input.is_constant() { input } else { signals[input.position()] ^ input.is_complemented() }))
+    }
+
     /// The inputs with their weights, none of which is negative.
     pub fn inputs(&self) -> impl ExactSizeIterator<Item = (Signal, i64)> + '_ {
         self.terms.iter().map(|term| (term.signal, term.weight))
@@ -86,9 +107,26 @@ impl Gate {
         (inputs, threshold)
     }
 
+    /// The number of inputs.
     #[inline]
-    pub(crate) fn fanin(&self) -> usize {
+    pub fn fanin(&self) -> usize {
         self.terms.len()
+    }
+
+    /// Whether it is a buffer, an inverter or a constant with no inputs. No figure counts those.
+    #[inline]
+    pub fn is_wiring(&self) -> bool {
+        self.fanin() < 2
+    }
+
+    /// What it adds to the length of a path.
+    #[inline]
+    pub(crate) fn levels(&self) -> u32 {
+        u32::from(!self.is_wiring())
+    }
+
+    pub(crate) fn signal_list(&self) -> Vec<Signal> {
+        self.signals().collect()
     }
 
     pub(crate) fn signals(&self) -> impl Iterator<Item = Signal> + Clone + '_ {
@@ -105,7 +143,7 @@ impl Gate {
 
     /// The sum of the weights.
     #[inline]
-    pub(crate) fn sow(&self) -> i64 {
+    pub fn sow(&self) -> i64 {
         self.weights().sum()
     }
 
@@ -120,11 +158,13 @@ impl Gate {
         order
     }
 
-    pub(crate) fn cost(&self) -> i64 {
+    /// The weights and the threshold together, which the least weights make least.
+    pub(crate) fn total(&self) -> i64 {
         self.sow() + self.threshold
     }
 
-    pub(crate) fn value(&self, is_true: impl Fn(Signal) -> bool) -> bool {
+    /// The output, given which of its input signals are true.
+    pub fn value(&self, is_true: impl Fn(Signal) -> bool) -> bool {
         self.terms.iter().map(|term| term.weight * i64::from(is_true(term.signal))).sum::<i64>() >= self.threshold
     }
 
@@ -190,7 +230,9 @@ impl Gate {
         sums.push(0);
         for variable in (0..variables).map(|variable| Signal::input(variable).node()) {
             let weight: i64 = inputs.iter().filter(|input| input.0 == variable).map(|input| input.1).sum();
-            (0..sums.len()).for_each(|vector| sums.push(sums[vector] + weight));
+            for vector in 0..sums.len() {
+                sums.push(sums[vector] + weight);
+            }
         }
         Truth::from_fn(variables, |vector| sums[vector] >= threshold)
     }
@@ -242,7 +284,8 @@ impl Gate {
 
     /// Whether two gates on the same nodes compute the same function; `None` if this one is too large to tell.
     pub(crate) fn equals(&self, other: &Gate) -> Option<bool> {
-        let (mut ours, theirs) = (self.merged(), other.merged());
+        let mut ours = self.merged();
+        let theirs = other.merged();
         let own_nodes: Vec<NodeId> = ours.nodes().collect();
         ours.terms.extend(
             theirs
@@ -250,7 +293,8 @@ impl Gate {
                 .filter(|signal| own_nodes.binary_search(&signal.node()).is_err())
                 .map(|signal| Term { signal, weight: 0 }),
         );
-        let (diagram, mut threshold) = (Diagram::of(&ours, Diagram::LARGE)?, theirs.threshold);
+        let diagram = Diagram::of(&ours, Diagram::LARGE)?;
+        let mut threshold = theirs.threshold;
         let mut weight_on =
             |signal: Signal| match theirs.terms.binary_search_by_key(&signal.node(), |term| term.signal.node()) {
                 Ok(place) if theirs.terms[place].signal == signal => theirs.terms[place].weight,

@@ -11,16 +11,17 @@ pub const MAX_INPUTS: usize = 10;
 /// The gate on `inputs` variables with the least weights plus threshold that meets the examples, the margin and the
 /// bound on one weight. `ordered` makes the weights fall from each input to the next.
 pub fn weights(inputs: usize, examples: &Examples, ordered: bool, limits: &Limits) -> Option<Gate> {
-    let (margin, mut variables) = (limits.margin, ProblemVariables::new());
+    let margin = limits.margin;
+    let mut variables = ProblemVariables::new();
     let most = if limits.max_weight == 0 { 4096 * margin.gap() } else { limits.max_weight.min(4096 * margin.gap()) };
     let weights: Vec<Variable> = variables.add_vector(variable().integer().min(0).max(most as f64), inputs);
     let threshold = variables.add(variable().min(0));
     let sum = |vector: u64| ones(vector).map(|input| weights[input]).sum::<Expression>();
     let mut problem = variables.minimise(weights.iter().sum::<Expression>() + threshold).using(microlp);
-    for &vector in &examples.0[0] {
+    for &vector in &examples.off {
         problem.add_constraint(constraint!(sum(vector) + margin.off as f64 <= threshold));
     }
-    for &vector in &examples.0[1] {
+    for &vector in &examples.on {
         problem.add_constraint(constraint!(sum(vector) >= threshold + margin.on as f64));
     }
     for pair in weights.windows(2).filter(|_| ordered) {
@@ -37,6 +38,6 @@ impl Examples {
     pub fn are_met_by(&self, gate: &Gate) -> bool {
         let value =
             |vector: u64| gate.value(|literal| (vector >> literal.position() & 1 == 1) != literal.is_complemented());
-        !self.0[0].iter().copied().any(value) && self.0[1].iter().copied().all(value)
+        !self.off.iter().copied().any(value) && self.on.iter().copied().all(value)
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Diagram, Gate};
+use crate::base::names::counted;
 
 /// How far sums stay from the threshold: every 1 has a sum of at least T + `on`, every 0 at most T − `off`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,19 +94,62 @@ impl Default for Limits {
 }
 
 impl Limits {
-    pub(crate) fn none() -> Limits {
+    /// No limit at all.
+    pub fn none() -> Limits {
         Limits { max_fanin: 0, ..Limits::default() }
     }
 
-    /// The limits other than the library that the gate breaks, in words.
-    pub(crate) fn broken_by<'a>(&'a self, gate: &'a Gate) -> impl Iterator<Item = &'static str> + 'a {
-        let sizes = [
-            (self.max_fanin > 0 && gate.fanin() > self.max_fanin).then_some("the limit on inputs (-K)"),
-            (self.max_sow > 0 && gate.sow() > self.max_sow).then_some("the limit on the sum of weights (-S)"),
-            (self.max_weight > 0 && gate.max_weight() > self.max_weight).then_some("the limit on one weight (-W)"),
+    /// The limits other than the library that the gate breaks.
+    pub(crate) fn broken_by<'a>(&'a self, gate: &'a Gate) -> impl Iterator<Item = Limit> + 'a {
+        let is_broken = |limit: &Limit| match limit {
+            Limit::Fanin => self.max_fanin > 0 && gate.fanin() > self.max_fanin,
+            Limit::Sow => self.max_sow > 0 && gate.sow() > self.max_sow,
+            Limit::Weight => self.max_weight > 0 && gate.max_weight() > self.max_weight,
+            Limit::Margin => !self.margin.is_kept_by(gate),
+            Limit::Library => false,
+        };
+        [Limit::Fanin, Limit::Sow, Limit::Weight, Limit::Margin].into_iter().filter(is_broken)
+    }
+
+    /// Those that are set.
+    pub(crate) fn in_words(&self) -> String {
+        let Margin { on, off } = self.margin;
+        let parts = [
+            (self.max_fanin > 0).then(|| counted(self.max_fanin, "input")),
+            (self.max_sow > 0).then(|| format!("weights that add up to {}", self.max_sow)),
+            (self.max_weight > 0).then(|| format!("weights up to {}", self.max_weight)),
+            (self.margin != Margin::default()).then(|| format!("a margin of {on},{off}")),
+            self.library.as_ref().map(|cells| format!("a library of {}", counted(cells.len(), "cell"))),
         ];
-        let margin = std::iter::once_with(|| (!self.margin.is_kept_by(gate)).then_some("the margin (--margin)"));
-        sizes.into_iter().chain(margin).flatten()
+        parts.into_iter().flatten().collect::<Vec<String>>().join(", ")
+    }
+}
+
+/// One of the [`Limits`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::max_fanin`].
+    Fanin,
+    /// [`Limits::max_sow`].
+    Sow,
+    /// [`Limits::max_weight`].
+    Weight,
+    /// [`Limits::margin`].
+    Margin,
+    /// [`Limits::library`].
+    Library,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Limit::Fanin => "the limit on inputs",
+            Limit::Sow => "the limit on the sum of weights",
+            Limit::Weight => "the limit on one weight",
+            Limit::Margin => "the margin",
+            Limit::Library => "the library",
+        })
     }
 }
 
@@ -115,7 +159,7 @@ impl fmt::Display for Limits {
         let Margin { on, off } = self.margin;
         write!(out, "-K {} -S {} -W {} --margin {on},{off}", self.max_fanin, self.max_sow, self.max_weight)?;
         match &self.library {
-            Some(cells) => write!(out, ", a library of {}", crate::base::names::counted(cells.len(), "cell")),
+            Some(cells) => write!(out, ", a library of {}", counted(cells.len(), "cell")),
             None => Ok(()),
         }
     }

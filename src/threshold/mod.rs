@@ -1,26 +1,22 @@
-//! One threshold gate: its weights, the limits on it, and finding it for a function.
+//! One threshold gate: its weights, the limits on it, and the solvers that find weights for a function.
 
 pub mod analysis;
-pub mod by_tree;
-mod catalog;
-mod cells;
 mod diagram;
 mod gate;
-mod ilp;
-mod least;
+pub mod ilp;
+pub mod least;
 mod lightest;
 mod limits;
-mod partial;
 pub mod reduce;
 mod regular;
 mod simplex;
 mod table;
 
-pub use catalog::Catalog;
-pub use cells::Cells;
 pub use diagram::Diagram;
 pub use gate::Gate;
+pub use least::Graded;
 pub use lightest::Lightest;
-pub use limits::{Limits, Margin};
-pub use partial::{Identity, identify};
-pub use simplex::{Examples, Refutation};
+pub use limits::{Limit, Limits, Margin};
+pub use regular::{Regular, boundary};
+pub use simplex::{Example, Examples, NoGate, Refutation, Share, Simplex};
+pub use table::CLASSES;

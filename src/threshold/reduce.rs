@@ -6,12 +6,7 @@ use crate::base::Signal;
 use crate::logic::Truth;
 
 pub fn common_divisor(gate: &Gate) -> i64 {
-    gate.weights().fold(0, |mut first, mut second| {
-        while second > 0 {
-            (first, second) = (second, first % second);
-        }
-        first
-    })
+    gate.weights().fold(0, num_integer::gcd)
 }
 
 pub fn divided(gate: &Gate) -> Gate {
@@ -32,7 +27,7 @@ fn saturated(gate: &Gate) -> Gate {
 }
 
 /// The reductions that are safe at any width.
-pub fn safely(gate: &Gate) -> Gate {
+pub fn without_solver(gate: &Gate) -> Gate {
     if let Some(signal) = gate.as_wire() {
         return Gate::wire(signal);
     }
@@ -52,7 +47,8 @@ pub enum Step {
 /// Their divisor and their first `max` decrements. Each decrement is checked exactly: their own test, on the
 /// critical-effect vectors and those with as many ones, accepts some that change the function.
 pub fn paper_steps(gate: &Gate, max: usize) -> Vec<Step> {
-    let (mut gate, mut steps) = (gate.clone(), Vec::new());
+    let mut gate = gate.clone();
+    let mut steps = Vec::new();
     if let divisor @ 2.. = common_divisor(&gate) {
         gate = divided(&gate);
         steps.push(Step::Divide(divisor, gate.clone()));
@@ -70,7 +66,9 @@ pub fn paper_steps(gate: &Gate, max: usize) -> Vec<Step> {
                 .map(|vector| places.iter().filter(|&&place| vector[place]).count())
                 .find(|&ones| ones > 0);
             let mut smaller = gate.clone();
-            places.iter().for_each(|&place| smaller.terms[place].weight -= 1);
+            for &place in places.iter() {
+                smaller.terms[place].weight -= 1;
+            }
             smaller.threshold -= ones.unwrap_or(0) as i64;
             let valid = gate.equals(&smaller) == Some(true);
             steps.push(Step::Decrement(
@@ -79,7 +77,8 @@ pub fn paper_steps(gate: &Gate, max: usize) -> Vec<Step> {
                 valid,
             ));
             if valid {
-                (gate, progressed) = (smaller, true);
+                gate = smaller;
+                progressed = true;
             }
         }
         if !progressed || steps.len() >= max {

@@ -19,7 +19,8 @@ impl Regular {
         let mut table = function.clone();
         let mut by_influence: SmallVec<[(isize, Signal); 16]> = SmallVec::new();
         for variable in 0..function.variables() {
-            let (low, high) = (table.cofactor(variable, false), table.cofactor(variable, true));
+            let low = table.cofactor(variable, false);
+            let high = table.cofactor(variable, true);
             match (low.implies(&high), high.implies(&low)) {
                 (true, true) => {}
                 (false, false) => return None,
@@ -59,5 +60,6 @@ pub fn boundary(table: &Truth, shifted: bool) -> Examples {
         }
         kept.vectors().map(|vector| vector as u64).collect::<Vec<u64>>()
     };
-    Examples([least(&table.dual()).into_iter().map(|vector| vector ^ ((1 << variables) - 1)).collect(), least(table)])
+    let off = least(&table.dual()).into_iter().map(|vector| vector ^ ((1 << variables) - 1)).collect();
+    Examples { off, on: least(table) }
 }

@@ -20,7 +20,8 @@ pub static CLASSES: LazyLock<IndexMap<u64, Gate, FxBuildHasher>> = LazyLock::new
     {
         weights[place] += 1;
         weights[place + 1..].fill(0);
-        let (mut sums, mut by_sum) = ([0usize; 64], [0u64; 64]);
+        let mut sums = [0usize; 64];
+        let mut by_sum = [0u64; 64];
         for vector in 1..64usize {
             sums[vector] = sums[vector & (vector - 1)] + usize::from(weights[vector.trailing_zeros() as usize]);
             by_sum[sums[vector]] |= 1 << vector;

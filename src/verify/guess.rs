@@ -11,9 +11,10 @@ use super::effort::{Effort, Sweep};
 use super::prover::{Comparison, Prover};
 use super::sweep::{Cone, Passed};
 use super::window::{Reach, Window};
+use crate::aig::{Aig, AigBuilder};
 use crate::base::{Marks, NodeId, Random, Result, Signal};
-use crate::network::Network;
-use crate::sat::Classes;
+use crate::network::{Network, expand_gate};
+use crate::sat::{Classes, Simulated};
 
 /// Rounds of counterexamples on one level, before its remaining nodes are left unmerged.
 const ROUNDS_PER_LEVEL: usize = 40;
@@ -27,11 +28,50 @@ const NEIGHBOURS: usize = 8;
 const WINDOW_GATES: usize = 40;
 const WINDOW_WORDS: usize = 3;
 
+/// A cone of more gates is simulated so often, and from so far outside the cache, that it pays to compile it.
+const COMPILED_GATES: usize = 10_000;
+
+enum Simulator<'a> {
+    Direct(&'a Network),
+    /// With the signal of each node.
+    Compiled(Aig, Vec<Signal>),
+}
+
+impl<'a> Simulator<'a> {
+    fn of(network: &'a Network) -> Simulator<'a> {
+        if network.gates.len() <= COMPILED_GATES {
+            return Simulator::Direct(network);
+        }
+        let mut builder = AigBuilder::new(network.inputs);
+        let images = network.copy_onto(&network.input_signals(), |gate, _| expand_gate(&mut builder, &gate));
+        Simulator::Compiled(builder.graph().clone(), images)
+    }
+}
+
+impl Simulated for Simulator<'_> {
+    fn input_count(&self) -> usize {
+        match self {
+            Simulator::Direct(network) => network.inputs,
+            Simulator::Compiled(aig, _) => aig.input_count(),
+        }
+    }
+
+    fn simulate(&self, input_word: impl FnMut(usize) -> u64) -> Vec<u64> {
+        match self {
+            Simulator::Direct(network) => network.simulate(input_word),
+            Simulator::Compiled(aig, images) => {
+                let values = aig.simulate(input_word);
+                images.iter().map(|image| values[image.node()] ^ image.mask()).collect()
+            }
+        }
+    }
+}
+
 struct Guesser<'a, 'b> {
     prover: &'a mut Prover<'b>,
     sweep: Sweep,
     /// On the cone's nodes. All else here is on the ledger's.
-    classes: Classes<'a, Network>,
+    classes: Classes<'a, Simulator<'a>>,
     origins: &'a [Signal],
     /// The cone's node for each that has been passed and not replaced at once, and the readers among those.
     in_cone: Marks,
@@ -49,11 +89,12 @@ impl Prover<'_> {
         order.sort_by_key(|&node| levels[node]);
         let control = &self.setting.control;
         control.begin("proving inner signals", network.gates.len());
+        let simulator = Simulator::of(&network);
         let mut passed = self.start_sweep();
         let mut guesser = Guesser {
             prover: self,
             sweep,
-            classes: Classes::new(&network, order.clone()),
+            classes: Classes::new(&simulator, order.clone()),
             origins: &origins,
             in_cone: Marks::default(),
             readers: FxHashMap::default(),

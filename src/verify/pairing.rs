@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::names::brief_list;
-use crate::base::{Init, Latch, Ports, Result, Signal, bail};
+use crate::base::{Init, Latch, Ports, Result, Signal, bail, phrases};
 use crate::network::Network;
 use crate::trail::Sketch;
 
@@ -15,35 +15,27 @@ pub struct Pairing {
 }
 
 /// A latch is known by its output's name, since the name of its input differs from one format to the next.
-fn lists(ports: &Ports) -> [Vec<&str>; 4] {
-    fn texts(names: &[String]) -> Vec<&str> {
-        names.iter().map(String::as_str).collect()
-    }
-    [
-        texts(&ports.inputs),
-        texts(&ports.outputs),
-        ports.latches.iter().map(|latch| latch.output.as_str()).collect(),
-        texts(&ports.derived_clocks),
-    ]
+fn latch_names(ports: &Ports) -> Vec<String> {
+    ports.latches.iter().map(|latch| latch.output.clone()).collect()
 }
 
 impl Pairing {
     pub fn of(first: &Ports, second: &Ports, by_order: bool) -> Result<Pairing> {
-        let mut matched = Vec::new();
-        for ((kind, ours), theirs) in
-            ["inputs", "outputs", "latches", "derived clocks"].into_iter().zip(lists(first)).zip(lists(second))
-        {
+        // For each of the second design's ports of one kind, `start` plus its position in the first.
+        let matched = |kind: &str, ours: &[String], theirs: &[String], start: usize| -> Result<Vec<usize>> {
             if by_order && ours.len() != theirs.len() {
                 bail!("the first network has {} {kind} and the second {}", ours.len(), theirs.len());
             }
-            matched.push(if by_order { (0..ours.len()).collect() } else { by_name(kind, &ours, &theirs)? });
-        }
-        let latches = matched[2].iter().map(|latch| first.inputs.len() + latch);
-        let sources = matched[0].iter().copied().chain(latches).map(Signal::input).collect();
-        let starts = [0, first.outputs.len(), first.outputs.len() + first.latches.len()];
-        let ours =
-            matched[1..].iter().zip(starts).flat_map(|(places, start)| places.iter().map(move |place| start + place));
-        Ok(Pairing { sources, roots: ours.collect() })
+            let places = if by_order { (0..ours.len()).collect() } else { by_name(kind, ours, theirs)? };
+            Ok(places.into_iter().map(|place| start + place).collect())
+        };
+        let mut sources = matched("inputs", &first.inputs, &second.inputs, 0)?;
+        let mut roots = matched("outputs", &first.outputs, &second.outputs, 0)?;
+        let latches = matched("latches", &latch_names(first), &latch_names(second), 0)?;
+        sources.extend(latches.iter().map(|latch| first.inputs.len() + latch));
+        roots.extend(latches.iter().map(|latch| first.outputs.len() + latch));
+        roots.extend(matched("derived clocks", &first.derived_clocks, &second.derived_clocks, roots.len())?);
+        Ok(Pairing { sources: sources.into_iter().map(Signal::input).collect(), roots })
     }
 
     pub fn is_in_order(&self) -> bool {
@@ -76,7 +68,8 @@ impl Pairing {
 }
 
 /// For each of `theirs`, its position in `ours`.
-fn by_name(kind: &str, ours: &[&str], theirs: &[&str]) -> Result<Vec<usize>> {
+fn by_name(kind: &str, ours: &[String], theirs: &[String]) -> Result<Vec<usize>> {
+    let [ours, theirs] = [ours, theirs].map(|names| names.iter().map(String::as_str).collect::<Vec<&str>>());
     let positions: FxHashMap<&str, usize> = ours.iter().copied().zip(0..).collect();
     let in_theirs: FxHashSet<&str> = theirs.iter().copied().collect();
     let only_ours: Vec<&str> = ours.iter().copied().filter(|name| !in_theirs.contains(name)).collect();
@@ -84,8 +77,8 @@ fn by_name(kind: &str, ours: &[&str], theirs: &[&str]) -> Result<Vec<usize>> {
     if !only_ours.is_empty() || !only_theirs.is_empty() {
         let sides = [("first", only_ours), ("second", only_theirs)].into_iter().filter(|(_, names)| !names.is_empty());
         let sides: Vec<String> =
-            sides.map(|(side, names)| format!("only the {side} network has {}", brief_list(&names))).collect();
-        bail!("the {kind} do not match: {} (--by-order matches ports by position)", sides.join("; "));
+            sides.map(|(side, names)| format!("{side} network has {}", brief_list(&names))).collect();
+        bail!("the {kind}{}{}", phrases::PORTS_DIFFER, sides.join("; only the "));
     }
     Ok(theirs.iter().map(|name| positions[name]).collect())
 }

@@ -117,7 +117,9 @@ impl<'a> Prover<'a> {
     fn replay(&mut self, conclusions: &[usize]) -> Option<Vec<Reason>> {
         let trace = self.solver.trace();
         let mut is_needed = vec![false; trace.len()];
-        conclusions.iter().for_each(|&lemma| is_needed[lemma] = true);
+        for &lemma in conclusions.iter() {
+            is_needed[lemma] = true;
+        }
         for lemma in (0..trace.len()).rev() {
             if is_needed[lemma] {
                 for premise in trace.premises(lemma) {

@@ -13,6 +13,9 @@ use crate::base::{Result, Signal};
 use crate::network::Network;
 use crate::trail::{Hint, Part, Sketch, Trail};
 
+/// A gate in a sweep with no hints takes about as long as this many in steps that have them.
+const SWEEP_COST: usize = 8;
+
 /// One end of a proof.
 pub struct End {
     pub sketch: Arc<Sketch>,
@@ -74,8 +77,10 @@ pub fn decide(first: &End, second: &End, setting: &Setting) -> Result<Outcome> {
         prove(&first.sketch, &second.sketch, Guide::NONE, patience, setting)
     };
     if !first.trail.steps().is_empty() || !second.trail.steps().is_empty() {
-        // Most networks keep enough of their source's signals for one sweep, which costs less than all the steps.
-        let mut outcome = direct(Patience::Quick)?;
+        // Most networks keep enough of their source's signals for one sweep, which makes the shorter certificate.
+        let is_long =
+            size(&route(first, second)) > SWEEP_COST * (first.sketch.gate_count() + second.sketch.gate_count());
+        let mut outcome = if is_long || setting.is_certified { direct(Patience::Quick)? } else { Outcome::Unknown(0) };
         if matches!(outcome, Outcome::Unknown(_)) {
             outcome = follow_trails(first, second, setting)?;
         }

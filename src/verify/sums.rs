@@ -116,7 +116,9 @@ impl Prover<'_> {
         }
         let order = gate.heaviest_first();
         let mut depths = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(depth, &place)| depths[place] = depth);
+        for (depth, &place) in order.iter().enumerate() {
+            depths[place] = depth;
+        }
         let mut at_root = Vec::new();
         for value in [false, true] {
             let mut bounds: Vec<Option<Bound>> =
@@ -193,7 +195,9 @@ impl Prover<'_> {
     }
 
     fn merge_over(&mut self, cut: &[Signal], node: NodeId, signal: Signal) -> Option<()> {
-        cut.iter().for_each(|leaf| self.cut.set(leaf.node(), 0));
+        for leaf in cut.iter() {
+            self.cut.set(leaf.node(), 0);
+        }
         let comparison = self.merge_by_search(node, signal, CONFLICTS);
         self.cut.clear();
         matches!(comparison, Ok(Comparison::Merged)).then_some(())

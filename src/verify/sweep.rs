@@ -91,9 +91,13 @@ impl Prover<'_> {
         let is_twin = gate.terms[0].signal.is_complemented();
         let upright = node.signal() ^ is_twin;
         let mut hasher = FxHasher::default();
-        gate.signals().for_each(|signal| (signal ^ is_twin).hash(&mut hasher));
+        for signal in gate.signals() {
+            (signal ^ is_twin).hash(&mut hasher);
+        }
         let inputs_hash = hasher.finish();
-        gate.weights().for_each(|weight| weight.hash(&mut hasher));
+        for weight in gate.weights() {
+            weight.hash(&mut hasher);
+        }
         hasher.write_i64(if is_twin { gate.sow() + 1 - gate.threshold } else { gate.threshold });
         let has_rivals = is_wide(gate);
         let known = *passed.by_gate.entry(hasher.finish()).or_insert(upright);

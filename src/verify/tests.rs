@@ -37,7 +37,7 @@ fn scaled(gate: &Gate) -> Gate {
 
 /// The next network, with a hint of each kind in turn. With `is_faulty`, one gate changes on the way.
 fn step(network: &Network, kind: usize, is_faulty: bool, random: &mut Random) -> Network {
-    let catalog = crate::threshold::Catalog::new(&crate::threshold::Limits::none()).unwrap();
+    let technology = crate::technology::Technology::new(&crate::threshold::Limits::none()).unwrap();
     let mut changed = network.clone();
     if is_faulty && !network.gates.is_empty() {
         changed.gates[random.below(network.gates.len())].threshold += 1;
@@ -50,7 +50,7 @@ fn step(network: &Network, kind: usize, is_faulty: bool, random: &mut Random) ->
         1 => {
             let mut editor = Editor::new(&changed);
             changed.iter().for_each(|(node, gate)| drop(editor.set(node, scaled(gate))));
-            editor.finish(&catalog)
+            editor.finish(&technology)
         }
         2 => {
             let nodes: Vec<_> = (1..changed.node_count()).map(NodeId::new).collect();

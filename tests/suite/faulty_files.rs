@@ -31,7 +31,10 @@ fn blif() {
     ] {
         assert_refused("m.blif", format!(".model m\n.inputs a b\n.outputs f\n{body}"), line, cause);
     }
-    assert_refused("m.blif", "", 0, "no circuit");
+    for name in ["m.blif", "m.bench", "m.th"] {
+        assert_refused(name, "", 0, "no circuit");
+    }
+    assert_refused("m.th", ".threshold CONST1 g\n1 1\n", 0, "no circuit");
     assert_refused("m.blif", ".model bench\n.names $true\n1\n", 0, "bench has no inputs, outputs or latches");
 }
 

@@ -88,7 +88,10 @@ fn imports_follow_the_layers() {
     let architecture = page("docs/architecture.md");
     let layers: Vec<&str> =
         architecture.lines().filter_map(|row| Some(row.strip_prefix("| `src/")?.split_once("/`")?.0)).collect();
-    assert_eq!(layers.len(), page("src/lib.rs").lines().filter(|line| line.starts_with("mod ")).count());
+    assert_eq!(
+        layers.len(),
+        page("src/lib.rs").lines().filter(|line| line.trim_start_matches("pub ").starts_with("mod ")).count()
+    );
     for (place, layer) in layers.iter().enumerate() {
         let mut open = vec![Path::new(PROJECT).join("src").join(layer)];
         while let Some(path) = open.pop() {

@@ -52,6 +52,7 @@ const IMPROVERS: &[&str] = &[
     "tl_resub --sweeps 5",
     "tl_resub --sweeps 5 --keep-depth",
     "tl_resub --sweeps 5 -O cost",
+    "tl_resub --sweeps 5 --region 7",
 ];
 const FLOWS: &[&str] =
     &["tl_synth -E 1", "tl_synth", "tl_synth -E 1 -O depth", "tl_synth -O depth", "tl_synth -O cost"];
@@ -122,6 +123,24 @@ proptest! {
         let [before, after] =
             ["", "tl_resub --keep-depth"].map(|pass| workspace.figure(&format!("read start.th; tl_map; {pass}"), "levels"));
         prop_assert!(after <= before);
+    }
+
+    /// Each region gets a share of the slack, and together they must not use more than there is.
+    #[test]
+    fn tiny_regions_keep_the_depth_between_them(
+        network in networks(), limits in select(LIMITS), region in 3..16usize, slack in 0..4u64, seed: u32,
+    ) {
+        let workspace = Workspace::empty();
+        workspace.write("start.th", network.text());
+        workspace.write("cells", CELLS);
+        let start = format!("read start.th; tl_limits {}; tl_map", limits.0);
+        let levels = workspace.figure(&start, "levels").max(1);
+        let flags = format!("--region {region} --seed {seed}");
+        let steps = [
+            format!("tl_map; tl_resub --keep-depth --rounds 4 --sweeps 5 {flags}; assert levels <= {levels}"),
+            format!("tl_synth --max-levels {0} {flags}; assert levels <= {0}", levels + slack),
+        ];
+        check(&network, limits, &steps);
     }
 
     #[test]

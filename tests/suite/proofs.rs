@@ -98,12 +98,12 @@ fn an_adder_tree_is_proven_equal_to_one_majority_gate() {
 fn a_later_verify_follows_the_steps_of_either_network() {
     let workspace = Workspace::empty();
     workspace.write("wide.th", wide_gate(24, 127).text());
-    let verify = "verify --conflicts 100";
+    let verify = "verify --conflicts 300";
     workspace.ok(&format!(
         "read wide.th; save start; tl_map -m cut; tl_resub --rounds 6; {verify}; {verify} wide.th; save first; write first.th
          load start; tl_map -K 3; tl_combine; {verify} first; {verify} start first"
     ));
-    assert!(workspace.error("verify --conflicts 100 wide.th first.th").contains("undecided"));
+    assert!(workspace.error("verify --conflicts 300 wide.th first.th").contains("undecided"));
 }
 
 #[test]

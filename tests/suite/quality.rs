@@ -86,3 +86,23 @@ fn the_bytes_do_not_depend_on_the_threads() {
     });
     assert!(results[0] == results[1]);
 }
+
+#[test]
+fn a_twin_that_the_library_lacks_has_no_price() {
+    let workspace = Workspace::empty();
+    workspace.write("cells", "1 1 1\n1 1 1 1\n1 1 1 1 4\n");
+    assert_eq!(workspace.figure("read_expr f=a*b*c*d; tl_synth -O cost --library cells", "cost"), 7);
+}
+
+#[test]
+fn a_wide_cell_is_used_though_its_parts_are_no_cells() {
+    let workspace = Workspace::empty();
+    workspace.write("cells", "1 1 2\n1 1 1 1 1 1 1 1 8\n");
+    for flags in ["", "-E 1", "-O depth"] {
+        let gates = |function: &str| {
+            workspace.figure(&format!("read_expr f={function}; tl_synth -K 8 --library cells {flags}"), "gates")
+        };
+        assert_eq!(gates("a*b*c*d*e*g*h*i"), 1, "{flags}");
+        assert_eq!(gates("a+b+c+d+e+g+h+i+j+k+l+m+n+o+p"), 2, "{flags}");
+    }
+}

@@ -53,10 +53,13 @@ fn every_format_survives_editors_and_compression() {
 
 #[test]
 fn accents_are_the_same_in_utf_8_and_latin_1() {
-    let (workspace, text) = (Workspace::empty(), BLIF.replace(" f\n", " sortée\n"));
-    for bytes in [text.clone().into_bytes(), text.chars().map(|letter| letter as u8).collect()] {
-        workspace.write("é.blif", bytes);
-        assert_eq!(tlsyn::read(workspace.path("é.blif")).unwrap().design.outputs(), ["sortée"]);
+    let workspace = Workspace::empty();
+    for name in ["sortée", "Größe", "señal", "très", "ø[3]", "Übertrag", "saída", "å", "2°"] {
+        let text = BLIF.replace(" f\n", &format!(" {name}\n"));
+        for bytes in [text.clone().into_bytes(), text.chars().map(|letter| letter as u8).collect()] {
+            workspace.write("é.blif", bytes);
+            assert_eq!(tlsyn::read(workspace.path("é.blif")).unwrap().design.outputs(), [name]);
+        }
     }
 }
 

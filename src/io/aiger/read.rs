@@ -36,7 +36,7 @@ struct Reader<'a> {
 pub fn read(source: &mut Source) -> Result<Design> {
     let mut bytes = source.take_bytes();
     if !bytes.starts_with(b"aig") {
-        bytes = decode(bytes).into_bytes();
+        bytes = decode(&bytes).into_bytes();
     }
     let netlist = Netlist::new(&source.stem);
     let mut reader = Reader {
@@ -69,10 +69,11 @@ impl Reader<'_> {
             let length = self.rest.iter().position(|&byte| byte == b'\n').map_or(self.rest.len(), |end| end + 1);
             let (line, rest) = self.rest.split_at(length);
             let is_numbered = self.line > 0 || self.netlist.nets.len() == 1;
-            (self.rest, self.line) = (rest, self.line + usize::from(is_numbered));
+            self.rest = rest;
+            self.line += usize::from(is_numbered);
             self.netlist.line = self.line;
             if !line.trim_ascii().is_empty() {
-                return Some(decode(line.trim_ascii().to_vec()));
+                return Some(decode(line.trim_ascii()));
             }
         }
         None
@@ -112,7 +113,9 @@ impl Reader<'_> {
             return Err(self.fault("the file is cut short: it is too small for what its header claims"));
         }
         self.max_variable = if self.is_binary { inputs + latches + ands } else { max_variable };
-        (0..self.max_variable).take_while(|_| self.is_binary).for_each(|_| _ = self.netlist.fresh(None));
+        for _ in (0..self.max_variable).take_while(|_| self.is_binary) {
+            _ = self.netlist.fresh(None);
+        }
         Ok(header)
     }
 
@@ -138,7 +141,8 @@ impl Reader<'_> {
 
     /// A net of its own for a root, so that it can have its own name.
     fn root(&mut self, literal: usize) -> Result<NodeId> {
-        let (signal, net) = (self.signal(literal)?, self.netlist.fresh(None));
+        let signal = self.signal(literal)?;
+        let net = self.netlist.fresh(None);
         self.netlist.drive(net, signal, self.source).map(|()| net)
     }
 
@@ -166,7 +170,8 @@ impl Reader<'_> {
                     return Err(self.fault(format!("a latch resets to 0, 1 or its own literal, not {other}")));
                 }
             };
-            let (output, input) = (self.defined(row[0])?, self.root(row[1])?);
+            let output = self.defined(row[0])?;
+            let input = self.root(row[1])?;
             self.netlist.add_latch(NetLatch { input, output, trigger: None, clock: None, init }, self.source)?;
         }
         let mut roots = Vec::new();
@@ -184,7 +189,8 @@ impl Reader<'_> {
         }
         for variable in inputs + latches + 1..=inputs + latches + ands {
             let row = if self.is_binary { self.binary_and(2 * variable)?.to_vec() } else { self.row("an AND", 3..=3)? };
-            let (net, fanins) = (self.defined(row[0])?, [self.signal(row[1])?, self.signal(row[2])?]);
+            let net = self.defined(row[0])?;
+            let fanins = [self.signal(row[1])?, self.signal(row[2])?];
             self.netlist.set_driver(net, Driver::And(fanins), self.source)?;
         }
         let undefined = self
@@ -201,7 +207,8 @@ impl Reader<'_> {
     }
 
     fn binary_and(&mut self, literal: usize) -> Result<[usize; 3]> {
-        (self.line, self.netlist.line) = (0, 0);
+        self.line = 0;
+        self.netlist.line = 0;
         let mut row = [literal; 3];
         for place in 1..3 {
             let length = self

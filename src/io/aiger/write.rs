@@ -15,10 +15,13 @@ fn respell(name: &str) -> Option<String> {
 }
 
 pub fn write(design: &Design, ascii: bool, control: &Control) -> Result<Rendered> {
-    let (aig, ports) = (design.aig(control)?, &design.ports);
+    let aig = design.aig(control)?;
+    let ports = &design.ports;
     let design = design.with_aig(aig.cone(&aig.roots()[..ports.outputs.len() + ports.latches.len()]));
-    let (aig, mut spelling) = (design.aig(control)?, Spelling::new(&design, respell));
-    let (inputs, (outputs, stored)) = (ports.inputs.len(), aig.roots().split_at(ports.outputs.len()));
+    let aig = design.aig(control)?;
+    let mut spelling = Spelling::new(&design, respell);
+    let inputs = ports.inputs.len();
+    let (outputs, stored) = aig.roots().split_at(ports.outputs.len());
     let mut text = String::new();
     push_line!(
         text,
@@ -29,7 +32,9 @@ pub fn write(design: &Design, ascii: bool, control: &Control) -> Result<Rendered
         outputs.len(),
         aig.and_count()
     );
-    (0..inputs).filter(|_| ascii).for_each(|input| push_line!(text, "{}", Signal::input(input).code()));
+    for input in (0..inputs).filter(|_| ascii) {
+        push_line!(text, "{}", Signal::input(input).code());
+    }
     for (position, (latch, next)) in ports.latches.iter().zip(stored).enumerate() {
         let own = Signal::input(inputs + position).code();
         let reset = match latch.init {
@@ -39,10 +44,13 @@ pub fn write(design: &Design, ascii: bool, control: &Control) -> Result<Rendered
         };
         push_line!(text, "{}{}{reset}", if ascii { format!("{own} ") } else { String::new() }, next.code());
     }
-    outputs.iter().for_each(|output| push_line!(text, "{}", output.code()));
+    for output in outputs.iter() {
+        push_line!(text, "{}", output.code());
+    }
     let mut bytes = text.into_bytes();
     for node in aig.ands() {
-        let (own, [low, high]) = (node.signal().code(), aig.fanins(node).map(Signal::code));
+        let own = node.signal().code();
+        let [low, high] = aig.fanins(node).map(Signal::code);
         if ascii {
             bytes.extend(format!("{own} {high} {low}\n").bytes());
             continue;
@@ -57,10 +65,9 @@ pub fn write(design: &Design, ascii: bool, control: &Control) -> Result<Rendered
     }
     let latches: Vec<String> = ports.latches.iter().map(|latch| latch.output.clone()).collect();
     for (letter, names) in [('i', &ports.inputs), ('l', &latches), ('o', &ports.outputs)] {
-        names
-            .iter()
-            .enumerate()
-            .for_each(|(position, name)| bytes.extend(format!("{letter}{position} {}\n", spelling.of(name)).bytes()));
+        for (position, name) in names.iter().enumerate() {
+            bytes.extend(format!("{letter}{position} {}\n", spelling.of(name)).bytes());
+        }
     }
     if ports.latches.iter().any(|latch| latch.clock.is_some()) {
         spelling.warnings.push("AIGER has one implicit clock, so the latches' clocks and types are left out".into());

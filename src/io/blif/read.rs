@@ -170,7 +170,8 @@ impl Reader<'_> {
                 });
             }
             (".conn" | ".barbuf" | ".short", [from, to]) => {
-                let (from, to) = (netlist.net(from), netlist.net(to));
+                let from = netlist.net(from);
+                let to = netlist.net(to);
                 netlist.drive(to, from.signal(), source)?;
             }
             (".latch", _) => {
@@ -179,7 +180,8 @@ impl Reader<'_> {
                     .map(|place| words[place])
                     .filter(|&clock| clock != latch::NO_CLOCK)
                     .map(|clock| netlist.net(clock));
-                let (input, output) = (netlist.net(words[0]), netlist.net(words[1]));
+                let input = netlist.net(words[0]);
+                let output = netlist.net(words[1]);
                 netlist.add_latch(NetLatch { input, output, trigger, clock, init }, source)?;
             }
             (".subckt", [model, pins @ ..]) => {
@@ -216,7 +218,8 @@ impl Reader<'_> {
         let Some(cover) = &mut self.cover else {
             return fault(format!("{} is neither a directive nor a row of .names", excerpt(words[0])));
         };
-        let (pattern, value) = (words[..words.len() - 1].concat(), words[words.len() - 1]);
+        let pattern = words[..words.len() - 1].concat();
+        let value = words[words.len() - 1];
         if let Some(letter) = pattern.chars().find(|letter| !"01-".contains(*letter)) {
             return fault(format!("a row holds only 0, 1 and -, not {}", excerpt(&letter.to_string())));
         }
@@ -230,7 +233,8 @@ impl Reader<'_> {
             return fault("rows for output 1 and for output 0 are mixed in one cover".into());
         }
         cover.letters.extend(pattern.bytes());
-        (cover.rows, cover.is_off_set) = (cover.rows + 1, value == "0");
+        cover.rows += 1;
+        cover.is_off_set = value == "0";
         Ok(())
     }
 
@@ -244,9 +248,6 @@ impl Reader<'_> {
 
     /// Finds each subcircuit's model and ports, now that all models are known.
     fn link(mut self) -> Result<Vec<Model>> {
-        if self.models.values().all(|draft| draft.netlist.nets.len() == 1) {
-            return Err(self.source.whole("there is no circuit in this file"));
-        }
         for Draft { netlist, clocks, .. } in self.models.values_mut() {
             netlist.supply(&[("$false", Signal::FALSE), ("$true", Signal::TRUE)]);
             // A declared clock that logic reads is an input like any other.
@@ -292,7 +293,8 @@ impl Reader<'_> {
             let cause = format!("the file has no logic for the model {}; if it is a {kind} cell, {advice}", sub.model);
             return Err(self.source.at(sub.line, cause));
         };
-        let (mut joins, mut joined) = (Vec::new(), FxHashSet::default());
+        let mut joins = Vec::new();
+        let mut joined = FxHashSet::default();
         for (name, net) in &sub.joins {
             let Some(port) = draft.netlist.find(name).filter(|port| ports[model].contains(port)) else {
                 let known =

@@ -18,7 +18,9 @@ fn respell(name: &str) -> Option<String> {
 
 pub fn write(design: &Design, control: &Control) -> Result<Rendered> {
     let design = design.as_gates();
-    let (ports, mut spelling, mut text) = (&design.ports, Spelling::new(&design, respell), String::new());
+    let ports = &design.ports;
+    let mut spelling = Spelling::new(&design, respell);
+    let mut text = String::new();
     push_line!(text, ".model {}", respell(&ports.name).as_deref().unwrap_or(&ports.name));
     for (directive, names) in [(".inputs", &ports.inputs), (".outputs", &ports.outputs)] {
         let lines: Vec<String> =
@@ -32,10 +34,8 @@ pub fn write(design: &Design, control: &Control) -> Result<Rendered> {
         control.check()?;
         let gate = if gate.repeats_a_node() { gate.merged() } else { gate.into_owned().without_constants() };
         let gate = gate.as_wire().map_or(gate, Gate::wire);
-        let (name, mut names) = (
-            spelling.of(name).to_owned(),
-            gate.nodes().map(|node| spelling.node(node).to_owned()).collect::<Vec<String>>(),
-        );
+        let name = spelling.of(name).to_owned();
+        let mut names = gate.nodes().map(|node| spelling.node(node).to_owned()).collect::<Vec<String>>();
         let mut variables = (0..).map(Signal::input);
         let gate = gate.map(|signal| variables.next().unwrap_or(signal) ^ signal.is_complemented());
         if gate.fanin() <= MAX_COVER_INPUTS {

@@ -58,7 +58,9 @@ impl Layout {
 
     fn add(&mut self, item: usize, column: usize, height: f64, before: Vec<usize>) -> usize {
         let slot = self.slots.len();
-        before.iter().for_each(|&earlier| self.slots[earlier].after.push(slot));
+        for &earlier in before.iter() {
+            self.slots[earlier].after.push(slot);
+        }
         self.slots.push(Slot { item, column, height, y: 0.0, before, after: Vec::new() });
         self.columns[column].push(slot);
         slot
@@ -71,7 +73,9 @@ impl Layout {
 
     /// Moves each slot towards the middle of its neighbours, one side at a time.
     fn arrange(&mut self) {
-        (0..self.columns.len()).for_each(|column| self.pack(column));
+        for column in 0..self.columns.len() {
+            self.pack(column);
+        }
         for forwards in (0..=SWEEPS).map(|sweep| sweep % 2 == 0) {
             for step in 0..self.columns.len() {
                 let column = if forwards { step } else { self.columns.len() - 1 - step };
@@ -86,7 +90,9 @@ impl Layout {
             }
         }
         let top = self.slots.iter().map(|slot| slot.y - slot.height / 2.0).fold(f64::MAX, f64::min);
-        self.slots.iter_mut().for_each(|slot| slot.y -= top);
+        for slot in self.slots.iter_mut() {
+            slot.y -= top;
+        }
         self.height = self.slots.iter().map(|slot| slot.y + slot.height / 2.0).fold(0.0, f64::max);
     }
 

@@ -49,17 +49,23 @@ impl Picture {
         let mut names: Vec<String> =
             focus.map_or_else(|| design.ports.roots().map(String::from).collect(), |name| vec![name.into()]);
         let stored = names.iter_mut().skip(design.ports.outputs.len()).filter(|_| focus.is_none());
-        stored.zip(&design.ports.latches).for_each(|(name, latch)| *name += &format!(" → {}", latch.output));
+        for (name, latch) in stored.zip(&design.ports.latches) {
+            *name += &format!(" → {}", latch.output);
+        }
         let roots =
             focus.map_or_else(|| Ok(design.roots().to_vec()), |name| design.find(name).map(|signal| vec![signal]))?;
         let network = Network { roots, ..design.mapped()?.clone() }.without_wiring();
 
         let mut distances = vec![usize::MAX; network.node_count()];
-        network.roots.iter().for_each(|root| distances[root.node()] = 0);
+        for root in network.roots.iter() {
+            distances[root.node()] = 0;
+        }
         let is_drawn = |distance: usize| distance < depth.unwrap_or(usize::MAX);
         for (node, gate) in network.iter().rev() {
             if is_drawn(distances[node]) {
-                gate.nodes().for_each(|fanin| distances[fanin] = distances[fanin].min(distances[node] + 1));
+                for fanin in gate.nodes() {
+                    distances[fanin] = distances[fanin].min(distances[node] + 1);
+                }
             }
         }
 
@@ -71,15 +77,18 @@ impl Picture {
         let last = latest(&mut network.roots.iter().copied());
         let before = |node: NodeId| network.is_gate(node).then(|| latest(&mut network.gate(node).signals())).flatten();
         let mut on_path = vec![false; network.node_count()];
-        std::iter::successors(last, |&node| before(node)).for_each(|node| on_path[node] = true);
+        for node in std::iter::successors(last, |&node| before(node)) {
+            on_path[node] = true;
+        }
 
-        let (mut items, mut places) = (Vec::new(), vec![0; network.node_count()]);
+        let mut items = Vec::new();
+        let mut places = vec![0; network.node_count()];
         for node in (0..network.node_count()).map(NodeId::new).filter(|&node| distances[node] != usize::MAX) {
             let (name, kind, edges) = if !network.is_gate(node) {
                 (design.node_name(node), Kind::Source, Vec::new())
             } else {
-                let (name, gate) =
-                    (network.names[network.place(node)].as_deref().unwrap_or_default(), network.gate(node));
+                let name = network.names[network.place(node)].as_deref().unwrap_or_default();
+                let gate = network.gate(node);
                 let edge = |(signal, weight): (Signal, i64)| Edge {
                     from: places[signal.node()],
                     weight: Some(weight),

@@ -11,7 +11,8 @@ const FRAME: [[f64; 2]; 2] = [[70.0, 600.0], [360.0, 50.0]];
 
 /// Round ticks with room on both sides of the values: the first, the step and their number.
 fn ticks(values: impl Iterator<Item = usize> + Clone) -> (usize, usize, usize) {
-    let (least, most) = (values.clone().min().unwrap_or(0), values.max().unwrap_or(0));
+    let least = values.clone().min().unwrap_or(0);
+    let most = values.max().unwrap_or(0);
     let mut steps = (0..18).flat_map(|power| [1, 2, 5].map(|digit| digit * 10usize.pow(power)));
     let step = steps.find(|step| (most - least) / step < 7).unwrap_or(1);
     let first = least.saturating_sub(1) / step;
@@ -22,7 +23,8 @@ fn ticks(values: impl Iterator<Item = usize> + Clone) -> (usize, usize, usize) {
 pub fn plot(title: &str, points: &[(String, [usize; 2])]) -> String {
     let axes = [0, 1].map(|axis| ticks(points.iter().map(move |point| point.1[axis])));
     let place = |axis: usize, value: usize| {
-        let ((first, step, count), [start, end]) = (axes[axis], FRAME[axis]);
+        let (first, step, count) = axes[axis];
+        let [start, end] = FRAME[axis];
         start + (end - start) * (value - first) as f64 / (step * (count - 1)) as f64
     };
     let [[left, right], [bottom, top]] = FRAME;
@@ -58,7 +60,9 @@ pub fn plot(title: &str, points: &[(String, [usize; 2])]) -> String {
     );
 
     let mut labels: IndexMap<[usize; 2], Vec<&str>> = IndexMap::new();
-    points.iter().for_each(|(label, point)| labels.entry(*point).or_default().push(label));
+    for (label, point) in points.iter() {
+        labels.entry(*point).or_default().push(label);
+    }
     labels.sort_keys();
     let is_best =
         |point: &[usize; 2]| !labels.keys().any(|other| other != point && other[0] <= point[0] && other[1] <= point[1]);
@@ -74,7 +78,8 @@ pub fn plot(title: &str, points: &[(String, [usize; 2])]) -> String {
     );
     let mut last_label = (usize::MAX, 0.0);
     for (point, names) in &labels {
-        let (x, y) = (place(0, point[0]), place(1, point[1]));
+        let x = place(0, point[0]);
+        let y = place(1, point[1]);
         // Labels in one column are pushed upwards until they clear each other.
         last_label = (point[0], if last_label.0 == point[0] { (y - 6.0).min(last_label.1 - 13.0) } else { y - 6.0 });
         push_line!(

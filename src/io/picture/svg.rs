@@ -61,9 +61,11 @@ impl Picture {
             right = left + width.fold(0.0, f64::max) + 12.0;
             canvas.sides.push([level, left, right]);
         }
-        (0..self.items.len()).for_each(|item| canvas.draw(item));
-        let (width, height) =
-            (right.max(MARGIN + 0.75 * text_width(LEGEND)) + MARGIN, canvas.layout.height + 2.0 * MARGIN + 20.0);
+        for item in 0..self.items.len() {
+            canvas.draw(item);
+        }
+        let width = right.max(MARGIN + 0.75 * text_width(LEGEND)) + MARGIN;
+        let height = canvas.layout.height + 2.0 * MARGIN + 20.0;
         let mut text = svg_start(&self.title, width, height);
         push_line!(
             text,
@@ -83,7 +85,8 @@ impl Picture {
 impl Canvas<'_> {
     fn wire(&mut self, from: usize, [x, y]: [f64; 2], critical: bool) {
         let from = &self.layout.slots[from];
-        let (start, level) = (self.sides[from.column][2], self.sides[from.column + 1][0]);
+        let start = self.sides[from.column][2];
+        let level = self.sides[from.column + 1][0];
         let middle = (start + level) / 2.0;
         push_line!(
             self.wires,
@@ -94,10 +97,12 @@ impl Canvas<'_> {
     }
 
     fn draw(&mut self, number: usize) {
-        let (Item { name, kind, edges, critical }, track) =
-            (&self.picture.items[number], self.layout.tracks[number].clone());
-        let (column, y) = (self.layout.slots[track[0]].column, self.layout.slots[track[0]].y);
-        let ([_, left, right], name) = (self.sides[column], xml(name));
+        let Item { name, kind, edges, critical } = &self.picture.items[number];
+        let track = self.layout.tracks[number].clone();
+        let column = self.layout.slots[track[0]].column;
+        let y = self.layout.slots[track[0]].y;
+        let [_, left, right] = self.sides[column];
+        let name = xml(name);
         let centre = (left + right) / 2.0;
         let mut frame = |height: f64, style: &str| {
             push_line!(

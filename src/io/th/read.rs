@@ -93,9 +93,6 @@ pub fn read(source: &mut Source) -> Result<Design> {
             reader.declare(line, &words[0].0, &words[1..]).map_err(|cause| source.at(line, cause))?;
         }
     }
-    if reader.names.is_empty() {
-        return Err(source.whole("there is no circuit in this file"));
-    }
     reader.into_design(source)
 }
 
@@ -225,11 +222,9 @@ impl<'a> Reader<'a> {
 
         let mut network = Network::new(self.ports.source_count());
         let mut images = vec![Signal::FALSE; self.names.len() + 1];
-        self.ports
-            .sources()
-            .filter_map(entry)
-            .enumerate()
-            .for_each(|(position, entry)| images[entry + 1] = Signal::input(position));
+        for (position, entry) in self.ports.sources().filter_map(entry).enumerate() {
+            images[entry + 1] = Signal::input(position);
+        }
         for (entry, gate) in order.into_iter().filter_map(|entry| Some((entry, gate(entry)?))) {
             images[entry + 1] = network.push(gate.map(|signal| signal.through(&images)), Some(name(entry).into()));
         }

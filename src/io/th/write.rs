@@ -26,11 +26,13 @@ fn push_gate(text: &mut String, gate: &Gate, name: &str, node_name: impl Fn(Node
     let (mut inputs, mut threshold) = gate.signed();
     for (_, weight) in inputs.iter_mut().filter(|input| input.0 == NodeId::CONSTANT) {
         // Our constant node is 0, and the format's is 1.
-        (threshold, *weight) = (threshold - *weight, -*weight);
+        threshold -= *weight;
+        *weight = -*weight;
     }
     // A constant is written on CONST1: threABC has no gate without inputs, and no sum reaches past the bound.
     if inputs.is_empty() || threshold.abs() > bounds::WEIGHT {
-        (inputs, threshold) = (vec![(NodeId::CONSTANT, if threshold > 0 { -1 } else { 1 })], i64::from(threshold <= 0));
+        inputs = vec![(NodeId::CONSTANT, if threshold > 0 { -1 } else { 1 })];
+        threshold = i64::from(threshold <= 0);
     }
     text.push_str(".threshold");
     for &(node, _) in &inputs {
@@ -46,7 +48,9 @@ fn push_names(text: &mut String, directive: &str, names: impl Iterator<Item = St
 }
 
 pub fn write(design: &Design) -> Result<Rendered> {
-    let (network, ports, mut text) = (design.mapped()?, &design.ports, String::new());
+    let network = design.mapped()?;
+    let ports = &design.ports;
+    let mut text = String::new();
     push_line!(text, ".model {}", spell(&ports.name));
     push_names(&mut text, ".input", ports.inputs.iter().map(|name| spell(name)));
     push_names(&mut text, ".output", ports.outputs.iter().map(|name| spell(name)));
@@ -68,9 +72,11 @@ pub fn write(design: &Design) -> Result<Rendered> {
 pub fn write_for_threabc(design: &Design) -> Result<Rendered> {
     let respell =
         |name: &str| needs_quotes(name).then(|| format!("_{}", replacing(name, is_blank).as_deref().unwrap_or(name)));
-    let (network, ports) = (design.mapped()?.without_wiring(), &design.ports);
+    let network = design.mapped()?.without_wiring();
+    let ports = &design.ports;
     let design = Design::threshold(design.ports.clone(), network);
-    let (network, mut spelling) = (design.mapped()?, Spelling::new(&design, respell));
+    let network = design.mapped()?;
+    let mut spelling = Spelling::new(&design, respell);
     let mut taken: FxHashSet<&str> = ports.sources().collect();
     let mut outputs = Vec::new();
     for name in ports.roots() {
@@ -87,8 +93,8 @@ pub fn write_for_threabc(design: &Design) -> Result<Rendered> {
     }
     let mut names = vec![String::new()];
     for node in (1..network.node_count()).map(NodeId::new) {
-        let (spelled, is_port) =
-            (spelling.node(node).to_owned(), network.is_gate(node) && taken.contains(design.node_name(node)));
+        let spelled = spelling.node(node).to_owned();
+        let is_port = network.is_gate(node) && taken.contains(design.node_name(node));
         names.push(if is_port { spelling.namer.like(&format!("{spelled}_gate")) } else { spelled });
     }
     if !ports.latches.is_empty() {

@@ -36,7 +36,9 @@ struct Scope<'a, 'b> {
 }
 
 pub fn models(modules: &[Module<'_>], source: &mut Source) -> Result<Vec<Model>> {
-    let (mut interfaces, mut declared, mut work) = (FxHashMap::default(), Vec::new(), 0);
+    let mut interfaces = FxHashMap::default();
+    let mut declared = Vec::new();
+    let mut work = 0;
     for (index, module) in modules.iter().enumerate() {
         let mut scope = Scope { netlist: Netlist::new(module.name), buses: FxHashMap::default(), source, work };
         let ports = scope.declare(module)?;
@@ -184,7 +186,8 @@ impl<'a> Scope<'a, '_> {
                 Part::Unary(operator, operand) => operators::unary(&mut self.netlist, operator, take(operand)),
                 Part::Binary(operator, left, right) => {
                     let apply = if shapes[left].is_signed { operators::signed } else { operators::binary };
-                    let (left, right) = (take(left), take(right));
+                    let left = take(left);
+                    let right = take(right);
                     self.spend(4 * left.len() * operators::rows(operator, &right).saturating_sub(1))?;
                     apply(&mut self.netlist, operator, left, right)
                 }
@@ -228,7 +231,8 @@ impl<'a> Scope<'a, '_> {
         let Some(interface) = interfaces.get(kind) else {
             return self.fault(format!("the file has no module {kind}; add it or, for library cells, {CONVERT}"));
         };
-        let (mut joins, mut joined) = (Vec::new(), FxHashSet::default());
+        let mut joins = Vec::new();
+        let mut joined = FxHashSet::default();
         for (position, (name, expression)) in cell.pins.iter().enumerate() {
             let Some(expression) = expression else { continue };
             let Some((name, port)) =
@@ -286,7 +290,9 @@ impl<'a> Scope<'a, '_> {
             return self
                 .fault(format!("a latch is written `{} #(INITIAL) NAME (CLOCK, INPUT, OUTPUT)`", cell.kind.text));
         };
-        let (clock, input, output) = (self.carriers(clock, 1)?[0], self.carriers(input, 1)?[0], self.one_net(output)?);
+        let clock = self.carriers(clock, 1)?[0];
+        let input = self.carriers(input, 1)?[0];
+        let output = self.one_net(output)?;
         let clock = Some(clock).filter(|&clock| trigger.is_some() && self.netlist.name_of(clock) != GLOBAL_CLOCK);
         self.netlist.add_latch(NetLatch { input, output, trigger, clock, init }, self.source)
     }

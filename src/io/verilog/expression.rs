@@ -65,7 +65,8 @@ impl<'a> Expression<'a> {
             return cursor
                 .fault(format!("the expression is nested deeper than the limit of {}", bounds::EXPRESSION_DEPTH));
         }
-        let (mut cases, mut last) = (Vec::new(), self.binary(cursor, depth)?);
+        let mut cases = Vec::new();
+        let mut last = self.binary(cursor, depth)?;
         while cursor.take("?") {
             cases.push((last, self.choice(cursor, depth + 1)?));
             cursor.expect(":")?;

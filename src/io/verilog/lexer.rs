@@ -81,10 +81,13 @@ fn token(input: &str) -> IResult<&str, (Kind, &str)> {
 
 /// The last token is of kind `End`.
 pub fn tokens<'a>(text: &'a str, source: &Source) -> Result<Vec<Token<'a>>> {
-    let (mut tokens, mut rest, mut line) = (Vec::new(), text, 1);
+    let mut tokens = Vec::new();
+    let mut rest = text;
+    let mut line = 1;
     loop {
         if let Ok((after, skipped)) = gap(rest) {
-            (rest, line) = (after, line + skipped.matches('\n').count());
+            rest = after;
+            line += skipped.matches('\n').count();
         } else if rest.starts_with("/*") || rest.starts_with("(*") && !rest.starts_with("(*)") {
             return Err(source.at(line, "this comment or attribute is never closed"));
         } else if let Some(directive) = rest.strip_prefix('`') {

@@ -16,7 +16,8 @@ fn add(netlist: &mut Netlist, left: &[Signal], right: &[Signal], mut carry: Sign
     for (&first, &second) in left.iter().zip(right) {
         let half = netlist.xor(first, second);
         sum.push(netlist.xor(half, carry));
-        let (early, late) = (netlist.and(first, second), netlist.and(half, carry));
+        let early = netlist.and(first, second);
+        let late = netlist.and(half, carry);
         carry = netlist.or(early, late);
     }
     (sum, carry)
@@ -56,7 +57,9 @@ pub fn signed(netlist: &mut Netlist, operator: &str, mut left: Bits, mut right: 
         return binary(netlist, operator, magnitude, right).iter().map(|&bit| netlist.xor(bit, sign)).collect();
     }
     if sizing(operator, false) == Sizing::Comparison {
-        left.last_mut().into_iter().chain(right.last_mut()).for_each(|sign| *sign = !*sign);
+        for sign in left.last_mut().into_iter().chain(right.last_mut()) {
+            *sign = !*sign;
+        }
     }
     binary(netlist, operator, left, right)
 }

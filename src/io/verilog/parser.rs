@@ -53,7 +53,8 @@ pub struct Module<'a> {
 }
 
 pub fn modules<'a>(tokens: &[Token<'a>], source: &Source) -> Result<Vec<Module<'a>>> {
-    let (mut cursor, mut modules) = (Cursor { tokens, source }, Vec::new());
+    let mut cursor = Cursor { tokens, source };
+    let mut modules = Vec::new();
     while cursor.peek().kind != Kind::End {
         refuse_behaviour(&cursor)?;
         let line = cursor.peek().line;

@@ -62,7 +62,9 @@ impl Shape {
 
 /// Turns the parts' own shapes into those that they take within a whole of at least `width` bits.
 pub fn spread(parts: &[Part<'_>], shapes: &mut [Shape], width: usize) {
-    shapes.last_mut().into_iter().for_each(|whole| whole.width = whole.width.max(width));
+    if let Some(whole) = shapes.last_mut() {
+        whole.width = whole.width.max(width);
+    }
     for (place, part) in parts.iter().enumerate().rev() {
         let around = shapes[place];
         match *part {

@@ -54,8 +54,10 @@ fn value(gate: &Gate, is_mapped: bool, operand: impl Fn(Signal) -> String) -> St
 }
 
 pub fn write(design: &Design) -> Rendered {
-    let (is_mapped, design) = (design.network().is_some(), design.as_gates());
-    let (ports, keywords) = (&design.ports, KEYWORDS.split_whitespace().collect());
+    let is_mapped = design.network().is_some();
+    let design = design.as_gates();
+    let ports = &design.ports;
+    let keywords = KEYWORDS.split_whitespace().collect();
     let mut spelling = Spelling::new(&design, respell);
     let defined = design.network().map(|network| definitions(&design, network)).unwrap_or_default();
     let driven: FxHashSet<&str> = ports.sources().chain(defined.iter().map(|(name, _)| *name)).collect();

@@ -6,6 +6,7 @@ use crate::shell::flags::LimitFlags;
 use crate::shell::script::is_name;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
+use crate::technology::Technology;
 use crate::threshold::Limits;
 use crate::verify::{Verdict, VerifyOptions, verify};
 
@@ -22,14 +23,15 @@ impl Shell {
             bail!("`{name}` is a command already, or is not made of letters, digits and _");
         }
         let run = move |shell: &mut Shell, flags: LimitFlags| {
-            let (design, catalog) = (shell.state.design()?, flags.catalog(shell)?);
-            let result = pass(&design, catalog.limits())?;
+            let design = shell.state.design()?;
+            let technology = Technology::new(&flags.limits(shell)?)?;
+            let result = pass(&design, technology.limits())?;
             if result.ports != design.ports {
                 bail!("the result is dropped, since its name, ports or latches differ");
             }
             let options = VerifyOptions { control: shell.control.clone(), ..VerifyOptions::default() };
             match verify(&result, &design, &options)? {
-                Verdict::Equivalent => shell.conclude_within(result, &catalog),
+                Verdict::Equivalent => shell.conclude_within(result.clone(), result.violations(&technology)),
                 verdict => bail!("the result is dropped, since it is {verdict}"),
             }
         };

@@ -2,8 +2,8 @@
 
 use clap::Args;
 
-use crate::aig::{self, Aig, Pass};
-use crate::base::{Control, Result};
+use crate::base::Result;
+use crate::passes::{self, BooleanOptions, BooleanPass};
 use crate::shell::table::{Group, NoArguments};
 use crate::shell::{Command, Shell};
 
@@ -44,28 +44,32 @@ pub fn commands() -> Vec<Command> {
             Group::Boolean,
             "Turn the network into shared two-input ANDs",
             "read benchmarks/neuron.th; strash",
-            |shell, NoArguments {}| transform(shell, |aig, _| Ok(aig.rehashed())),
+            |shell, NoArguments {}| run(shell, options(BooleanPass::Strash, true)),
         ),
         Command::new(
             "balance",
             Group::Boolean,
             "Rebuild each multi-input AND with the least depth",
             "read_expr \"f = a*(b*(c*d))\"; balance",
-            |shell, NoArguments {}| run(shell, Pass::Balance, true),
+            |shell, NoArguments {}| run(shell, options(BooleanPass::Balance, false)),
         ),
         Command::new(
             "rewrite",
             Group::Boolean,
             "Replace four-input pieces by smaller ones",
             "read benchmarks/alu4.blif; rewrite -z",
-            |shell, Restructure { reshape, deepen }| run(shell, Pass::Rewrite { reshape }, deepen),
+            |shell, Restructure { reshape, deepen }| {
+                run(shell, BooleanOptions { reshape, ..options(BooleanPass::Rewrite, deepen) })
+            },
         ),
         Command::new(
             "refactor",
             Group::Boolean,
             "Replace pieces of up to ten inputs by their factored forms",
             "read benchmarks/alu4.blif; refactor",
-            |shell, Restructure { reshape, deepen }| run(shell, Pass::Refactor { reshape }, deepen),
+            |shell, Restructure { reshape, deepen }| {
+                run(shell, BooleanOptions { reshape, ..options(BooleanPass::Refactor, deepen) })
+            },
         ),
         Command::new(
             "resub",
@@ -73,7 +77,14 @@ pub fn commands() -> Vec<Command> {
             "Re-express nodes through others nearby",
             "read benchmarks/alu4.blif; resub -K 10 -N 3",
             |shell, Resub { leaves, added, deepen }| {
-                run(shell, Pass::Resub { leaves: leaves.into(), added: added.into() }, deepen)
+                run(
+                    shell,
+                    BooleanOptions {
+                        leaves: leaves.into(),
+                        added: added.into(),
+                        ..options(BooleanPass::Resub, deepen)
+                    },
+                )
             },
         ),
         Command::new(
@@ -81,26 +92,25 @@ pub fn commands() -> Vec<Command> {
             Group::Boolean,
             "Merge the nodes that SAT proves equal",
             "read_expr \"f = a*(b + c)\" \"g = a*b + a*c\"; fraig",
-            |shell, NoArguments {}| run(shell, Pass::Fraig, true),
+            |shell, NoArguments {}| run(shell, options(BooleanPass::Fraig, true)),
         ),
         Command::new(
             "optimize",
             Group::Boolean,
             "Run the whole Boolean recipe, for the fewest AND nodes",
             "read benchmarks/alu4.blif; optimize",
-            |shell, Optimize { keep_depth }| {
-                transform(shell, |aig, control| aig::optimize(aig, 3, keep_depth, control))
-            },
+            |shell, Optimize { keep_depth }| run(shell, options(BooleanPass::Recipe, !keep_depth)),
         ),
     ]
 }
 
-fn run(shell: &mut Shell, pass: Pass, deepen: bool) -> Result<()> {
-    transform(shell, |aig, control| aig::run(aig, &[pass], !deepen, control))
+/// A single pass keeps the depth unless it is told otherwise.
+fn options(pass: BooleanPass, deepen: bool) -> BooleanOptions {
+    BooleanOptions { pass, keep_depth: !deepen, ..BooleanOptions::default() }
 }
 
-fn transform(shell: &mut Shell, pass: impl FnOnce(&Aig, &Control) -> Result<Aig>) -> Result<()> {
-    let design = shell.state.design()?;
-    let aig = pass(&*design.aig(&shell.control)?, &shell.control)?;
-    shell.conclude(design.with_aig(aig))
+fn run(shell: &mut Shell, options: BooleanOptions) -> Result<()> {
+    let options = BooleanOptions { control: shell.control.clone(), ..options };
+    let (result, _) = passes::optimize(&shell.state.design()?, &options)?;
+    shell.conclude(result)
 }

@@ -7,7 +7,7 @@ use colored::Color;
 
 use crate::base::names::{brief_list, suggest};
 use crate::base::{Random, Result, bail};
-use crate::device::{Variation, estimate_yield};
+use crate::device::{YieldOptions, estimate_yield};
 use crate::io::certify;
 use crate::logic::Truth;
 use crate::network::Design;
@@ -115,19 +115,11 @@ pub fn commands() -> Vec<Command> {
     ]
 }
 
-/// A saved network, or else a file.
-pub fn network_named(shell: &mut Shell, name: &str) -> Result<Design> {
-    match shell.state.saved.get(name) {
-        Some(saved) => Ok(saved.design.clone()),
-        None => super::files::load(shell, Path::new(name), None, None),
-    }
-}
-
 fn run_verify(shell: &mut Shell, Verify { networks, by_order, proof }: Verify) -> Result<()> {
     let (first, second) = match networks.as_slice() {
         [] => (shell.state.design()?, shell.state.current()?.reference.clone()),
-        [other] => (shell.state.design()?, network_named(shell, other)?),
-        [first, second] => (network_named(shell, first)?, network_named(shell, second)?),
+        [other] => (shell.state.design()?, shell.network_named(other)?),
+        [first, second] => (shell.network_named(first)?, shell.network_named(second)?),
         _ => bail!("it compares two networks, not {}", networks.len()),
     };
     let unlike =
@@ -153,7 +145,8 @@ fn run_verify(shell: &mut Shell, Verify { networks, by_order, proof }: Verify) -
 
 fn parse_vectors(design: &Design, words: &[String]) -> Result<Vec<Vec<bool>>> {
     let sources = design.ports.source_count();
-    let (mut vectors, mut settings) = (Vec::new(), None);
+    let mut vectors = Vec::new();
+    let mut settings = None;
     for word in words {
         match word.rsplit_once('=') {
             Some((name, value @ ("0" | "1"))) => {
@@ -173,8 +166,9 @@ fn parse_vectors(design: &Design, words: &[String]) -> Result<Vec<Vec<bool>>> {
 
 fn simulate(shell: &mut Shell, Simulate { vectors, random, seed }: Simulate) -> Result<()> {
     let design = shell.state.design()?;
-    let (sources, given, mut chance) =
-        (design.ports.source_count(), parse_vectors(&design, &vectors)?, Random::new(seed));
+    let sources = design.ports.source_count();
+    let given = parse_vectors(&design, &vectors)?;
+    let mut chance = Random::new(seed);
     let total = match random {
         Some(count) => count,
         None if !given.is_empty() => given.len(),
@@ -215,14 +209,12 @@ fn simulate(shell: &mut Shell, Simulate { vectors, random, seed }: Simulate) -> 
 
 fn run_yield(shell: &mut Shell, Yield { sigma, relative, trials, seed }: Yield) -> Result<()> {
     const WEAKEST_SHOWN: usize = 5;
-    let found = estimate_yield(
-        &shell.state.design()?,
-        Variation { sigma, relative, trials: trials as usize, seed },
-        &shell.control,
-    )?;
+    let options = YieldOptions { sigma, relative, trials: trials as usize, seed, control: shell.control.clone() };
+    let found = estimate_yield(&shell.state.design()?, &options)?;
     let percent = |count: usize| 100.0 * count as f64 / found.trials as f64;
     let (low, high) = found.interval().into_inner();
-    let (share, working) = (percent(found.working), found.working);
+    let share = percent(found.working);
+    let working = found.working;
     shell.console.say(format!(
         "yield {share:.2}% (95% confidence interval {:.2}% to {:.2}%): {working} of {trials} circuits work",
         100.0 * low,
@@ -233,7 +225,7 @@ fn run_yield(shell: &mut Shell, Yield { sigma, relative, trials, seed }: Yield) 
             .weakest
             .iter()
             .take(WEAKEST_SHOWN)
-            .map(|(name, count)| format!("{name} {:.2}%", percent(*count)))
+            .map(|gate| format!("{} {:.2}%", gate.name, percent(gate.changes)))
             .collect();
         shell.console.say(format!("weakest gates, by how often their function changes: {}", gates.join(", ")));
     }

@@ -3,17 +3,16 @@
 use clap::Args;
 use colored::Color;
 
-use super::identify::Function;
+use super::functions::Named;
 use crate::base::{Result, Signal, bail};
-use crate::device::Route;
-use crate::logic::{FactorTree, isop};
-use crate::map::{Cover, Covers};
+use crate::papers::celinski::{Covers, GateCover, Route};
+use crate::papers::gowda_vrudhula::{FactorTree, weights};
 use crate::shell::flags::LimitFlags;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::threshold::{Gate, by_tree};
+use crate::technology::Technology;
+use crate::threshold::Gate;
 
-const MAX_CUBES: usize = 2000;
 const GRAY_CODE: [usize; 4] = [0, 1, 3, 2];
 const COLORS: [Color; 6] = [Color::Red, Color::Green, Color::Blue, Color::Yellow, Color::Magenta, Color::Cyan];
 
@@ -55,64 +54,62 @@ pub fn commands() -> Vec<Command> {
     ]
 }
 
-impl Function {
-    pub fn tree(&self) -> Result<FactorTree> {
-        match isop(&self.table, MAX_CUBES) {
-            Some(cover) => Ok(FactorTree::of(&cover)),
-            None => bail!("{} has a cover of more than {MAX_CUBES} cubes; name a simpler signal", self.name),
-        }
-    }
-}
-
 fn print_factor(shell: &mut Shell, PrintFactor { output }: PrintFactor) -> Result<()> {
-    Function::each(shell, output.as_deref(), 0, |shell, function| {
+    Named::each(shell, output.as_deref(), 0, |shell, named| {
         let mut lines = Vec::new();
-        draw_tree(&function, &function.tree()?, &format!("{} = ", function.name), "", &mut lines);
+        draw_tree(
+            &named,
+            &FactorTree::of_function(&named.function.table)?,
+            &format!("{} = ", named.name),
+            "",
+            &mut lines,
+        );
         shell.console.say(lines.join("\n"));
         Ok(())
     })
 }
 
-fn draw_tree(function: &Function, tree: &FactorTree, lead: &str, indent: &str, lines: &mut Vec<String>) {
-    let gate = by_tree::identify(tree)
+fn draw_tree(named: &Named, tree: &FactorTree, lead: &str, indent: &str, lines: &mut Vec<String>) {
+    let gate = weights::identify(tree)
         .ok()
-        .filter(|gate| gate.fanin() > 1)
-        .map(|gate| format!("   {}", function.gate(&gate.merged())));
-    lines.push(format!("{lead}{}{}", tree.text(&|literal| function.literal(literal)), gate.unwrap_or_default()));
+        .filter(|gate| !gate.is_wiring())
+        .map(|gate| format!("   {}", named.gate(&gate.merged())));
+    lines.push(format!("{lead}{}{}", tree.text(&|literal| named.literal(literal)), gate.unwrap_or_default()));
     if let FactorTree::Node(literal, children) = tree {
         draw_tree(
-            function,
+            named,
             &children[0],
-            &format!("{indent}├─ {} × ", function.literal(*literal)),
+            &format!("{indent}├─ {} × ", named.literal(*literal)),
             &format!("{indent}│  "),
             lines,
         );
-        draw_tree(function, &children[1], &format!("{indent}└─ + "), &format!("{indent}   "), lines);
+        draw_tree(named, &children[1], &format!("{indent}└─ + "), &format!("{indent}   "), lines);
     }
 }
 
 fn print_kmap(shell: &mut Shell, PrintKmap { output, steps, limits }: PrintKmap) -> Result<()> {
-    let catalog = limits.catalog(shell)?;
-    let covers = Covers::new(&catalog);
-    let (is_alone, mut drawn) = (output.is_some() || shell.state.design()?.roots().len() == 1, 0);
+    let technology = Technology::new(&limits.limits(shell)?)?;
+    let covers = Covers::new(&technology);
+    let is_alone = output.is_some() || shell.state.design()?.roots().len() == 1;
+    let mut drawn = 0;
     let advice = "a map holds 4; `tl_map -m cover` cuts a circuit into such pieces, and print_gate shows any gate";
-    Function::each(shell, output.as_deref(), Covers::MAX_INPUTS, |shell, function| {
-        let too_wide = format!("{} has {} inputs", function.name, function.inputs.len());
-        if function.inputs.len() > Covers::MAX_INPUTS {
+    Named::each(shell, output.as_deref(), Covers::MAX_INPUTS, |shell, named| {
+        let too_wide = format!("{} has {} inputs", named.name, named.function.inputs.len());
+        if named.function.inputs.len() > Covers::MAX_INPUTS {
             if is_alone {
                 bail!("{too_wide}, and {advice}");
             }
             shell.console.warn(format!("{too_wide}, and is left out"));
             return Ok(());
         }
-        let Some(cover) = covers.of(&function.table) else {
-            bail!("no gates within the limits cover {}; loosen them, as with -K 0", function.name)
+        let Some(cover) = covers.of(&named.function.table) else {
+            bail!("no gates within the limits cover {}; loosen them, as with -K 0", named.name)
         };
-        let mut lines = draw_map(shell, &function, &cover);
+        let mut lines = draw_map(shell, &named, &cover);
         for (letter, gate) in ('A'..).zip(&cover.gates) {
-            lines.push(format!("{letter} = {}", function.gate(gate)));
+            lines.push(format!("{letter} = {}", named.gate(gate)));
             let shape = if cover.is_and { gate.complement() } else { gate.clone() };
-            lines.extend(steps.then(|| route(&function, &shape)).into_iter().flatten());
+            lines.extend(steps.then(|| route(&named, &shape)).into_iter().flatten());
         }
         shell.console.say(format!("{}{}", if drawn > 0 { "\n" } else { "" }, lines.join("\n")));
         drawn += 1;
@@ -124,20 +121,21 @@ fn print_kmap(shell: &mut Shell, PrintKmap { output, steps, limits }: PrintKmap)
     Ok(())
 }
 
-fn draw_map(shell: &Shell, function: &Function, cover: &Cover) -> Vec<String> {
-    let (variables, letters) =
-        (function.inputs.len(), ('A'..).take(cover.gates.len()).map(String::from).collect::<Vec<String>>());
-    let (down, across) = function.inputs.split_at(variables / 2);
+fn draw_map(shell: &Shell, named: &Named, cover: &GateCover) -> Vec<String> {
+    let variables = named.function.inputs.len();
+    let letters = ('A'..).take(cover.gates.len()).map(String::from).collect::<Vec<String>>();
+    let (down, across) = named.function.inputs.split_at(variables / 2);
     let regions: Vec<_> = cover.gates.iter().map(|gate| gate.truth(variables).complemented_if(cover.is_and)).collect();
     let codes = |names: &[String]| -> Vec<String> {
         GRAY_CODE[..1 << names.len()].iter().map(|code| format!("{code:02b}")[2 - names.len()..].into()).collect()
     };
     let most =
         (0..1 << variables).map(|vector| regions.iter().filter(|region| region.get(vector)).count()).max().unwrap_or(0);
-    let (margin, width) = (down.join(" ").chars().count().clamp(2, 200) + 1, most.max(1) + 3);
+    let margin = down.join(" ").chars().count().clamp(2, 200) + 1;
+    let width = most.max(1) + 3;
     let meaning = format!("a letter marks where that gate is {}", u8::from(!cover.is_and));
     let mut lines =
-        vec![format!("{} = {}; {meaning}", function.name, letters.join(if cover.is_and { " AND " } else { " OR " }))];
+        vec![format!("{} = {}; {meaning}", named.name, letters.join(if cover.is_and { " AND " } else { " OR " }))];
     lines.push(format!("{:margin$}  {}", "", across.join(" ")));
     lines.push(format!(
         "{:margin$}  {}",
@@ -151,20 +149,20 @@ fn draw_map(shell: &Shell, function: &Function, cover: &Cover) -> Vec<String> {
             let inside: Vec<usize> = (0..regions.len()).filter(|&gate| regions[gate].get(vector)).collect();
             let marks: String =
                 inside.iter().map(|&gate| shell.console.paint(&letters[gate], COLORS[gate % COLORS.len()])).collect();
-            format!("{}{marks}{}", u8::from(function.table.get(vector)), " ".repeat(width - 1 - inside.len()))
+            format!("{}{marks}{}", u8::from(named.function.table.get(vector)), " ".repeat(width - 1 - inside.len()))
         };
         lines.push(format!("{row:>0$} │ {1}", margin - 1, codes(across).iter().map(cell).collect::<String>()));
     }
     lines.into_iter().map(|line| line.trim_end().into()).collect()
 }
 
-fn route(function: &Function, shape: &Gate) -> Vec<String> {
+fn route(named: &Named, shape: &Gate) -> Vec<String> {
     let Some(Route { coordinates, midpoints, weights, threshold }) =
-        Some(shape).filter(|shape| shape.fanin() > 1).and_then(Route::of)
+        Some(shape).filter(|shape| !shape.is_wiring()).and_then(Route::of)
     else {
         return vec!["    it is wiring, and needs no plane".into()];
     };
-    let named = |(&literal, number): (&Signal, usize)| format!("x{number} = {}", function.literal(literal));
+    let named = |(&literal, number): (&Signal, usize)| format!("x{number} = {}", named.literal(literal));
     let point = |doubled: &Vec<i128>| {
         format!(
             "({})",

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::base::Result;
+use crate::base::{Result, bail};
 use crate::io::{self, Format, Rendered, Source, SpiceOptions, expression};
 use crate::network::Design;
 use crate::shell::table::Group;
@@ -123,13 +123,13 @@ pub fn commands() -> Vec<Command> {
             Group::Read,
             "Take a function typed as a truth table\nThe inputs are a, b, c and so on. The lowest bit is the value when all are 0, the next when only a is 1.",
             "read_truth e8; tl_identify",
-            |shell, Table { hex }| expression::truth_table(&hex).map(|design| shell.state.start_from(design)),
+            |shell, Table { hex }| expression::from_truth_table(&hex).map(|design| shell.state.start_from(design)),
         ),
         writer(
             "write",
             "Write the network, in the format of the extension\nThe extensions are .th, .blif, .aig, .aag, .v, .opb, .sp and .dot, each with or without .gz.",
             "read_truth e8; tl_map; write majority.th",
-            io::written_format,
+            written_format,
         ),
         Command::new(
             "write_th",
@@ -175,14 +175,15 @@ pub fn commands() -> Vec<Command> {
     ]
 }
 
-pub fn load(shell: &mut Shell, file: &Path, format: Option<Format>, top: Option<&str>) -> Result<Design> {
-    let loaded = io::read_as(file, format, top, &shell.control)?;
-    loaded.warnings.iter().for_each(|warning| shell.console.warn(warning));
-    shell.control.check().map(|()| loaded.design)
+fn written_format(file: &Path) -> Result<Format> {
+    if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+        bail!("`show -o {}` draws a picture", file.display());
+    }
+    io::written_format(file)
 }
 
 fn read(shell: &mut Shell, file: &Path, format: Option<Format>, top: Option<&str>) -> Result<()> {
-    load(shell, file, format, top).map(|design| shell.state.start_from(design))
+    shell.read_file(file, format, top).map(|design| shell.state.start_from(design))
 }
 
 fn read_equations(shell: &mut Shell, Equations { equations }: Equations) -> Result<()> {
@@ -191,15 +192,10 @@ fn read_equations(shell: &mut Shell, Equations { equations }: Equations) -> Resu
         |word: &String| word.split_once('=').is_some_and(|(name, value)| !name.is_empty() && !value.is_empty());
     let text = equations.join(if equations.iter().all(is_whole) { ";" } else { " " });
     let equations: Vec<&str> = text.split(';').filter(|equation| !equation.trim().is_empty()).collect();
-    expression::equations(if equations.is_empty() { &[""] } else { &equations })
-        .map(|design| shell.state.start_from(design))
+    expression::from_equations(&equations).map(|design| shell.state.start_from(design))
 }
 
-pub fn write(
-    shell: &mut Shell,
-    file: &Path,
-    render: impl FnOnce(&mut Shell, &Design) -> Result<Rendered>,
-) -> Result<()> {
+fn write(shell: &mut Shell, file: &Path, render: impl FnOnce(&mut Shell, &Design) -> Result<Rendered>) -> Result<()> {
     shell.control.begin("writing", 0);
     let design = shell.state.design()?;
     let mut rendered = render(shell, &design)?;
@@ -211,7 +207,9 @@ pub fn write(
     }
     shell.control.check()?;
     io::save(file, &rendered.bytes)?;
-    rendered.warnings.iter().for_each(|warning| shell.console.warn(format!("{}: {warning}", file.display())));
+    for warning in rendered.warnings.iter() {
+        shell.console.warn(format!("{}: {warning}", file.display()));
+    }
     Ok(())
 }
 
@@ -219,7 +217,7 @@ fn write_opb(shell: &mut Shell, WriteOpb { file, miter, by_order }: WriteOpb) ->
     write(shell, &file, |shell, design| match miter {
         None => io::render(design, Format::Opb, &shell.control),
         Some(None) => io::write_miter(design, &shell.state.current()?.reference, by_order),
-        Some(Some(other)) => io::write_miter(design, &super::check::network_named(shell, &other)?, by_order),
+        Some(Some(other)) => io::write_miter(design, &shell.network_named(&other)?, by_order),
     })
 }
 

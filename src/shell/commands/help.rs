@@ -5,7 +5,7 @@ use colored::Color;
 
 use crate::base::Result;
 use crate::io::push_line;
-use crate::shell::dispatch::SHORT_FORMS;
+use crate::shell::short_forms::SHORT_FORMS;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 
@@ -44,28 +44,17 @@ fn help(shell: &mut Shell, Help { command, markdown }: Help) -> Result<()> {
         shell.console.say(format!("an alias for: {text}"));
     } else if let Some(name) = command {
         let long = SHORT_FORMS.iter().find(|form| form.0 == name).and_then(|form| form.1.split(' ').next());
-        explain(shell, &shell.command(long.unwrap_or(&name))?.clone());
+        shell.console.say(shell.command(long.unwrap_or(&name))?.explanation());
     } else {
         for (title, members) in groups(shell) {
             shell.console.say(shell.console.paint(title, Color::Cyan));
-            members
-                .iter()
-                .for_each(|command| shell.console.say(format!("  {:<15}{}", command.name, command.summary())));
+            for command in members.iter() {
+                shell.console.say(format!("  {:<15}{}", command.name, command.summary()));
+            }
         }
         shell.console.say(format!("\nShort forms: {}.\n`help COMMAND` gives the flags and an example.", short_forms()));
     }
     Ok(())
-}
-
-fn paragraph(command: &Command) -> String {
-    let details: String = command.about.lines().skip(1).map(|line| format!("\n{line}")).collect();
-    format!("{}.{details}", command.summary())
-}
-
-pub fn explain(shell: &mut Shell, command: &Command) {
-    let example =
-        if command.example.is_empty() { String::new() } else { format!("\n\nExample:\n  {}", command.example) };
-    shell.console.say(format!("{}\n\n{}{example}", paragraph(command), command.usage()));
 }
 
 fn reference(shell: &Shell) -> String {
@@ -83,7 +72,7 @@ fn reference(shell: &Shell) -> String {
                 text,
                 "\n### {}\n\n{}\n\n```text\n{}\n```\n",
                 command.name,
-                paragraph(&command),
+                command.paragraph(),
                 own.unwrap_or(&usage)
             );
             push_line!(

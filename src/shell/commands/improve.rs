@@ -4,13 +4,14 @@ use clap::Args;
 
 use crate::base::names::counted;
 use crate::base::{Result, Signal};
-use crate::map::Objective;
 use crate::network::Design;
-use crate::opt::dont_cares::{self, DontCareMethod};
-use crate::opt::{self, Heuristic};
-use crate::shell::flags::{LimitFlags, count, non_negative};
+use crate::passes::{
+    self, CombineOptions, DeMorganOptions, DontCareMethod, DontCareOptions, Heuristic, ResubOptions, SimplifyOptions,
+};
+use crate::shell::flags::{LimitFlags, RegionFlag, count, non_negative};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
+use crate::technology::Objective;
 use crate::threshold::reduce::{Step, paper_steps};
 use crate::threshold::{Gate, Margin};
 
@@ -70,6 +71,11 @@ struct Resub {
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
     #[command(flatten)]
+    region: RegionFlag,
+    /// Count the moves of each kind
+    #[arg(short = 'v')]
+    verbose: bool,
+    #[command(flatten)]
     limits: LimitFlags,
 }
 
@@ -80,9 +86,7 @@ pub fn commands() -> Vec<Command> {
             Group::Improve,
             "Merge gates into their readers (Zhang and Cotofana)",
             "read benchmarks/alu4.blif; tl_limits -K 0 -S 12; tl_map; tl_combine -h bab",
-            |shell, Combine { heuristic, limits }| {
-                shell.improve(&limits, |network, catalog, control| opt::combine(network, heuristic, catalog, control))
-            },
+            combine,
         ),
         Command::new(
             "tl_simplify",
@@ -96,52 +100,85 @@ pub fn commands() -> Vec<Command> {
             Group::Improve,
             "Make gates cheaper through their don't cares (Lin et al.)",
             "read benchmarks/neuron.th; tl_dc_min",
-            |shell, DontCares { method, limits }| {
-                shell.improve(&limits, |network, catalog, control| {
-                    dont_cares::minimize(network, method, catalog, control)
-                })
-            },
+            minimize_dont_cares,
         ),
         Command::new(
             "tl_demorgan",
             Group::Improve,
             "Complement the gates for which that is cheaper (Lin et al.)",
             "read benchmarks/alu4.blif; tl_map -m cut; tl_demorgan -r 1.2",
-            |shell, DeMorgan { ratio, limits }| {
-                shell.improve(&limits, |network, catalog, control| opt::demorgan(network, ratio, catalog, control))
-            },
+            demorgan,
         ),
         Command::new(
             "tl_resub",
             Group::Improve,
             "Remove gates by expressing their readers over other signals",
             "read benchmarks/adder4.blif; tl_map; tl_resub",
-            |shell, Resub { objective, keep_depth, rounds, sweeps, seed, limits }| {
-                let max_levels = (keep_depth || objective == Objective::Depth).then_some(0);
-                let options = opt::Resub { objective, max_levels, max_fanin: usize::MAX, rounds, sweeps, seed };
-                shell.improve(&limits, |network, catalog, control| opt::resub(network, options, catalog, control))
-            },
+            resubstitute,
         ),
     ]
 }
 
+fn combine(shell: &mut Shell, Combine { heuristic, limits }: Combine) -> Result<()> {
+    let options = CombineOptions { heuristic, limits: limits.limits(shell)?, control: shell.control.clone() };
+    let (result, report) = passes::combine(&shell.state.design()?, &options)?;
+    shell.conclude_within(result, report.violations)
+}
+
+fn minimize_dont_cares(shell: &mut Shell, DontCares { method, limits }: DontCares) -> Result<()> {
+    let options = DontCareOptions { method, limits: limits.limits(shell)?, control: shell.control.clone() };
+    let (result, report) = passes::minimize_dont_cares(&shell.state.design()?, &options)?;
+    shell.conclude_within(result, report.violations)
+}
+
+fn demorgan(shell: &mut Shell, DeMorgan { ratio, limits }: DeMorgan) -> Result<()> {
+    let options = DeMorganOptions { ratio, limits: limits.limits(shell)?, control: shell.control.clone() };
+    let (result, report) = passes::demorgan(&shell.state.design()?, &options)?;
+    shell.conclude_within(result, report.violations)
+}
+
+fn resubstitute(shell: &mut Shell, flags: Resub) -> Result<()> {
+    let options = ResubOptions {
+        objective: flags.objective,
+        max_levels: flags.keep_depth.then_some(0),
+        rounds: flags.rounds,
+        sweeps: flags.sweeps,
+        region_nodes: flags.region.nodes,
+        seed: flags.seed,
+        limits: flags.limits.limits(shell)?,
+        control: shell.control.clone(),
+    };
+    let (result, report) = passes::resubstitute(&shell.state.design()?, &options)?;
+    if flags.verbose {
+        let moves = report.moves;
+        let kinds =
+            [("evict", moves.evict), ("reshuffle", moves.reshuffle), ("split", moves.split), ("widen", moves.widen)];
+        for (kind, counts) in kinds {
+            shell
+                .console
+                .say(format!("  {kind:<10} tried {}, made {}, saved {}", counts.tried, counts.made, counts.saved_area));
+        }
+    }
+    shell.conclude_within(result, report.violations)
+}
+
 fn simplify(shell: &mut Shell, Simplify { verbose, limits }: Simplify) -> Result<()> {
-    let (before, catalog) = (shell.state.design()?, limits.catalog(shell)?);
-    let simplified = opt::simplify(before.mapped()?, &catalog, &shell.control)?;
-    let after = before.with_network(simplified.network, &catalog);
+    let before = shell.state.design()?;
+    let options = SimplifyOptions { limits: limits.limits(shell)?, control: shell.control.clone() };
+    let (after, simplified) = passes::simplify(&before, &options)?;
     if verbose {
         let new: rustc_hash::FxHashMap<&str, &Gate> =
             after.mapped()?.iter().map(|(node, gate)| (after.node_name(node), gate)).collect();
         for (node, old) in before.mapped()?.iter() {
             shell.control.check()?;
             if let Some(new) = new.get(before.node_name(node)).filter(|new| new.unbound() != old.unbound()) {
-                let follows_paper = catalog.limits().margin == Margin::default() && old.fanin() <= STEPS_UP_TO_INPUTS;
+                let follows_paper = options.limits.margin == Margin::default() && old.fanin() <= STEPS_UP_TO_INPUTS;
                 let steps = if follows_paper { steps(&before, old) } else { String::new() };
                 shell.console.say(format!("{} = {old}{steps}\n  result: {new}", before.node_name(node)));
             }
         }
     }
-    shell.conclude_within(after, &catalog)?;
+    shell.conclude_within(after, simplified.violations)?;
     if simplified.inexact > 0 {
         shell
             .console

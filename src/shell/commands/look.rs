@@ -5,7 +5,7 @@ use clap::Args;
 use crate::base::{NodeId, Result, Signal, bail};
 use crate::device::{Fraction, Stage};
 use crate::network::Design;
-use crate::opt;
+use crate::papers::lin;
 use crate::shell::table::{Group, NoArguments};
 use crate::shell::{Command, Shell};
 use crate::threshold::{Gate, analysis};
@@ -61,9 +61,9 @@ pub fn commands() -> Vec<Command> {
 
 /// `⟨2,1,1;3⟩(a, b, !c)`, or just the signal that plain wiring passes on.
 pub fn formula(gate: &Gate, name: impl Fn(Signal) -> String) -> String {
-    match gate.as_wire().filter(|_| gate.fanin() < 2) {
-        Some(signal) => name(signal),
-        None => format!("{gate}({})", gate.signals().map(name).collect::<Vec<String>>().join(", ")),
+    match gate.as_wire() {
+        Some(signal) if gate.is_wiring() => name(signal),
+        _ => format!("{gate}({})", gate.signals().map(name).collect::<Vec<String>>().join(", ")),
     }
 }
 
@@ -81,7 +81,8 @@ fn print_io(shell: &mut Shell, _: NoArguments) -> Result<()> {
 }
 
 fn print_network(shell: &mut Shell, PrintNetwork { signal }: PrintNetwork) -> Result<()> {
-    let (is_mapped, design) = (shell.state.design()?.network().is_some(), shell.state.design()?.as_gates());
+    let is_mapped = shell.state.design()?.network().is_some();
+    let design = shell.state.design()?.as_gates();
     let network = design.mapped()?;
     let shown: Vec<(&str, Signal)> = match &signal {
         Some(name) => vec![(name, design.find(name)?)],
@@ -111,7 +112,7 @@ fn print_network(shell: &mut Shell, PrintNetwork { signal }: PrintNetwork) -> Re
 fn print_gate(shell: &mut Shell, PrintGate { gate, dont_cares, neuron_mos }: PrintGate) -> Result<()> {
     let design = shell.state.design()?;
     let network = design.mapped()?;
-    let mut real_gates = network.iter().filter(|(_, gate)| gate.fanin() > 1).map(|(node, _)| node);
+    let mut real_gates = network.iter().filter(|(_, gate)| !gate.is_wiring()).map(|(node, _)| node);
     let node = match (&gate, real_gates.next(), real_gates.next()) {
         (Some(name), ..) => design.find_gate(name)?,
         (None, Some(only), None) => only,
@@ -129,12 +130,12 @@ fn print_gate(shell: &mut Shell, PrintGate { gate, dont_cares, neuron_mos }: Pri
         .filter(|(_, root)| root.node() == node)
         .map(|(name, _)| format!("the port {name}"));
     let mut rows = vec![
-        ("figures", format!("fanin {}, SOW {}, cost {}", gate.fanin(), gate.sow(), gate.cost())),
+        ("figures", format!("fanin {}, SOW {}, cost {}", gate.fanin(), gate.sow(), gate.total())),
         ("read by", or_none(crate::base::names::brief_list(&readers.chain(driven).collect::<Vec<String>>()))),
     ];
     rows.extend(roles(&design, gate));
     if dont_cares {
-        let found = opt::dont_cares::of_gate(network, node, &shell.control)?;
+        let found = lin::dont_cares::of_gate(network, node, &shell.control)?;
         let digits =
             |vector: u64| (0..gate.fanin()).map(|place| if vector >> place & 1 == 1 { '1' } else { '0' }).collect();
         for (title, occurring) in [("never occur (SDC)", false), ("never observed (ODC)", true)] {
@@ -148,7 +149,9 @@ fn print_gate(shell: &mut Shell, PrintGate { gate, dont_cares, neuron_mos }: Pri
         rows.extend(stage(&design, gate)?);
     }
     shell.console.say(definition(&design, node, gate));
-    rows.iter().for_each(|(title, text)| shell.console.say(format!("  {:<25}{text}", format!("{title}:"))));
+    for (title, text) in rows.iter() {
+        shell.console.say(format!("  {:<25}{text}", format!("{title}:")));
+    }
     Ok(())
 }
 

@@ -4,11 +4,12 @@ use clap::Args;
 
 use crate::base::names::counted;
 use crate::base::{Result, bail};
-use crate::map::{self, Method, Objective};
+use crate::network::Violations;
+use crate::passes::{self, MapMethod, MapOptions};
 use crate::shell::flags::LimitFlags;
 use crate::shell::table::Group;
-use crate::shell::{Command, Shell};
-use crate::threshold::Catalog;
+use crate::shell::{Command, Shell, advice};
+use crate::technology::{Objective, Technology};
 
 #[derive(Args)]
 struct SetLimits {
@@ -22,7 +23,7 @@ struct SetLimits {
 #[derive(Args)]
 struct Map {
     #[arg(short = 'm', default_value = "direct")]
-    method: Method,
+    method: MapMethod,
     /// What cut mapping makes small [default: gates]
     #[arg(short = 'O')]
     objective: Option<Objective>,
@@ -51,23 +52,27 @@ pub fn commands() -> Vec<Command> {
 
 fn set_limits(shell: &mut Shell, SetLimits { reset, limits }: SetLimits) -> Result<()> {
     if reset {
-        (shell.state.limits, shell.state.preset) = Default::default();
+        shell.state.limits = Default::default();
+        shell.state.preset = None;
     }
-    let catalog = Catalog::new(&limits.limits(shell)?)?;
-    (shell.state.limits, shell.state.preset) = (catalog.limits().clone(), limits.preset.or(shell.state.preset));
-    shell.console.say(format!("limits: {}", catalog.limits()));
-    if let Some((count, limit)) = shell.design().and_then(|design| design.network()?.violations(&catalog)) {
-        shell.console.say(format!("the network has {} outside them, the first by {limit}", counted(count, "gate")));
+    let technology = Technology::new(&limits.limits(shell)?)?;
+    shell.state.limits = technology.limits().clone();
+    shell.state.preset = limits.preset.or(shell.state.preset);
+    shell.console.say(format!("limits: {}", technology.limits()));
+    if let Some(Violations { gates, first, .. }) = shell.design().and_then(|design| design.violations(&technology)) {
+        let first = advice::with_flag(first);
+        shell.console.say(format!("the network has {} outside them, the first by {first}", counted(gates, "gate")));
     }
     Ok(())
 }
 
 fn map(shell: &mut Shell, Map { method, objective, limits }: Map) -> Result<()> {
-    let (design, catalog) = (shell.state.design()?, limits.catalog(shell)?);
-    if objective.is_some() && method != Method::Cut {
+    let design = shell.state.design()?;
+    if objective.is_some() && method != MapMethod::Cut {
         bail!("only -m cut has an objective");
     }
-    let network =
-        map::map(&*design.aig(&shell.control)?, method, objective.unwrap_or_default(), &catalog, &shell.control)?;
-    shell.conclude_within(design.with_network(network, &catalog), &catalog)
+    let objective = objective.unwrap_or_default();
+    let options = MapOptions { method, objective, limits: limits.limits(shell)?, control: shell.control.clone() };
+    let (result, report) = passes::map(&design, &options)?;
+    shell.conclude_within(result, report.violations)
 }

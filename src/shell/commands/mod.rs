@@ -5,7 +5,8 @@ mod boolean;
 mod check;
 mod factor;
 mod files;
-pub mod help;
+mod functions;
+mod help;
 mod identify;
 mod improve;
 mod look;
@@ -16,13 +17,11 @@ mod show;
 pub mod stats;
 mod synth;
 
-use super::flags::LimitFlags;
 use super::state::Current;
-use super::{Command, Shell};
+use super::{Command, Shell, advice};
+use crate::base::Result;
 use crate::base::names::counted;
-use crate::base::{Control, Result};
-use crate::network::{Design, Network};
-use crate::threshold::Catalog;
+use crate::network::{Design, Violations};
 
 pub fn all() -> Vec<Command> {
     let lists = [
@@ -55,26 +54,15 @@ impl Shell {
     }
 
     /// As [`Shell::conclude`], with a warning if gates still break the limits.
-    pub(super) fn conclude_within(&mut self, design: Design, catalog: &Catalog) -> Result<()> {
-        let violations = design.network().and_then(|network| network.violations(catalog));
+    pub(super) fn conclude_within(&mut self, design: Design, violations: Option<Violations>) -> Result<()> {
         self.conclude(design)?;
-        if let Some((count, limit)) = violations {
+        if let Some(Violations { gates, first, .. }) = violations {
             self.console.warn(format!(
-                "{} still outside the limits, the first by {limit}; tl_synth or tl_map meets them",
-                counted(count, "gate")
+                "{} still outside the limits, the first by {}; tl_synth or tl_map meets them",
+                counted(gates, "gate"),
+                advice::with_flag(first)
             ));
         }
         Ok(())
-    }
-
-    /// Runs a pass from one threshold network to another.
-    fn improve(
-        &mut self,
-        limits: &LimitFlags,
-        pass: impl FnOnce(&Network, &Catalog, &Control) -> Result<Network>,
-    ) -> Result<()> {
-        let (design, catalog) = (self.state.design()?, limits.catalog(self)?);
-        let network = pass(design.mapped()?, &catalog, &self.control)?;
-        self.conclude_within(design.with_network(network, &catalog), &catalog)
     }
 }

@@ -47,7 +47,8 @@ fn show(shell: &mut Shell, Show { gate, depth, file }: Show) -> Result<()> {
         bail!("a file follows -o, as in `show -o {}`", quote(name));
     }
     let picture = Picture::of(&design, gate.as_deref(), depth.map(|depth| depth as usize))?;
-    let (gates, example) = (picture.gate_count(), quote(picture.deepest_gate().unwrap_or("GATE")));
+    let gates = picture.gate_count();
+    let example = quote(picture.deepest_gate().unwrap_or("GATE"));
     let advice = format!("{gates} gates are too many to read; draw the cone of one, as in `show {example} --depth 3`");
     if gates > MAX_GATES {
         bail!("{advice}");

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 
 use clap::Args;
-use serde_json::Value;
+use indexmap::IndexMap;
+use serde::Serialize;
 
 use crate::base::names::suggest;
 use crate::base::{Result, bail};
 use crate::network::{Design, Logic, Network};
 use crate::shell::flags::non_negative;
 use crate::shell::table::Group;
-use crate::shell::{Command, Shell};
+use crate::shell::{Command, Shell, json};
 
 pub const KEYS: [&str; 13] = [
     "inputs",
@@ -32,6 +33,22 @@ pub const KEYS: [&str; 13] = [
 const HISTOGRAM_ROWS: i64 = 20;
 const HISTOGRAM_WIDTH: usize = 40;
 
+#[derive(Clone, Copy)]
+struct AreaModel {
+    fixed: f64,
+    unit: f64,
+}
+
+#[derive(Serialize)]
+struct Stats<'a> {
+    name: &'a str,
+    kind: &'a str,
+    #[serde(flatten)]
+    figures: &'a IndexMap<&'static str, u128>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    area: Option<f64>,
+}
+
 #[derive(Args)]
 struct PrintStats {
     /// One line of JSON
@@ -39,7 +56,7 @@ struct PrintStats {
     json: bool,
     /// Add Zhang and Cotofana's area: FIXED + UNIT × (SOW + T) for each gate
     #[arg(long, value_name = "FIXED,UNIT", value_parser = area_model)]
-    area: Option<(f64, f64)>,
+    area: Option<AreaModel>,
     /// Show the distributions of fanin, fanout, SOW and level
     #[arg(long)]
     histogram: bool,
@@ -74,40 +91,34 @@ pub fn commands() -> Vec<Command> {
     ]
 }
 
-fn area_model(text: &str) -> Result<(f64, f64), String> {
+fn area_model(text: &str) -> Result<AreaModel, String> {
     let (fixed, unit) = text.split_once(',').ok_or("it must be two numbers, as in 20,1")?;
-    Ok((non_negative(fixed)?, non_negative(unit)?))
+    Ok(AreaModel { fixed: non_negative(fixed)?, unit: non_negative(unit)? })
 }
 
 /// The figures that the design has, by their keys.
-fn figures(design: &Design) -> Vec<(&'static str, u128)> {
+fn figures(design: &Design) -> IndexMap<&'static str, u128> {
     let ports = &design.ports;
-    let mut values =
-        [ports.inputs.len(), ports.outputs.len(), ports.latches.len()].map(|count| Some(count as u128)).to_vec();
+    let counts = [("inputs", ports.inputs.len()), ("outputs", ports.outputs.len()), ("latches", ports.latches.len())];
+    let mut figures: IndexMap<&str, u128> = counts.into_iter().map(|(key, count)| (key, count as u128)).collect();
     match &design.logic {
-        Logic::Boolean(aig) => values.extend([Some(aig.and_count() as u128), None, Some(aig.depth().into())]),
+        Logic::Boolean(aig) => figures.extend([("ands", aig.and_count() as u128), ("levels", aig.depth().into())]),
         Logic::Threshold(network) => {
             let own = network.figures();
-            let [gates, levels, wires, inverters, fanin] =
-                [own.gates, own.levels, own.wires, own.inverters, own.max_fanin].map(|count| count as u128);
-            values.push(None);
-            values.extend(
-                [
-                    gates,
-                    levels,
-                    gates * levels,
-                    wires,
-                    own.cost,
-                    inverters,
-                    fanin,
-                    own.max_sow as u128,
-                    own.max_weight as u128,
-                ]
-                .map(Some),
-            );
+            figures.extend([
+                ("gates", own.gates as u128),
+                ("levels", own.levels as u128),
+                ("gates_x_levels", own.gates as u128 * own.levels as u128),
+                ("wires", own.wires as u128),
+                ("cost", own.cost),
+                ("inverters", own.inverters as u128),
+                ("max_fanin", own.max_fanin as u128),
+                ("max_sow", own.max_sow as u128),
+                ("max_weight", own.max_weight as u128),
+            ]);
         }
     }
-    KEYS.into_iter().zip(values).filter_map(|(key, value)| Some((key, value?))).collect()
+    figures
 }
 
 /// The main figures of a design, in a line.
@@ -118,36 +129,35 @@ pub fn brief(design: &Design) -> String {
 /// The main figures of `after`, each with its earlier value where that differs.
 pub fn change(before: &Design, after: &Design) -> String {
     let is_same_kind = before.network().is_some() == after.network().is_some();
-    let earlier = if is_same_kind && !std::ptr::eq(before, after) { figures(before) } else { Vec::new() };
+    let earlier = if is_same_kind && !std::ptr::eq(before, after) { figures(before) } else { IndexMap::new() };
     let shown =
         figures(after).into_iter().filter(|(key, _)| ["ands", "gates", "levels", "cost", "inverters"].contains(key));
-    let part = |(key, value): (&str, u128)| match earlier.iter().find(|old| old.0 == key && old.1 != value) {
-        Some((_, old)) => format!("{key} {old} → {value}"),
-        None => format!("{key} {value}"),
+    let part = |(key, value): (&str, u128)| match earlier.get(key) {
+        Some(&old) if old != value => format!("{key} {old} → {value}"),
+        _ => format!("{key} {value}"),
     };
     shown.map(part).collect::<Vec<String>>().join(", ")
 }
 
 fn print_stats(shell: &mut Shell, PrintStats { json, area, histogram, types }: PrintStats) -> Result<()> {
     let design = shell.state.design()?;
-    let mut entries: Vec<(&str, String)> =
-        figures(&design).into_iter().map(|(key, value)| (key, value.to_string())).collect();
-    if let Some((fixed, unit)) = area {
-        let own = design.mapped()?.figures();
-        entries.push(("area", (fixed * own.gates as f64 + unit * own.cost as f64).to_string()));
-    }
-    let mut lines = vec![if json {
+    let figures = figures(&design);
+    let area = match area {
+        Some(AreaModel { fixed, unit }) => {
+            let own = design.mapped()?.figures();
+            Some(fixed * own.gates as f64 + unit * own.cost as f64)
+        }
+        None => None,
+    };
+    if json {
         let kind = if design.network().is_some() { "threshold" } else { "aig" };
-        let members: String = entries.iter().map(|(key, value)| format!(", \"{key}\": {value}")).collect();
-        format!("{{\"name\": {}, \"kind\": \"{kind}\"{members}}}", Value::from(design.name()))
-    } else {
-        let label = |key: &str| key.replace("_x_", " × ").replace("sow", "SOW").replace('_', " ");
-        format!(
-            "{}: {}",
-            design.name(),
-            entries.iter().map(|(key, value)| format!("{} {value}", label(key))).collect::<Vec<String>>().join(", ")
-        )
-    }];
+        shell.console.say(json::line(&Stats { name: design.name(), kind, figures: &figures, area }));
+        return Ok(());
+    }
+    let label = |key: &str| key.replace("_x_", " × ").replace("sow", "SOW").replace('_', " ");
+    let mut entries: Vec<String> = figures.iter().map(|(key, value)| format!("{} {value}", label(key))).collect();
+    entries.extend(area.map(|area| format!("area {area}")));
+    let mut lines = vec![format!("{}: {}", design.name(), entries.join(", "))];
     if histogram {
         lines.extend(distributions(&design.as_gates().mapped()?.without_wiring()));
     }
@@ -168,10 +178,13 @@ fn distributions(network: &Network) -> Vec<String> {
     ];
     let mut lines = Vec::new();
     for (title, values) in lists {
-        let (least, most) = (values.iter().copied().min().unwrap_or(0), values.iter().copied().max().unwrap_or(0));
+        let least = values.iter().copied().min().unwrap_or(0);
+        let most = values.iter().copied().max().unwrap_or(0);
         let step = (most - least) / HISTOGRAM_ROWS + 1;
         let mut counts: BTreeMap<i64, usize> = BTreeMap::new();
-        values.iter().for_each(|value| *counts.entry(value - (value - least) % step).or_default() += 1);
+        for value in values.iter() {
+            *counts.entry(value - (value - least) % step).or_default() += 1;
+        }
         let tallest = counts.values().copied().max().unwrap_or(1);
         lines.push(format!("{title:>11}   gates"));
         for (start, count) in counts {
@@ -205,16 +218,17 @@ fn kinds(network: &Network) -> Vec<String> {
 }
 
 fn assert(shell: &mut Shell, Assert { condition }: Assert) -> Result<()> {
-    let (text, known) = (condition.join(" "), figures(&shell.state.design()?));
+    let text = condition.join(" ");
+    let known = figures(&shell.state.design()?);
     let split = ["<=", ">=", "==", "!=", "<", ">", "="]
         .into_iter()
         .find_map(|operator| Some((operator, text.split_once(operator)?)));
     let Some((operator, (left, right))) = split else {
         bail!("a condition compares two figures or numbers, as in `gates <= 40`")
     };
-    let figure = |side: &str| known.iter().find(|(key, _)| *key == side.trim());
+    let figure = |side: &str| known.get_key_value(side.trim());
     let value = |side: &str| match (figure(side), side.trim().parse::<i128>()) {
-        (Some(&(_, value)), _) => Ok(value as i128),
+        (Some((_, &value)), _) => Ok(value as i128),
         (None, Ok(number)) => Ok(number),
         _ if KEYS.contains(&side.trim()) => {
             bail!("this kind of network has no figure {}; tl_map and strash change the kind", side.trim())

@@ -8,14 +8,14 @@ use colored::Color;
 use super::check::ProofFlags;
 use crate::base::{Error, Result, bail};
 use crate::io;
-use crate::map::Objective;
 use crate::network::Design;
-use crate::opt::{self, SynthOptions};
-use crate::shell::flags::LimitFlags;
+use crate::passes::{self, Start, SynthOptions, SynthStage, SynthStep};
+use crate::shell::flags::{LimitFlags, RegionFlag};
 use crate::shell::state::Current;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::threshold::Catalog;
+use crate::technology::{Objective, Technology};
+use crate::threshold::Limits;
 use crate::verify::Verdict;
 
 const MAX_SWEPT: usize = 200;
@@ -30,6 +30,8 @@ struct Aims {
     effort: u8,
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
+    #[command(flatten)]
+    region: RegionFlag,
     /// Skip the final proof
     #[arg(long)]
     no_verify: bool,
@@ -108,28 +110,55 @@ fn values(text: &str) -> Result<Values, String> {
         .ok_or(format!("it must be 1 to {MAX_SWEPT} numbers, as in 2..8 or 4,8,16"))
 }
 
+/// A step, as the commands that come nearest to it.
+fn described(step: &SynthStep) -> String {
+    let commands = match step.stage {
+        SynthStage::Start(start) => match start {
+            Start::Quick => "fraig; rewrite; resub; tl_map -m cut",
+            Start::Optimised => "optimize; tl_map -m cut",
+            Start::AsRead => "as read; tl_map -m cut",
+            Start::Decomposed => "decomposed truth tables; tl_map -m cut",
+            Start::Factored => "factored truth tables; tl_map -m cut",
+            Start::Shortened => "shorter paths; tl_map -m cut",
+            Start::Direct => "as read; tl_map",
+            Start::Given => "the network as given",
+        }
+        .to_owned(),
+        SynthStage::Round { number, is_remapped, is_combined } => {
+            let before = if is_remapped { "tl_map -m cut; " } else { "" };
+            let after = if is_combined { "; tl_combine -h bab" } else { "" };
+            format!("round {number}: {before}tl_resub{after}")
+        }
+        SynthStage::Polish { counts_inverters } => {
+            format!("tl_simplify; tl_demorgan{}", if counts_inverters { " -r 1" } else { "" })
+        }
+    };
+    let figures = step.figures;
+    format!("  {commands:<44} gates {}, levels {}, cost {}", figures.gates, figures.levels, figures.cost)
+}
+
 impl Aims {
     fn run(
         &self,
         shell: &mut Shell,
         design: &Design,
-        catalog: &Catalog,
+        limits: Limits,
         max_levels: Option<u32>,
         verbose: bool,
     ) -> Result<Design> {
-        let (limits, control) = (catalog.limits().clone(), shell.control.clone());
         let max_levels = max_levels.filter(|&levels| levels > 0);
         let options = SynthOptions {
             limits,
             objective: self.objective,
             effort: self.effort,
             max_levels,
+            region_nodes: self.region.nodes,
             seed: self.seed,
-            control,
+            control: shell.control.clone(),
         };
-        let result = opt::synth(design, &options, &mut |step| {
+        let (result, _) = passes::synthesize_watched(design, &options, |step| {
             if verbose {
-                shell.console.say(format!("  {step}"))
+                shell.console.say(described(step));
             }
         })?;
         let levels = result.mapped()?.figures().levels;
@@ -158,10 +187,10 @@ fn synth(shell: &mut Shell, Synth { aims, max_levels, verbose, proof, limits }: 
         bail!("--proof and --no-verify contradict each other");
     }
     let current = shell.state.current()?.clone();
-    let catalog = limits.catalog(shell)?;
-    let result = aims.run(shell, &current.design, &catalog, max_levels, verbose)?;
+    let limits = limits.limits(shell)?;
+    let result = aims.run(shell, &current.design, limits, max_levels, verbose)?;
     let proven = if aims.no_verify { Ok(()) } else { prove(shell, &result, &proof) };
-    if let Err(error) = proven.and_then(|()| shell.conclude_within(result.clone(), &catalog)) {
+    if let Err(error) = proven.and_then(|()| shell.conclude(result.clone())) {
         if !matches!(error, Error::Fault(_)) {
             shell.rescue(Current { design: result, is_unproven: true, ..current });
         }
@@ -196,15 +225,15 @@ fn sweep(shell: &mut Shell, Sweep { fanin, sow, weight, max_levels, aims, files 
             weight: weight.map(i64::from),
             ..LimitFlags::default()
         };
-        runs.push((flags.catalog(shell)?, max_levels));
+        runs.push((Technology::new(&flags.limits(shell)?)?, max_levels));
     }
     let mut rows = vec![[flag.trim_start_matches('-'), "gates", "levels", "gates_x_levels", "cost"].map(String::from)];
     let aligned =
         |row: &[String; 5]| format!("{:>10} {:>8} {:>8} {:>15} {:>10}", row[0], row[1], row[2], row[3], row[4]);
     let mut points = Vec::new();
     shell.console.say(aligned(&rows[0]));
-    for (value, (catalog, max_levels)) in swept.iter().zip(runs) {
-        let result = aims.run(shell, &design, &catalog, max_levels, false)?;
+    for (value, (technology, max_levels)) in swept.iter().zip(runs) {
+        let result = aims.run(shell, &design, technology.limits().clone(), max_levels, false)?;
         if !aims.no_verify {
             prove(shell, &result, &ProofFlags::default())?;
         }

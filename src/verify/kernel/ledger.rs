@@ -182,7 +182,7 @@ impl Ledger {
                         for multiple in multiples {
                             total.add(multiple.factor, &self.row(multiple.fact, goal)?)?;
                         }
-                        assignment.propagate(&Row::of(&total.to_constraint()?))
+                        assignment.propagate(&Row::of(&total.normalise()?))
                     }
                 };
                 match effect {
@@ -295,7 +295,9 @@ impl Ledger {
             if excerpt.gates.iter().any(|&gate| is_done[gate]) || excerpt.roots.iter().any(|&root| is_done[root]) {
                 return None;
             }
-            excerpt.gates.iter().for_each(|&gate| is_done[gate] = true);
+            for &gate in excerpt.gates.iter() {
+                is_done[gate] = true;
+            }
             let here = |nodes: &[NodeId]| nodes.iter().map(|node| self.of_old(node.signal()).node()).collect();
             let excerpt =
                 Excerpt { inputs: here(&excerpt.inputs), gates: here(&excerpt.gates), roots: here(&excerpt.roots) };

@@ -86,7 +86,7 @@ impl Total {
     }
 
     /// `None` if a number is too large.
-    pub fn to_constraint(&mut self) -> Option<Gate> {
+    pub fn normalise(&mut self) -> Option<Gate> {
         self.weights.sort_unstable_by_key(|&(node, _)| node);
         let mut constraint = Gate::default();
         let mut degree = self.degree;

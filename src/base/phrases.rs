@@ -1,0 +1,8 @@
+//! Parts of messages to which a front end may add advice in its own terms. The library itself names no flag or command.
+
+pub const IS_BOOLEAN: &str = "this needs a threshold network";
+pub const PORTS_DIFFER: &str = " do not match: only the ";
+pub const UNKNOWN_READ_FORMAT: &str = "the extension is none of .blif, .aig, .aag, .pla, .bench, .v and .th";
+pub const UNKNOWN_WRITTEN_FORMAT: &str = "the extension is none of .th, .blif, .aig, .aag, .v, .opb, .sp and .dot";
+pub const SEVERAL_TOPS: &str = " could be the top; ";
+pub const LOST_IN_ROUNDING: &str = "an error in weight units is lost in rounding at weights this large";

@@ -1,0 +1,10 @@
+//! The engine behind synthesis: our own methods, which also call on the papers'.
+
+mod cones;
+mod fold;
+mod partition;
+mod resub;
+mod synth;
+
+pub use resub::{DEFAULT_REGION_NODES, MoveCounts, Resub, WalkStatistics, check_region_nodes, resub};
+pub use synth::{Start, SynthOptions, SynthStage, SynthStep, synth};

@@ -1,0 +1,80 @@
+//! What steers the walk: the gates' prices, and smaller terms for what tends to free gates later.
+
+use smallvec::SmallVec;
+
+use super::workbench::{Change, Workbench};
+use crate::base::NodeId;
+use crate::network::Editor;
+use crate::threshold::Gate;
+
+/// A gate counts as about 1. Beside it: the second reader of a gate.
+const SECOND_READER: f32 = 0.15;
+/// One level of the changed gate, and the most that its levels count for. Unchecked, the walk triples the depth,
+/// which saves no gates and slows every proof.
+const LEVEL: f32 = 0.04;
+const LEVELS: f32 = 0.5;
+
+/// What a change adds.
+pub struct Rise {
+    pub area: i64,
+    pub energy: f32,
+}
+
+/// A reader that a node gains, or with a count of -1 loses.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Wire {
+    source: NodeId,
+    count: i8,
+}
+
+/// The fewer readers a node has, the nearer it was to being free.
+fn of_reader(editor: &Editor, node: NodeId, other_readers: usize) -> f32 {
+    if !editor.is_gate(node) || editor.is_root(node) || other_readers == 0 {
+        0.0
+    } else {
+        SECOND_READER / other_readers as f32
+    }
+}
+
+/// What it adds if the node in focus reads this one.
+pub fn of_input(bench: &Workbench<'_>, node: NodeId) -> f32 {
+    let editor = &bench.stock.editor;
+    let lateness = (editor.level(node) + 1).saturating_sub(editor.level(bench.focus.node));
+    of_reader(editor, node, editor.readers(node).len()) + LEVEL * lateness as f32
+}
+
+pub fn rise(bench: &mut Workbench<'_>, change: &Change) -> Rise {
+    let focus = bench.focus.node;
+    let added = || change.helper.iter().chain([&change.gate]);
+    let freed = bench.stock.freed(focus, added().flat_map(Gate::nodes));
+    let editor = &bench.stock.editor;
+    let prices = bench.stock.prices;
+    let removed = freed.iter().chain([&focus]).map(|&dying| editor.gate(dying));
+
+    let mut rise = Rise { area: 0, energy: 0.0 };
+    let mut wires: SmallVec<[Wire; 24]> = SmallVec::new();
+    for (gate, count) in added().map(|gate| (gate, 1)).chain(removed.map(|gate| (gate, -1))) {
+        rise.area += i64::from(count) * prices.area(gate);
+        rise.energy += f32::from(count) * prices.energy(gate);
+        wires.extend(gate.nodes().map(|source| Wire { source, count }));
+    }
+    wires.sort_unstable();
+    for same_source in wires.chunk_by(|first, second| first.source == second.source) {
+        let source = same_source[0].source;
+        let before = editor.readers(source).len();
+        let after = before.saturating_add_signed(same_source.iter().map(|wire| isize::from(wire.count)).sum());
+        let between: f32 = (before.min(after)..before.max(after)).map(|others| of_reader(editor, source, others)).sum();
+        rise.energy += if after > before { between } else { -between };
+    }
+    rise.energy += (LEVEL * added_levels(editor, focus, change)).clamp(-LEVELS, LEVELS);
+    rise
+}
+
+fn added_levels(editor: &Editor, focus: NodeId, change: &Change) -> f32 {
+    // The helper's node is not live yet, and has no level.
+    let latest_input = |gate: &Gate| {
+        gate.nodes().filter(|&fanin| editor.is_live(fanin)).map(|fanin| editor.level(fanin)).max().unwrap_or(0)
+    };
+    let helper_level = change.helper.as_ref().map_or(0, |helper| latest_input(helper) + 1);
+    latest_input(&change.gate).max(helper_level) as f32 - latest_input(editor.gate(focus)) as f32
+}

@@ -1,0 +1,59 @@
+//! Proves that a change of the gate in focus is never seen.
+
+use super::workbench::Change;
+use crate::base::{NodeId, Signal};
+use crate::network::{Editor, FlipMiter, Observer};
+use crate::sat::{Answer, Solver};
+use crate::threshold::Gate;
+
+const CONFLICTS: usize = 100;
+
+/// Keeps what it learns for as long as the focus stays.
+#[derive(Default)]
+pub struct ChangeProver {
+    solver: Solver,
+    /// The gates of every change that was tried on this focus.
+    trials: Vec<Gate>,
+}
+
+impl ChangeProver {
+    /// To be called when the focus moves.
+    pub fn forget(&mut self) {
+        self.trials.clear();
+    }
+
+    /// The solver's assignments so far.
+    pub fn work(&self) -> usize {
+        self.solver.work()
+    }
+
+    /// Whether there is a vector on which the change is seen. It reads its helper as `spare`.
+    pub fn find_difference(
+        &mut self,
+        change: &Change,
+        spare: Option<NodeId>,
+        editor: &Editor,
+        observer: &Observer,
+    ) -> Answer {
+        if self.trials.is_empty() {
+            self.solver.reset();
+        }
+        let helper = FlipMiter { editor, observer, trials: &[], floor: 0 }.trial(self.trials.len());
+        let on_trial =
+            |signal: Signal| if Some(signal.node()) == spare { helper ^ signal.is_complemented() } else { signal };
+        self.trials.extend(change.helper.clone());
+        self.trials.push(change.gate.map(on_trial));
+        let miter = FlipMiter { editor, observer, trials: &self.trials, floor: 0 };
+        let old = observer.nodes()[0].node.signal();
+        let new = miter.trial(self.trials.len() - 1);
+        match self.solver.solve(&miter, &[old, !new, miter.observed()], CONFLICTS) {
+            Answer::Unsatisfiable => self.solver.solve(&miter, &[!old, new, miter.observed()], CONFLICTS),
+            answer => answer,
+        }
+    }
+
+    /// The input literals of the difference that was just found.
+    pub fn counterexample(&self) -> impl Iterator<Item = Signal> + '_ {
+        self.solver.cube()
+    }
+}

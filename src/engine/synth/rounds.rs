@@ -1,0 +1,117 @@
+//! Rounds of resubstitution, in which the field of starts narrows to one network.
+
+use rayon::prelude::*;
+
+use super::{Candidate, Flow, SynthStage, SynthStep};
+use crate::aig::{self, Choices, Recipe};
+use crate::base::Result;
+use crate::engine::{Resub, resub};
+use crate::logic::word;
+use crate::network::Network;
+use crate::papers::zhang_cotofana::{Heuristic, combine};
+use crate::technology::Objective;
+
+/// A network of up to this many gates is one region, so a second core is free to try mapping it again.
+const SMALL_GATES: usize = 400;
+/// Gates visited in one round of the default effort, as far as the bounds on sweeps allow.
+const VISITS: usize = 3000;
+
+struct Plan {
+    rounds: usize,
+    sweeps: usize,
+    /// Keeps every start for a while, and maps the best network again in each later round.
+    is_broad: bool,
+}
+
+/// A network to improve in a round.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    start: &'a Network,
+    /// Map it again first.
+    is_remapped: bool,
+}
+
+impl Plan {
+    fn of(effort: u8, gates: usize) -> Plan {
+        let is_broad = gates <= SMALL_GATES;
+        let sweeps = (VISITS / gates.max(1)).clamp(8, 80);
+        match effort {
+            1 => Plan { rounds: 1, sweeps: (VISITS / 3 / gates.max(1)).clamp(2, 30), is_broad: false },
+            2 => Plan { rounds: if is_broad { 10 } else { 8 }, sweeps, is_broad },
+            _ => Plan { rounds: 40, sweeps: 2 * sweeps, is_broad },
+        }
+    }
+
+    /// The field is sorted.
+    fn jobs<'a>(&self, round: usize, field: &'a [Candidate], area: impl Fn(&Candidate) -> u128) -> Vec<Job<'a>> {
+        let contenders = match round {
+            2.. if self.is_broad => {
+                return [false, true].map(|is_remapped| Job { start: &field[0].network, is_remapped }).to_vec();
+            }
+            _ if self.is_broad => (field.len() >> round).max(2),
+            0 if self.rounds > 1 => 2,
+            _ => 1,
+        };
+        let is_close = |candidate: &&Candidate| self.is_broad || 10 * area(candidate) <= 11 * area(&field[0]);
+        let chosen = field.iter().filter(is_close).take(contenders);
+        chosen.map(|candidate| Job { start: &candidate.network, is_remapped: false }).collect()
+    }
+}
+
+impl Flow<'_> {
+    pub(super) fn rounds(&self, mut field: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
+        self.sort(&mut field);
+        let plan = Plan::of(self.options.effort, field[0].figures().gates);
+        // Joining regions can split a gate to keep a limit, so a round may end worse than it began.
+        let mut earlier: Vec<Candidate> = Vec::new();
+        for round in 0..plan.rounds {
+            let jobs = plan.jobs(round, &field, |candidate| self.rank(candidate.figures()).area);
+            let improved = jobs.into_par_iter().enumerate().map(|(place, job)| self.improve(job, place, round, &plan));
+            let next = improved.collect::<Result<_>>()?;
+            earlier.push(std::mem::replace(&mut field, next).swap_remove(0));
+            self.sort(&mut earlier);
+            earlier.truncate(1);
+            self.sort(&mut field);
+            watch(&field[0].step);
+        }
+        field.extend(earlier);
+        self.sort(&mut field);
+        Ok(field.swap_remove(0))
+    }
+
+    /// `place` is the job's among those of its round.
+    fn improve(
+        &self,
+        Job { start, is_remapped }: Job<'_>,
+        place: usize,
+        round: usize,
+        plan: &Plan,
+    ) -> Result<Candidate> {
+        // Wide gates are slow to move and hard to take apart, so they come in the second half.
+        let widens = self.has_wide_gates() && round >= plan.rounds / 2;
+        let start = if is_remapped { &self.remap(start, round)? } else { start };
+        let options = Resub {
+            objective: self.options.objective,
+            max_levels: self.wanted_levels(),
+            max_fanin: if widens { usize::MAX } else { word::VARIABLES },
+            rounds: 1,
+            sweeps: plan.sweeps,
+            region_nodes: self.options.region_nodes,
+            seed: self.options.seed.wrapping_mul(1 << 20).wrapping_add((round * 64 + place) as u64),
+        };
+        let (mut network, _) = resub(start, options, self.technology, self.control)?;
+        let is_combined = widens && self.options.objective != Objective::Cost;
+        if is_combined {
+            network = self.with_wide_cells(combine(&network, Heuristic::Bab, self.technology, self.control)?)?;
+        }
+        Ok(Candidate::new(SynthStage::Round { number: round + 1, is_remapped, is_combined }, network))
+    }
+
+    fn remap(&self, network: &Network, round: usize) -> Result<Network> {
+        let aig = network.to_aig(self.control)?;
+        let recipe = [Recipe::QUICK, Recipe::OTHER][round % 2];
+        let other = aig::run(&aig, recipe, self.is_timed(), self.control)?;
+        let levels = self.wanted_levels().map(|wanted| wanted.max(network.depth()));
+        self.map(&Choices::of(&[&other, &aig], self.control)?, levels)
+    }
+}

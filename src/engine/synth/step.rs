@@ -1,0 +1,59 @@
+//! What synthesis tells of its progress.
+
+use crate::network::Figures;
+
+/// The best network after one step of synthesis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SynthStep {
+    /// What gave it.
+    pub stage: SynthStage,
+    /// Its size.
+    pub figures: Figures,
+}
+
+/// A step of synthesis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SynthStage {
+    /// One of the networks that the search starts from.
+    Start(Start),
+    /// A round of resubstitution.
+    #[non_exhaustive]
+    Round {
+        /// From 1.
+        number: usize,
+        /// The network was first mapped again.
+        is_remapped: bool,
+        /// Gates were then merged.
+        is_combined: bool,
+    },
+    /// The least weights, and the choice between each gate and its De Morgan twin.
+    #[non_exhaustive]
+    Polish {
+        /// Cost was given up to save inverters.
+        counts_inverters: bool,
+    },
+}
+
+/// Where a start comes from. All but the last two are mapped by cuts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Start {
+    /// A short Boolean recipe.
+    Quick,
+    /// The whole Boolean recipe.
+    Optimised,
+    /// The circuit's own structure.
+    AsRead,
+    /// Its truth tables, decomposed.
+    Decomposed,
+    /// Its truth tables, factored.
+    Factored,
+    /// Another start, with shorter critical paths.
+    Shortened,
+    /// One gate for each multi-input AND or OR.
+    Direct,
+    /// The threshold network that was given.
+    Given,
+}

@@ -1,0 +1,8 @@
+//! Celinski, Sherman, López and Abbott, "A Mapping Technique for the Synthesis of Linear Threshold Gate Networks Used to
+//! Implement Boolean Functions".
+
+mod cover;
+mod midpoints;
+
+pub use cover::{Covers, GateCover};
+pub use midpoints::Route;

@@ -1,0 +1,142 @@
+//! Gowda and Vrudhula's decomposition on a whole circuit, which is first collapsed into nodes with small covers.
+
+use rustc_hash::FxHashMap;
+
+use super::tree_cutter::{MAX_INPUTS, decompose_cover};
+use crate::aig::Aig;
+use crate::base::{Control, NodeId, Result, Signal};
+use crate::logic::{Truth, isop};
+use crate::network::{Builder, Network};
+use crate::technology::Technology;
+use crate::threshold::Gate;
+
+/// Nodes are collapsed only while their covers stay within this, so that none can explode.
+const MAX_CUBES: usize = 24;
+/// A node with more readers is worth keeping.
+const MAX_READERS: usize = 4;
+
+#[derive(Clone, Default)]
+struct Node {
+    /// In ascending order.
+    inputs: Vec<NodeId>,
+    function: Option<Truth>,
+    gates: usize,
+    readers: Vec<NodeId>,
+    is_root: bool,
+}
+
+struct Circuit<'a> {
+    nodes: Vec<Node>,
+    technology: &'a Technology,
+    decomposed: FxHashMap<Truth, Option<Network>>,
+}
+
+pub fn decompose(aig: &Aig, technology: &Technology, control: &Control) -> Result<Network> {
+    let mut circuit =
+        Circuit { nodes: vec![Node::default(); aig.node_count()], technology, decomposed: FxHashMap::default() };
+    for root in aig.roots().iter() {
+        circuit.nodes[root.node()].is_root = true;
+    }
+    for node in aig.ands() {
+        let fanins = aig.fanins(node);
+        let function = Gate::and(&[0, 1].map(|place| Signal::input(place) ^ fanins[place].is_complemented())).truth(2);
+        circuit.set(node, fanins.map(Signal::node).into(), function, 1);
+    }
+    // Private nodes go first, so that a shared one is judged by its readers' final covers.
+    for max_readers in [1, MAX_READERS, MAX_READERS] {
+        control.begin("collapsing", aig.and_count());
+        for node in aig.ands() {
+            circuit.try_to_collapse(node, max_readers);
+            control.advance(1)?;
+        }
+    }
+    let mut builder = Builder::new(aig.input_count(), technology);
+    let mut images: Vec<Signal> = Signal::identity(aig.node_count());
+    for node in aig.ands() {
+        let Node { inputs, function: Some(function), .. } = circuit.nodes[node].clone() else { continue };
+        let inputs: Vec<Signal> = inputs.iter().map(|&input| images[input]).collect();
+        if let Some(network) = circuit.gates_of(&function) {
+            images[node] = builder.append(network, &inputs)[0];
+        }
+    }
+    let is_built = |node: NodeId| !aig.is_and(node) || circuit.nodes[node].function.is_some();
+    Ok(builder.finish_after_aig(aig, |node| is_built(node).then_some(images[node])))
+}
+
+impl Circuit<'_> {
+    fn set(&mut self, node: NodeId, inputs: Vec<NodeId>, function: Truth, gates: usize) {
+        for &input in &inputs {
+            if self.nodes[input].function.is_some() && !self.nodes[node].inputs.contains(&input) {
+                self.nodes[input].readers.push(node);
+            }
+        }
+        let own = &mut self.nodes[node];
+        own.inputs = inputs;
+        own.function = Some(function);
+        own.gates = gates;
+    }
+
+    /// The smaller decomposition of the function and of its complement.
+    fn gates_of(&mut self, function: &Truth) -> Option<&Network> {
+        let decomposed = self.decomposed.entry(function.clone()).or_insert_with(|| {
+            let phases = [false, true].into_iter().filter_map(|complemented| {
+                let network = decompose_cover(
+                    &isop(&function.complemented_if(complemented), MAX_CUBES)?,
+                    function.variables(),
+                    self.technology,
+                )?;
+                Some(Network { roots: vec![network.roots[0] ^ complemented], ..network })
+            });
+            phases.min_by_key(|network| network.gates.len())
+        });
+        decomposed.as_ref()
+    }
+
+    /// Puts a node's function into all its readers, if they then need no more gates than all did before.
+    fn try_to_collapse(&mut self, node: NodeId, max_readers: usize) -> Option<()> {
+        let mut readers = std::mem::take(&mut self.nodes[node].readers);
+        readers.retain(|&reader| self.nodes[reader].inputs.contains(&node));
+        readers.sort_unstable();
+        readers.dedup();
+        self.nodes[node].readers.clone_from(&readers);
+        if self.nodes[node].is_root || readers.len() > max_readers {
+            return None;
+        }
+        let mut plan = Vec::new();
+        for &reader in &readers {
+            let (inputs, function) = self.composed(reader, node)?;
+            plan.push((reader, inputs, self.gates_of(&function)?.gates.len(), function));
+        }
+        let before: usize = readers.iter().chain([&node]).map(|&own| self.nodes[own].gates).sum();
+        if plan.iter().map(|step| step.2).sum::<usize>() + usize::from(readers.len() > 1) > before {
+            return None;
+        }
+        for (reader, inputs, gates, function) in plan {
+            self.set(reader, inputs, function, gates);
+        }
+        self.nodes[node] = Node::default();
+        Some(())
+    }
+
+    fn composed(&self, reader: NodeId, node: NodeId) -> Option<(Vec<NodeId>, Truth)> {
+        let outer = &self.nodes[reader];
+        let inner = &self.nodes[node];
+        let mut inputs = [&outer.inputs[..], &inner.inputs].concat();
+        inputs.sort_unstable();
+        inputs.dedup();
+        if inputs.len() > MAX_INPUTS + 1 {
+            return None;
+        }
+        let widened = |own: &Node| {
+            let places: Vec<usize> =
+                own.inputs.iter().map(|input| inputs.partition_point(|other| other < input)).collect();
+            own.function.as_ref().map(|function| function.spread(&places, inputs.len()))
+        };
+        let outer = widened(outer)?;
+        let inner = widened(inner)?;
+        let place = inputs.partition_point(|&other| other < node);
+        let function = &(&inner & &outer.cofactor(place, true)) | &(&!&inner & &outer.cofactor(place, false));
+        let support = function.support();
+        Some((support.iter().map(|&variable| inputs[variable]).collect(), function.select(&support)))
+    }
+}

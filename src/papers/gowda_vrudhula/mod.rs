@@ -1,0 +1,9 @@
+//! Gowda and Vrudhula, "Decomposition Based Approach for Synthesis of Multi-Level Threshold Logic Circuits".
+
+mod decompose;
+mod tree;
+mod tree_cutter;
+pub mod weights;
+
+pub use decompose::decompose;
+pub use tree::FactorTree;

@@ -1,0 +1,60 @@
+//! From either kind of network to threshold gates.
+
+use super::{Report, finish};
+use crate::aig::{self, Aig, Choices, Recipe};
+use crate::base::{Control, Result};
+use crate::map::{GatePairs, by_cuts};
+use crate::network::{Design, Network};
+use crate::papers::{celinski, gowda_vrudhula, zhang_cotofana};
+use crate::technology::{Objective, Prices, Technology};
+use crate::threshold::Limits;
+
+/// A way to map.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "shell", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum MapMethod {
+    /// One gate for each multi-input AND or OR (Zhang and Cotofana)
+    #[default]
+    Direct,
+    /// The best cuts that are one gate or two, over several structures of the circuit
+    Cut,
+    /// Decomposition of min-max literal factor trees (Gowda and Vrudhula)
+    Decompose,
+    /// The fewest gates that cover each four-input piece (Celinski et al.)
+    Cover,
+}
+
+/// For [`map`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MapOptions {
+    /// The way to map.
+    pub method: MapMethod,
+    /// What [`MapMethod::Cut`] makes small. The other methods have no objective.
+    pub objective: Objective,
+    /// The limits on each gate.
+    pub limits: Limits,
+    /// Stops the work from another thread.
+    pub control: Control,
+}
+
+/// Maps a network of either kind afresh.
+pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
+    let technology = Technology::new(&options.limits)?;
+    let control = &options.control;
+    let aig = design.aig(control)?;
+    let network = match options.method {
+        MapMethod::Direct => zhang_cotofana::direct(&aig, &technology, control)?,
+        MapMethod::Cut => by_cuts_of_two_structures(&aig, technology.prices(options.objective), control)?,
+        MapMethod::Decompose => gowda_vrudhula::decompose(&aig, &technology, control)?,
+        MapMethod::Cover => celinski::Covers::new(&technology).map(&aig, control)?,
+    };
+    Ok(finish(design, network.without_root_inverters(options.limits.margin), &technology))
+}
+
+fn by_cuts_of_two_structures(aig: &Aig, prices: Prices<'_>, control: &Control) -> Result<Network> {
+    let is_timed = prices.objective == Objective::Depth;
+    let other = aig::run(aig, if is_timed { Recipe::SHALLOW } else { Recipe::OTHER }, is_timed, control)?;
+    by_cuts(&Choices::of(&[aig, &other], control)?, &GatePairs::new(prices), is_timed.then_some(0), control)
+}

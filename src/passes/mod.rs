@@ -1,0 +1,73 @@
+//! Every pass, as a function from a design and options to a new design and a report.
+//!
+//! Each keeps the function, the ports and the latches, and breaks no limit that was kept. None proves its result: that is
+//! [`verify`](crate::verify)'s job, which a result helps by remembering its steps. Options are made with `default()` and
+//! then changed field by field.
+//!
+//! ```
+//! use tlsyn::passes::{self, CombineOptions, Heuristic, MapOptions};
+//!
+//! let design = tlsyn::from_equations(&["f = a*(b + c)"])?;
+//! let (mapped, _) = passes::map(&design, &MapOptions::default())?;
+//! let mut options = CombineOptions::default();
+//! options.heuristic = Heuristic::Bab;
+//! let (combined, report) = passes::combine(&mapped, &options)?;
+//! assert_eq!(combined.figures().map(|figures| figures.gates), Some(1));
+//! assert!(report.violations.is_none());
+//! # Ok::<(), tlsyn::Error>(())
+//! ```
+
+mod boolean;
+mod edit;
+mod identify;
+mod improve;
+mod mapping;
+mod rewire;
+mod synthesis;
+
+pub use boolean::{BooleanOptions, BooleanPass, BooleanReport, optimize};
+pub use edit::Edit;
+pub use identify::{Identification, IdentifyMethod, IdentifyOptions, identify};
+pub use improve::{
+    CombineOptions, DeMorganOptions, DontCareOptions, SimplifyOptions, SimplifyReport, combine, demorgan,
+    minimize_dont_cares, simplify,
+};
+pub use mapping::{MapMethod, MapOptions, map};
+pub use rewire::{CaseCounts, ChangedGate, Rewire, RewireOptions, RewireReport, rewire};
+pub use synthesis::{ResubOptions, ResubReport, SynthReport, resubstitute, synthesize, synthesize_watched};
+
+pub use crate::engine::{MoveCounts, Start, SynthOptions, SynthStage, SynthStep, WalkStatistics};
+pub use crate::papers::gowda_vrudhula::weights::TreeMiss;
+pub use crate::papers::kuo_wang_huang::rewire::Case;
+pub use crate::papers::lin::dont_cares::DontCareMethod;
+pub use crate::papers::zhang_cotofana::Heuristic;
+
+use crate::base::Result;
+use crate::network::{Design, Network, Violations};
+use crate::technology::Technology;
+use crate::threshold::Limits;
+
+/// What a pass that makes gates tells, unless it has more to say.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The gates that were outside the limits and still are.
+    pub violations: Option<Violations>,
+}
+
+/// The design with a pass's network.
+fn finish(design: &Design, network: Network, technology: &Technology) -> (Design, Report) {
+    let result = design.with_network(network, technology);
+    let violations = result.violations(technology);
+    (result, Report { violations })
+}
+
+/// Runs a pass from one threshold network to another.
+fn improve(
+    design: &Design,
+    limits: &Limits,
+    pass: impl FnOnce(&Network, &Technology) -> Result<Network>,
+) -> Result<(Design, Report)> {
+    let technology = Technology::new(limits)?;
+    Ok(finish(design, pass(design.mapped()?, &technology)?, &technology))
+}

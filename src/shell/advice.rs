@@ -1,0 +1,40 @@
+//! Adds the shell's flags and commands to the library's messages.
+
+use crate::base::{Error, phrases};
+use crate::threshold::Limit;
+
+const ADVICE: [(&str, &str); 6] = [
+    (phrases::IS_BOOLEAN, "; run tl_map or tl_synth first"),
+    (phrases::PORTS_DIFFER, " (--by-order matches ports by position)"),
+    (phrases::UNKNOWN_READ_FORMAT, "; name the format, as in read_blif"),
+    (phrases::UNKNOWN_WRITTEN_FORMAT, "; name the format, as in write_th"),
+    (phrases::SEVERAL_TOPS, ", and --top chooses another"),
+    (phrases::LOST_IN_ROUNDING, "; use --relative or tl_simplify"),
+];
+
+pub fn on_message(message: String) -> String {
+    match ADVICE.iter().find(|(phrase, advice)| message.contains(phrase) && !message.contains(advice)) {
+        Some((_, advice)) => message + advice,
+        None => message,
+    }
+}
+
+pub fn on_error(error: Error) -> Error {
+    match error {
+        Error::Refused(cause) => Error::Refused(on_message(cause)),
+        Error::InFile { file, line, cause } => Error::InFile { file, line, cause: on_message(cause) },
+        other => other,
+    }
+}
+
+/// A limit, with the flag that sets it.
+pub fn with_flag(limit: Limit) -> String {
+    let flag = match limit {
+        Limit::Fanin => "-K",
+        Limit::Sow => "-S",
+        Limit::Weight => "-W",
+        Limit::Margin => "--margin",
+        Limit::Library => "--library",
+    };
+    format!("{limit} ({flag})")
+}

@@ -1,0 +1,55 @@
+//! Whether a gate is allowed.
+
+use super::{Cells, Technology};
+use crate::base::bounds;
+use crate::threshold::{Gate, Limit};
+
+impl Technology {
+    /// No allowed gate has more inputs than this.
+    pub fn max_fanin(&self) -> usize {
+        let by_weight = (self.limits.max_sow / self.limits.margin.gap()) as usize;
+        let by_cells = self.cells.as_ref().map_or(0, Cells::max_fanin);
+        let set_bounds = [self.limits.max_fanin, by_weight, by_cells].into_iter().filter(|&bound| bound > 0);
+        set_bounds.min().unwrap_or(bounds::FANIN)
+    }
+
+    /// Whether only listed cells are allowed, so that a part of an allowed gate need not be one.
+    pub(crate) fn has_library(&self) -> bool {
+        self.cells.is_some()
+    }
+
+    /// The first limit that the gate breaks as it stands. Wiring and constants break none.
+    pub fn broken_by(&self, gate: &Gate) -> Option<Limit> {
+        if gate.as_wire().is_some() {
+            return None;
+        }
+        let is_unlisted = || self.cells.as_ref().is_some_and(|cells| !cells.lists(gate));
+        self.limits.broken_by(gate).next().or_else(|| is_unlisted().then_some(Limit::Library))
+    }
+
+    /// Whether the gate, or its twin, is within the limits.
+    pub fn allows(&self, gate: &Gate) -> bool {
+        self.broken_by(gate).is_none() || (self.has_library() && self.broken_by(&self.complement(gate)).is_none())
+    }
+
+    /// A limit that `new` breaks and `old` kept.
+    pub(crate) fn newly_broken(&self, new: &Gate, old: &Gate) -> Option<Limit> {
+        if self.allows(new) {
+            None
+        } else if self.allows(old) {
+            self.broken_by(new)
+        } else {
+            self.limits.broken_by(new).find(|&limit| self.limits.broken_by(old).all(|own| own != limit))
+        }
+    }
+
+    /// Whether the gate is allowed only as the twin of a library cell.
+    pub(crate) fn is_twin(&self, gate: &Gate) -> bool {
+        self.has_library() && self.broken_by(gate).is_some() && self.allows(gate)
+    }
+
+    /// The gate's De Morgan twin, which gives the complement from complemented inputs and keeps the margin.
+    pub fn complement(&self, gate: &Gate) -> Gate {
+        self.limits.margin.complement(gate)
+    }
+}
