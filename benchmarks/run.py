@@ -26,7 +26,10 @@ from statistics import geometric_mean
 
 Row = dict[str, str | float]
 CIRCUIT = re.compile(r"\.(blif|aig|aag|pla|bench|v|th)(\.gz)?$", re.IGNORECASE)
-SUMMED = ["ands", "gates", "levels", "gates_x_levels", "cost", "inverters", "seconds"]
+PAPER_GATES = "gates_with_output_inverters"
+COUNTS = ["ands", "gates", "levels", "gates_x_levels", "cost", "inverters"]
+SUMMED = [*COUNTS, "seconds", PAPER_GATES, "rewirings"]
+GREATEST = ["MiB", "max_fanin"]
 MAXRSS_PER_MIB = 1 << (20 if sys.platform == "darwin" else 10)
 
 
@@ -65,13 +68,21 @@ def measure(circuit: Path, options: argparse.Namespace) -> list[Row]:
     )
     name, step, seconds, error = CIRCUIT.sub("", circuit.name), "", done.seconds, done.error
     rows: list[Row] = []
+    rewired: Row = {}
     for line in done.output.splitlines():
         if line.startswith("== "):
             step = line[3:]
         elif timed := re.fullmatch(r"time ([\d.]+) s", line):
             seconds = float(timed[1])
+        elif counted := re.match(r"rewired (\d+) wire", line):
+            rewired["rewirings"] = int(counted[1])
+        elif timed := re.fullmatch(r"time rewiring ([\d.]+) s, simplification ([\d.]+) s", line):
+            rewired["rewiring_seconds"] = float(timed[1])
+            rewired["simplification_seconds"] = float(timed[2])
         elif line.startswith('{"name"'):
-            rows.append({**json.loads(line), "circuit": name, "step": step, "seconds": seconds, "MiB": done.peak_mib})
+            own: Row = {"circuit": name, "step": step, "seconds": seconds, "MiB": done.peak_mib}
+            rows.append(json.loads(line) | rewired | own)
+            rewired = {}
             seconds = done.seconds
     if options.yardstick and not error:
         other = run([word.replace("{}", str(circuit)) for word in shlex.split(options.yardstick)], options.timeout)
@@ -98,11 +109,13 @@ def compare(rows: list[Row], baseline: Path, pairs: list[str]) -> list[str]:
 
 
 def totals(rows: list[Row], ratios: list[str]) -> list[Row]:
-    """For each step: the sums of the figures, the geometric means of the ratios, and the most memory."""
+    """For each step: the sums of the figures, the geometric means of the ratios, and the greatest of the rest."""
     summaries: list[Row] = []
     for step in dict.fromkeys(row["step"] for row in rows if "error" not in row):
         own = [row for row in rows if row["step"] == step and "error" not in row]
-        summary: Row = {"circuit": f"all {len(own)}", "step": step, "MiB": max(float(row["MiB"]) for row in own)}
+        summary: Row = {"circuit": f"all {len(own)}", "step": step}
+        for key in GREATEST:
+            summary[key] = max(float(row.get(key, 0)) for row in own)
         for key in SUMMED + ratios:
             if values := [float(row[key]) for row in own if row.get(key)]:
                 summary[key] = geometric_mean(values) if key in ratios else sum(values)
@@ -112,13 +125,38 @@ def totals(rows: list[Row], ratios: list[str]) -> list[Row]:
 
 def cells(rows: list[Row], columns: list[str]) -> list[list[str]]:
     def text(key: str, value: str | float) -> str:
-        return value if isinstance(value, str) else f"{value:.0f}" if key in SUMMED[:-1] + ["MiB"] else f"{value:.3f}"
+        if isinstance(value, str):
+            return value
+        is_whole = key in SUMMED + GREATEST and key != "seconds"
+        return f"{value:.0f}" if is_whole else f"{value:.3f}"
 
     return [columns, *([text(key, row.get(key, "")) for key in columns] for row in rows)]
 
 
-def parse_options() -> argparse.Namespace:
+def print_table(table: list[list[str]]) -> None:
+    """The first line holds the titles."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    aligns = ["<" if key in ("circuit", "step", "error") else ">" for key in table[0]]
+    for line in table:
+        padded = (f"{cell:{align}{width}}" for cell, align, width in zip(line, aligns, widths, strict=True))
+        print("  ".join(padded).rstrip())
+
+
+def find_circuits(places: list[Path]) -> list[Path]:
+    circuits: list[Path] = []
+    for given in places:
+        circuits += sorted(p for p in given.iterdir() if CIRCUIT.search(p.name)) if given.is_dir() else [given]
+    if not circuits:
+        sys.exit("error: there are no circuits in " + ", ".join(map(str, places)))
+    return circuits
+
+
+def default_program() -> str:
     built = Path(__file__).resolve().parent.parent / "target/release/tlsyn"
+    return str(built) if built.exists() else "tlsyn"
+
+
+def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("script")
     parser.add_argument("circuits", nargs="+", type=Path, help="files, or folders of them")
@@ -130,7 +168,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--yardstick", metavar="COMMAND", help="give times as multiples of this; {} is the circuit")
     parser.add_argument("--baseline", type=Path, metavar="TSV", help="figures to divide by, with a `circuit` column")
     parser.add_argument("--compare", action="append", metavar="FIGURE[=COLUMN]", help="default: gates")
-    parser.add_argument("--tlsyn", default=str(built) if built.exists() else "tlsyn")
+    parser.add_argument("--tlsyn", default=default_program())
     options = parser.parse_args()
     if options.processes < 1:
         parser.error("--processes must be 1 or more")
@@ -141,31 +179,20 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> int:
     options = parse_options()
-    circuits: list[Path] = []
-    for given in options.circuits:
-        circuits += sorted(p for p in given.iterdir() if CIRCUIT.search(p.name)) if given.is_dir() else [given]
-    if not circuits:
-        sys.exit("error: there are no circuits in " + ", ".join(map(str, options.circuits)))
+    circuits = find_circuits(options.circuits)
     with ThreadPoolExecutor(options.processes) as pool:
         rows = [row for own in pool.map(lambda circuit: measure(circuit, options), circuits) for row in own]
     ratios = [
         "yardsticks",
         *(compare(rows, options.baseline, options.compare or ["gates"]) if options.baseline else []),
     ]
-    columns = ["circuit", "step", *SUMMED, "MiB", *ratios, "error"]
+    columns = ["circuit", "step", *COUNTS, "seconds", "MiB", *ratios, "error", "max_fanin", PAPER_GATES, "rewirings"]
     if options.tsv:
         kept = [key for key in columns if key != "yardsticks" or options.yardstick]
         with options.tsv.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, delimiter="\t", lineterminator="\n").writerows(cells(rows, kept))
-    table = cells(rows + totals(rows, ratios), [key for key in columns if any(row.get(key, "") != "" for row in rows)])
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    aligns = ["<" if key in ("circuit", "step", "error") else ">" for key in table[0]]
-    for line in table:
-        print(
-            "  ".join(
-                f"{cell:{align}{width}}" for cell, align, width in zip(line, aligns, widths, strict=True)
-            ).rstrip()
-        )
+    used = [key for key in columns if any(row.get(key, "") != "" for row in rows)]
+    print_table(cells(rows + totals(rows, ratios), sorted(used, key=lambda key: key == "error")))
     return int(any("error" in row for row in rows))
 
 

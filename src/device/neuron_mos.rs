@@ -18,6 +18,14 @@ impl Fraction {
         Fraction { numerator: numerator / divisor * denominator.signum(), denominator: denominator.abs() / divisor }
     }
 
+    pub fn denominator(self) -> i128 {
+        self.denominator
+    }
+
+    pub fn ceiling_of_times(self, factor: i128) -> i64 {
+        num_integer::div_ceil(self.numerator * factor, self.denominator) as i64
+    }
+
     pub fn value(self) -> f64 {
         self.numerator as f64 / self.denominator as f64
     }

@@ -1,6 +1,7 @@
 //! The engine behind synthesis: our own methods, which also call on the papers'.
 
 mod cones;
+pub mod dissolve;
 mod fold;
 mod partition;
 mod resub;

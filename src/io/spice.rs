@@ -1,5 +1,7 @@
 //! Writes a network as neuron-MOS stages for SPICE. `docs/devices.md` explains the circuit.
 
+use std::ops::RangeInclusive;
+
 use super::naming::on_one_line;
 use super::{Rendered, push_line};
 use crate::base::names::Namer;
@@ -26,11 +28,26 @@ mn out in 0 0 tl_n w=10u l=1u
 cload out 0 2f
 .ends";
 
+/// The transistors' threshold voltage in that model, as a share of its supply.
+const TRANSISTOR_THRESHOLD: f64 = 0.6 / 3.3;
+/// The shares of the supply at which sizing can make an inverter switch. Beyond them one transistor hardly conducts.
+const SIZED_RANGE: RangeInclusive<f64> = 0.24..=0.76;
+
 #[derive(Default)]
 pub struct SpiceOptions {
     /// Text that defines `supply`, `cunit` and the subcircuit `tl_inverter`.
     pub model: Option<String>,
     pub test_bench: bool,
+    /// Sizes the first inverter of each stage for its switching point, in place of a bias capacitor. It needs the built-in model.
+    pub sized_inverters: bool,
+}
+
+/// The inverter that switches at this share of the supply: there, both saturated transistors carry the same current.
+fn sized_inverter(text: &mut String, number: usize, [input, output]: [&str; 2], share: f64) {
+    let overdrives = (share - TRANSISTOR_THRESHOLD) / (1.0 - TRANSISTOR_THRESHOLD - share);
+    push_line!(text, "m{number}_p {output} {input} vdd vdd tl_p w={:.4}u l=1u", 10.0 * overdrives);
+    push_line!(text, "m{number}_n {output} {input} 0 0 tl_n w={:.4}u l=1u", 10.0 / overdrives);
+    push_line!(text, "c{number}_load {output} 0 2f");
 }
 
 /// SPICE ignores letter case and gives meaning to most punctuation.
@@ -91,7 +108,9 @@ pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
         for (place, (signal, weight)) in gate.inputs().enumerate() {
             push_line!(text, "c{number}_{place} {} {floating} {{{weight}*cunit}}", rail(signal));
         }
-        if stage.bias() != 0 {
+        let share = stage.switching_point().value();
+        let is_sized = options.sized_inverters && SIZED_RANGE.contains(&share);
+        if stage.bias() != 0 && !is_sized {
             push_line!(
                 text,
                 "c{number}_bias {} {floating} {{{}*cunit}}",
@@ -106,7 +125,10 @@ pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
             rail(!node.signal()),
             rail(node.signal()),
         ];
-        for (place, pair) in chain.windows(2).enumerate() {
+        if is_sized {
+            sized_inverter(&mut text, number, [&chain[0], &chain[1]], share);
+        }
+        for (place, pair) in chain.windows(2).enumerate().skip(usize::from(is_sized)) {
             push_line!(text, "x{number}_{place} {} {} vdd tl_inverter", pair[0], pair[1]);
         }
         if stage.total / stage.gap > RELIABLE_STEPS && warnings.is_empty() {

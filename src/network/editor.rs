@@ -128,8 +128,9 @@ impl Editor {
     }
 
     pub fn swap_names(&mut self, first: NodeId, second: NodeId) {
-        let name = self.nodes[first].name.take();
-        self.nodes[first].name = std::mem::replace(&mut self.nodes[second].name, name);
+        if let Ok([first, second]) = self.nodes.get_disjoint_mut([first.index(), second.index()]) {
+            std::mem::swap(&mut first.name, &mut second.name);
+        }
     }
 
     /// Adds a gate, which must get a reader before any of its inputs can die.

@@ -1,5 +1,7 @@
 //! The figures by which networks are compared.
 
+use rustc_hash::FxHashSet;
+
 use super::Network;
 use crate::base::Signal;
 use crate::technology::{Technology, cost_as_written};
@@ -19,6 +21,9 @@ pub struct Figures {
     pub cost: u128,
     /// Complemented gate inputs, outputs and latch inputs.
     pub inverters: usize,
+    /// The inverters that no choice of weights absorbs: on an output that is the complement of an input, or of
+    /// another output. Papers count these as gates.
+    pub output_inverters: usize,
     /// The most inputs of one gate.
     pub max_fanin: usize,
     /// The greatest sum of one gate's weights.
@@ -56,6 +61,9 @@ impl Network {
         let inverters = network.roots.iter().copied().filter(inverted).count();
         let mut figures =
             Figures { gates: network.gates.len(), levels: network.depth() as usize, inverters, ..Figures::default() };
+        let drivers: FxHashSet<Signal> = network.roots.iter().copied().collect();
+        let is_unabsorbed = |root: &Signal| !network.is_gate(root.node()) || drivers.contains(&!*root);
+        figures.output_inverters = drivers.iter().copied().filter(inverted).filter(is_unabsorbed).count();
         for gate in &network.gates {
             figures.wires += gate.fanin();
             figures.cost += cost_as_written(gate) as u128;

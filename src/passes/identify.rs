@@ -4,7 +4,7 @@ use super::TreeMiss;
 use crate::base::{Result, bail};
 use crate::logic::ByValue;
 use crate::network::Function;
-use crate::papers::gowda_vrudhula::{FactorTree, weights};
+use crate::papers::gowda_vrudhula::{FactorTree, WeightRule};
 use crate::technology::{self, Identity, Technology};
 use crate::threshold::{Gate, Limit, Limits};
 
@@ -18,6 +18,8 @@ pub enum IdentifyMethod {
     Ilp,
     /// Weights from the factor tree (Gowda and Vrudhula); the ILP settles what it misses
     Tree,
+    /// Ours: the same tree, with sums of multiples of two children's weights in place of resynthesis
+    MixedTree,
 }
 
 /// For [`identify`].
@@ -48,11 +50,12 @@ pub struct Identification {
 pub fn identify(function: &Function, options: &IdentifyOptions) -> Result<Identification> {
     let technology = Technology::new(&options.limits)?;
     let mut tree_miss = None;
-    if options.method == IdentifyMethod::Tree {
+    if options.method != IdentifyMethod::Ilp {
         if options.dont_cares.is_some() {
             bail!("the tree method takes no don't cares");
         }
-        match weights::identify(&FactorTree::of_function(&function.table)?) {
+        let rule = if options.method == IdentifyMethod::Tree { WeightRule::Resynthesis } else { WeightRule::Mixes };
+        match rule.identify(&FactorTree::of_function(&function.table)?) {
             Ok(gate) => return Ok(from_tree(&gate, &technology)),
             Err(miss) => tree_miss = Some(miss),
         }
@@ -66,9 +69,11 @@ pub fn identify(function: &Function, options: &IdentifyOptions) -> Result<Identi
     }
     let mut identity = technology::identify(&sets, &Technology::new(&Limits::none())?);
     let mut outside = None;
-    if let Identity::Gate { gate, .. } = &mut identity {
-        match technology.refit(gate) {
-            Some(allowed) => *gate = allowed,
+    if let Identity::Gate { gate, .. } = &mut identity
+        && technology.broken_by(gate).is_some()
+    {
+        match technology.solved(&gate.truth(function.inputs.len())) {
+            Some(allowed) => *gate = allowed.gate,
             None => outside = technology.broken_by(gate),
         }
     }

@@ -1,11 +1,31 @@
-//! The papers' passes on a threshold network, apart from rewiring.
+//! Combining, don't cares and De Morgan's transformation.
 
-use super::{DontCareMethod, Heuristic, Report, finish, improve};
+use super::{DontCareMethod, Report, improve};
 use crate::base::{Control, Result, bail};
-use crate::network::{Design, Violations};
-use crate::papers::{kuo_wang_huang, lin, zhang_cotofana};
-use crate::technology::Technology;
+use crate::engine::dissolve;
+use crate::network::Design;
+use crate::papers::{lin, zhang_cotofana};
 use crate::threshold::Limits;
+
+/// The order in which gates are merged. The first four are Zhang and Cotofana's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "shell", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Heuristic {
+    /// Depth first from the outputs; shared gates are duplicated
+    Nonstop,
+    /// Level by level from the outputs; shared gates are duplicated
+    Lp,
+    /// Level by level from the inputs; a gate is absorbed only if every reader can absorb it
+    Bab,
+    /// Analysis from the outputs down, then merging from the inputs up
+    #[default]
+    Ddab,
+    /// Ours: one sweep from the inputs, merging each gate into all its readers or none
+    Upward,
+    /// Ours: such a sweep from the outputs, then duplication where it saves a level
+    Downward,
+}
 
 /// For [`combine`].
 #[derive(Clone, Debug, Default)]
@@ -22,36 +42,16 @@ pub struct CombineOptions {
 /// Merges gates into their readers, after Zhang and Cotofana.
 pub fn combine(design: &Design, options: &CombineOptions) -> Result<(Design, Report)> {
     improve(design, &options.limits, |network, technology| {
-        zhang_cotofana::combine(network, options.heuristic, technology, &options.control)
+        let heuristic = match options.heuristic {
+            Heuristic::Nonstop => zhang_cotofana::nonstop,
+            Heuristic::Lp => zhang_cotofana::lp,
+            Heuristic::Bab => zhang_cotofana::bab,
+            Heuristic::Ddab => zhang_cotofana::ddab,
+            Heuristic::Upward => dissolve::upward,
+            Heuristic::Downward => dissolve::downward,
+        };
+        heuristic(&network.tidied(technology), technology, &options.control)
     })
-}
-
-/// For [`simplify`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct SimplifyOptions {
-    /// The limits on each gate.
-    pub limits: Limits,
-    /// Stops the work from another thread.
-    pub control: Control,
-}
-
-/// What [`simplify`] tells.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SimplifyReport {
-    /// The gates that were outside the limits and still are.
-    pub violations: Option<Violations>,
-    /// Gates that are too wide for a proof that their weights are least.
-    pub inexact: usize,
-}
-
-/// Gives every gate smaller weights. The structure stays, apart from wiring and inputs that never matter.
-pub fn simplify(design: &Design, options: &SimplifyOptions) -> Result<(Design, SimplifyReport)> {
-    let technology = Technology::new(&options.limits)?;
-    let simplified = kuo_wang_huang::simplify(design.mapped()?, &technology, &options.control)?;
-    let (result, Report { violations }) = finish(design, simplified.network, &technology);
-    Ok((result, SimplifyReport { violations, inexact: simplified.inexact }))
 }
 
 /// For [`minimize_dont_cares`].

@@ -5,7 +5,9 @@ use crate::aig::{self, Aig, Choices, Recipe};
 use crate::base::{Control, Result};
 use crate::map::{GatePairs, by_cuts};
 use crate::network::{Design, Network};
-use crate::papers::{celinski, gowda_vrudhula, zhang_cotofana};
+use crate::papers::celinski::{CoverWeights, Covers};
+use crate::papers::gowda_vrudhula::{Cutting, decompose};
+use crate::papers::zhang_cotofana;
 use crate::technology::{Objective, Prices, Technology};
 use crate::threshold::Limits;
 
@@ -21,8 +23,12 @@ pub enum MapMethod {
     Cut,
     /// Decomposition of min-max literal factor trees (Gowda and Vrudhula)
     Decompose,
-    /// The fewest gates that cover each four-input piece (Celinski et al.)
+    /// The fewest gates that cover each four-input piece, with weights from planes (Celinski et al.)
     Cover,
+    /// Ours: `decompose`, with exact identification and the least weights
+    Factor,
+    /// Ours: `cover`, with the least weights
+    LeastCover,
 }
 
 /// For [`map`].
@@ -47,8 +53,10 @@ pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
     let network = match options.method {
         MapMethod::Direct => zhang_cotofana::direct(&aig, &technology, control)?,
         MapMethod::Cut => by_cuts_of_two_structures(&aig, technology.prices(options.objective), control)?,
-        MapMethod::Decompose => gowda_vrudhula::decompose(&aig, &technology, control)?,
-        MapMethod::Cover => celinski::Covers::new(&technology).map(&aig, control)?,
+        MapMethod::Decompose => decompose(&aig, Cutting::Paper, &technology, control)?,
+        MapMethod::Factor => decompose(&aig, Cutting::Exact, &technology, control)?,
+        MapMethod::Cover => Covers::new(CoverWeights::Planes, &technology).map(&aig, control)?,
+        MapMethod::LeastCover => Covers::new(CoverWeights::Least, &technology).map(&aig, control)?,
     };
     Ok(finish(design, network.without_root_inverters(options.limits.margin), &technology))
 }

@@ -23,24 +23,25 @@ mod identify;
 mod improve;
 mod mapping;
 mod rewire;
+mod simplify;
 mod synthesis;
 
 pub use boolean::{BooleanOptions, BooleanPass, BooleanReport, optimize};
 pub use edit::Edit;
 pub use identify::{Identification, IdentifyMethod, IdentifyOptions, identify};
 pub use improve::{
-    CombineOptions, DeMorganOptions, DontCareOptions, SimplifyOptions, SimplifyReport, combine, demorgan,
-    minimize_dont_cares, simplify,
+    CombineOptions, DeMorganOptions, DontCareOptions, Heuristic, combine, demorgan, minimize_dont_cares,
 };
 pub use mapping::{MapMethod, MapOptions, map};
-pub use rewire::{CaseCounts, ChangedGate, Rewire, RewireOptions, RewireReport, rewire};
+pub use rewire::{CaseCounts, ChangedGate, Rewire, RewireMethod, RewireOptions, RewireReport, RewireTimes, rewire};
+pub use simplify::{Simplification, SimplifyOptions, SimplifyReport, simplify};
 pub use synthesis::{ResubOptions, ResubReport, SynthReport, resubstitute, synthesize, synthesize_watched};
 
 pub use crate::engine::{MoveCounts, Start, SynthOptions, SynthStage, SynthStep, WalkStatistics};
-pub use crate::papers::gowda_vrudhula::weights::TreeMiss;
+pub use crate::papers::gowda_vrudhula::TreeMiss;
 pub use crate::papers::kuo_wang_huang::rewire::Case;
+pub use crate::papers::kuo_wang_huang::{SimplifyMethod, SimplifyStep};
 pub use crate::papers::lin::dont_cares::DontCareMethod;
-pub use crate::papers::zhang_cotofana::Heuristic;
 
 use crate::base::Result;
 use crate::network::{Design, Network, Violations};

@@ -1,14 +1,16 @@
 //! Removing wires.
 
+use std::time::{Duration, Instant};
+
 use rustc_hash::FxHashMap;
 
-use super::Case;
+use super::{Case, SimplifyMethod};
 use crate::base::names::suggest;
-use crate::base::{Control, NodeId, Result, bail};
+use crate::base::{Control, NodeId, Random, Result, bail};
 use crate::network::{Design, Violations};
 use crate::papers::kuo_wang_huang::rewire::Rewiring;
-use crate::papers::kuo_wang_huang::{self, narrow};
-use crate::technology::Technology;
+use crate::papers::kuo_wang_huang::{self, Simplifier, narrow, search};
+use crate::technology::{Objective, Technology};
 use crate::threshold::{Gate, Limits};
 
 /// What to rewire.
@@ -31,6 +33,20 @@ pub enum Rewire {
     Split(String),
     /// This many random wires, by the paper's rules, or as many as there are.
     Random(usize),
+    /// The wires whose removal improves this objective.
+    Improve(Objective),
+}
+
+/// Whose way to rewire.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "shell", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum RewireMethod {
+    /// Changed gates get their least weights, and a gate outside the limits loses its best input
+    #[default]
+    Best,
+    /// The paper's own: its simplification, and a random input
+    Paper,
 }
 
 /// For [`rewire`].
@@ -39,6 +55,10 @@ pub enum Rewire {
 pub struct RewireOptions {
     /// What to rewire.
     pub target: Rewire,
+    /// Whose way to do it.
+    pub method: RewireMethod,
+    /// Fills in [`RewireReport::times`].
+    pub is_timed: bool,
     /// For random choices.
     pub seed: u64,
     /// The limits on each gate.
@@ -49,7 +69,14 @@ pub struct RewireOptions {
 
 impl Default for RewireOptions {
     fn default() -> RewireOptions {
-        RewireOptions { target: Rewire::default(), seed: 1, limits: Limits::default(), control: Control::default() }
+        RewireOptions {
+            target: Rewire::default(),
+            method: RewireMethod::default(),
+            is_timed: false,
+            seed: 1,
+            limits: Limits::default(),
+            control: Control::default(),
+        }
     }
 }
 
@@ -65,6 +92,16 @@ pub struct ChangedGate {
     pub is_added: bool,
 }
 
+/// Where the time went, as in the paper's Table I.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RewireTimes {
+    /// Everything but simplification.
+    pub rewiring: Duration,
+    /// Simplifying the gates that changed.
+    pub simplification: Duration,
+}
+
 /// What [`rewire`] tells.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -73,6 +110,10 @@ pub struct RewireReport {
     pub violations: Option<Violations>,
     /// The wires that were removed.
     pub cases: CaseCounts,
+    /// To meet limits: gates that instead lost a group, were split on an input, or were mapped again.
+    pub split_gates: usize,
+    /// If they were asked for.
+    pub times: Option<RewireTimes>,
     /// For one named gate: what became of it.
     pub changed: Vec<ChangedGate>,
     /// For one named gate: rectifying gave that gate again.
@@ -84,11 +125,25 @@ pub fn rewire(design: &Design, options: &RewireOptions) -> Result<(Design, Rewir
     let technology = Technology::new(&options.limits)?;
     let network = design.mapped()?;
     let control = &options.control;
+    let is_paper = options.method == RewireMethod::Paper;
+    let simplifier =
+        Simplifier::new(if is_paper { SimplifyMethod::Paper } else { SimplifyMethod::Least }, &technology)?;
+    let start = Instant::now();
     let mut report = RewireReport::default();
     let result = match &options.target {
-        Rewire::ToLimits => design.with_network(narrow(network, &technology, control)?, &technology),
+        Rewire::ToLimits => {
+            let narrowed = narrow(network, is_paper.then(|| Random::new(options.seed)), &simplifier, control)?;
+            report.cases = narrowed.cases;
+            report.split_gates = narrowed.split_gates;
+            design.with_network(narrowed.network, &technology)
+        }
+        Rewire::Improve(objective) => {
+            let rewired = search(network, *objective, &simplifier, control)?;
+            report.cases = rewired.cases;
+            design.with_network(rewired.network, &technology)
+        }
         Rewire::Random(count) => {
-            let rewired = kuo_wang_huang::rewire::at_random(network, *count, options.seed, &technology, control)?;
+            let rewired = kuo_wang_huang::rewire::at_random(network, *count, options.seed, &simplifier, control)?;
             report.cases = rewired.cases;
             design.with_network(rewired.network, &technology)
         }
@@ -97,7 +152,7 @@ pub fn rewire(design: &Design, options: &RewireOptions) -> Result<(Design, Rewir
             let place = named.place_of(input)?;
             let case = named.case_for(place, input, *case)?;
             report.cases.count(case);
-            named.replace(Rewiring::remove(named.gate()?, place, case), &mut report)?
+            named.replace(Rewiring::remove(named.gate()?, place, case), &simplifier, &mut report)?
         }
         Rewire::Split(gate) => {
             let named = NamedGate::find(design, gate, &technology)?;
@@ -106,9 +161,12 @@ pub fn rewire(design: &Design, options: &RewireOptions) -> Result<(Design, Rewir
                     "{gate} has no group to extract: that takes some inputs that reach the threshold alone, and some that do not"
                 )
             };
-            named.replace(rewiring, &mut report)?
+            named.replace(rewiring, &simplifier, &mut report)?
         }
     };
+    let simplification = simplifier.spent();
+    let rewiring = start.elapsed().saturating_sub(simplification);
+    report.times = options.is_timed.then_some(RewireTimes { rewiring, simplification });
     report.violations = result.violations(&technology);
     Ok((result, report))
 }
@@ -183,9 +241,9 @@ impl<'a> NamedGate<'a> {
         Ok(case)
     }
 
-    fn replace(&self, rewiring: Rewiring, report: &mut RewireReport) -> Result<Design> {
+    fn replace(&self, rewiring: Rewiring, simplifier: &Simplifier<'_>, report: &mut RewireReport) -> Result<Design> {
         let before = self.tidy.mapped()?;
-        let network = kuo_wang_huang::rewire::replace(before, self.node, rewiring, self.technology)?;
+        let network = kuo_wang_huang::rewire::replace(before, self.node, rewiring, simplifier)?;
         let result = self.original.with_network(network, self.technology);
         let old_gates: FxHashMap<&str, &Gate> =
             before.iter().map(|(node, gate)| (self.tidy.node_name(node), gate)).collect();

@@ -47,7 +47,7 @@ pub struct Repeated {
 pub fn identify(sets: &ByValue<Truth>, unlimited: &Technology) -> Identity {
     let variables = sets.on.variables();
     if (&sets.on | &sets.off).is_constant(true)
-        && let Some(Graded { gate, is_least }) = unlimited.graded(&sets.on)
+        && let Some(Graded { gate, is_least }) = unlimited.solved(&sets.on)
     {
         return Identity::Gate { gate, is_least };
     }

@@ -12,13 +12,21 @@ pub struct Tabled {
     pub gate: Gate,
 }
 
+impl Graded {
+    fn onto(self, inputs: &[Signal]) -> Graded {
+        let mut gate = self.gate.bind(inputs);
+        gate.terms.sort_unstable();
+        Graded { gate, ..self }
+    }
+}
+
 impl Technology {
     /// The allowed gate with the least cost, on the function's variables. Wiring is always allowed.
     pub(crate) fn cheapest(&self, function: &Truth) -> Option<Gate> {
         self.graded(function).map(|found| found.gate)
     }
 
-    pub(super) fn graded(&self, function: &Truth) -> Option<Graded> {
+    fn graded(&self, function: &Truth) -> Option<Graded> {
         let Regular { table, inputs } = Regular::of(function)?;
         let found = match inputs[..] {
             [] => return Some(Graded::least(Gate::wire(Signal::FALSE ^ table.get(0)))),
@@ -29,9 +37,16 @@ impl Technology {
             _ if inputs.len() > self.max_fanin() => return None,
             _ => self.cache.of_wide(table, |table| self.solve_regular(table))?,
         };
-        let mut gate = found.gate.bind(&inputs);
-        gate.terms.sort_unstable();
-        Some(Graded { gate, ..found })
+        Some(found.onto(&inputs))
+    }
+
+    /// As [`Technology::graded`], but from the solver itself, with no table and no cache.
+    pub(crate) fn solved(&self, function: &Truth) -> Option<Graded> {
+        let Regular { table, inputs } = Regular::of(function)?;
+        if inputs.len() < 2 {
+            return self.graded(function);
+        }
+        Some(self.solve_regular(&table)?.onto(&inputs))
     }
 
     fn of_class(&self, class: usize) -> Option<&Gate> {

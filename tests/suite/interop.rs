@@ -115,10 +115,12 @@ fn ngspice_agrees_with_the_truth_tables_unless_a_capacitor_is_wrong() {
     let workspace = Workspace::new();
     let unequal: fn(usize) -> _ = |vector| vec![("unequal", vector >> 2 != vector & 3)];
     let adder: fn(usize) -> _ = |vector| vec![("sum", vector.count_ones() % 2 == 1), ("cout", vector.count_ones() > 1)];
-    for (flow, inputs, function) in
-        [("unequal2.pla; tl_map -m cover", 4, unequal), ("full_adder.v; tl_synth", 3, adder)]
-    {
-        workspace.ok(&format!("read benchmarks/{flow}; write_spice a.sp --bench"));
+    for (flow, inputs, function) in [
+        ("source scripts/celinski.tls benchmarks/unequal2.pla a.sp", 4, unequal),
+        ("read benchmarks/unequal2.pla; tl_map -m least-cover; write_spice a.sp --bench", 4, unequal),
+        ("read benchmarks/full_adder.v; tl_synth; write_spice a.sp --bench", 3, adder),
+    ] {
+        workspace.ok(flow);
         assert!(voltages_match(&workspace, inputs, function), "{flow}");
         workspace.write("a.sp", workspace.read("a.sp").replacen("{1*cunit}", "{4*cunit}", 1));
         assert!(!voltages_match(&workspace, inputs, function), "{flow} with a wrong capacitor");
@@ -143,4 +145,21 @@ fn the_harness_goes_on_past_a_circuit_that_fails() {
     assert!(cell(1, "error").contains("broken.blif:2"), "{table}");
     assert_eq!([cell(2, "gates"), cell(2, "gates/baseline")], ["8", "0.500"]);
     assert!(cell(2, "MiB").parse::<f64>().unwrap() > 0.0);
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn each_papers_tables_are_printed_with_the_published_figures() {
+    let workspace = Workspace::new();
+    workspace.write("some/cm85a.blif", workspace.read("benchmarks/adder4.blif"));
+    workspace.write("some/i2c.blif", workspace.read("benchmarks/adder4.blif"));
+    workspace.write("some/alu4.blif", workspace.read("benchmarks/alu4.blif"));
+    let tables = |paper: &str, circuits: &str| {
+        tool(&workspace, "python3", &["benchmarks/tables.py", paper, circuits, "--tlsyn", env!("CARGO_BIN_EXE_tlsyn")])
+    };
+    for paper in ["zhang_cotofana", "kuo_wang_huang", "lin", "gowda_vrudhula"] {
+        let printed = tables(paper, "some");
+        assert!(printed.lines().any(|line| line.contains(" circuits") && line.contains('(')), "{printed}");
+    }
+    assert!(tables("celinski", "benchmarks/unequal2.pla").contains("unequal2"));
 }

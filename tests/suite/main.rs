@@ -8,6 +8,7 @@ mod faulty_files;
 mod interop;
 mod manual;
 mod model;
+mod papers;
 mod passes;
 #[cfg(unix)]
 mod prompt;

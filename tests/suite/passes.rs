@@ -36,19 +36,29 @@ const MAPPERS: &[&str] = &[
     "tl_map -m cut -O depth",
     "tl_map -m cut -O cost",
     "tl_map -m decompose",
+    "tl_map -m factor",
     "tl_map -m cover",
+    "tl_map -m least-cover",
 ];
 const IMPROVERS: &[&str] = &[
     "tl_combine -h nonstop",
     "tl_combine -h lp",
     "tl_combine -h bab",
     "tl_combine -h ddab",
+    "tl_combine -h upward",
+    "tl_combine -h downward",
     "tl_simplify",
+    "tl_simplify -m paper",
     "tl_dc_min",
     "tl_dc_min -m paper",
+    "tl_dc_min -m brute-force",
     "tl_demorgan",
     "tl_demorgan -r 0.8",
     "tl_rewire --random 5",
+    "tl_rewire --random 5 -m paper",
+    "tl_rewire",
+    "tl_rewire -O cost",
+    "tl_rewire -O depth",
     "tl_resub --sweeps 5",
     "tl_resub --sweeps 5 --keep-depth",
     "tl_resub --sweeps 5 -O cost",
@@ -107,7 +117,8 @@ proptest! {
 
     #[test]
     fn rewiring_meets_new_limits(network in networks(), limits in select(LIMITS)) {
-        check(&network, limits, &[format!("tl_rewire {}", limits.0)]);
+        let passes = ["", "-m paper", "-O cost"].map(|way| format!("load start; tl_rewire {way} {}", limits.0));
+        check(&network, limits, &passes);
     }
 
     #[test]

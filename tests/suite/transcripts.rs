@@ -7,6 +7,8 @@ fn every_script() {
     for script in listed("scripts", ".tls") {
         let transcript = Workspace::new().transcript(&[&script]);
         assert!(!transcript.contains("(status "), "{transcript}");
+        let untimed = |line: &str| format!("{}\n", if line.starts_with("time ") { "time …" } else { line });
+        let transcript: String = transcript.lines().map(untimed).collect();
         insta::assert_snapshot!(script.replace(['/', '.'], "_"), transcript);
     }
 }

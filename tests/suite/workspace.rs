@@ -47,7 +47,10 @@ impl Workspace {
     /// With copies of the project's circuits and scripts.
     pub fn new() -> Workspace {
         let workspace = Workspace::empty();
-        for path in ["benchmarks", "benchmarks/flows", "scripts"].iter().flat_map(|folder| listed(folder, "")) {
+        for path in ["benchmarks", "benchmarks/flows", "benchmarks/published", "scripts"]
+            .iter()
+            .flat_map(|folder| listed(folder, ""))
+        {
             workspace.write(&path, fs::read(Path::new(PROJECT).join(&path)).unwrap());
         }
         workspace

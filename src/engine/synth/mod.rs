@@ -14,7 +14,7 @@ use crate::base::{Control, Result, bail};
 use crate::logic::word;
 use crate::map::{self, GatePairs};
 use crate::network::{Design, Figures, Network};
-use crate::papers::kuo_wang_huang::simplify;
+use crate::papers::kuo_wang_huang::{SimplifyMethod, simplify};
 use crate::papers::lin::demorgan;
 use crate::technology::{Objective, Prices, Technology};
 use crate::threshold::Limits;
@@ -167,7 +167,7 @@ impl Flow<'_> {
     }
 
     fn polish(&self, best: Candidate) -> Result<Candidate> {
-        let network = simplify(&best.network, self.technology, self.control)?.network;
+        let network = simplify(&best.network, SimplifyMethod::Least, self.technology, self.control)?.network;
         let ratio = self.prices.inverters_per_cost();
         let network = demorgan(&network, ratio, self.technology, self.control)?;
         Ok(Candidate::new(SynthStage::Polish { counts_inverters: ratio.is_some() }, network))

@@ -5,10 +5,9 @@ use rayon::prelude::*;
 use super::{Candidate, Flow, SynthStage, SynthStep};
 use crate::aig::{self, Choices, Recipe};
 use crate::base::Result;
-use crate::engine::{Resub, resub};
+use crate::engine::{Resub, dissolve, resub};
 use crate::logic::word;
 use crate::network::Network;
-use crate::papers::zhang_cotofana::{Heuristic, combine};
 use crate::technology::Objective;
 
 /// A network of up to this many gates is one region, so a second core is free to try mapping it again.
@@ -102,7 +101,8 @@ impl Flow<'_> {
         let (mut network, _) = resub(start, options, self.technology, self.control)?;
         let is_combined = widens && self.options.objective != Objective::Cost;
         if is_combined {
-            network = self.with_wide_cells(combine(&network, Heuristic::Bab, self.technology, self.control)?)?;
+            let combined = dissolve::upward(&network.tidied(self.technology), self.technology, self.control)?;
+            network = self.with_wide_cells(combined)?;
         }
         Ok(Candidate::new(SynthStage::Round { number: round + 1, is_remapped, is_combined }, network))
     }

@@ -1,7 +1,11 @@
 //! The minimum threshold cover.
 
 use std::cmp::Reverse;
+use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
+use super::Route;
 use crate::aig::{Aig, Choices, Window};
 use crate::base::{Control, Result, Signal};
 use crate::logic::{Truth, ones};
@@ -16,19 +20,40 @@ pub struct GateCover {
     pub is_and: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CoverWeights {
+    /// From the paper's planes through edge midpoints.
+    Planes,
+    Least,
+}
+
 pub struct Covers<'a> {
     technology: &'a Technology,
     /// Largest on-set first.
     gates: Vec<Tabled>,
+    /// By the truth table of each shape. It is empty where the least weights are wanted.
+    planes: FxHashMap<u16, OnceLock<Option<Gate>>>,
 }
 
 impl<'a> Covers<'a> {
     pub const MAX_INPUTS: usize = 4;
 
-    pub fn new(technology: &'a Technology) -> Covers<'a> {
+    pub fn new(weights: CoverWeights, technology: &'a Technology) -> Covers<'a> {
         let mut gates = technology.four_input_gates();
-        gates.sort_by_key(|shape| (Reverse(shape.table.count_ones()), shape.gate.total()));
-        Covers { technology, gates }
+        // Of equal shapes, people choose the one that takes the first input as the most significant, and as it is.
+        gates.sort_by_cached_key(|shape| {
+            let weights: Vec<i64> = shape.gate.weights().collect();
+            (Reverse(shape.table.count_ones()), shape.gate.total(), Reverse(weights), shape.gate.signal_list())
+        });
+        let with_planes = gates.iter().filter(|_| weights == CoverWeights::Planes);
+        let planes = with_planes.map(|shape| (shape.table, OnceLock::new())).collect();
+        Covers { technology, gates, planes }
+    }
+
+    /// The gate that is 1 outside a shape, with the weights of the plane that cuts it off, if the limits allow those.
+    pub fn plane_gate(&self, shape: &Truth) -> Option<&Gate> {
+        let gate = self.planes.get(&(shape.words()[0] as u16))?;
+        gate.get_or_init(|| self.technology.with_margin(&Route::of(shape)?.gate())).as_ref()
     }
 
     /// The fewest allowed gates whose OR or AND is the function. Tight limits may leave none.
@@ -103,7 +128,11 @@ impl Matcher for Covers<'_> {
     fn network(&self, function: u64, leaves: usize) -> Option<Network> {
         let GateCover { gates, is_and } = self.of(&Truth::from_words(leaves, [function]))?;
         let mut builder = Builder::new(leaves, self.technology);
-        let operands = gates.into_iter().map(|gate| builder.add(gate, None) ^ !is_and).collect();
+        let outside_shape = |gate: Gate| match self.plane_gate(&gate.truth(leaves).complemented_if(is_and)) {
+            Some(plane) => builder.add(plane.clone(), None),
+            None => builder.add(gate, None) ^ !is_and,
+        };
+        let operands = gates.into_iter().map(outside_shape).collect();
         let root = builder.add_all(operands) ^ !is_and;
         Some(builder.finish(vec![root]))
     }
@@ -119,7 +148,7 @@ mod tests {
     #[test]
     fn every_cover_of_four_variables_is_right_and_least() {
         let technology = Technology::new(&Limits::none()).unwrap();
-        let covers = Covers::new(&technology);
+        let covers = Covers::new(CoverWeights::Planes, &technology);
         let (mut fewest, mut frontier) = (vec![usize::MAX; 1 << 16], vec![0u16]);
         for count in 1..=8 {
             let unions = frontier.iter().flat_map(|known| covers.gates.iter().map(move |shape| known | shape.table));

@@ -3,77 +3,111 @@
 
 use crate::base::Signal;
 use crate::device::Fraction;
-use crate::logic::Truth;
+use crate::logic::{Truth, ones};
 use crate::threshold::Gate;
 
+const ROUNDING: f64 = 1e-9;
+
 pub struct Route {
-    /// The input that each coordinate stands for after the swaps and negations. The shape is then around the origin.
+    /// The input that each coordinate stands for, negated where that brings the shape to the origin.
     pub coordinates: Vec<Signal>,
     /// One edge along each coordinate, by its midpoint with every coordinate doubled.
     pub midpoints: Vec<Vec<i128>>,
-    /// They add up to 1. The shape lies *below* the threshold, so this gate inverts.
+    pub plane: Plane,
+}
+
+/// The shape lies *below* it.
+pub struct Plane {
+    /// They add up to 1.
     pub weights: Vec<Fraction>,
     pub threshold: Fraction,
 }
 
 impl Route {
-    /// For a gate of two to four inputs. Of the planes that separate the shape, it takes the one that stays furthest
-    /// from every corner.
-    pub fn of(gate: &Gate) -> Option<Route> {
-        let mut sorted = gate.clone();
-        sorted.terms.sort_by_key(|term| -term.weight);
-        let size = sorted.fanin();
-        let shape = (0..size).fold(sorted.unbound().truth(size), |table, variable| table.flip(variable));
-        let leaving = |axis: usize| -> Vec<Vec<i128>> {
-            let starts = shape.vectors().filter(|corner| corner >> axis & 1 == 0 && !shape.get(corner | 1 << axis));
-            starts
-                .map(|corner| {
-                    (0..size).map(|own| if own == axis { 1 } else { 2 * (corner >> own & 1) as i128 }).collect()
-                })
-                .collect()
-        };
-        let choices = (0..size).fold(vec![Vec::new()], |chosen: Vec<Vec<Vec<i128>>>, axis| {
-            chosen
-                .iter()
-                .flat_map(|earlier| leaving(axis).into_iter().map(move |edge| [earlier.clone(), vec![edge]].concat()))
-                .collect()
-        });
-        let planes = choices.into_iter().filter_map(|midpoints| {
-            let (weights, threshold) = plane(&midpoints)?;
-            Some((
-                clearance(&weights, threshold, &shape)?,
-                Route { coordinates: sorted.signals().map(|signal| !signal).collect(), midpoints, weights, threshold },
-            ))
-        });
-        planes.reduce(|best, next| if next.0 > best.0 + 1e-9 { next } else { best }).map(|(_, route)| route)
+    /// For a shape that depends on two to four inputs. Of the planes that cut it off, this takes the one that stays
+    /// furthest from every corner.
+    pub fn of(shape: &Truth) -> Option<Route> {
+        let support = shape.support();
+        if support.len() < 2 {
+            return None;
+        }
+        let mut shape = shape.select(&support);
+        let mut coordinates = Vec::new();
+        for (axis, &input) in support.iter().enumerate() {
+            let is_far_side = shape.cofactor(axis, false).implies(&shape.cofactor(axis, true));
+            if is_far_side {
+                shape = shape.flip(axis);
+            }
+            coordinates.push(Signal::input(input) ^ is_far_side);
+        }
+        let mut best = None;
+        let mut best_clearance = 0.0;
+        for midpoints in choices_of_edges(&shape) {
+            let Some(plane) = Plane::through(&midpoints) else { continue };
+            let clearance = plane.clearance(&shape);
+            if clearance > best_clearance + ROUNDING {
+                best_clearance = clearance;
+                best = Some(Route { coordinates: coordinates.clone(), midpoints, plane });
+            }
+        }
+        best
+    }
+
+    /// The plane in whole numbers. It is 1 above the plane, so it gives the shape's complement.
+    pub fn gate(&self) -> Gate {
+        let scale = self.plane.weights.iter().map(|weight| weight.denominator()).fold(1, num_integer::lcm);
+        let weights = self.plane.weights.iter().map(|weight| weight.ceiling_of_times(scale));
+        Gate::new(self.coordinates.iter().copied().zip(weights), self.plane.threshold.ceiling_of_times(scale))
     }
 }
 
-/// The least distance of a corner's sum from the threshold, if the shape is exactly what lies below it.
-fn clearance(weights: &[Fraction], threshold: Fraction, shape: &Truth) -> Option<f64> {
-    let below = |corner: usize| {
-        threshold.value() - crate::logic::ones(corner as u64).map(|axis| weights[axis].value()).sum::<f64>()
-    };
-    let least = (0..1 << weights.len())
-        .map(|corner| if shape.get(corner) { below(corner) } else { -below(corner) })
-        .fold(f64::MAX, f64::min);
-    (least > 1e-9).then_some(least)
+/// Every way to take, along each axis, one edge that leaves the shape.
+fn choices_of_edges(shape: &Truth) -> Vec<Vec<Vec<i128>>> {
+    let size = shape.variables();
+    let mut choices = vec![Vec::new()];
+    for axis in 0..size {
+        let midpoint = |corner: usize| -> Vec<i128> {
+            (0..size).map(|own| if own == axis { 1 } else { 2 * (corner >> own & 1) as i128 }).collect()
+        };
+        let starts = shape.vectors().filter(|corner| corner >> axis & 1 == 0 && !shape.get(corner | 1 << axis));
+        let edges: Vec<Vec<i128>> = starts.map(midpoint).collect();
+        let mut longer = Vec::new();
+        for earlier in &choices {
+            longer.extend(edges.iter().map(|edge| [&earlier[..], std::slice::from_ref(edge)].concat()));
+        }
+        choices = longer;
+    }
+    choices
 }
 
-/// The paper's equations 7 and 8 by Cramer's rule: the weights that add up to 1, and the threshold.
-fn plane(doubled_points: &[Vec<i128>]) -> Option<(Vec<Fraction>, Fraction)> {
-    let with_column = |column: usize| -> Vec<Vec<i128>> {
-        doubled_points
-            .iter()
-            .map(|row| row.iter().enumerate().map(|(own, &entry)| if own == column { 2 } else { entry }).collect())
-            .collect()
-    };
-    let numerators: Vec<i128> = (0..doubled_points.len()).map(|column| determinant(&with_column(column))).collect();
-    let total: i128 = numerators.iter().sum();
-    let whole: i128 = determinant(doubled_points);
-    (total != 0 && whole != 0).then(|| {
-        (numerators.iter().map(|&numerator| Fraction::new(numerator, total)).collect(), Fraction::new(whole, total))
-    })
+impl Plane {
+    /// The paper's equations 7 and 8, by Cramer's rule.
+    fn through(doubled_points: &[Vec<i128>]) -> Option<Plane> {
+        let numerator = |column: usize| {
+            let mut rows = doubled_points.to_vec();
+            for row in &mut rows {
+                row[column] = 2;
+            }
+            determinant(&rows)
+        };
+        let numerators: Vec<i128> = (0..doubled_points.len()).map(numerator).collect();
+        let total: i128 = numerators.iter().sum();
+        let whole = determinant(doubled_points);
+        (total != 0 && whole != 0).then(|| Plane {
+            weights: numerators.iter().map(|&numerator| Fraction::new(numerator, total)).collect(),
+            threshold: Fraction::new(whole, total),
+        })
+    }
+
+    /// The least distance of a corner's sum from the threshold. It is positive only if the shape is what lies below.
+    fn clearance(&self, shape: &Truth) -> f64 {
+        let distance = |corner: usize| {
+            let sum: f64 = ones(corner as u64).map(|axis| self.weights[axis].value()).sum();
+            let below = self.threshold.value() - sum;
+            if shape.get(corner) { below } else { -below }
+        };
+        (0..1 << self.weights.len()).map(distance).fold(f64::MAX, f64::min)
+    }
 }
 
 fn determinant(rows: &[Vec<i128>]) -> i128 {
@@ -95,17 +129,10 @@ mod tests {
     use crate::threshold::Limits;
 
     #[test]
-    fn the_papers_four_midpoints_give_its_weights_and_its_gate_inverts() {
-        let (weights, threshold) =
-            plane(&[vec![1, 2, 0, 2], vec![0, 1, 2, 0], vec![0, 2, 1, 2], vec![2, 0, 0, 1]]).unwrap();
-        assert_eq!(weights.iter().map(Fraction::to_string).collect::<Vec<_>>(), ["3/8", "1/8", "3/8", "1/8"]);
-        assert_eq!(threshold.to_string(), "7/16");
-        // On A1, A0, B1', B0' the side below the plane is A < B.
-        let number = |corner: usize| 2 * (corner & 1) + (corner >> 1 & 1);
-        let less = Truth::from_fn(4, |corner| number(corner) < number(!corner >> 2));
-        assert!(clearance(&weights, threshold, &less).is_some() && clearance(&weights, threshold, &!&less).is_none());
-        let least = Technology::new(&Limits::none()).unwrap().cheapest(&less).unwrap();
-        assert_eq!(least.to_string(), "⟨2,1,2,1;4⟩");
+    fn the_papers_four_midpoints_give_its_weights() {
+        let plane = Plane::through(&[vec![1, 2, 0, 2], vec![0, 1, 2, 0], vec![0, 2, 1, 2], vec![2, 0, 0, 1]]).unwrap();
+        assert_eq!(plane.weights.iter().map(Fraction::to_string).collect::<Vec<_>>(), ["3/8", "1/8", "3/8", "1/8"]);
+        assert_eq!(plane.threshold.to_string(), "7/16");
     }
 
     #[test]
@@ -113,7 +140,7 @@ mod tests {
         for crate::technology::Tabled { gate, .. } in
             Technology::new(&Limits::none()).unwrap().four_input_gates().iter().filter(|shape| !shape.gate.is_wiring())
         {
-            assert!(Route::of(gate).is_some(), "{gate}");
+            assert_eq!(Route::of(&gate.truth(4)).unwrap().gate().truth(4), !&gate.truth(4), "{gate}");
         }
     }
 }

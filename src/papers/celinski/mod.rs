@@ -4,5 +4,5 @@
 mod cover;
 mod midpoints;
 
-pub use cover::{Covers, GateCover};
+pub use cover::{CoverWeights, Covers, GateCover};
 pub use midpoints::Route;

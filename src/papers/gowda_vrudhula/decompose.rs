@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::tree_cutter::{MAX_INPUTS, decompose_cover};
+use super::tree_cutter::{Cutting, MAX_INPUTS, decompose_cover};
 use crate::aig::Aig;
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::logic::{Truth, isop};
@@ -25,15 +25,28 @@ struct Node {
     is_root: bool,
 }
 
+/// What decides between a function's decomposition and its complement's.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Size {
+    gates: usize,
+    literals: usize,
+    inverters: usize,
+}
+
 struct Circuit<'a> {
     nodes: Vec<Node>,
     technology: &'a Technology,
+    cutting: Cutting,
     decomposed: FxHashMap<Truth, Option<Network>>,
 }
 
-pub fn decompose(aig: &Aig, technology: &Technology, control: &Control) -> Result<Network> {
-    let mut circuit =
-        Circuit { nodes: vec![Node::default(); aig.node_count()], technology, decomposed: FxHashMap::default() };
+pub fn decompose(aig: &Aig, cutting: Cutting, technology: &Technology, control: &Control) -> Result<Network> {
+    let mut circuit = Circuit {
+        nodes: vec![Node::default(); aig.node_count()],
+        technology,
+        cutting,
+        decomposed: FxHashMap::default(),
+    };
     for root in aig.roots().iter() {
         circuit.nodes[root.node()].is_root = true;
     }
@@ -79,15 +92,19 @@ impl Circuit<'_> {
     /// The smaller decomposition of the function and of its complement.
     fn gates_of(&mut self, function: &Truth) -> Option<&Network> {
         let decomposed = self.decomposed.entry(function.clone()).or_insert_with(|| {
-            let phases = [false, true].into_iter().filter_map(|complemented| {
-                let network = decompose_cover(
-                    &isop(&function.complemented_if(complemented), MAX_CUBES)?,
-                    function.variables(),
-                    self.technology,
-                )?;
-                Some(Network { roots: vec![network.roots[0] ^ complemented], ..network })
-            });
-            phases.min_by_key(|network| network.gates.len())
+            let in_phase = |is_complemented: bool| {
+                let cover = isop(&function.complemented_if(is_complemented), MAX_CUBES)?;
+                let mut network = decompose_cover(&cover, function.variables(), self.cutting, self.technology)?;
+                let size = Size {
+                    gates: network.gates.len(),
+                    literals: cover.iter().map(|cube| cube.size()).sum(),
+                    inverters: network.figures().inverters,
+                };
+                network.roots[0] = network.roots[0] ^ is_complemented;
+                Some((size, network))
+            };
+            let phases = [false, true].into_iter().filter_map(in_phase);
+            phases.min_by_key(|(size, _)| *size).map(|(_, network)| network)
         });
         decomposed.as_ref()
     }

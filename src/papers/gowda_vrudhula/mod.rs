@@ -3,7 +3,9 @@
 mod decompose;
 mod tree;
 mod tree_cutter;
-pub mod weights;
+mod weights;
 
 pub use decompose::decompose;
 pub use tree::FactorTree;
+pub use tree_cutter::Cutting;
+pub use weights::{TreeMiss, WeightRule};

@@ -119,34 +119,3 @@ fn min_max_literal(cover: &[Cube]) -> Option<Signal> {
     cover.first()?.literals().next()?;
     Cube::union(cover).literals().min_by_key(|&literal| Reverse(profile(cover, literal)))
 }
-
-#[cfg(test)]
-pub mod tests {
-    use super::*;
-
-    /// `ab + c'` and the like.
-    pub fn cover(text: &str) -> Cover {
-        let literal = |cube: &[u8], at: usize| {
-            Cube::of(Signal::input(usize::from(cube[at] - b'a')) ^ (cube.get(at + 1) == Some(&b'\'')))
-        };
-        let cube = |cube: &[u8]| {
-            (0..cube.len()).filter(|&at| cube[at] != b'\'').map(|at| literal(cube, at)).fold(Cube::ONE, Cube::times)
-        };
-        text.split(" + ").map(|text| cube(text.as_bytes())).collect()
-    }
-
-    fn factored(text: &str) -> String {
-        FactorTree::of(&cover(text)).text(&|literal| char::from(b'a' + literal.position() as u8).to_string())
-    }
-
-    #[test]
-    fn the_papers_trees() {
-        assert_eq!(factored("a + bc + bd + be + cd + ce"), "a + b*(c + d + e) + c*(d + e)");
-        assert_eq!(factored("ab + ac + de"), "a*(b + c) + d*e");
-        assert_eq!(factored("ab + ac + bc"), "a*(b + c) + b*c");
-        assert!(factored("ab + ce + ad + bcd").starts_with("a*(b + d) + "));
-        assert!(factored("abc + ad + ae + de").starts_with("a*(d + e + b*c) + "));
-        // The same tie, where the winner is not simply the first letter.
-        assert!(factored("ebc + ed + ea + da").starts_with("e*("));
-    }
-}

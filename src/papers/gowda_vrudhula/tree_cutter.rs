@@ -1,6 +1,6 @@
 //! Cuts one factor tree into gates from the leaves up, by Gowda and Vrudhula's restructuring rules.
 
-use super::{FactorTree, weights};
+use super::{FactorTree, WeightRule};
 use crate::base::Signal;
 use crate::logic::Cube;
 use crate::network::{Builder, Network};
@@ -10,10 +10,20 @@ use crate::threshold::Gate;
 /// The widest function that is identified from its truth table.
 pub const MAX_INPUTS: usize = 12;
 
+/// Where the gates' weights come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Cutting {
+    /// From the tree, as in the paper. A node that the tree gives no weights is cut.
+    Paper,
+    /// Exact identification settles what the tree misses, and each gate gets its least weights.
+    Exact,
+}
+
 /// A tree's variables stand for signals, and each gate that is cut off adds a variable.
 struct Cutter<'a> {
     builder: Builder<'a>,
     technology: &'a Technology,
+    cutting: Cutting,
     signals: Vec<Signal>,
 }
 
@@ -25,10 +35,11 @@ struct Whole {
 }
 
 /// `None` if it takes more variables than a cube has.
-pub fn decompose_cover(cover: &[Cube], variables: usize, technology: &Technology) -> Option<Network> {
+pub fn decompose_cover(cover: &[Cube], variables: usize, cutting: Cutting, technology: &Technology) -> Option<Network> {
     let mut cutter = Cutter {
         builder: Builder::new(variables, technology),
         technology,
+        cutting,
         signals: (0..variables).map(Signal::input).collect(),
     };
     let whole = cutter.reduce(FactorTree::of(cover))?;
@@ -45,12 +56,22 @@ impl Cutter<'_> {
             .then(|| FactorTree::And(Cube::of(Signal::input(variable) ^ (self.signals[variable] != signal))))
     }
 
-    fn whole(&self, tree: &FactorTree, weights: Gate) -> Option<Whole> {
-        Some(Whole { gate: self.technology.refit(&weights.bind(&self.signals))?, tree: tree.clone(), weights })
+    fn rule(&self) -> WeightRule {
+        if self.cutting == Cutting::Paper { WeightRule::Resynthesis } else { WeightRule::Mixes }
     }
 
-    /// The ILP settles what the tree's weight rule misses.
+    /// Under a limit that the tree's weights break, the least ones are tried before the tree is cut.
+    fn whole(&self, tree: &FactorTree, weights: Gate) -> Option<Whole> {
+        let bound = weights.bind(&self.signals);
+        let keeps_weights = self.cutting == Cutting::Paper && bound.as_wire().is_none() && !bound.repeats_a_node();
+        let own = keeps_weights.then(|| self.technology.with_margin(&bound.merged())).flatten();
+        Some(Whole { gate: own.or_else(|| self.technology.refit(&bound))?, tree: tree.clone(), weights })
+    }
+
     fn settled(&self, tree: &FactorTree) -> Option<Gate> {
+        if self.cutting == Cutting::Paper {
+            return None;
+        }
         let literals: Vec<Signal> = tree.support().literals().collect();
         let renumbered = |cube: &Cube| {
             cube.literals()
@@ -69,7 +90,7 @@ impl Cutter<'_> {
     fn reduce(&mut self, mut tree: FactorTree) -> Option<Whole> {
         loop {
             let FactorTree::Node(literal, children) = tree else {
-                if let Some(whole) = self.whole(&tree, weights::identify(&tree).ok()?) {
+                if let Some(whole) = self.whole(&tree, self.rule().identify(&tree).ok()?) {
                     return Some(whole);
                 }
                 tree = self.narrowed(&tree)?;
@@ -78,7 +99,7 @@ impl Cutter<'_> {
             let [quotient, remainder] = *children;
             let wholes = [self.reduce(quotient)?, self.reduce(remainder)?];
             let mut children = wholes.each_ref().map(|whole| whole.tree.clone());
-            let joined = weights::join(literal, &children, &wholes.each_ref().map(|whole| whole.weights.clone()));
+            let joined = self.rule().join(literal, &children, &wholes.each_ref().map(|whole| whole.weights.clone()));
             let node = FactorTree::Node(literal, Box::new(children.clone()));
             if let Some(whole) =
                 joined.ok().or_else(|| self.settled(&node)).and_then(|weights| self.whole(&node, weights))
@@ -115,19 +136,5 @@ impl Cutter<'_> {
             .without(taken.map(Cube::of).fold(Cube::ONE, Cube::times))
             .times(self.literal_for(part)?.support());
         Some(if is_or && rest.size() > 1 { FactorTree::Or(rest) } else { FactorTree::And(rest) })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::papers::gowda_vrudhula::tree::tests::cover;
-    use crate::threshold::Limits;
-
-    /// Their Figure 9.
-    #[test]
-    fn ab_plus_cd_is_two_gates() {
-        let network = decompose_cover(&cover("ab + cd"), 4, &Technology::new(&Limits::none()).unwrap()).unwrap();
-        assert_eq!(network.gates.iter().map(Gate::to_string).collect::<Vec<_>>(), ["⟨1,1;2⟩", "⟨1,1,2;2⟩"]);
     }
 }

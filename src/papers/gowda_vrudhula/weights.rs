@@ -2,14 +2,19 @@
 //!
 //! A literal and its complement count as two inputs, and all weights are positive.
 
+use std::collections::BTreeMap;
+
 use super::tree::{FactorTree, profile};
 use crate::base::Signal;
 use crate::logic::Cube;
 use crate::threshold::{Gate, reduce};
 
-/// Weight resynthesis tries these multiples of the two children's weights. The first two are the sister rule: one
-/// child takes the other's weights. Adding a child's own weights lifts its inputs above those that it ignores.
+/// The multiples of the two children's weights that [`WeightRule::Mixes`] tries. Adding a child's own weights lifts its
+/// inputs above those that it ignores.
 const MIXES: [[i64; 2]; 9] = [[1, 0], [0, 1], [1, 1], [2, 1], [1, 2], [3, 1], [1, 3], [3, 2], [2, 3]];
+/// Resynthesis solves a subtree again at most this often for one node, and visits at most this many nodes in all.
+const MAX_ROUNDS: usize = 4;
+const MAX_VISITS: usize = 400;
 const MAX_SOW: i64 = 1 << 40;
 
 /// Why a node was not found to be one gate.
@@ -34,41 +39,133 @@ impl std::fmt::Display for TreeMiss {
     }
 }
 
-/// A gate for the whole tree, from the leaves up.
-pub fn identify(tree: &FactorTree) -> Result<Gate, TreeMiss> {
-    match tree {
-        FactorTree::Zero => Ok(Gate::wire(Signal::FALSE)),
-        FactorTree::And(cube) => Ok(Gate::and(&cube.literals().collect::<Vec<Signal>>())),
-        FactorTree::Or(cube) => Ok(Gate::or(&cube.literals().collect::<Vec<Signal>>())),
-        FactorTree::Node(literal, children) => {
-            join(*literal, children, &[identify(&children[0])?, identify(&children[1])?])
+/// How a node gets weights that serve both of its children.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum WeightRule {
+    /// The paper's: a child takes its sister's weights, and where that breaks Lemma 2 the sister is solved again.
+    Resynthesis,
+    Mixes,
+}
+
+impl WeightRule {
+    /// A gate for the whole tree, from the leaves up.
+    pub fn identify(self, tree: &FactorTree) -> Result<Gate, TreeMiss> {
+        match tree {
+            FactorTree::Zero => Ok(Gate::wire(Signal::FALSE)),
+            FactorTree::And(cube) => Ok(Gate::and(&cube.literals().collect::<Vec<Signal>>())),
+            FactorTree::Or(cube) => Ok(Gate::or(&cube.literals().collect::<Vec<Signal>>())),
+            FactorTree::Node(literal, children) => {
+                self.join(*literal, children, &[self.identify(&children[0])?, self.identify(&children[1])?])
+            }
         }
+    }
+
+    /// A gate for literal × quotient + remainder, given the gates of those two.
+    pub fn join(self, literal: Signal, children: &[FactorTree; 2], gates: &[Gate; 2]) -> Result<Gate, TreeMiss> {
+        let supports = children.each_ref().map(FactorTree::support);
+        if !supports[0].has(supports[1]) && !supports[1].has(supports[0]) {
+            return Err(TreeMiss::Support);
+        }
+        if !agree_on_order(children, supports[0].shared_with(supports[1])) {
+            return Err(TreeMiss::Ordering);
+        }
+        let node = Node { literal, children };
+        let found = match self {
+            WeightRule::Resynthesis => Resynthesis { visits: 0 }.join(node, Some(gates), &Weights::new()),
+            WeightRule::Mixes => node.by_mixes(gates),
+        };
+        found.map(|gate| reduce::divided(&gate)).ok_or(TreeMiss::Weights)
     }
 }
 
-/// A gate for literal × quotient + remainder, given the gates of those two.
-pub fn join(literal: Signal, children: &[FactorTree; 2], gates: &[Gate; 2]) -> Result<Gate, TreeMiss> {
-    let supports = children.each_ref().map(FactorTree::support);
-    if !supports[0].has(supports[1]) && !supports[1].has(supports[0]) {
-        return Err(TreeMiss::Support);
+type Weights = BTreeMap<Signal, i64>;
+
+#[derive(Clone, Copy)]
+struct Node<'a> {
+    literal: Signal,
+    children: &'a [FactorTree; 2],
+}
+
+impl Node<'_> {
+    /// Their Lemma 1: if the weights serve both children, the literal's is the difference of their thresholds.
+    fn with_weights(self, weights: &Weights, least_own: i64) -> Option<Gate> {
+        let total: i64 = weights.values().sum();
+        let weight = |literal: Signal| weights.get(&literal).copied().unwrap_or(0);
+        let [quotient, remainder] = self.children.each_ref().map(|child| thresholds(child, &weight, total));
+        let own = (remainder.least - quotient.greatest).max(least_own);
+        let threshold = remainder.least.max(quotient.least + own);
+        let fits = threshold <= remainder.greatest && threshold - own <= quotient.greatest && total < MAX_SOW;
+        fits.then(|| Gate::new(weights.clone().into_iter().chain([(self.literal, own)]), threshold))
     }
-    if !agree_on_order(children, supports[0].shared_with(supports[1])) {
-        return Err(TreeMiss::Ordering);
+
+    fn by_mixes(self, gates: &[Gate; 2]) -> Option<Gate> {
+        let with_mix = |mix: [i64; 2]| {
+            let mut weights = Weights::new();
+            for (gate, factor) in gates.iter().zip(mix) {
+                for (literal, weight) in gate.inputs() {
+                    *weights.entry(literal).or_default() += factor * weight;
+                }
+            }
+            self.with_weights(&weights, 1)
+        };
+        MIXES.into_iter().filter_map(with_mix).min_by_key(Gate::total)
     }
-    let weight_in =
-        |gate: &Gate, literal: Signal| gate.inputs().find(|input| input.0 == literal).map_or(0, |input| input.1);
-    let literals = supports[0].times(supports[1]).literals();
-    let mixed = MIXES.into_iter().filter_map(|mix| {
-        let weight = |literal: Signal| mix[0] * weight_in(&gates[0], literal) + mix[1] * weight_in(&gates[1], literal);
-        let total: i64 = literals.clone().map(weight).sum();
-        let [quotient, remainder] = children.each_ref().map(|child| thresholds(child, &weight, total));
-        // Their Lemma 1: the literal's weight is the difference of the children's thresholds.
-        let own = (remainder.0 - quotient.1).max(1);
-        let threshold = remainder.0.max(quotient.0 + own);
-        let fits = threshold <= remainder.1 && threshold - own <= quotient.1 && total < MAX_SOW;
-        fits.then(|| Gate::new(literals.clone().map(|input| (input, weight(input))).chain([(literal, own)]), threshold))
-    });
-    mixed.min_by_key(Gate::total).map(|gate| reduce::divided(&gate)).ok_or(TreeMiss::Weights)
+}
+
+/// Solves subtrees under a floor for each weight, which is how Lemma 2's constraint is handed down.
+struct Resynthesis {
+    visits: usize,
+}
+
+impl Resynthesis {
+    fn solve(&mut self, tree: &FactorTree, floors: &Weights) -> Option<Weights> {
+        self.visits += 1;
+        match tree {
+            _ if self.visits > MAX_VISITS => None,
+            FactorTree::Node(literal, children) => {
+                Some(self.join(Node { literal: *literal, children }, None, floors)?.inputs().collect())
+            }
+            leaf => Some(leaf.support().literals().map(|literal| (literal, floor_of(floors, literal))).collect()),
+        }
+    }
+
+    /// The child that has all the inputs leads, and its sister takes its weights.
+    fn join(&mut self, node: Node<'_>, gates: Option<&[Gate; 2]>, floors: &Weights) -> Option<Gate> {
+        let supports = node.children.each_ref().map(FactorTree::support);
+        let leaders = (0..2).filter(|&leader| supports[leader].has(supports[1 - leader]));
+        let led_by = |leader: usize| {
+            let mut floors = floors.clone();
+            let mut weights = match gates {
+                Some(gates) => gates[leader].inputs().collect(),
+                None => self.solve(&node.children[leader], &floors)?,
+            };
+            for _ in 0..MAX_ROUNDS {
+                if let Some(gate) = node.with_weights(&weights, floor_of(&floors, node.literal)) {
+                    return Some(gate);
+                }
+                raise_above_ignored(&mut floors, &weights, supports[1 - leader])?;
+                weights = self.solve(&node.children[leader], &floors)?;
+            }
+            None
+        };
+        leaders.filter_map(led_by).min_by_key(Gate::total)
+    }
+}
+
+fn floor_of(floors: &Weights, literal: Signal) -> i64 {
+    floors.get(&literal).copied().unwrap_or(1)
+}
+
+/// Their Lemma 2: an input that a child ignores must be lighter than each that it reads. Where that holds, the ignored
+/// inputs must be lighter together too. `None` if both hold.
+fn raise_above_ignored(floors: &mut Weights, weights: &Weights, read: Cube) -> Option<()> {
+    let ignored = weights.iter().filter(|&(&literal, _)| !read.has(Cube::of(literal))).map(|(_, &weight)| weight);
+    let lightest_read = read.literals().map(|literal| floor_of(weights, literal)).min()?;
+    let too_heavy = [ignored.clone().max()?, ignored.sum()].into_iter().find(|&weight| weight >= lightest_read)?;
+    for literal in read.literals() {
+        floors.insert(literal, floor_of(floors, literal).max(too_heavy + 1));
+    }
+    Some(())
 }
 
 fn agree_on_order(children: &[FactorTree; 2], shared: Cube) -> bool {
@@ -83,20 +180,30 @@ fn agree_on_order(children: &[FactorTree; 2], shared: Cube) -> bool {
     ranks.is_sorted_by_key(|rank| &rank[1])
 }
 
-/// The least and the greatest threshold with which these weights compute the tree; `total` is their sum, including
-/// inputs that the tree ignores. For leaves these are the paper's rules. The range errs only towards being empty.
-fn thresholds(tree: &FactorTree, weight: &impl Fn(Signal) -> i64, total: i64) -> (i64, i64) {
+struct Thresholds {
+    least: i64,
+    greatest: i64,
+}
+
+/// The thresholds with which these weights compute the tree; `total` is their sum, including inputs that the tree
+/// ignores. For leaves these are the paper's rules. The range errs only towards being empty.
+fn thresholds(tree: &FactorTree, weight: &impl Fn(Signal) -> i64, total: i64) -> Thresholds {
     const FAR: i64 = i64::MAX / 4;
     let sum = |cube: &Cube| cube.literals().map(weight).sum::<i64>();
     let lightest = |cube: &Cube| cube.literals().map(weight).min();
     match tree {
-        FactorTree::Zero => (total + 1, FAR),
-        FactorTree::And(cube) => (lightest(cube).map_or(-FAR, |least| total - least + 1), sum(cube)),
-        FactorTree::Or(cube) => (total - sum(cube) + 1, lightest(cube).unwrap_or(0)),
+        FactorTree::Zero => Thresholds { least: total + 1, greatest: FAR },
+        FactorTree::And(cube) => {
+            Thresholds { least: lightest(cube).map_or(-FAR, |least| total - least + 1), greatest: sum(cube) }
+        }
+        FactorTree::Or(cube) => Thresholds { least: total - sum(cube) + 1, greatest: lightest(cube).unwrap_or(0) },
         FactorTree::Node(literal, children) => {
             let own = weight(*literal);
             let [quotient, remainder] = children.each_ref().map(|child| thresholds(child, weight, total - own));
-            (remainder.0.max(quotient.0 + own), remainder.1.min(quotient.1 + own))
+            Thresholds {
+                least: remainder.least.max(quotient.least + own),
+                greatest: remainder.greatest.min(quotient.greatest + own),
+            }
         }
     }
 }
@@ -105,46 +212,22 @@ fn thresholds(tree: &FactorTree, weight: &impl Fn(Signal) -> i64, total: i64) ->
 mod tests {
     use super::*;
     use crate::logic::{Truth, isop};
-    use crate::papers::gowda_vrudhula::tree::tests::cover;
     use crate::technology::Technology;
     use crate::threshold::{Limits, Regular, boundary, ilp};
 
-    fn weights(text: &str) -> Result<String, TreeMiss> {
-        identify(&FactorTree::of(&cover(text))).map(|gate| {
-            let (inputs, threshold) = gate.merged().signed();
-            format!("{:?} {threshold}", inputs.iter().map(|input| input.1).collect::<Vec<_>>())
-        })
-    }
-
-    fn by_tree(function: &Truth) -> Option<Gate> {
-        identify(&FactorTree::of(&isop(function, usize::MAX)?)).ok()
-    }
-
-    #[test]
-    fn the_papers_weights() {
-        assert_eq!(weights("a + bc").unwrap(), "[2, 1, 1] 2");
-        assert_eq!(weights("ab + ac + bc").unwrap(), "[1, 1, 1] 2");
-        assert_eq!(weights("a'b + a'c").unwrap(), "[-2, 1, 1] 1");
-        assert_eq!(weights("ab'").unwrap(), "[1, -1] 1");
-        assert_eq!(weights("abc + abd + acd + bcd").unwrap(), "[1, 1, 1, 1] 3");
-        assert_eq!(weights("a + bc + bd + be + cd + ce").unwrap(), "[3, 2, 2, 1, 1] 3");
-        assert_eq!(weights("ab + cd"), Err(TreeMiss::Support));
-        assert_eq!(weights("ab + acd + bce + cde"), Err(TreeMiss::Ordering));
-        assert_eq!(weights("eb + ec + dbf + dcf"), Err(TreeMiss::Weights));
-    }
-
-    #[test]
-    fn the_remainder_can_ignore_an_input_only_after_resynthesis() {
-        assert_eq!(weights("ab + ac + ad + bc").unwrap(), "[3, 2, 2, 1] 4");
+    fn by_tree(rule: WeightRule, function: &Truth) -> Option<Gate> {
+        rule.identify(&FactorTree::of(&isop(function, usize::MAX)?)).ok()
     }
 
     #[test]
     fn no_function_of_four_variables_gets_a_wrong_gate() {
-        let mut found = 0;
-        for function in (0..1 << 16).map(|table| Truth::from_words(4, [table])) {
-            found += by_tree(&function).inspect(|gate| assert_eq!(gate.truth(4), function)).iter().count();
+        for rule in [WeightRule::Resynthesis, WeightRule::Mixes] {
+            let mut found = 0;
+            for function in (0..1 << 16).map(|table| Truth::from_words(4, [table])) {
+                found += by_tree(rule, &function).inspect(|gate| assert_eq!(gate.truth(4), function)).iter().count();
+            }
+            assert_eq!(found, 1882);
         }
-        assert_eq!(found, 1882);
     }
 
     /// Prints the figures of `docs/factor-trees.md`.
@@ -174,7 +257,8 @@ mod tests {
             );
             found.len()
         };
-        assert!(timed("tree", &by_tree) > 90_000);
+        assert!(timed("tree", &|function| by_tree(WeightRule::Resynthesis, function)) > 50_000);
+        assert!(timed("mixed tree", &|function| by_tree(WeightRule::Mixes, function)) > 90_000);
         assert!(
             timed("ILP", &|function| {
                 let Regular { table, inputs } = Regular::of(function)?;

@@ -1,6 +1,6 @@
 //! Removes a wire and rectifies.
 
-use super::simplify::Simplifier;
+use super::Simplifier;
 use crate::base::{Control, NodeId, Random, Result, Signal, bail};
 use crate::network::{Builder, Editor, Network};
 use crate::technology::Technology;
@@ -60,14 +60,16 @@ pub struct Rewired {
 /// The gates that replace one gate, on variables that stand for its inputs. The last one gives the output.
 pub struct Rewiring {
     pub gates: Vec<Gate>,
+    /// `None` where a group is extracted, and no wire removed.
+    pub case: Option<Case>,
     /// The one that is the old gate, changed.
     objective: usize,
     inputs: usize,
 }
 
 impl Rewiring {
-    fn new(gate: &Gate) -> Rewiring {
-        Rewiring { gates: Vec::new(), objective: 0, inputs: gate.fanin() }
+    fn new(gate: &Gate, case: Option<Case>) -> Rewiring {
+        Rewiring { gates: Vec::new(), case, objective: 0, inputs: gate.fanin() }
     }
 
     fn push(&mut self, gate: Gate) -> Signal {
@@ -93,7 +95,7 @@ impl Rewiring {
 
     /// The case must apply.
     pub fn remove(gate: &Gate, place: usize, case: Case) -> Rewiring {
-        let mut rewiring = Rewiring::new(gate);
+        let mut rewiring = Rewiring::new(gate, Some(case));
         let gate = gate.unbound();
         let target = Signal::input(place);
         let weight = gate.terms[place].weight;
@@ -138,7 +140,7 @@ impl Rewiring {
 
     /// Extracts the group of inputs that are below the threshold as a decomposition gate.
     pub fn split(gate: &Gate) -> Option<Rewiring> {
-        let mut rewiring = Rewiring::new(gate);
+        let mut rewiring = Rewiring::new(gate, None);
         let threshold = gate.threshold;
         let (alone, group): (Vec<_>, Vec<_>) = gate.unbound().inputs().partition(|&(_, weight)| weight >= threshold);
         (!alone.is_empty() && !group.is_empty()).then(|| {
@@ -151,7 +153,7 @@ impl Rewiring {
     /// Simplifies each gate, which also drops inputs that have become useless.
     pub fn simplified(mut self, simplifier: &Simplifier<'_>) -> Rewiring {
         for gate in self.gates.iter_mut() {
-            *gate = simplifier.least(gate).gate;
+            *gate = simplifier.simplified(gate).gate;
         }
         self
     }
@@ -178,8 +180,9 @@ impl Rewiring {
 }
 
 /// The network with one gate replaced. It must be tidy.
-pub fn replace(network: &Network, node: NodeId, rewiring: Rewiring, technology: &Technology) -> Result<Network> {
-    let rewiring = rewiring.simplified(&Simplifier::new(technology)?);
+pub fn replace(network: &Network, node: NodeId, rewiring: Rewiring, simplifier: &Simplifier<'_>) -> Result<Network> {
+    let technology = simplifier.technology;
+    let rewiring = rewiring.simplified(simplifier);
     if let Some((gate, limit)) = rewiring.would_break(network.gate(node), technology) {
         bail!("this would need the gate {gate}, which is outside {limit}");
     }
@@ -194,12 +197,12 @@ pub fn at_random(
     network: &Network,
     count: usize,
     seed: u64,
-    technology: &Technology,
+    simplifier: &Simplifier<'_>,
     control: &Control,
 ) -> Result<Rewired> {
+    let technology = simplifier.technology;
     let network = network.tidied_unshared(technology);
     let mut editor = Editor::new(&network);
-    let simplifier = Simplifier::new(technology)?;
     let mut random = Random::new(seed);
     let mut wires: Vec<(NodeId, Signal)> =
         network.iter().flat_map(|(node, gate)| gate.signals().map(move |signal| (node, signal))).collect();
@@ -215,7 +218,7 @@ pub fn at_random(
             break;
         }
         let case = random.pick(Rewiring::cases(&gate, place));
-        let rewiring = Rewiring::remove(&gate, place, case).simplified(&simplifier);
+        let rewiring = Rewiring::remove(&gate, place, case).simplified(simplifier);
         if rewiring.would_break(&gate, technology).is_none() {
             homes[original] = rewiring.apply(&mut editor, homes[original]);
             cases.count(case);
@@ -223,46 +226,4 @@ pub fn at_random(
         control.advance(1)?;
     }
     Ok(Rewired { network: editor.finish_with(Builder::unshared(network.inputs, technology)), cases })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::threshold::Limits;
-
-    fn shown(rewiring: &Rewiring) -> Vec<String> {
-        let letters =
-            |gate: &Gate| gate.signals().map(|signal| char::from(b'a' + signal.position() as u8)).collect::<String>();
-        rewiring.gates.iter().map(|gate| format!("{gate}{}", letters(gate))).collect()
-    }
-
-    /// Their Figure 4.
-    #[test]
-    fn a_group_becomes_a_decomposition_gate() {
-        assert_eq!(
-            shown(&Rewiring::split(&Gate::of(&[3, 2, 1, 1, 5, 5], 5)).unwrap()),
-            ["⟨3,2,1,1;5⟩abcd", "⟨5,5,5;5⟩gef"]
-        );
-    }
-
-    /// Their Figure 6, whose text gives the critical-effect vectors 11001, 10101 and 00011 but not the weights.
-    #[test]
-    fn case_1_collects_the_inputs_of_the_lost_vectors() {
-        let gate = Gate::of(&[3, 1, 1, 4, 6], 10);
-        assert_eq!(Rewiring::cases(&gate, 0), [Case::Or]);
-        let rewiring = Rewiring::remove(&gate, 0, Case::Or);
-        assert_eq!(shown(&rewiring), ["⟨1,1,4,6;10⟩bcde", "⟨1,1,6,3;10⟩bcea", "⟨1,1;1⟩fg"]);
-        let technology = Technology::new(&Limits::default()).unwrap();
-        assert_eq!(shown(&rewiring.simplified(&Simplifier::new(&technology).unwrap()))[0], "⟨1,1;2⟩de");
-    }
-
-    /// Their Figure 7.
-    #[test]
-    fn cases_2_and_3_lower_the_threshold() {
-        let gate = Gate::of(&[6, 4, 3, 1, 1], 10);
-        assert_eq!(Rewiring::cases(&gate, 0), [Case::AndAfter, Case::AndBefore]);
-        assert_eq!(shown(&Rewiring::remove(&gate, 0, Case::AndAfter)), ["⟨4,3,1,1;4⟩bcde", "⟨1,1;2⟩af"]);
-        let ands = ["⟨1,1;2⟩ab", "⟨1,1;2⟩ac", "⟨1,1;2⟩ad", "⟨1,1;2⟩ae", "⟨4,3,1,1;4⟩fghi"];
-        assert_eq!(shown(&Rewiring::remove(&gate, 0, Case::AndBefore)), ands);
-    }
 }

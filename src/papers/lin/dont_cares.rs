@@ -30,6 +30,8 @@ pub enum DontCareMethod {
     Full,
     /// The paper's own: implication and the six-input library, once over the network
     Paper,
+    /// The paper's baseline: the same, but every vector is tested
+    BruteForce,
 }
 
 pub fn minimize(
@@ -57,7 +59,7 @@ pub fn minimize(
             return Ok(network);
         }
         network = next;
-        if method == DontCareMethod::Paper {
+        if method != DontCareMethod::Full {
             return Ok(network);
         }
     }
@@ -172,14 +174,29 @@ impl Finder {
         Some(critical)
     }
 
+    fn all_that_matter(&mut self, node: NodeId) -> Examples {
+        let gate = self.editor.gate(node);
+        let function = gate.unbound().truth(gate.fanin());
+        let mut examples = Examples::default();
+        for vector in 0..1 << function.variables() {
+            if !self.is_dont_care(node, vector, true) {
+                examples[function.get(vector as usize)].push(vector);
+            }
+        }
+        examples
+    }
+
     fn cheaper_gate(&mut self, node: NodeId, technology: &Technology) -> Option<Gate> {
         let old = self.editor.gate(node).clone();
-        let max_inputs = if self.method == DontCareMethod::Paper { word::VARIABLES } else { MAX_INPUTS };
+        let max_inputs = if self.method == DontCareMethod::Full { MAX_INPUTS } else { word::VARIABLES };
         if old.is_wiring() || old.fanin() > max_inputs {
             return None;
         }
         self.focus(node);
-        let examples = Examples { off: self.boundary(node, false)?, on: self.boundary(node, true)? };
+        let examples = match self.method {
+            DontCareMethod::BruteForce => self.all_that_matter(node),
+            _ => Examples { off: self.boundary(node, false)?, on: self.boundary(node, true)? },
+        };
         let new = if old.fanin() <= word::VARIABLES {
             let [off, on] =
                 [&examples.off, &examples.on].map(|vectors| vectors.iter().fold(0, |set, vector| set | 1 << vector));

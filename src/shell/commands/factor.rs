@@ -5,13 +5,13 @@ use colored::Color;
 
 use super::functions::Named;
 use crate::base::{Result, Signal, bail};
-use crate::papers::celinski::{Covers, GateCover, Route};
-use crate::papers::gowda_vrudhula::{FactorTree, weights};
+use crate::logic::Truth;
+use crate::papers::celinski::{CoverWeights, Covers, GateCover, Route};
+use crate::papers::gowda_vrudhula::{FactorTree, WeightRule};
 use crate::shell::flags::LimitFlags;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 use crate::technology::Technology;
-use crate::threshold::Gate;
 
 const GRAY_CODE: [usize; 4] = [0, 1, 3, 2];
 const COLORS: [Color; 6] = [Color::Red, Color::Green, Color::Blue, Color::Yellow, Color::Magenta, Color::Cyan];
@@ -70,7 +70,8 @@ fn print_factor(shell: &mut Shell, PrintFactor { output }: PrintFactor) -> Resul
 }
 
 fn draw_tree(named: &Named, tree: &FactorTree, lead: &str, indent: &str, lines: &mut Vec<String>) {
-    let gate = weights::identify(tree)
+    let gate = WeightRule::Resynthesis
+        .identify(tree)
         .ok()
         .filter(|gate| !gate.is_wiring())
         .map(|gate| format!("   {}", named.gate(&gate.merged())));
@@ -89,7 +90,7 @@ fn draw_tree(named: &Named, tree: &FactorTree, lead: &str, indent: &str, lines: 
 
 fn print_kmap(shell: &mut Shell, PrintKmap { output, steps, limits }: PrintKmap) -> Result<()> {
     let technology = Technology::new(&limits.limits(shell)?)?;
-    let covers = Covers::new(&technology);
+    let covers = Covers::new(CoverWeights::Planes, &technology);
     let is_alone = output.is_some() || shell.state.design()?.roots().len() == 1;
     let mut drawn = 0;
     let advice = "a map holds 4; `tl_map -m cover` cuts a circuit into such pieces, and print_gate shows any gate";
@@ -107,8 +108,11 @@ fn print_kmap(shell: &mut Shell, PrintKmap { output, steps, limits }: PrintKmap)
         };
         let mut lines = draw_map(shell, &named, &cover);
         for (letter, gate) in ('A'..).zip(&cover.gates) {
-            lines.push(format!("{letter} = {}", named.gate(gate)));
-            let shape = if cover.is_and { gate.complement() } else { gate.clone() };
+            let shape = gate.truth(named.function.inputs.len()).complemented_if(cover.is_and);
+            lines.push(match covers.plane_gate(&shape) {
+                Some(plane) => format!("{letter} = {}{}", if cover.is_and { "" } else { "!" }, named.gate(plane)),
+                None => format!("{letter} = {}", named.gate(gate)),
+            });
             lines.extend(steps.then(|| route(&named, &shape)).into_iter().flatten());
         }
         shell.console.say(format!("{}{}", if drawn > 0 { "\n" } else { "" }, lines.join("\n")));
@@ -156,10 +160,8 @@ fn draw_map(shell: &Shell, named: &Named, cover: &GateCover) -> Vec<String> {
     lines.into_iter().map(|line| line.trim_end().into()).collect()
 }
 
-fn route(named: &Named, shape: &Gate) -> Vec<String> {
-    let Some(Route { coordinates, midpoints, weights, threshold }) =
-        Some(shape).filter(|shape| !shape.is_wiring()).and_then(Route::of)
-    else {
+fn route(named: &Named, shape: &Truth) -> Vec<String> {
+    let Some(Route { coordinates, midpoints, plane }) = Route::of(shape) else {
         return vec!["    it is wiring, and needs no plane".into()];
     };
     let named = |(&literal, number): (&Signal, usize)| format!("x{number} = {}", named.literal(literal));
@@ -169,14 +171,15 @@ fn route(named: &Named, shape: &Gate) -> Vec<String> {
             doubled.iter().map(|&twice| (twice as f64 / 2.0).to_string()).collect::<Vec<String>>().join(", ")
         )
     };
-    let plane: Vec<String> = weights.iter().zip(1..).map(|(weight, number)| format!("{weight} x{number}")).collect();
+    let terms: Vec<String> =
+        plane.weights.iter().zip(1..).map(|(weight, number)| format!("{weight} x{number}")).collect();
     vec![
         format!(
-            "    swaps and negations: {}",
+            "    moved to the origin: {}",
             coordinates.iter().zip(1..).map(named).collect::<Vec<String>>().join(", ")
         ),
         format!("    edge midpoints:      {}", midpoints.iter().map(point).collect::<Vec<String>>().join(" ")),
-        format!("    plane through them:  {} = {threshold}", plane.join(" + ")),
+        format!("    plane through them:  {} = {}", terms.join(" + "), plane.threshold),
         "    the region lies below the plane, so a gate with these weights gives its complement".into(),
     ]
 }

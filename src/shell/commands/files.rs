@@ -70,6 +70,9 @@ struct WriteSpice {
     /// Your own device model, which defines supply, cunit and the subcircuit tl_inverter
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
+    /// Size each stage's first inverter for its switching point, in place of a bias capacitor
+    #[arg(long, conflicts_with = "model")]
+    sized_inverters: bool,
 }
 
 pub fn commands() -> Vec<Command> {
@@ -221,7 +224,7 @@ fn write_opb(shell: &mut Shell, WriteOpb { file, miter, by_order }: WriteOpb) ->
     })
 }
 
-fn write_spice(shell: &mut Shell, WriteSpice { file, bench, model }: WriteSpice) -> Result<()> {
+fn write_spice(shell: &mut Shell, WriteSpice { file, bench, model, sized_inverters }: WriteSpice) -> Result<()> {
     let read_model =
         |path: PathBuf| {
             let mut source = Source::open(&path, &shell.control)?;
@@ -232,6 +235,6 @@ fn write_spice(shell: &mut Shell, WriteSpice { file, bench, model }: WriteSpice)
                 None => Ok(text),
             }
         };
-    let options = SpiceOptions { model: model.map(read_model).transpose()?, test_bench: bench };
+    let options = SpiceOptions { model: model.map(read_model).transpose()?, test_bench: bench, sized_inverters };
     write(shell, &file, |_, design| io::write_spice(design, &options))
 }

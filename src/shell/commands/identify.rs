@@ -37,7 +37,7 @@ pub fn commands() -> Vec<Command> {
 }
 
 fn run_identify(shell: &mut Shell, Identify { output, method, dont_cares, limits }: Identify) -> Result<()> {
-    if method == IdentifyMethod::Tree && dont_cares.is_some() {
+    if method != IdentifyMethod::Ilp && dont_cares.is_some() {
         bail!("the tree method takes no don't cares; use -m ilp");
     }
     let mut options = IdentifyOptions { method, dont_cares: None, limits: limits.limits(shell)? };

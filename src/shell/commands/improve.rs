@@ -2,22 +2,16 @@
 
 use clap::Args;
 
+use crate::base::Result;
 use crate::base::names::counted;
-use crate::base::{Result, Signal};
-use crate::network::Design;
 use crate::passes::{
-    self, CombineOptions, DeMorganOptions, DontCareMethod, DontCareOptions, Heuristic, ResubOptions, SimplifyOptions,
+    self, CombineOptions, DeMorganOptions, DontCareMethod, DontCareOptions, Heuristic, ResubOptions, Simplification,
+    SimplifyMethod, SimplifyOptions, SimplifyStep,
 };
 use crate::shell::flags::{LimitFlags, RegionFlag, count, non_negative};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 use crate::technology::Objective;
-use crate::threshold::reduce::{Step, paper_steps};
-use crate::threshold::{Gate, Margin};
-
-/// Large weights can take a million decrements, and checking one on a wide gate is slow.
-const STEPS_SHOWN: usize = 24;
-const STEPS_UP_TO_INPUTS: usize = 16;
 
 #[derive(Args)]
 struct Combine {
@@ -30,7 +24,9 @@ struct Combine {
 
 #[derive(Args)]
 struct Simplify {
-    /// Show the paper's divisor and decrement steps for each gate that changes
+    #[arg(short = 'm', default_value = "least")]
+    method: SimplifyMethod,
+    /// Show each gate that changes and, with -m paper, its first 24 steps
     #[arg(short = 'v')]
     verbose: bool,
     #[command(flatten)]
@@ -91,8 +87,8 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "tl_simplify",
             Group::Improve,
-            "Give every gate its least weights (Kuo, Wang and Huang)",
-            "read benchmarks/neuron.th; tl_simplify -v",
+            "Give every gate its least weights, or those of Kuo, Wang and Huang's method",
+            "read benchmarks/neuron.th; tl_simplify -m paper -v",
             simplify,
         ),
         Command::new(
@@ -162,42 +158,35 @@ fn resubstitute(shell: &mut Shell, flags: Resub) -> Result<()> {
     shell.conclude_within(result, report.violations)
 }
 
-fn simplify(shell: &mut Shell, Simplify { verbose, limits }: Simplify) -> Result<()> {
-    let before = shell.state.design()?;
-    let options = SimplifyOptions { limits: limits.limits(shell)?, control: shell.control.clone() };
-    let (after, simplified) = passes::simplify(&before, &options)?;
-    if verbose {
-        let new: rustc_hash::FxHashMap<&str, &Gate> =
-            after.mapped()?.iter().map(|(node, gate)| (after.node_name(node), gate)).collect();
-        for (node, old) in before.mapped()?.iter() {
-            shell.control.check()?;
-            if let Some(new) = new.get(before.node_name(node)).filter(|new| new.unbound() != old.unbound()) {
-                let follows_paper = options.limits.margin == Margin::default() && old.fanin() <= STEPS_UP_TO_INPUTS;
-                let steps = if follows_paper { steps(&before, old) } else { String::new() };
-                shell.console.say(format!("{} = {old}{steps}\n  result: {new}", before.node_name(node)));
-            }
+fn simplify(shell: &mut Shell, Simplify { method, verbose, limits }: Simplify) -> Result<()> {
+    let options =
+        SimplifyOptions { method, explains: verbose, limits: limits.limits(shell)?, control: shell.control.clone() };
+    let (result, report) = passes::simplify(&shell.state.design()?, &options)?;
+    for Simplification { name, inputs, old, new, steps } in &report.gates {
+        shell.console.say(format!("{name} = {old}"));
+        for step in steps {
+            shell.console.say(format!("  {}", describe(step, inputs)));
         }
+        shell.console.say(format!("  result: {new}"));
     }
-    shell.conclude_within(after, simplified.violations)?;
-    if simplified.inexact > 0 {
-        shell
-            .console
-            .say(format!("{} left inexact: too wide to prove the weights least", counted(simplified.inexact, "gate")));
+    shell.conclude_within(result, report.violations)?;
+    if report.inexact > 0 {
+        let cause = match method {
+            SimplifyMethod::Least => "too wide to prove the weights least",
+            SimplifyMethod::Paper => "too large to try every decrement",
+        };
+        shell.console.say(format!("{} left inexact: {cause}", counted(report.inexact, "gate")));
     }
     Ok(())
 }
 
-fn steps(design: &Design, gate: &Gate) -> String {
-    let names = |signals: &[Signal]| {
-        signals.iter().map(|&signal| design.signal_name(signal)).collect::<Vec<String>>().join(", ")
-    };
-    let line = |step: &Step| match step {
-        Step::Divide(divisor, gate) => format!("\n  divide by {divisor}: {gate}"),
-        Step::Decrement(inputs, gate, true) => format!("\n  decrement {}: {gate}", names(inputs)),
-        Step::Decrement(inputs, gate, false) => {
-            format!("\n  decrement {}: {gate} is refused, being another function", names(inputs))
+fn describe(step: &SimplifyStep, inputs: &[String]) -> String {
+    match step {
+        SimplifyStep::Divide { divisor, gate } => format!("divide by {divisor}: {gate}"),
+        SimplifyStep::Decrement { places, gate, is_valid } => {
+            let names: Vec<&str> = places.iter().map(|&place| inputs[place].as_str()).collect();
+            let verdict = if *is_valid { "" } else { " is refused, being another function" };
+            format!("decrement {}: {gate}{verdict}", names.join(", "))
         }
-    };
-    let steps = paper_steps(gate, STEPS_SHOWN);
-    steps.iter().map(line).collect::<String>() + if steps.len() >= STEPS_SHOWN { "\n  and so on" } else { "" }
+    }
 }

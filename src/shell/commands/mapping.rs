@@ -27,6 +27,9 @@ struct Map {
     /// What cut mapping makes small [default: gates]
     #[arg(short = 'O')]
     objective: Option<Objective>,
+    /// Leave a threshold network as it is
+    #[arg(long)]
+    if_boolean: bool,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -66,10 +69,14 @@ fn set_limits(shell: &mut Shell, SetLimits { reset, limits }: SetLimits) -> Resu
     Ok(())
 }
 
-fn map(shell: &mut Shell, Map { method, objective, limits }: Map) -> Result<()> {
+fn map(shell: &mut Shell, Map { method, objective, if_boolean, limits }: Map) -> Result<()> {
     let design = shell.state.design()?;
     if objective.is_some() && method != MapMethod::Cut {
         bail!("only -m cut has an objective");
+    }
+    if if_boolean && design.network().is_some() {
+        shell.console.say("the network is mapped already");
+        return Ok(());
     }
     let objective = objective.unwrap_or_default();
     let options = MapOptions { method, objective, limits: limits.limits(shell)?, control: shell.control.clone() };

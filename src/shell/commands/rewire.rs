@@ -3,12 +3,14 @@
 use clap::Args;
 
 use super::look::definition;
+use crate::base::Result;
 use crate::base::names::counted;
-use crate::base::{Result, bail};
-use crate::passes::{self, Case, CaseCounts, ChangedGate, RewireOptions};
+use crate::network::Design;
+use crate::passes::{self, Case, CaseCounts, ChangedGate, Rewire as Target, RewireMethod, RewireOptions, RewireReport};
 use crate::shell::flags::{LimitFlags, count};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
+use crate::technology::Objective;
 
 #[derive(Args)]
 struct Rewire {
@@ -27,7 +29,15 @@ struct Rewire {
     /// Remove N random wires, by the paper's rules
     #[arg(long, value_name = "N", value_parser = count)]
     random: Option<usize>,
-    #[arg(long, value_name = "S", default_value_t = 1, requires = "random")]
+    /// Search for rewirings that make this smaller [default: gates]
+    #[arg(short = 'O', conflicts_with_all = ["gate", "split", "random"])]
+    objective: Option<Objective>,
+    #[arg(short = 'm', default_value = "best")]
+    method: RewireMethod,
+    /// Print the seconds of rewiring and of simplification
+    #[arg(long)]
+    times: bool,
+    #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
     #[command(flatten)]
     limits: LimitFlags,
@@ -37,53 +47,70 @@ pub fn commands() -> Vec<Command> {
     vec![Command::new(
         "tl_rewire",
         Group::Improve,
-        "Remove wires and rectify the function (Kuo, Wang and Huang)\nWith limits alone, as in -K 5, it rewires every gate that is outside them.",
+        "Remove wires and rectify the function (Kuo, Wang and Huang)\nWith limits alone, as in -K 5, it rewires every gate that is outside them. With nothing named, it searches for rewirings that pay.",
         "read_expr \"f = a*(b + c*(d + e))\"; tl_synth; tl_rewire f a --case 3; tl_rewire -K 2",
         run,
     )]
 }
 
-fn run(shell: &mut Shell, Rewire { gate, input, case, split, random, seed, limits }: Rewire) -> Result<()> {
-    let design = shell.state.design()?;
-    let target = match (gate.zip(input), split, random) {
-        (Some((gate, input)), ..) => passes::Rewire::Wire { gate, input, case },
-        (_, Some(gate), _) => passes::Rewire::Split(gate),
-        (_, _, Some(count)) => passes::Rewire::Random(count),
-        _ if limits == LimitFlags::default() => {
-            bail!("say what to rewire: GATE INPUT, --split GATE, --random N, or a limit such as -K 5")
-        }
-        _ => passes::Rewire::ToLimits,
+fn run(shell: &mut Shell, flags: Rewire) -> Result<()> {
+    let has_limits = flags.limits != LimitFlags::default();
+    let targets = match (flags.gate.zip(flags.input), flags.split, flags.random, flags.objective) {
+        (Some((gate, input)), ..) => vec![Target::Wire { gate, input, case: flags.case }],
+        (_, Some(gate), ..) => vec![Target::Split(gate)],
+        (_, _, Some(count), _) => vec![Target::Random(count)],
+        (.., Some(objective)) if has_limits => vec![Target::ToLimits, Target::Improve(objective)],
+        _ if has_limits => vec![Target::ToLimits],
+        (.., objective) => vec![Target::Improve(objective.unwrap_or_default())],
     };
-    let options = RewireOptions { target, seed, limits: limits.limits(shell)?, control: shell.control.clone() };
-    let (result, report) = passes::rewire(&design, &options)?;
-    let CaseCounts { or, and_after, and_before, .. } = report.cases;
-    match &options.target {
-        passes::Rewire::Wire { gate, input, .. } => {
-            let case = or + 2 * and_after + 3 * and_before;
-            shell.console.say(format!("removed the wire from {input} to {gate} (case {case})"));
-        }
-        passes::Rewire::Split(gate) => shell.console.say(format!("extracted a group of {gate}")),
-        passes::Rewire::Random(wanted) => {
-            let wires = counted(report.cases.total(), "wire");
-            shell
-                .console
-                .say(format!("rewired {wires}: {or} by case 1, {and_after} by case 2, {and_before} by case 3"));
-            if report.cases.total() < *wanted {
-                shell.console.warn(
-                    "no other original wire of a gate with three or more inputs can be rewired within the limits",
-                );
-            }
-        }
-        passes::Rewire::ToLimits => {}
+    let mut options = RewireOptions {
+        target: Target::default(),
+        method: flags.method,
+        is_timed: flags.times,
+        seed: flags.seed,
+        limits: flags.limits.limits(shell)?,
+        control: shell.control.clone(),
+    };
+    let mut design = shell.state.design()?;
+    let mut violations = None;
+    for target in targets {
+        options.target = target;
+        let (result, report) = passes::rewire(&design, &options)?;
+        tell(shell, &options.target, &result, &report)?;
+        design = result;
+        violations = report.violations;
     }
-    for &ChangedGate { node, is_added, .. } in &report.changed {
-        let text = definition(&result, node, result.mapped()?.gate(node));
+    shell.conclude_within(design, violations)
+}
+
+fn tell(shell: &mut Shell, target: &Target, result: &Design, report: &RewireReport) -> Result<()> {
+    let CaseCounts { or, and_after, and_before } = report.cases;
+    let wires = counted(report.cases.total(), "wire");
+    let counts = format!("rewired {wires}: {or} by case 1, {and_after} by case 2, {and_before} by case 3");
+    shell.console.say(match target {
+        Target::Wire { gate, input, .. } => {
+            format!("removed the wire from {input} to {gate} (case {})", or + 2 * and_after + 3 * and_before)
+        }
+        Target::Split(gate) => format!("extracted a group of {gate}"),
+        _ if report.split_gates > 0 => format!("{counts}; split {}", counted(report.split_gates, "gate")),
+        _ => counts,
+    });
+    for &ChangedGate { node, is_added } in &report.changed {
+        let text = definition(result, node, result.mapped()?.gate(node));
         shell.console.say(format!("  {} {text}", if is_added { "added  " } else { "changed" }));
     }
-    if let passes::Rewire::Wire { gate, .. } | passes::Rewire::Split(gate) = &options.target
-        && report.is_undone
-    {
-        shell.console.warn(format!("rectifying gives {gate} again, so the wire is back"));
+    if let Some(times) = report.times {
+        let [rewiring, simplification] = [times.rewiring, times.simplification].map(|time| time.as_secs_f64());
+        shell.console.say(format!("time rewiring {rewiring:.4} s, simplification {simplification:.4} s"));
     }
-    shell.conclude_within(result, report.violations)
+    match target {
+        Target::Random(wanted) if report.cases.total() < *wanted => shell
+            .console
+            .warn("no other original wire of a gate with three or more inputs can be rewired within the limits"),
+        Target::Wire { gate, .. } | Target::Split(gate) if report.is_undone => {
+            shell.console.warn(format!("rectifying gives {gate} again, so the wire is back"));
+        }
+        _ => {}
+    }
+    Ok(())
 }

@@ -13,7 +13,7 @@ use crate::shell::flags::non_negative;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell, json};
 
-pub const KEYS: [&str; 13] = [
+pub const KEYS: [&str; 14] = [
     "inputs",
     "outputs",
     "latches",
@@ -27,7 +27,9 @@ pub const KEYS: [&str; 13] = [
     "max_fanin",
     "max_sow",
     "max_weight",
+    GATES_WITH_OUTPUT_INVERTERS,
 ];
+const GATES_WITH_OUTPUT_INVERTERS: &str = "gates_with_output_inverters";
 
 /// Distributions with more values than this are shown in ranges.
 const HISTOGRAM_ROWS: i64 = 20;
@@ -115,6 +117,7 @@ fn figures(design: &Design) -> IndexMap<&'static str, u128> {
                 ("max_fanin", own.max_fanin as u128),
                 ("max_sow", own.max_sow as u128),
                 ("max_weight", own.max_weight as u128),
+                (GATES_WITH_OUTPUT_INVERTERS, (own.gates + own.output_inverters) as u128),
             ]);
         }
     }
@@ -141,7 +144,7 @@ pub fn change(before: &Design, after: &Design) -> String {
 
 fn print_stats(shell: &mut Shell, PrintStats { json, area, histogram, types }: PrintStats) -> Result<()> {
     let design = shell.state.design()?;
-    let figures = figures(&design);
+    let mut figures = figures(&design);
     let area = match area {
         Some(AreaModel { fixed, unit }) => {
             let own = design.mapped()?.figures();
@@ -153,6 +156,9 @@ fn print_stats(shell: &mut Shell, PrintStats { json, area, histogram, types }: P
         let kind = if design.network().is_some() { "threshold" } else { "aig" };
         shell.console.say(json::line(&Stats { name: design.name(), kind, figures: &figures, area }));
         return Ok(());
+    }
+    if figures.get(GATES_WITH_OUTPUT_INVERTERS) == figures.get("gates") {
+        figures.shift_remove(GATES_WITH_OUTPUT_INVERTERS);
     }
     let label = |key: &str| key.replace("_x_", " × ").replace("sow", "SOW").replace('_', " ");
     let mut entries: Vec<String> = figures.iter().map(|(key, value)| format!("{} {value}", label(key))).collect();

@@ -126,7 +126,7 @@ fn described(step: &SynthStep) -> String {
         .to_owned(),
         SynthStage::Round { number, is_remapped, is_combined } => {
             let before = if is_remapped { "tl_map -m cut; " } else { "" };
-            let after = if is_combined { "; tl_combine -h bab" } else { "" };
+            let after = if is_combined { "; tl_combine -h upward" } else { "" };
             format!("round {number}: {before}tl_resub{after}")
         }
         SynthStage::Polish { counts_inverters } => {

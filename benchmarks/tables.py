@@ -1,0 +1,249 @@
+#!/usr/bin/env python3
+"""Print a paper's tables for a folder of circuits, ours beside the paper's.
+
+It runs the paper's script from `scripts/`, which proves each result. A cell holds our figure and, in brackets, the
+published one. Where some circuits are published, the last line is over those alone. Beside a paper, gates include the
+output inverters that no weights absorb.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import sys
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import mean
+
+from run import CIRCUIT, PAPER_GATES, Row, default_program, find_circuits, measure, print_table
+
+HERE = Path(__file__).resolve().parent
+HEURISTICS = ["nonstop", "lp", "bab", "ddab"]
+RATIOS = ["2", "1.6", "1.2", "0.8", "0.4"]
+PAPERS_DONT_CARES = "the paper's don't cares"
+DEFAULT_REWIRINGS = "100"
+
+# One circuit's rows, by the step of the script.
+Steps = dict[str, Row]
+Figure = Callable[[Steps], float | None]
+
+
+@dataclass
+class Column:
+    title: str
+    figure: Figure
+    # The column of the published table, if there is one.
+    published: str = ""
+    decimals: int = 0
+    is_averaged: bool = False
+
+
+@dataclass
+class Table:
+    title: str
+    published: str
+    columns: list[Column]
+
+
+def read_published(name: str) -> dict[str, dict[str, str]]:
+    if not name:
+        return {}
+    with (HERE / "published" / f"{name}.tsv").open(encoding="utf-8", newline="") as lines:
+        return {line["circuit"]: line for line in csv.DictReader(lines, delimiter="\t")}
+
+
+def of(step: str, key: str) -> Figure:
+    return lambda steps: float(steps[step].get(key, 0))
+
+
+def quotient(above: Figure, below: Figure) -> Figure:
+    def figure(steps: Steps) -> float | None:
+        divisor = below(steps)
+        return (above(steps) or 0) / divisor if divisor else None
+
+    return figure
+
+
+def size(title: str, step: str, prefix: str | None) -> list[Column]:
+    """Gates and levels. `prefix` starts the names of the published columns."""
+    return [
+        Column(title, of(step, PAPER_GATES), "" if prefix is None else f"{prefix}gates"),
+        Column("levels", of(step, "levels"), "" if prefix is None else f"{prefix}levels"),
+    ]
+
+
+def zhang_cotofana() -> list[Table]:
+    def at(sow: int) -> list[Column]:
+        theirs = [size(name, f"SOW {sow} {name}", f"{name}_") for name in ["direct", *HEURISTICS]]
+        ours = [size(name, f"SOW {sow} {name}", None) for name in ["upward", "downward"]]
+        return [column for pair in theirs + ours for column in pair]
+
+    def best_saving(sow: int, key: str) -> Column:
+        def figure(steps: Steps) -> float | None:
+            best = min(float(steps[f"SOW {sow} {name}"][key]) for name in HEURISTICS)
+            direct = float(steps[f"SOW {sow} direct"][key])
+            return 100 * (1 - best / direct) if direct else None
+
+        return Column(f"% {'levels' if key == 'levels' else 'gates'} saved", figure, decimals=1, is_averaged=True)
+
+    def narrow(key: str) -> Figure:
+        def figure(steps: Steps) -> float | None:
+            rows = [steps[f"SOW {sow} {name}"] for sow in (12, 100) for name in HEURISTICS]
+            eligible = [row for row in rows if float(row["max_fanin"]) <= 6]
+            best = min(eligible, key=lambda row: float(row[PAPER_GATES]) * float(row["levels"]), default=None)
+            return float(best[key]) if best else None
+
+        return figure
+
+    third = [Column("gates", narrow(PAPER_GATES), "gates"), Column("levels", narrow("levels"), "levels")]
+    third += [Column("gates beside TELS", narrow(PAPER_GATES), "tels_gates")]
+    savings = {sow: [best_saving(sow, PAPER_GATES), best_saving(sow, "levels")] for sow in (12, 100)}
+    return [
+        Table("Table I: SOW 12; the paper saves 35.1% and 40.6%", "zhang_cotofana_1", at(12) + savings[12]),
+        Table("Table II: SOW 100; the paper saves 46.1% and 49.3%", "", at(100) + savings[100]),
+        Table("Table III: the best gates × levels among results of fanin 6 or less", "zhang_cotofana_3", third),
+    ]
+
+
+def kuo_wang_huang() -> list[Table]:
+    first = [
+        Column("gates", of("fanin 6", "gates"), "gates"),
+        Column("wires", of("fanin 6", "wires"), "wires"),
+        Column("rewirings", of("random wires", "rewirings"), "rewirings"),
+        Column("rewiring s", of("random wires", "rewiring_seconds"), "rewiring_seconds", 3),
+        Column("simplification s", of("random wires", "simplification_seconds"), "simplification_seconds", 3),
+    ]
+    second = [
+        Column("rewirings", of("fanin 5", "rewirings"), "narrowing_rewirings"),
+        Column("gates", of("fanin 5", "gates")),
+        Column("s", of("fanin 5", "seconds"), "narrowing_seconds", 3),
+        Column("resynthesis gates", of("fanin 5, mapped again", "gates")),
+        Column("s", of("fanin 5, mapped again", "seconds"), "resynthesis_seconds", 3),
+        Column("our way's gates", of("fanin 5, our way", "gates")),
+        Column("s", of("fanin 5, our way", "seconds"), decimals=3),
+    ]
+    return [
+        Table("Table I: random rewiring", "kuo_wang_huang", first),
+        Table("Table II: from fanin 6 to 5", "kuo_wang_huang", second),
+    ]
+
+
+def lin() -> list[Table]:
+    def saving(title: str, step: str, prefix: str) -> list[Column]:
+        def saved(steps: Steps) -> float | None:
+            share = quotient(of(step, "cost"), of("start", "cost"))(steps)
+            return None if share is None else 100 * (1 - share)
+
+        return [
+            Column(f"{title} %", saved, f"{prefix}_saved", 2, is_averaged=True),
+            Column("inverters", of(step, "inverters"), f"{prefix}_inverters", is_averaged=True),
+        ]
+
+    critical = of(PAPERS_DONT_CARES, "seconds")
+    brute = of("brute force", "seconds")
+    second = [Column("critical vectors s", critical, decimals=3), Column("brute force s", brute, decimals=3)]
+    second += [Column("speedup", quotient(brute, critical), decimals=2, is_averaged=True)]
+    third = [Column(key, of("start", key), key, is_averaged=True) for key in ("cost", "inverters")]
+    third += saving("don't cares", PAPERS_DONT_CARES, "dont_cares") + saving("De Morgan", "least cost", "demorgan")
+    fourth = [column for ratio in RATIOS for column in saving(f"-r {ratio}", f"ratio {ratio}", f"ratio_{ratio}")]
+    ours = saving("don't cares", "all don't cares", "dont_cares") + saving("De Morgan", "all, least cost", "demorgan")
+    ours += saving("-r 2", "all, ratio 2", "ratio_2") + [Column("s", of("all don't cares", "seconds"), decimals=3)]
+    return [
+        Table("Table II: the time to find don't cares; the paper's mean speedup is 2.78", "", second),
+        Table("Table III: cost saved", "lin", third),
+        Table("Table IV: cost saved, with inverters bought back", "lin", fourth),
+        Table("The same after our own tl_dc_min", "lin", ours),
+    ]
+
+
+def gowda_vrudhula() -> list[Table]:
+    theirs = size("no limit", "no limit", "") + size("fanin 6 beside TELS", "fanin 6", "tels_")
+    ours = size("-m factor", "no limit, our way", None) + size("at fanin 6", "fanin 6, our way", None)
+    return [Table("Table I", "gowda_vrudhula", theirs + ours)]
+
+
+def celinski() -> list[Table]:
+    columns = [Column(key, of("", key)) for key in ("gates", "levels", "cost", "max_sow")]
+    return [Table("Covers; the paper has one example, and no table", "", columns)]
+
+
+PAPERS = {paper.__name__: paper for paper in (zhang_cotofana, kuo_wang_huang, lin, gowda_vrudhula, celinski)}
+
+
+@dataclass
+class Cell:
+    ours: float | None
+    theirs: float | None
+
+    def text(self, decimals: int) -> str:
+        ours = "-" if self.ours is None else f"{self.ours:.{decimals}f}"
+        return ours if self.theirs is None else f"{ours} ({self.theirs:.{min(decimals, 2)}f})"
+
+
+def summary(column: Column, cells: list[Cell]) -> Cell:
+    """Both sides leave out a circuit on which we have no figure."""
+    combine = mean if column.is_averaged else sum
+    ours = [cell.ours for cell in cells if cell.ours is not None]
+    theirs = [cell.theirs for cell in cells if cell.ours is not None and cell.theirs is not None]
+    return Cell(combine(ours) if ours else None, combine(theirs) if theirs else None)
+
+
+def show(table: Table, results: dict[str, Steps]) -> None:
+    published = read_published(table.published)
+
+    def cell(circuit: str, column: Column) -> Cell:
+        theirs = published.get(circuit, {}).get(column.published)
+        return Cell(column.figure(results[circuit]), float(theirs) if theirs else None)
+
+    lines = [["circuit", *(column.title for column in table.columns)]]
+    for circuit in results:
+        lines.append([circuit, *(cell(circuit, column).text(column.decimals) for column in table.columns)])
+    counted = [circuit for circuit in results if circuit in published] or list(results)
+    totals = [summary(column, [cell(circuit, column) for circuit in counted]) for column in table.columns]
+    texts = [total.text(column.decimals) for total, column in zip(totals, table.columns, strict=True)]
+    lines.append([f"{len(counted)} circuits", *texts])
+    averaged = dict.fromkeys(column.title for column in table.columns if column.is_averaged)
+    print(table.title)
+    print_table(lines)
+    print(f"The last line has sums{', but means for: ' if averaged else ''}{', '.join(averaged)}\n")
+
+
+def run_script(circuit: Path, options: argparse.Namespace) -> list[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        published = read_published("kuo_wang_huang").get(CIRCUIT.sub("", circuit.name), {})
+        arguments = {
+            "kuo_wang_huang": [published.get("rewirings", DEFAULT_REWIRINGS)],
+            "celinski": [str(Path(scratch, "cover.sp"))],
+        }
+        script = HERE.parent / "scripts" / f"{options.paper}.tls"
+        own = {"script": str(script), "argument": arguments.get(options.paper, []), "threads": "1", "yardstick": None}
+        return measure(circuit, argparse.Namespace(**vars(options), **own))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("paper", choices=PAPERS)
+    parser.add_argument("circuits", nargs="+", type=Path, help="files, or folders of them")
+    parser.add_argument("-p", "--processes", type=int, default=1, help="default: 1, which disturbs no timing")
+    parser.add_argument("--timeout", type=float, default=3600, help="seconds for one circuit; default: 3600")
+    parser.add_argument("--tlsyn", default=default_program())
+    options = parser.parse_args()
+    if options.processes < 1:
+        parser.error("--processes must be 1 or more")
+    with ThreadPoolExecutor(options.processes) as pool:
+        runs = list(pool.map(lambda circuit: run_script(circuit, options), find_circuits(options.circuits)))
+    failures = [rows[-1] for rows in runs if "error" in rows[-1]]
+    whole = [rows for rows in runs if "error" not in rows[-1]]
+    results = {str(rows[0]["circuit"]): {str(row["step"]): row for row in rows} for rows in whole}
+    for table in PAPERS[options.paper]() if results else []:
+        show(table, results)
+    for failure in failures:
+        print(f"{failure['circuit']}: {failure['error']}", file=sys.stderr)
+    return int(bool(failures))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
