@@ -118,7 +118,7 @@ pub fn read_as(path: &Path, format: Option<Format>, top: Option<&str>, control: 
         _ => return Err(source.whole(phrases::UNKNOWN_READ_FORMAT)),
     };
     if design.ports.names().next().is_none() {
-        return Err(source.without_circuit());
+        return Err(source.whole(format!("{} has no inputs, outputs or latches", design.name())));
     }
     Ok(Loaded { design, warnings: source.into_warnings() })
 }

@@ -151,7 +151,7 @@ fn the_harness_goes_on_past_a_circuit_that_fails() {
 #[ignore = "needs python3"]
 fn each_papers_tables_are_printed_with_the_published_figures() {
     let workspace = Workspace::new();
-    workspace.write("some/cm85a.blif", workspace.read("benchmarks/adder4.blif"));
+    workspace.write("some/cm82a.blif", workspace.read("benchmarks/adder4.blif"));
     workspace.write("some/i2c.blif", workspace.read("benchmarks/adder4.blif"));
     workspace.write("some/alu4.blif", workspace.read("benchmarks/alu4.blif"));
     let tables = |paper: &str, circuits: &str| {

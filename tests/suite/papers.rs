@@ -104,7 +104,7 @@ fn rewiring_keeps_the_name_counts_its_wires_and_can_search() {
     assert_shows(&after("tl_rewire p d --case 3; print_gate p"), &["p = ⟨1,1,2;3⟩(n1, n2, n3)\n  figures"]);
     assert_shows(&after("tl_rewire -m paper -K 3 --times"), &["rewired ", "time rewiring ", "simplification "]);
     after("tl_rewire; assert gates == 2");
-    after("tl_simplify; tl_rewire -O cost; assert cost < 21");
+    after("tl_rewire; tl_rewire -O cost; assert cost == 12");
 }
 
 /// The figure's network, as far as the text describes it.
