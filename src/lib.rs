@@ -26,10 +26,12 @@
 #![cfg_attr(not(feature = "shell"), allow(dead_code, unused_imports))]
 
 mod aig;
+mod analog;
 mod base;
 mod device;
 mod engine;
 mod io;
+mod legal;
 mod logic;
 mod map;
 mod network;
@@ -43,11 +45,16 @@ mod threshold;
 mod trail;
 mod verify;
 
+pub use analog::{WeakGate, Yield, YieldOptions, estimate_yield};
 pub use base::{Control, Error, NodeId, Result, Signal};
-pub use device::{WeakGate, Yield, YieldOptions, estimate_yield};
+pub use device::Device;
 pub use engine::SynthOptions;
 pub use io::expression::{from_equations, from_truth_table};
-pub use io::{Certificate, Certified, Loaded, certify, read, read_library, write};
+pub use io::{CellFormat, write_cells};
+pub use io::{
+    Certificate, Certified, Loaded, LoadedDevice, certify, read, read_device, read_library, read_mapped, write,
+};
+pub use legal::NetlistFigures;
 pub use network::{Design, Figures, Function, Gates, View, Violations};
 pub use passes::{Edit, identify};
 #[cfg(feature = "shell")]

@@ -40,6 +40,16 @@ impl<'a> Choices<'a> {
         Choices { inputs: aig.inputs, alternatives, roots: aig.roots.clone(), source: aig, places }
     }
 
+    /// For each node, its readers in the first structure, and at least 1.
+    pub fn reader_estimates(&self) -> Vec<f32> {
+        let mut readers = vec![0f32; self.alternatives.len()];
+        let first_alternatives = self.alternatives.iter().filter_map(|alternatives| alternatives.first());
+        for signal in first_alternatives.flat_map(|alternative| alternative.fanins).chain(self.roots.iter().copied()) {
+            readers[signal.node()] += 1.0;
+        }
+        readers.into_iter().map(|readers| readers.max(1.0)).collect()
+    }
+
     /// Joins graphs with the same inputs and the same functions at their roots.
     pub fn of(versions: &[&'a Aig], control: &Control) -> Result<Choices<'a>> {
         let mut builder = AigBuilder::new(versions[0].inputs);

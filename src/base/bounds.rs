@@ -25,3 +25,5 @@ pub const NESTED_COMMANDS: usize = 1_000_000;
 /// The steps that one design remembers for its proof, and the memory that they take. The oldest go first.
 pub const TRAIL_STEPS: usize = 1000;
 pub const TRAIL_BYTES: usize = 256 << 20;
+/// Cells in a technology.
+pub const CELLS: usize = 20_000;

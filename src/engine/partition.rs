@@ -27,7 +27,7 @@ pub struct Region {
     pub network: Network,
     pub schedule: Option<Schedule>,
     /// Its place in the whole network.
-    excerpt: Excerpt,
+    pub excerpt: Excerpt,
 }
 
 /// Regions of at most `max_nodes` inputs and gates, unless one gate alone is more. The network must be tidy.
@@ -83,6 +83,11 @@ fn share_slack(network: &Network, max_levels: u32, is_boundary: &[bool], random:
 
 /// The whole network again, from its regions' new networks.
 pub fn join(network: &Network, regions: Vec<Region>, technology: &Technology) -> Network {
+    splice(network, regions).tidied(technology)
+}
+
+/// As [`join`], but with the regions' gates just as they are, one region after another.
+pub fn splice(network: &Network, regions: Vec<Region>) -> Network {
     let mut joined = Network::new(network.inputs);
     let mut images = network.identity();
     let mut parts = Vec::new();
@@ -96,7 +101,7 @@ pub fn join(network: &Network, regions: Vec<Region>, technology: &Technology) ->
     }
     joined.roots = network.roots_through(&images);
     joined.trail = network.trail_on(Hint::Parts(parts));
-    joined.tidied(technology)
+    joined
 }
 
 /// A gate that is ready. The greatest is taken first.

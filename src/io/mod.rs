@@ -12,10 +12,12 @@ mod library;
 mod naming;
 mod netlist;
 mod opb;
+mod parts;
 mod picture;
 mod pla;
 mod source;
 mod spice;
+mod technology;
 mod th;
 mod verilog;
 
@@ -25,12 +27,14 @@ pub use certificate::{Certificate, Certified, certify};
 pub use file::save;
 pub use library::read_library;
 pub use opb::write_miter;
-pub use picture::{Picture, plot};
+pub use picture::{Picture, Plot, Point};
 pub use source::{Source, decode, excerpt};
 pub use spice::{SpiceOptions, write as write_spice};
+pub use technology::{BUILT_IN, LoadedDevice, read_device, write_toml};
 pub use th::write_for_threabc;
 
-use crate::base::{Control, Result, bail, phrases};
+use crate::base::{Control, Error, Result, bail, phrases};
+use crate::device::Device;
 use crate::network::Design;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,11 +68,40 @@ const EXTENSIONS: [(&str, Format); 14] = [
     ("gv", Format::Dot),
 ];
 
+/// In lower case, and before any `.gz`.
+fn extension(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    Some(name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1.to_owned())
+}
+
+/// A way to hand on a device's netlist or its cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CellFormat {
+    /// One instance for each cell, and a module for each kind of cell.
+    Verilog,
+    /// The instances alone, for a tool that also gets the Liberty.
+    VerilogWithoutModels,
+    /// The cells, with constant delays.
+    Liberty,
+    /// The cells.
+    Genlib,
+}
+
+impl CellFormat {
+    /// Of a file of cells alone.
+    pub(crate) fn of(path: &Path) -> Option<CellFormat> {
+        match extension(path)?.as_str() {
+            "lib" | "liberty" => Some(CellFormat::Liberty),
+            "genlib" => Some(CellFormat::Genlib),
+            _ => None,
+        }
+    }
+}
+
 impl Format {
-    /// By the extension, in any letter case, before any `.gz`.
     pub fn of(path: &Path) -> Option<Format> {
-        let name = path.file_name()?.to_string_lossy().to_lowercase();
-        let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
+        let extension = extension(path)?;
         EXTENSIONS.iter().find(|entry| entry.0 == extension).map(|entry| entry.1)
     }
 }
@@ -93,7 +126,38 @@ pub struct Rendered {
 /// Reads a circuit. The extension gives the format: `.blif`, `.aig`, `.aag`, `.pla`, `.bench`, `.v` or `.th`, each
 /// with or without `.gz`.
 pub fn read(path: impl AsRef<Path>) -> Result<Loaded> {
-    read_as(path.as_ref(), None, None, &Control::default())
+    read_as(path.as_ref(), &ReadOptions::default())
+}
+
+/// As [`read`], and Verilog or BLIF may have instances of the device's cells.
+pub fn read_mapped(path: impl AsRef<Path>, device: &Device) -> Result<Loaded> {
+    read_as(path.as_ref(), &ReadOptions { device: Some(device.clone()), ..ReadOptions::default() })
+}
+
+/// Writes a legal netlist or the cells that it may use, as [`write()`] does.
+pub fn write_cells(
+    design: &Design,
+    device: &Device,
+    format: CellFormat,
+    path: impl AsRef<Path>,
+) -> Result<Vec<String>> {
+    let rendered = render_cells(Some(design), device, format)?;
+    save(path.as_ref(), &rendered.bytes)?;
+    Ok(rendered.warnings)
+}
+
+/// The cells of a formula are those that the design uses. Listed ones need no design.
+pub fn render_cells(design: Option<&Design>, device: &Device, format: CellFormat) -> Result<Rendered> {
+    let required = || design.ok_or_else(|| Error::Refused(format!("{}there is no network", phrases::NOT_LEGAL)));
+    let cells = || match device.description().formula {
+        Some(_) => Ok::<_, Error>(technology::CellNetlist::of(required()?, device)?.0),
+        None => Ok(technology::CellNetlist::of_device(device)),
+    };
+    match format {
+        CellFormat::Liberty => technology::write_liberty(&cells()?, device),
+        CellFormat::Genlib => technology::write_genlib(&cells()?, device),
+        _ => verilog::write_cells(required()?, device, format == CellFormat::Verilog),
+    }
 }
 
 /// Writes a circuit, and returns warnings about what the format could not hold. The extension gives the format, such
@@ -105,10 +169,21 @@ pub fn write(design: &Design, path: impl AsRef<Path>) -> Result<Vec<String>> {
     Ok(rendered.warnings)
 }
 
-/// `top` names the model or module to read, where a file has several.
-pub fn read_as(path: &Path, format: Option<Format>, top: Option<&str>, control: &Control) -> Result<Loaded> {
-    let mut source = Source::open(path, control)?;
-    let design = match format.or(Format::of(path)) {
+#[derive(Default)]
+pub struct ReadOptions {
+    /// In place of the extension's.
+    pub format: Option<Format>,
+    /// The model or module to read, where a file has several.
+    pub top: Option<String>,
+    pub device: Option<Device>,
+    pub control: Control,
+}
+
+pub fn read_as(path: &Path, options: &ReadOptions) -> Result<Loaded> {
+    let mut source = Source::open(path, &options.control)?;
+    source.device = options.device.clone();
+    let top = options.top.as_deref();
+    let design = match options.format.or(Format::of(path)) {
         Some(Format::Aiger | Format::AsciiAiger) => aiger::read(&mut source)?,
         Some(Format::Blif) => blif::read(&mut source, top)?,
         Some(Format::Pla) => pla::read(&mut source)?,
@@ -140,7 +215,7 @@ pub fn render(design: &Design, format: Format, control: &Control) -> Result<Rend
         Format::Opb => opb::write(design),
         Format::Spice => spice::write(design, &SpiceOptions::default()),
         Format::Dot => {
-            Ok(Rendered { bytes: Picture::of(design, None, None)?.dot().into_bytes(), warnings: Vec::new() })
+            Ok(Rendered { bytes: Picture::of(design, None, None, None)?.dot().into_bytes(), warnings: Vec::new() })
         }
         Format::Pla | Format::Bench => bail!("this format is only read"),
     }

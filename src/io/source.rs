@@ -5,6 +5,7 @@ use std::path::Path;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
 use crate::base::{Control, Error, Result};
+use crate::device::Device;
 
 const MAX_WARNINGS: usize = 20;
 /// Tells the detector to expect Latin-1 where a few accents leave it in doubt.
@@ -18,6 +19,8 @@ pub struct Source {
     bytes: Vec<u8>,
     warnings: Vec<String>,
     pub control: Control,
+    /// The library whose cells a mapped file may use.
+    pub device: Option<Device>,
 }
 
 impl Source {
@@ -31,12 +34,20 @@ impl Source {
             bytes: super::file::load(path)?,
             warnings: Vec::new(),
             control: control.clone(),
+            device: None,
         })
     }
 
     /// For what is typed rather than read.
     pub fn typed() -> Source {
-        Source { name: None, stem: String::new(), bytes: Vec::new(), warnings: Vec::new(), control: Control::default() }
+        Source {
+            name: None,
+            stem: String::new(),
+            bytes: Vec::new(),
+            warnings: Vec::new(),
+            control: Control::default(),
+            device: None,
+        }
     }
 
     pub fn take_bytes(&mut self) -> Vec<u8> {

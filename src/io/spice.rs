@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::naming::on_one_line;
 use super::{Rendered, push_line};
+use crate::analog::Stage;
 use crate::base::names::Namer;
 use crate::base::{NodeId, Random, Result, Signal};
-use crate::device::Stage;
 use crate::network::Design;
 
 /// The test bench tries every vector up to this many inputs, and else this many random ones.

@@ -34,7 +34,7 @@ pub trait Matcher {
 pub struct Shape {
     pub network: Network,
     pub area: f32,
-    /// Gates between each leaf and the output.
+    /// From each leaf to the output, in levels or in a device's ticks.
     pub delays: [u32; word::VARIABLES],
 }
 
@@ -50,6 +50,7 @@ pub struct Matches {
     by_function: FxHashMap<u64, Option<u32>>,
     all: Vec<Match>,
     ranges: Vec<Range<u32>>,
+    counts_ticks: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +62,11 @@ struct Candidate {
 }
 
 impl Matches {
+    /// Cuts are ranked by the device's delays, in place of levels.
+    pub fn timed_by_device() -> Matches {
+        Matches { counts_ticks: true, ..Matches::default() }
+    }
+
     pub fn of(&self, node: NodeId) -> &[Match] {
         &self.all[self.ranges[node].start as usize..self.ranges[node].end as usize]
     }
@@ -68,7 +74,14 @@ impl Matches {
     #[inline]
     pub fn arrival(&self, found: &Match, arrivals: &[u32]) -> u32 {
         let delays = self.shapes[found.shape as usize].delays;
-        found.cut.leaves().iter().zip(delays).map(|(leaf, delay)| arrivals[leaf.index()] + delay).max().unwrap_or(0)
+        found
+            .cut
+            .leaves()
+            .iter()
+            .zip(delays)
+            .map(|(leaf, delay)| arrivals[leaf.index()].saturating_add(delay))
+            .max()
+            .unwrap_or(0)
     }
 
     fn shape(&mut self, cut: &Cut, matcher: &impl Matcher) -> Option<u32> {
@@ -78,10 +91,15 @@ impl Matches {
         }
         *self.by_function.entry(cut.function).or_insert_with(|| {
             let network = matcher.network(cut.function, leaves)?;
-            let depth = network.depth();
-            let deadlines = network.deadlines(depth);
+            let mut to_output = vec![0; network.node_count()];
+            for (node, gate) in network.iter().rev() {
+                let delay = if self.counts_ticks { matcher.prices().technology.ticks(gate) } else { 1 };
+                for fanin in gate.nodes() {
+                    to_output[fanin] = u32::max(to_output[fanin], to_output[node] + delay);
+                }
+            }
             let area = network.gates.iter().map(|gate| matcher.prices().mapped_area(gate)).sum();
-            let delays = std::array::from_fn(|leaf| if leaf < leaves { depth - deadlines[leaf + 1] } else { 0 });
+            let delays = std::array::from_fn(|leaf| if leaf < leaves { to_output[leaf + 1] } else { 0 });
             self.shapes.push(Shape { network, area, delays });
             Some(self.shapes.len() as u32 - 1)
         })

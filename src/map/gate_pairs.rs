@@ -6,7 +6,7 @@ use super::cuts::Matcher;
 use crate::base::Signal;
 use crate::logic::{Truth, npn, ones, word};
 use crate::network::Network;
-use crate::technology::{Objective, Prices};
+use crate::technology::Prices;
 use crate::threshold::Gate;
 
 /// The weights that the upper of two gates may put on the function's own inputs.
@@ -26,7 +26,7 @@ impl<'a> GatePairs<'a> {
     pub fn new(prices: Prices<'a>) -> GatePairs<'a> {
         let mut lower = prices.technology.four_input_gates();
         lower.retain(|tabled| !tabled.gate.is_wiring());
-        lower.sort_by_key(|tabled| prices.technology.area(&tabled.gate, Objective::Cost));
+        lower.sort_by_key(|tabled| prices.technology.area(&tabled.gate, prices.fine_objective()));
         let lower_tables = lower.iter().map(|tabled| tabled.table).collect();
         let lower_gates = lower.into_iter().map(|tabled| tabled.gate).collect();
         GatePairs { prices, lower_gates, lower_tables, pairs: vec![OnceLock::new(); npn::CLASSES] }
@@ -56,7 +56,7 @@ impl<'a> GatePairs<'a> {
             let lower = &self.lower_gates[chunk * CHUNK + self.lower_tables[chunk * CHUNK..].iter().position(fits)?];
             let upper = Gate::of(&[&weights[..], &[high - low + 1]].concat(), high + 1);
             let Some(upper) = self.prices.technology.refit(&upper) else { continue };
-            let cost = self.prices.technology.prices(Objective::Cost).total_area([lower, &upper]);
+            let cost = self.prices.technology.prices(self.prices.fine_objective()).total_area([lower, &upper]);
             if best.as_ref().is_none_or(|&(least, _)| cost < least) {
                 best = Some((cost, [lower.clone(), upper]));
             }

@@ -2,8 +2,11 @@
 
 mod cuts;
 mod gate_pairs;
+mod phased;
 mod select;
+mod variants;
 
 pub use cuts::Matcher;
 pub use gate_pairs::GatePairs;
+pub use phased::in_both_phases;
 pub use select::by_cuts;

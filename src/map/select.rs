@@ -48,18 +48,7 @@ pub fn by_cuts(
     control: &Control,
 ) -> Result<Network> {
     let count = choices.alternatives.len();
-    let mut readers = vec![0f32; count];
-    let first_alternatives = choices
-        .alternatives
-        .iter()
-        .filter_map(|alternatives| alternatives.first())
-        .flat_map(|alternative| alternative.fanins);
-    for signal in first_alternatives.chain(choices.roots.iter().copied()) {
-        readers[signal.node()] += 1.0;
-    }
-    for readers in readers.iter_mut() {
-        *readers = readers.max(1.0);
-    }
+    let readers = choices.reader_estimates();
     let zeros = vec![0u32; count];
     let flows = vec![0f32; count];
     let mut selection = Selection {

@@ -17,18 +17,36 @@ pub struct Builder<'a> {
     technology: &'a Technology,
     /// Gates that are already there, or have been split, in the form whose first input is not complemented.
     known: FxHashMap<Gate, Signal>,
-    share: bool,
+    sharing: Sharing,
+}
+
+/// Which gates become one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sharing {
+    None,
+    Equal,
+    EqualAndTwins,
 }
 
 impl<'a> Builder<'a> {
     /// A builder that makes one gate of equal ones.
     pub fn new(inputs: usize, technology: &'a Technology) -> Builder<'a> {
-        Builder { network: Network::new(inputs), technology, known: FxHashMap::default(), share: true }
+        Builder {
+            network: Network::new(inputs),
+            technology,
+            known: FxHashMap::default(),
+            sharing: Sharing::EqualAndTwins,
+        }
     }
 
     /// A builder that leaves equal gates apart.
     pub fn unshared(inputs: usize, technology: &'a Technology) -> Builder<'a> {
-        Builder { share: false, ..Builder::new(inputs, technology) }
+        Builder { sharing: Sharing::None, ..Builder::new(inputs, technology) }
+    }
+
+    /// A builder that makes one gate of equal ones, but leaves a gate and its De Morgan twin apart.
+    pub fn keeping_twins(inputs: usize, technology: &'a Technology) -> Builder<'a> {
+        Builder { sharing: Sharing::Equal, ..Builder::new(inputs, technology) }
     }
 
     /// Adds a gate. Its weights stay as they are unless its inputs are constant or repeat.
@@ -100,14 +118,14 @@ impl<'a> Builder<'a> {
     }
 
     fn key(&self, gate: &Gate) -> (Gate, bool) {
-        let complemented = gate.signals().min().is_some_and(Signal::is_complemented);
+        let complemented = self.sharing != Sharing::Equal && gate.signals().min().is_some_and(Signal::is_complemented);
         let mut key = if complemented { self.technology.complement(gate) } else { gate.clone() };
         key.terms.sort_unstable();
         (key, complemented)
     }
 
     fn intern(&mut self, gate: Gate, name: Name) -> Signal {
-        if !self.share {
+        if self.sharing == Sharing::None {
             return self.network.push(gate, name);
         }
         let (key, complemented) = self.key(&gate);
@@ -128,14 +146,30 @@ impl<'a> Builder<'a> {
     pub fn finish_with_twins(self, old_roots: &[Signal], images: &[Option<Signal>]) -> (Network, Twins) {
         let roots: Vec<Signal> = old_roots.iter().filter_map(|root| root.through_some(images)).collect();
         debug_assert_eq!(roots.len(), old_roots.len(), "every root has an image");
+        self.finish_on(roots, images)
+    }
+
+    fn finish_on(self, roots: Vec<Signal>, images: &[Option<Signal>]) -> (Network, Twins) {
         let (network, places) = Network { roots, ..self.network }.pruned_with_twins();
         (network, images.iter().map(|&image| image?.through_some(&places)).collect())
     }
 
     /// The mapping of `aig`. `image` gives what became of a node, and must know the roots.
     pub fn finish_after_aig(self, aig: &Aig, image: impl Fn(NodeId) -> Option<Signal>) -> Network {
+        let roots = aig.roots().iter().filter_map(|root| Some(image(root.node())? ^ root.is_complemented())).collect();
+        self.finish_after_aig_with_roots(aig, roots, image)
+    }
+
+    /// As [`Builder::finish_after_aig`], where a node can have been built more than once.
+    pub fn finish_after_aig_with_roots(
+        self,
+        aig: &Aig,
+        roots: Vec<Signal>,
+        image: impl Fn(NodeId) -> Option<Signal>,
+    ) -> Network {
+        debug_assert_eq!(roots.len(), aig.roots().len(), "every root has an image");
         let images: Twins = (0..aig.node_count()).map(NodeId::new).map(image).collect();
-        let (network, twins) = self.finish_with_twins(aig.roots(), &images);
+        let (network, twins) = self.finish_on(roots, &images);
         Network { trail: aig.trail_on(Hint::Twins(twins)), ..network }
     }
 
@@ -147,9 +181,15 @@ impl<'a> Builder<'a> {
     }
 
     /// The tidy form of a network on this builder's inputs.
-    pub fn rebuild(mut self, network: &Network) -> Network {
-        let images = network.copy_onto(&network.input_signals(), |gate, name| self.add(gate, name));
-        self.finish_after(network, &images)
+    pub fn rebuild(self, network: &Network) -> Network {
+        self.rebuild_with_twins(network).0
+    }
+
+    /// As [`Builder::rebuild`], with what became of each node.
+    pub fn rebuild_with_twins(mut self, old: &Network) -> (Network, Twins) {
+        let images = old.copy_onto(&old.input_signals(), |gate, name| self.add(gate, name));
+        let (network, twins) = self.finish_with_twins(&old.roots, &images.into_iter().map(Some).collect::<Twins>());
+        (Network { trail: old.trail_to(&network, twins.clone()), ..network }, twins)
     }
 }
 

@@ -77,6 +77,10 @@ impl Editor {
         self.nodes.len()
     }
 
+    pub fn input_count(&self) -> usize {
+        self.inputs
+    }
+
     pub fn roots(&self) -> &[Signal] {
         &self.roots
     }
@@ -234,7 +238,12 @@ impl Editor {
         self.finish_with(builder)
     }
 
-    pub fn finish_with(self, mut builder: Builder<'_>) -> Network {
+    pub fn finish_with(self, builder: Builder<'_>) -> Network {
+        self.finish_with_twins(builder).0
+    }
+
+    /// The network, and what became of each node.
+    pub fn finish_with_twins(self, mut builder: Builder<'_>) -> (Network, Twins) {
         debug_assert!(self.has_true_readers(), "the readers mirror the gates' inputs");
         debug_assert!(!self.has_cycle(), "no gate depends on itself");
         let mut images = Signal::identity(self.nodes.len());
@@ -245,6 +254,7 @@ impl Editor {
             live_images[node] = Some(images[node]);
         }
         let (network, twins) = builder.finish_with_twins(&self.roots, &live_images);
-        Network { trail: self.trail.then(self.start, Hint::Edits { edits: self.edits, twins }), ..network }
+        let hint = Hint::Edits { edits: self.edits, twins: twins.clone() };
+        (Network { trail: self.trail.then(self.start, hint), ..network }, twins)
     }
 }

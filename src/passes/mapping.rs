@@ -3,7 +3,8 @@
 use super::{Report, finish};
 use crate::aig::{self, Aig, Choices, Recipe};
 use crate::base::{Control, Result};
-use crate::map::{GatePairs, by_cuts};
+use crate::legal::Rules;
+use crate::map::{GatePairs, by_cuts, in_both_phases};
 use crate::network::{Design, Network};
 use crate::papers::celinski::{CoverWeights, Covers};
 use crate::papers::gowda_vrudhula::{Cutting, decompose};
@@ -48,6 +49,7 @@ pub struct MapOptions {
 /// Maps a network of either kind afresh.
 pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
     let technology = Technology::new(&options.limits)?;
+    technology.check_objective(options.objective)?;
     let control = &options.control;
     let aig = design.aig(control)?;
     let network = match options.method {
@@ -58,11 +60,18 @@ pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
         MapMethod::Cover => Covers::new(CoverWeights::Planes, &technology).map(&aig, control)?,
         MapMethod::LeastCover => Covers::new(CoverWeights::Least, &technology).map(&aig, control)?,
     };
-    Ok(finish(design, network.without_root_inverters(options.limits.margin), &technology))
+    let has_chosen_phases = options.method == MapMethod::Cut && options.objective.is_of_netlist();
+    let network = if has_chosen_phases { network } else { network.without_root_inverters(options.limits.margin) };
+    Ok(finish(design, network, &technology))
 }
 
 fn by_cuts_of_two_structures(aig: &Aig, prices: Prices<'_>, control: &Control) -> Result<Network> {
-    let is_timed = prices.objective == Objective::Depth;
+    let is_timed = prices.objective.is_timed();
     let other = aig::run(aig, if is_timed { Recipe::SHALLOW } else { Recipe::OTHER }, is_timed, control)?;
-    by_cuts(&Choices::of(&[aig, &other], control)?, &GatePairs::new(prices), is_timed.then_some(0), control)
+    let choices = Choices::of(&[aig, &other], control)?;
+    let pairs = GatePairs::new(prices);
+    match prices.technology.device().filter(|_| prices.objective.is_of_netlist()) {
+        Some(device) => in_both_phases(&choices, &pairs, &Rules::of(device), is_timed.then_some(0.0), control),
+        None => by_cuts(&choices, &pairs, is_timed.then_some(0), control),
+    }
 }

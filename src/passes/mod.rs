@@ -21,6 +21,7 @@ mod boolean;
 mod edit;
 mod identify;
 mod improve;
+mod legalize;
 mod mapping;
 mod rewire;
 mod simplify;
@@ -32,6 +33,7 @@ pub use identify::{Identification, IdentifyMethod, IdentifyOptions, identify};
 pub use improve::{
     CombineOptions, DeMorganOptions, DontCareOptions, Heuristic, combine, demorgan, minimize_dont_cares,
 };
+pub use legalize::{LegalizeOptions, LegalizeReport, legalize};
 pub use mapping::{MapMethod, MapOptions, map};
 pub use rewire::{CaseCounts, ChangedGate, Rewire, RewireMethod, RewireOptions, RewireReport, RewireTimes, rewire};
 pub use simplify::{Simplification, SimplifyOptions, SimplifyReport, simplify};

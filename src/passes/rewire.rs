@@ -138,6 +138,9 @@ pub fn rewire(design: &Design, options: &RewireOptions) -> Result<(Design, Rewir
             design.with_network(narrowed.network, &technology)
         }
         Rewire::Improve(objective) => {
+            if objective.is_of_netlist() {
+                bail!("the search makes gates, depth or cost smaller, and no figure of a netlist");
+            }
             let rewired = search(network, *objective, &simplifier, control)?;
             report.cases = rewired.cases;
             design.with_network(rewired.network, &technology)

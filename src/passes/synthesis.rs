@@ -11,7 +11,7 @@ use crate::threshold::Limits;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ResubOptions {
-    /// What to make small. [`Objective::Depth`] means gates, and keeps the depth.
+    /// What to make small. [`Objective::Depth`] means gates, and keeps the depth. For a device only the gates' own area counts.
     pub objective: Objective,
     /// The depth never grows past this, or past what it is if that is more.
     pub max_levels: Option<u32>,
@@ -59,7 +59,8 @@ pub fn resubstitute(design: &Design, options: &ResubOptions) -> Result<(Design, 
     let &ResubOptions { objective, max_levels, rounds, sweeps, region_nodes, seed, .. } = options;
     engine::check_region_nodes(region_nodes)?;
     let technology = Technology::new(&options.limits)?;
-    let max_levels = if objective == Objective::Depth { Some(0) } else { max_levels };
+    technology.check_objective(objective)?;
+    let max_levels = if objective.is_timed() { Some(0) } else { max_levels };
     let plan = Resub { objective, max_levels, max_fanin: usize::MAX, rounds, sweeps, region_nodes, seed };
     let (network, moves) = engine::resub(design.mapped()?, plan, &technology, &options.control)?;
     let (result, Report { violations }) = finish(design, network, &technology);

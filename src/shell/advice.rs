@@ -3,7 +3,11 @@
 use crate::base::{Error, phrases};
 use crate::threshold::Limit;
 
-const ADVICE: [(&str, &str); 6] = [
+const ADVICE: [(&str, &str); 10] = [
+    (phrases::NEEDS_DEVICE, "; give one with --tech"),
+    (phrases::LACKS_GATE, "; tl_synth finds gates that it has"),
+    (phrases::NOT_LEGAL, "; tl_legalize or tl_synth makes one"),
+    (phrases::UNKNOWN_CELL, "; `read --tech FILE` takes a library"),
     (phrases::IS_BOOLEAN, "; run tl_map or tl_synth first"),
     (phrases::PORTS_DIFFER, " (--by-order matches ports by position)"),
     (phrases::UNKNOWN_READ_FORMAT, "; name the format, as in read_blif"),
@@ -35,6 +39,7 @@ pub fn with_flag(limit: Limit) -> String {
         Limit::Weight => "-W",
         Limit::Margin => "--margin",
         Limit::Library => "--library",
+        Limit::Device => "--tech",
     };
     format!("{limit} ({flag})")
 }

@@ -138,6 +138,7 @@ impl Shell {
             self.console.say(command.explanation());
             return Ok(());
         }
+        self.device_in_force = self.state.limits.device.clone();
         let runs_others = ["source", "time"].contains(&name);
         match command.parse(arguments).and_then(|matches| (command.action)(self, &matches)).map_err(advice::on_error) {
             Err(Error::Refused(cause)) if !runs_others => bail!("{name}: {cause}"),

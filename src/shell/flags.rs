@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::Shell;
 use crate::base::{Result, bail, bounds};
+use crate::device::Device;
 use crate::io::read_library;
 use crate::passes::ResubOptions;
 use crate::technology::Preset;
@@ -32,6 +33,23 @@ pub struct LimitFlags {
     /// The limits of a kind of device
     #[arg(long)]
     pub preset: Option<Preset>,
+    /// A technology: aqfp, current-mode, neuron-mos, rtd, or a .toml, .genlib or .lib file; it sets -K 0; `none` lifts it
+    #[arg(long, value_name = "NAME|FILE")]
+    pub tech: Option<PathBuf>,
+}
+
+/// For a command that makes no gates.
+#[derive(Args)]
+pub struct TechFlag {
+    /// A technology in place of the standing one, or `none`
+    #[arg(long, value_name = "NAME|FILE")]
+    tech: Option<PathBuf>,
+}
+
+impl TechFlag {
+    pub fn device(&self, shell: &mut Shell) -> Result<Option<Device>> {
+        shell.device_or(self.tech.as_deref())
+    }
 }
 
 /// The size of the regions that resubstitution works on.
@@ -55,7 +73,7 @@ fn weight(text: &str) -> Result<i64, String> {
         .ok_or_else(|| format!("it must be a whole number from 0 to {}", bounds::WEIGHT))
 }
 
-fn margin(text: &str) -> Result<Margin, String> {
+pub fn margin(text: &str) -> Result<Margin, String> {
     let sides =
         text.split_once(',').and_then(|(on, off)| Some(Margin::new(on.trim().parse().ok()?, off.trim().parse().ok()?)));
     sides.ok_or_else(|| "it must be two whole numbers, as in 1,2".into())
@@ -70,8 +88,13 @@ pub fn non_negative(text: &str) -> Result<f64, String> {
 
 impl LimitFlags {
     /// The shell's standing limits, as these flags change them.
-    pub fn limits(&self, shell: &Shell) -> Result<Limits> {
+    pub fn limits(&self, shell: &mut Shell) -> Result<Limits> {
         let mut limits = shell.state.limits.clone();
+        if let Some(name) = &self.tech {
+            limits.device = shell.device_or(Some(name))?;
+            limits.max_fanin = if limits.device.is_some() { 0 } else { limits.max_fanin };
+        }
+        shell.device_in_force = limits.device.clone();
         if let Some(preset) = self.preset {
             self.refuse_contradiction(preset)?;
             if let Some(previous) = shell.state.preset {

@@ -26,6 +26,7 @@ use state::{Current, State};
 use table::Command;
 
 use crate::base::{Control, Result};
+use crate::device::Device;
 use crate::network::Design;
 
 /// The command shell, for running scripts from a program.
@@ -44,6 +45,8 @@ pub struct Shell {
     ends_at_error: bool,
     /// A network that is to be saved under this name once the failed command has been taken back.
     rescued: Option<(String, Current)>,
+    /// The technology that the running command works under.
+    device_in_force: Option<Device>,
     quitting: bool,
     last_timed: Instant,
 }
@@ -62,6 +65,7 @@ impl Shell {
             interactive: false,
             ends_at_error: false,
             rescued: None,
+            device_in_force: None,
             quitting: false,
             last_timed: Instant::now(),
         }

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::base::{Result, bail};
+use crate::device::Device;
 use crate::network::Design;
 use crate::technology::Preset;
 use crate::threshold::Limits;
@@ -18,6 +19,8 @@ pub struct Current {
     pub reference: Design,
     /// It comes from a search whose proof did not end, and `verify` has not made up for that.
     pub is_unproven: bool,
+    /// The technology of the pass that made it.
+    pub device: Option<Device>,
 }
 
 #[derive(Clone, Default)]
@@ -57,7 +60,7 @@ impl State {
     }
 
     pub fn start_from(&mut self, design: Design) {
-        self.replace(Current { reference: design.clone(), design, is_unproven: false });
+        self.replace(Current { reference: design.clone(), design, is_unproven: false, device: None });
     }
 
     pub fn undo(&mut self) -> Result<()> {

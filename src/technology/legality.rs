@@ -7,15 +7,16 @@ use crate::threshold::{Gate, Limit};
 impl Technology {
     /// No allowed gate has more inputs than this.
     pub fn max_fanin(&self) -> usize {
-        let by_weight = (self.limits.max_sow / self.limits.margin.gap()) as usize;
+        let Some(limits) = &self.free_limits else { return self.forms.max_fanin() };
+        let by_weight = (limits.max_sow / limits.margin.gap()) as usize;
         let by_cells = self.cells.as_ref().map_or(0, Cells::max_fanin);
-        let set_bounds = [self.limits.max_fanin, by_weight, by_cells].into_iter().filter(|&bound| bound > 0);
-        set_bounds.min().unwrap_or(bounds::FANIN)
+        let set_bounds = [limits.max_fanin, by_weight, by_cells].into_iter().filter(|&bound| bound > 0);
+        set_bounds.min().unwrap_or(bounds::FANIN).max(self.forms.max_fanin())
     }
 
     /// Whether only listed cells are allowed, so that a part of an allowed gate need not be one.
     pub(crate) fn has_library(&self) -> bool {
-        self.cells.is_some()
+        self.cells.is_some() || self.free_limits.is_none()
     }
 
     /// The first limit that the gate breaks as it stands. Wiring and constants break none.
@@ -24,12 +25,14 @@ impl Technology {
             return None;
         }
         let is_unlisted = || self.cells.as_ref().is_some_and(|cells| !cells.lists(gate));
-        self.limits.broken_by(gate).next().or_else(|| is_unlisted().then_some(Limit::Library))
+        let is_lacking = || self.device().is_some() && self.device_price(gate).is_none();
+        let broken = self.limits.broken_by(gate).next().or_else(|| is_unlisted().then_some(Limit::Library));
+        broken.or_else(|| is_lacking().then_some(Limit::Device))
     }
 
     /// Whether the gate, or its twin, is within the limits.
     pub fn allows(&self, gate: &Gate) -> bool {
-        self.broken_by(gate).is_none() || (self.has_library() && self.broken_by(&self.complement(gate)).is_none())
+        self.broken_by(gate).is_none() || (self.cells.is_some() && self.broken_by(&self.complement(gate)).is_none())
     }
 
     /// A limit that `new` breaks and `old` kept.
@@ -45,7 +48,7 @@ impl Technology {
 
     /// Whether the gate is allowed only as the twin of a library cell.
     pub(crate) fn is_twin(&self, gate: &Gate) -> bool {
-        self.has_library() && self.broken_by(gate).is_some() && self.allows(gate)
+        self.cells.is_some() && self.broken_by(gate).is_some() && self.allows(gate)
     }
 
     /// The gate's De Morgan twin, which gives the complement from complemented inputs and keeps the margin.

@@ -2,34 +2,44 @@
 
 mod cache;
 mod cells;
+mod forms;
 mod identify;
 mod legality;
 mod preset;
 mod prices;
 mod search;
 mod solvers;
+mod ways;
 
 use std::fmt;
 
 use cache::Cache;
 pub(crate) use cells::Cells;
+use forms::Forms;
 pub(crate) use identify::identify;
 pub use identify::{Identity, Repeated};
 pub use preset::Preset;
 pub use prices::Objective;
 pub(crate) use prices::{Prices, cost_as_written};
 pub(crate) use search::Tabled;
+pub(crate) use ways::{Pin, Way, Ways};
 
 use crate::base::{Result, bail, bounds};
+use crate::device::Price;
 use crate::threshold::{Gate, Limits};
 
 /// The gates that some [`Limits`] allow, with their prices.
 ///
-/// Inverters are free, so the De Morgan twin of a library cell counts as allowed, at the cell's price. It is turned into
+/// In a network an inverter is only a mark on an edge, so the De Morgan twin of a library cell counts as allowed, at the cell's price. It is turned into
 /// the cell when a pass finishes. A technology remembers the functions that it has solved, so keep one for a whole pass.
 pub struct Technology {
     limits: Limits,
+    /// What bounds a gate whose weights are free to choose. `None` if a device has only its cells.
+    free_limits: Option<Limits>,
     cells: Option<Cells>,
+    forms: Forms,
+    /// The price of a device's two-input gate, which other prices are measured against. Neither part is 0.
+    unit: Price,
     cache: Cache,
 }
 
@@ -47,11 +57,26 @@ impl Technology {
             bail!("a limit on weights cannot be negative; 0 means no limit");
         }
         let cells = limits.library.as_ref().map(|cells| Cells::new(cells, limits)).transpose()?;
-        let technology = Technology { limits: limits.clone(), cells, cache: Cache::default() };
-        if technology.cheapest(&Gate::of(&[1, 1], 2).truth(2)).is_none() {
+        let allows = |gate: &Gate| {
+            limits.broken_by(gate).next().is_none() && cells.as_ref().is_none_or(|cells| cells.lists(gate))
+        };
+        let forms = limits.device.as_ref().map(|device| Forms::new(device, allows)).unwrap_or_default();
+        let mut technology = Technology {
+            limits: limits.clone(),
+            free_limits: limits.within_formula(),
+            cells,
+            forms,
+            unit: Price { area: 1.0, delay: 1.0 },
+            cache: Cache::default(),
+        };
+        let Some(and) = technology.cheapest(&Gate::of(&[1, 1], 2).truth(2)) else {
             let hint =
                 if limits.library.is_some() { "list a two-input AND or OR that meets them" } else { "loosen one" };
             bail!("no two-input gate meets the limits ({}); {hint}", limits.in_words());
+        };
+        if let Some(Price { area, delay }) = technology.device_price(&and) {
+            let unless_zero = |figure: f64| if figure > 0.0 { figure } else { 1.0 };
+            technology.unit = Price { area: unless_zero(area), delay: unless_zero(delay) };
         }
         Ok(technology)
     }

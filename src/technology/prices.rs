@@ -1,7 +1,9 @@
-//! Every price that a pass weighs. Wiring and inverters are free.
+//! Every price that a pass weighs for a gate. Wiring is free here; a device's inverters and buffers are priced in `legal`.
 
 use super::Technology;
-use crate::threshold::Gate;
+use crate::base::{Result, bail, phrases};
+use crate::device::Price;
+use crate::threshold::{Gate, Limits};
 
 /// Keeps the sum over a network within an `i64`.
 const MAX_AREA: i64 = 1 << 36;
@@ -10,6 +12,11 @@ const MAPPED_WIRE: f32 = 0.01;
 /// In a walk's energy a gate is about 1. Beside it: one of its wires, and one unit of cost.
 const WALKED_WIRE: f32 = 0.03;
 const WALKED_COST: f32 = 0.2;
+/// A device's prices become whole numbers, in which its two-input gate has this area and this delay.
+const UNIT_AREA: f64 = 1024.0;
+const UNIT_DELAY: f64 = 120.0;
+/// Keeps the sum along a path within a `u32`.
+const MAX_DELAY: f64 = 10_000.0;
 
 /// What synthesis makes as small as it can.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,9 +30,28 @@ pub enum Objective {
     Depth,
     /// The sum of all weights and thresholds
     Cost,
+    /// The area of a technology's netlist, with its inverters and buffers
+    Area,
+    /// The delay of that netlist, and then its area
+    Delay,
 }
 
 impl Objective {
+    /// The area under a device, and otherwise the gates.
+    pub fn default_under(limits: &Limits) -> Objective {
+        if limits.device.is_some() { Objective::Area } else { Objective::Gates }
+    }
+
+    /// Whether it is a figure of a device's netlist.
+    pub(crate) fn is_of_netlist(self) -> bool {
+        matches!(self, Objective::Area | Objective::Delay)
+    }
+
+    /// Whether the longest path comes first.
+    pub(crate) fn is_timed(self) -> bool {
+        matches!(self, Objective::Depth | Objective::Delay)
+    }
+
     /// The one of a network's figures that is its area.
     pub(crate) fn figure(self, gates: usize, cost: u128) -> u128 {
         if self == Objective::Cost { cost } else { gates as u128 }
@@ -44,7 +70,8 @@ impl Technology {
     }
 
     /// What the gate counts for under an objective: 1, or for [`Objective::Cost`] the cost of the cheaper of it and its
-    /// De Morgan twin, as far as both may be built.
+    /// De Morgan twin, as far as both may be built. For a device's area and delay it is the area, in 1024ths of that of a
+    /// two-input gate.
     pub fn area(&self, gate: &Gate, objective: Objective) -> i64 {
         match objective {
             _ if gate.is_wiring() => 0,
@@ -54,7 +81,35 @@ impl Technology {
                 let either = || gate.sow() + gate.threshold.min(gate.sow() + 1 - gate.threshold);
                 listed.unwrap_or_else(either).min(MAX_AREA)
             }
+            Objective::Area | Objective::Delay => {
+                // A gate that the device lacks will take about one gate for each input.
+                let units = self.device_price(gate).map_or(gate.fanin() as f64, |price| price.area / self.unit.area);
+                ((units * UNIT_AREA).round() as i64).min(MAX_AREA)
+            }
         }
+    }
+
+    /// What chooses among gates for one job: a device's area, or else the cost.
+    pub(crate) fn plain_price(&self, gate: &Gate) -> i64 {
+        if self.device().is_some() { self.area(gate, Objective::Area) } else { self.cost(gate) }
+    }
+
+    /// The price of a device's two-input gate. Neither part is 0.
+    pub(crate) fn unit(&self) -> Price {
+        self.unit
+    }
+
+    /// The gate's delay, as a whole number in a unit of its own.
+    pub(crate) fn ticks(&self, gate: &Gate) -> u32 {
+        let units = self.device_price(gate).map_or(1.0, |price| price.delay / self.unit.delay);
+        (units * UNIT_DELAY).round().min(MAX_DELAY) as u32
+    }
+
+    pub(crate) fn check_objective(&self, objective: Objective) -> Result<()> {
+        if objective.is_of_netlist() && self.device().is_none() {
+            bail!("{}", phrases::NEEDS_DEVICE);
+        }
+        Ok(())
     }
 
     pub(crate) fn prices(&self, objective: Objective) -> Prices<'_> {
@@ -80,7 +135,8 @@ impl Prices<'_> {
 
     /// The area, with a little for what breaks a mapper's ties.
     pub fn mapped_area(self, gate: &Gate) -> f32 {
-        self.area(gate) as f32 + MAPPED_WIRE * gate.fanin() as f32
+        let unit = if self.objective.is_of_netlist() { UNIT_AREA as f32 } else { 1.0 };
+        self.area(gate) as f32 / unit + MAPPED_WIRE * gate.fanin() as f32
     }
 
     /// The gate's share of a walk's energy.
@@ -88,8 +144,25 @@ impl Prices<'_> {
         match self.objective {
             _ if gate.is_wiring() => 0.0,
             Objective::Cost => self.area(gate) as f32 * WALKED_COST,
-            Objective::Gates | Objective::Depth => 1.0 + WALKED_WIRE * gate.fanin() as f32,
+            Objective::Gates | Objective::Depth => 1.0 + self.energy_of_wires(gate),
+            Objective::Area | Objective::Delay => {
+                self.area(gate) as f32 / UNIT_AREA as f32 + self.energy_of_wires(gate)
+            }
         }
+    }
+
+    /// Of some of a device's area.
+    pub fn energy_of_area(self, area: f64) -> f32 {
+        (area / self.technology.unit.area) as f32
+    }
+
+    pub fn energy_of_wires(self, gate: &Gate) -> f32 {
+        WALKED_WIRE * gate.fanin() as f32
+    }
+
+    /// What breaks ties among gates of one area.
+    pub fn fine_objective(self) -> Objective {
+        if self.objective.is_of_netlist() { Objective::Area } else { Objective::Cost }
     }
 
     /// The inverters that must go before a finished network gives up one unit of cost. `None` if it never does.

@@ -106,7 +106,7 @@ impl Technology {
             let gate = self.of_class(class)?;
             let members = self.cache.members(class, function, variables);
             let member = members.iter().find(|&&member| on & !member == 0 && off & member == 0)?;
-            Some((self.cost(gate), *member))
+            Some((self.plain_price(gate), *member))
         });
         // A library's cells need not cost in the order of the least weights.
         let (_, function) = if self.has_library() { fitting.min() } else { fitting.next() }?;

@@ -5,7 +5,7 @@
 
 use super::Technology;
 use crate::logic::Truth;
-use crate::threshold::{CLASSES, Diagram, Examples, Gate, Graded, boundary, ilp, least};
+use crate::threshold::{CLASSES, Diagram, Examples, Gate, Graded, Limits, boundary, ilp, least};
 
 /// The work allowed for the least weights of one wide function, in vectors looked at.
 pub const SEARCH_BUDGET: usize = 2_000_000;
@@ -19,28 +19,49 @@ impl Technology {
         let (&function, least) = CLASSES.get_index(class)?;
         match &self.cells {
             _ if least.is_wiring() => Some(least.clone()),
-            Some(cells) => cells.computing(&Truth::from_words(least.fanin(), [function])),
-            None => self.with_margin(least),
+            Some(cells) => {
+                cells.computing(&Truth::from_words(least.fanin(), [function])).filter(|cell| self.allows(cell))
+            }
+            None => self.with_free_weights(least).or_else(|| self.as_cell(least)),
         }
+    }
+
+    /// The gate with the margin, unless only a device's cell could build it.
+    fn with_free_weights(&self, gate: &Gate) -> Option<Gate> {
+        let limits = self.free_limits.as_ref()?;
+        self.with_margin(gate).filter(|gate| limits.broken_by(gate).next().is_none())
+    }
+
+    /// The function of a gate on variables, with the weights of a device's cell.
+    fn as_cell(&self, gate: &Gate) -> Option<Gate> {
+        self.forms.like(gate, |cell| self.complement(cell))
+    }
+
+    /// The limits for a solver. Weights that only show which cell has the function need none.
+    fn solver_limits(&self, inputs: usize) -> Limits {
+        self.free_limits.clone().filter(|_| inputs > self.forms.max_fanin()).unwrap_or_else(Limits::none)
     }
 
     pub(super) fn solve_regular(&self, table: &Truth) -> Option<Graded> {
         if let Some(cells) = &self.cells {
-            return cells.computing(table).map(Graded::least);
+            return cells.computing(table).filter(|cell| self.allows(cell)).map(Graded::least);
         }
         let inputs = table.variables();
-        let found = if inputs <= ilp::MAX_INPUTS {
-            Graded::least(ilp::weights(inputs, &boundary(table, true), true, &self.limits)?)
+        let mut found = if inputs <= ilp::MAX_INPUTS {
+            Graded::least(ilp::weights(inputs, &boundary(table, true), true, &self.solver_limits(inputs))?)
         } else {
             let found = least::weights(inputs, &boundary(table, false), SEARCH_BUDGET).ok()?;
             Graded { gate: self.limits.margin.widen(&found.gate)?, is_least: self.stays_least(&found) }
         };
+        if inputs <= self.forms.max_fanin() {
+            found.gate = self.with_free_weights(&found.gate).or_else(|| self.as_cell(&found.gate))?;
+        }
         (self.allows(&found.gate) && found.gate.truth(inputs) == *table).then_some(found)
     }
 
     pub(super) fn solve_examples(&self, examples: &Examples, variables: usize) -> Option<Gate> {
         if variables <= ilp::MAX_INPUTS {
-            ilp::weights(variables, examples, false, &self.limits)
+            ilp::weights(variables, examples, false, &self.solver_limits(variables))
         } else {
             least::weights(variables, examples, SEARCH_BUDGET).ok().map(|found| found.gate)
         }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{Diagram, Gate};
 use crate::base::names::counted;
+use crate::device::Device;
 
 /// How far sums stay from the threshold: every 1 has a sum of at least T + `on`, every 0 at most T − `off`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,11 +86,13 @@ pub struct Limits {
     pub margin: Margin,
     /// If given, the only gates allowed, as weights and a threshold. Inverters may go on any edge.
     pub library: Option<Vec<(Vec<i64>, i64)>>,
+    /// If given, only gates that this device can build. It also prices them, and has rules for a netlist.
+    pub device: Option<Device>,
 }
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { max_fanin: 6, max_sow: 0, max_weight: 0, margin: Margin::default(), library: None }
+        Limits { max_fanin: 6, max_sow: 0, max_weight: 0, margin: Margin::default(), library: None, device: None }
     }
 }
 
@@ -99,14 +102,32 @@ impl Limits {
         Limits { max_fanin: 0, ..Limits::default() }
     }
 
-    /// The limits other than the library that the gate breaks.
+    /// Only those of a device.
+    pub fn of_device(device: Device) -> Limits {
+        Limits { device: Some(device), ..Limits::none() }
+    }
+
+    /// These limits, narrowed to those of the device's formula. `None` for a device that only lists cells.
+    pub(crate) fn within_formula(&self) -> Option<Limits> {
+        let Some(device) = &self.device else { return Some(self.clone()) };
+        let formula = device.description().formula?;
+        let tighter = |own: i64, other: i64| if own == 0 || (0 < other && other < own) { other } else { own };
+        Some(Limits {
+            max_fanin: tighter(self.max_fanin as i64, formula.max_fanin as i64) as usize,
+            max_sow: tighter(self.max_sow, formula.max_sow),
+            max_weight: tighter(self.max_weight, formula.max_weight),
+            ..self.clone()
+        })
+    }
+
+    /// The limits other than the library and the device that the gate breaks.
     pub(crate) fn broken_by<'a>(&'a self, gate: &'a Gate) -> impl Iterator<Item = Limit> + 'a {
         let is_broken = |limit: &Limit| match limit {
             Limit::Fanin => self.max_fanin > 0 && gate.fanin() > self.max_fanin,
             Limit::Sow => self.max_sow > 0 && gate.sow() > self.max_sow,
             Limit::Weight => self.max_weight > 0 && gate.max_weight() > self.max_weight,
             Limit::Margin => !self.margin.is_kept_by(gate),
-            Limit::Library => false,
+            Limit::Library | Limit::Device => false,
         };
         [Limit::Fanin, Limit::Sow, Limit::Weight, Limit::Margin].into_iter().filter(is_broken)
     }
@@ -120,6 +141,7 @@ impl Limits {
             (self.max_weight > 0).then(|| format!("weights up to {}", self.max_weight)),
             (self.margin != Margin::default()).then(|| format!("a margin of {on},{off}")),
             self.library.as_ref().map(|cells| format!("a library of {}", counted(cells.len(), "cell"))),
+            self.device.as_ref().map(|device| format!("the technology {}", device.name())),
         ];
         parts.into_iter().flatten().collect::<Vec<String>>().join(", ")
     }
@@ -139,6 +161,8 @@ pub enum Limit {
     Margin,
     /// [`Limits::library`].
     Library,
+    /// [`Limits::device`].
+    Device,
 }
 
 impl fmt::Display for Limit {
@@ -149,6 +173,7 @@ impl fmt::Display for Limit {
             Limit::Weight => "the limit on one weight",
             Limit::Margin => "the margin",
             Limit::Library => "the library",
+            Limit::Device => "the technology",
         })
     }
 }
@@ -158,8 +183,11 @@ impl fmt::Display for Limits {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Margin { on, off } = self.margin;
         write!(out, "-K {} -S {} -W {} --margin {on},{off}", self.max_fanin, self.max_sow, self.max_weight)?;
-        match &self.library {
-            Some(cells) => write!(out, ", a library of {}", counted(cells.len(), "cell")),
+        if let Some(cells) = &self.library {
+            write!(out, ", a library of {}", counted(cells.len(), "cell"))?;
+        }
+        match &self.device {
+            Some(device) => write!(out, ", the technology {}", device.name()),
             None => Ok(()),
         }
     }

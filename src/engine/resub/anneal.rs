@@ -10,13 +10,15 @@
 use super::Resub;
 use super::bits::Nodes;
 use super::energy;
+use super::floor::Floor;
 use super::moves::{Move, Proposer};
 use super::search::Memory;
 use super::statistics::WalkStatistics;
 use super::workbench::{Proof, Workbench};
-use crate::base::{Control, NodeId, Random, Result};
+use crate::base::{Control, NodeId, Random, Result, tune};
 use crate::engine::partition::Schedule;
-use crate::network::{Checkpoint, Network};
+use crate::legal::Hint;
+use crate::network::{Builder, Checkpoint, Network};
 use crate::technology::Technology;
 
 const MAX_FANIN: usize = 24;
@@ -45,48 +47,84 @@ struct Annealer<'a> {
     statistics: WalkStatistics,
 }
 
-/// Makes `sweeps` passes over the gates, cooling as it goes. Returns the smallest network that it met, and its moves.
-pub fn anneal(
-    network: &Network,
-    schedule: Option<&Schedule>,
-    options: Resub,
-    technology: &Technology,
-    random: &mut Random,
-    control: &Control,
-) -> Result<(Network, WalkStatistics)> {
-    if network.node_count() > Nodes::CAPACITY {
-        return Ok((network.clone(), WalkStatistics::default()));
-    }
-    let bench = Workbench::new(network, schedule, technology.prices(options.objective), random);
-    let mut annealer = Annealer {
-        best_area: bench.stock.area(),
-        best: None,
-        statistics: WalkStatistics::default(),
-        bench,
-        max_fanin: options.max_fanin.min(technology.max_fanin()).min(MAX_FANIN),
-        memory: Memory::default(),
-        random,
-        temperature: 0.0,
-        debts: vec![0; Nodes::CAPACITY],
-    };
-    for sweep in 0..options.sweeps {
-        let left = (options.sweeps - 1 - sweep) as f32 / options.sweeps as f32;
-        annealer.temperature = LAST_TEMPERATURE + (FIRST_TEMPERATURE - LAST_TEMPERATURE) * left;
-        for node in annealer.bench.gates_in_order().to_vec() {
-            control.check()?;
-            annealer.debts[node] = annealer.debts[node].saturating_sub(WORK_A_VISIT);
-            annealer.evict(node);
-            annealer.shift_wires(node);
+/// The walk over one region.
+pub struct Walk<'a> {
+    pub schedule: Option<&'a Schedule>,
+    /// With one, the energy is the area of a device's netlist.
+    pub floor: Option<Floor>,
+    pub options: Resub,
+    pub technology: &'a Technology,
+}
+
+pub struct Walked {
+    pub network: Network,
+    /// If there was a floor, one for each gate.
+    pub hints: Vec<Option<Hint>>,
+    pub moves: WalkStatistics,
+}
+
+impl Walk<'_> {
+    /// Makes `sweeps` passes over the gates, cooling as it goes. With no floor it returns the smallest network that it met.
+    pub fn over(self, network: &Network, random: &mut Random, control: &Control) -> Result<Walked> {
+        let Walk { schedule, floor, options, technology } = self;
+        if network.node_count() > Nodes::CAPACITY {
+            let hints = vec![None; network.gates.len()];
+            return Ok(Walked { network: network.clone(), hints, moves: WalkStatistics::default() });
         }
-        debug_assert!(annealer.bench.stock.has_true_area(), "the area is that of the live gates");
+        let scale = if floor.is_some() { tune("HEAT", 1.0) as f32 } else { 1.0 };
+        let bench = Workbench::new(network, schedule, floor, technology.prices(options.objective), random);
+        let mut annealer = Annealer {
+            best_area: bench.stock.area(),
+            best: None,
+            statistics: WalkStatistics::default(),
+            bench,
+            max_fanin: options.max_fanin.min(technology.max_fanin()).min(MAX_FANIN),
+            memory: Memory::default(),
+            random,
+            temperature: 0.0,
+            debts: vec![0; Nodes::CAPACITY],
+        };
+        for sweep in 0..options.sweeps {
+            let left = (options.sweeps - 1 - sweep) as f32 / options.sweeps as f32;
+            annealer.temperature = LAST_TEMPERATURE + (FIRST_TEMPERATURE * scale - LAST_TEMPERATURE) * left;
+            for node in annealer.bench.gates_in_order().to_vec() {
+                control.check()?;
+                annealer.debts[node] = annealer.debts[node].saturating_sub(WORK_A_VISIT);
+                annealer.evict(node);
+                annealer.shift_wires(node);
+                annealer.bench.stir(node, annealer.temperature, annealer.random);
+            }
+            debug_assert!(annealer.bench.stock.has_true_area(), "the area is that of the live gates");
+        }
+        let Annealer { best_area, best, mut bench, statistics, .. } = annealer;
+        if let Some(checkpoint) = best
+            && best_area < bench.stock.area()
+        {
+            bench.stock.editor.restore(checkpoint);
+        }
+        Ok(finish(bench, statistics))
     }
-    let Annealer { best_area, best, mut bench, statistics, .. } = annealer;
-    if let Some(checkpoint) = best
-        && best_area < bench.stock.area()
-    {
-        bench.stock.editor.restore(checkpoint);
+}
+
+fn finish(bench: Workbench<'_>, moves: WalkStatistics) -> Walked {
+    let technology = bench.stock.prices.technology;
+    let editor = bench.stock.editor;
+    let Some(floor) = bench.floor else {
+        return Walked { network: editor.finish(technology), hints: Vec::new(), moves };
+    };
+    let order = editor.order();
+    let builder = Builder::unshared(editor.input_count(), technology);
+    let (network, twins) = editor.finish_with_twins(builder);
+    let mut hints = vec![None; network.gates.len()];
+    // A wire has the twin of the gate that it reads, which must have the last word.
+    for node in order.into_iter().rev() {
+        if let Some(twin) = twins[node].filter(|twin| network.is_gate(twin.node())) {
+            let hint = Hint::of(floor.layout.site(node));
+            hints[network.place(twin.node())] =
+                Some(Hint { is_flipped: hint.is_flipped != twin.is_complemented(), ..hint });
+        }
     }
-    Ok((bench.stock.editor.finish(technology), statistics))
+    Walked { network, hints, moves }
 }
 
 impl Annealer<'_> {
@@ -146,7 +184,7 @@ impl Annealer<'_> {
                 max_fanin: self.max_fanin,
             };
             let Some(change) = proposer.propose(next) else { return false };
-            let rise = energy::rise(&mut self.bench, &change);
+            let Some(rise) = energy::rise(&mut self.bench, &change) else { return false };
             if rise.energy > allowance {
                 return false;
             }
@@ -158,11 +196,11 @@ impl Annealer<'_> {
                 Proof::TooHard => return false,
                 Proof::Holds => {
                     let area = self.bench.stock.area();
-                    if rise.area > 0 && area <= self.best_area {
+                    if rise.siting.is_none() && rise.area > 0 && area <= self.best_area {
                         self.best_area = area;
                         self.best = Some(self.bench.stock.editor.checkpoint());
                     }
-                    self.bench.commit(change);
+                    self.bench.commit(change, rise.siting);
                     let counts = self.statistics.of(next);
                     counts.made += 1;
                     counts.saved_area += i128::from(area - self.bench.stock.area());

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::floor::Siting;
 use super::workbench::{Change, Workbench};
 use crate::base::NodeId;
 use crate::network::Editor;
@@ -18,6 +19,8 @@ const LEVELS: f32 = 0.5;
 pub struct Rise {
     pub area: i64,
     pub energy: f32,
+    /// Where the change goes on the floor, if there is one.
+    pub siting: Option<Siting>,
 }
 
 /// A reader that a node gains, or with a count of -1 loses.
@@ -40,10 +43,14 @@ fn of_reader(editor: &Editor, node: NodeId, other_readers: usize) -> f32 {
 pub fn of_input(bench: &Workbench<'_>, node: NodeId) -> f32 {
     let editor = &bench.stock.editor;
     let lateness = (editor.level(node) + 1).saturating_sub(editor.level(bench.focus.node));
-    of_reader(editor, node, editor.readers(node).len()) + LEVEL * lateness as f32
+    let on_floor = bench.floor.as_ref().map_or(0.0, |floor| floor.area_of_reading(node, bench.focus.node));
+    of_reader(editor, node, editor.readers(node).len())
+        + LEVEL * lateness as f32
+        + bench.stock.prices.energy_of_area(on_floor)
 }
 
-pub fn rise(bench: &mut Workbench<'_>, change: &Change) -> Rise {
+/// `None` if the floor has no place for the change.
+pub fn rise(bench: &mut Workbench<'_>, change: &Change) -> Option<Rise> {
     let focus = bench.focus.node;
     let added = || change.helper.iter().chain([&change.gate]);
     let freed = bench.stock.freed(focus, added().flat_map(Gate::nodes));
@@ -51,11 +58,17 @@ pub fn rise(bench: &mut Workbench<'_>, change: &Change) -> Rise {
     let prices = bench.stock.prices;
     let removed = freed.iter().chain([&focus]).map(|&dying| editor.gate(dying));
 
-    let mut rise = Rise { area: 0, energy: 0.0 };
+    let mut rise = Rise { area: 0, energy: 0.0, siting: None };
+    if let Some(floor) = &mut bench.floor {
+        let siting = floor.site(change, focus, bench.stock.spare(), &freed, prices.technology)?;
+        rise.energy = prices.energy_of_area(siting.rise);
+        rise.siting = Some(siting);
+    }
     let mut wires: SmallVec<[Wire; 24]> = SmallVec::new();
     for (gate, count) in added().map(|gate| (gate, 1)).chain(removed.map(|gate| (gate, -1))) {
         rise.area += i64::from(count) * prices.area(gate);
-        rise.energy += f32::from(count) * prices.energy(gate);
+        rise.energy +=
+            f32::from(count) * if rise.siting.is_some() { prices.energy_of_wires(gate) } else { prices.energy(gate) };
         wires.extend(gate.nodes().map(|source| Wire { source, count }));
     }
     wires.sort_unstable();
@@ -67,7 +80,7 @@ pub fn rise(bench: &mut Workbench<'_>, change: &Change) -> Rise {
         rise.energy += if after > before { between } else { -between };
     }
     rise.energy += (LEVEL * added_levels(editor, focus, change)).clamp(-LEVELS, LEVELS);
-    rise
+    Some(rise)
 }
 
 fn added_levels(editor: &Editor, focus: NodeId, change: &Change) -> f32 {

@@ -3,9 +3,11 @@
 mod anneal;
 mod bits;
 mod energy;
+mod floor;
 mod literals;
 mod moves;
 mod patterns;
+mod placed;
 mod proof;
 mod search;
 mod simulation;
@@ -16,6 +18,8 @@ mod workbench;
 
 use rayon::prelude::*;
 
+use anneal::{Walk, Walked};
+pub use placed::{Hinted, Pace, resub_placed};
 pub use statistics::{MoveCounts, WalkStatistics};
 
 use super::partition;
@@ -65,9 +69,9 @@ pub fn resub(
         control.begin("resubstituting", regions.len());
         let walk = |(job, region): (usize, &mut partition::Region)| {
             let mut random = Random::for_job(seed, job);
-            let (improved, moves) =
-                anneal::anneal(&region.network, region.schedule.as_ref(), options, technology, &mut random, control)?;
-            region.network = improved;
+            let walk = Walk { schedule: region.schedule.as_ref(), floor: None, options, technology };
+            let Walked { network, moves, .. } = walk.over(&region.network, &mut random, control)?;
+            region.network = network;
             control.advance(1).map(|()| moves)
         };
         for moves in regions.par_iter_mut().with_max_len(1).enumerate().map(walk).collect::<Result<Vec<_>>>()? {

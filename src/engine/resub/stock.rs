@@ -95,7 +95,9 @@ impl<'a> Stock<'a> {
         freed
     }
 
-    pub fn set(&mut self, node: NodeId, gate: Gate) {
+    /// Returns the gates that die.
+    pub fn set(&mut self, node: NodeId, gate: Gate) -> &[NodeId] {
+        let first_dead = self.spares.len();
         self.usable.set(node.index(), !gate.is_wiring());
         self.area += self.prices.area(&gate) - self.prices.area(self.editor.gate(node));
         for (dead, gate) in self.editor.set(node, gate) {
@@ -103,5 +105,6 @@ impl<'a> Stock<'a> {
             self.usable.set(dead.index(), false);
             self.spares.push(dead);
         }
+        &self.spares[first_dead..]
     }
 }

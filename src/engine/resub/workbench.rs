@@ -1,6 +1,7 @@
 //! A region under change. It holds one gate in focus, and keeps its parts in step as that gate is replaced.
 
 use super::bits::Nodes;
+use super::floor::{Floor, Siting};
 use super::proof::ChangeProver;
 use super::search::Target;
 use super::simulation::Simulation;
@@ -8,6 +9,7 @@ use super::stock::Stock;
 use super::timing::Timing;
 use crate::base::{NodeId, Random, Signal};
 use crate::engine::partition::Schedule;
+use crate::legal::Site;
 use crate::network::{Network, Observer};
 use crate::sat::Answer;
 use crate::technology::Prices;
@@ -33,8 +35,8 @@ pub struct Focus {
     pub node: NodeId,
     /// Where it must be 0, and where 1.
     pub target: Target,
-    /// The nodes that it may read.
-    divisors: Nodes,
+    /// The nodes that it may read, and those that a helper may.
+    divisors: [Nodes; 2],
     observer: Observer,
 }
 
@@ -43,26 +45,32 @@ pub struct Workbench<'a> {
     pub simulation: Simulation,
     pub prover: ChangeProver,
     pub focus: Focus,
+    pub floor: Option<Floor>,
     timing: Timing<'a>,
+    is_clock_current: bool,
 }
 
 impl<'a> Workbench<'a> {
     pub fn new(
         network: &Network,
         schedule: Option<&'a Schedule>,
+        floor: Option<Floor>,
         prices: Prices<'a>,
         random: &mut Random,
     ) -> Workbench<'a> {
         let mut stock = Stock::new(network, prices);
         let timing = Timing::new(&mut stock.editor, schedule);
         let target = Target { off: super::bits::Column::EMPTY, on: super::bits::Column::EMPTY };
-        let focus = Focus { node: NodeId::CONSTANT, target, divisors: Nodes::EMPTY, observer: Observer::default() };
+        let focus =
+            Focus { node: NodeId::CONSTANT, target, divisors: [Nodes::EMPTY; 2], observer: Observer::default() };
         Workbench {
             stock,
             simulation: Simulation::new(network, random),
             prover: ChangeProver::default(),
             focus,
+            floor,
             timing,
+            is_clock_current: false,
         }
     }
 
@@ -73,7 +81,7 @@ impl<'a> Workbench<'a> {
 
     /// The divisors that are early enough to be this many gates before the focus's output.
     pub fn in_time(&self, gates: u32) -> Nodes {
-        self.timing.early_enough(self.focus.divisors, self.focus.node, gates, &self.stock.editor)
+        self.timing.early_enough(self.focus.divisors[gates as usize - 1], self.focus.node, gates, &self.stock.editor)
     }
 
     pub fn focus_on(&mut self, node: NodeId) {
@@ -83,10 +91,33 @@ impl<'a> Workbench<'a> {
         }
         self.stock.editor.update_level(node);
         self.focus.node = node;
-        self.focus.divisors = self.stock.independent_of(node);
+        self.focus.divisors = [self.stock.independent_of(node); 2];
+        self.update_clock();
+        if let Some(floor) = &self.floor {
+            self.focus.divisors =
+                floor.early_enough(self.focus.divisors[0], node, self.stock.prices.technology.unit().delay);
+        }
         self.focus.observer.load(&self.stock.editor, node, WINDOW_GATES);
         self.focus.target = self.simulation.observe(&self.stock.editor, &self.focus.observer);
         self.prover.forget();
+    }
+
+    fn update_clock(&mut self) {
+        if let Some(Floor { layout, clock: Some(clock), .. }) = &mut self.floor
+            && !std::mem::replace(&mut self.is_clock_current, true)
+        {
+            clock.update(layout, self.timing.update(&mut self.stock.editor));
+        }
+    }
+
+    /// Tries another way and other stages for a gate, if there is a floor.
+    pub fn stir(&mut self, node: NodeId, temperature: f32, random: &mut Random) {
+        self.update_clock();
+        if let Some(floor) = self.floor.as_mut().filter(|_| self.stock.is_usable(node)) {
+            let technology = self.stock.prices.technology;
+            let temperature = f64::from(temperature) * technology.unit().area * crate::base::tune("STIR", 0.5);
+            self.is_clock_current &= !floor.stir(node, self.stock.editor.gate(node), temperature, random, technology);
+        }
     }
 
     /// Gives the spare node a helper's values, so that a gate over it can be fitted.
@@ -114,12 +145,13 @@ impl<'a> Workbench<'a> {
     }
 
     /// The change must be proven.
-    pub fn commit(&mut self, change: Change) {
+    pub fn commit(&mut self, change: Change, siting: Option<Siting>) {
         let focus = self.focus.node;
+        let (helper_site, site) = siting.map(|siting| (siting.helper, siting.focus)).unzip();
         if let Some(helper) = change.helper {
             self.try_helper(&helper);
             if let Some(spare) = self.stock.take_spare() {
-                self.set(spare, helper);
+                self.set(spare, helper, helper_site.flatten());
             }
         }
         let changed = self.simulation.of_gate(&change.gate) ^ self.simulation.patterns.of(focus.signal());
@@ -128,17 +160,26 @@ impl<'a> Workbench<'a> {
         if change.gate.as_wire().is_some() {
             wires.push(focus);
         }
-        self.set(focus, change.gate);
+        self.set(focus, change.gate, site);
         while let Some(wire) = wires.pop() {
             self.bypass(wire, &mut wires);
         }
     }
 
-    fn set(&mut self, node: NodeId, gate: Gate) {
+    fn set(&mut self, node: NodeId, gate: Gate, site: Option<Site>) {
         let old = self.stock.editor.gate(node);
         debug_assert!(self.stock.prices.technology.newly_broken(&gate, old).is_none(), "a move breaks no limit");
         self.simulation.note_gate(node, &gate);
-        self.stock.set(node, gate);
+        if let Some(floor) = &mut self.floor {
+            let site = site.unwrap_or_else(|| floor.site_in_place(node, &gate, self.stock.prices.technology));
+            floor.layout.set(node, site);
+        }
+        for &dead in self.stock.set(node, gate) {
+            if let Some(floor) = &mut self.floor {
+                floor.layout.set(dead, Site::default());
+            }
+        }
+        self.is_clock_current = false;
         self.timing.invalidate();
     }
 
@@ -160,7 +201,7 @@ impl<'a> Workbench<'a> {
             if gate.as_wire().is_some() {
                 wires.push(reader);
             }
-            self.set(reader, gate);
+            self.set(reader, gate, None);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The whole flow, from any network to the best threshold network that the other passes can find.
 
+mod netlists;
 mod rounds;
 mod starts;
 mod step;
@@ -10,7 +11,9 @@ use super::cones::{WholeCells, rebuild_cones};
 use super::fold::Cascades;
 use super::{DEFAULT_REGION_NODES, check_region_nodes};
 use crate::aig::Choices;
-use crate::base::{Control, Result, bail};
+use crate::base::{Control, Result, bail, phrases};
+use crate::device::Device;
+use crate::legal::{NetlistFigures, Placer, Rules};
 use crate::logic::word;
 use crate::map::{self, GatePairs};
 use crate::network::{Design, Figures, Network};
@@ -31,6 +34,8 @@ pub struct SynthOptions {
     pub effort: u8,
     /// A depth to stay within. If that cannot be done, the result is as shallow as was found.
     pub max_levels: Option<u32>,
+    /// The same for the delay of a device's netlist, when the objective is its area.
+    pub max_delay: Option<f64>,
     /// The inputs and gates of one region, from 3 to 1008, which is the default. Regions are improved apart.
     pub region_nodes: usize,
     /// The same seed gives the same result, at any number of threads.
@@ -46,6 +51,7 @@ impl Default for SynthOptions {
             objective: Objective::Gates,
             effort: 2,
             max_levels: None,
+            max_delay: None,
             region_nodes: DEFAULT_REGION_NODES,
             seed: 1,
             control: Control::default(),
@@ -62,7 +68,7 @@ struct Candidate {
 
 impl Candidate {
     fn new(stage: SynthStage, network: Network) -> Candidate {
-        Candidate { step: SynthStep { stage, figures: network.figures() }, network }
+        Candidate { step: SynthStep { stage, figures: network.figures(), netlist: None }, network }
     }
 
     fn figures(&self) -> &Figures {
@@ -100,6 +106,16 @@ pub fn synth(
         bail!("the effort is 1, 2 or 3");
     }
     check_region_nodes(options.region_nodes)?;
+    technology.check_objective(options.objective)?;
+    match options.max_delay {
+        Some(_) if technology.device().is_none() => bail!("{}", phrases::NEEDS_DEVICE),
+        Some(_) if !options.objective.is_of_netlist() => bail!("a bound on the delay needs the area as the objective"),
+        Some(delay) if !(0.0..=f64::MAX).contains(&delay) => {
+            bail!("a bound on the delay must be a number, and not negative")
+        }
+        _ => {}
+    }
+    let placer = technology.device().map(|_| Placer::new(&design.ports, technology, &options.control)).transpose()?;
     let prices = technology.prices(options.objective);
     let flow = Flow { options, technology, prices, pairs: GatePairs::new(prices), control: &options.control };
     let given = design.network().filter(|network| network.violations(technology).is_none());
@@ -107,11 +123,10 @@ pub fn synth(
     if let Some(given) = given {
         candidates.push(Candidate::new(SynthStage::Start(Start::Given), given.tidied(technology)));
     }
-    for candidate in &candidates {
-        watch(&candidate.step);
+    if let Some(placer) = &placer {
+        return flow.netlist(design, placer, candidates, watch);
     }
-    let best = flow.polish(flow.rounds(candidates, watch)?)?;
-    watch(&best.step);
+    let best = flow.best_network(candidates, watch)?;
     let result = design.with_network(best.network, technology);
     let found = result.mapped()?.figures();
     let was_better = given.map(Network::figures).is_some_and(|given| flow.rank(&given) < flow.rank(&found));
@@ -119,13 +134,56 @@ pub fn synth(
 }
 
 impl Flow<'_> {
+    fn best_network(&self, starts: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
+        for start in &starts {
+            watch(&start.step);
+        }
+        let best = self.polish(self.rounds(starts, watch)?)?;
+        watch(&best.step);
+        Ok(best)
+    }
+
+    fn netlist(
+        &self,
+        design: &Design,
+        placer: &Placer<'_>,
+        mut starts: Vec<Candidate>,
+        watch: &mut dyn FnMut(&SynthStep),
+    ) -> Result<Design> {
+        let is_of_netlist = self.options.objective.is_of_netlist();
+        let best = if is_of_netlist {
+            if crate::base::tune("LOGIC", 0.0) > 0.0 {
+                let walked = self.rounds(starts.clone(), watch)?;
+                starts = vec![walked];
+            }
+            self.placed_rounds(placer, starts, watch)?
+        } else {
+            self.legalised(placer, &self.best_network(starts, watch)?.network, Vec::new())?
+        };
+        watch(&best.step);
+        let (result, figures) = placer.finish(design, &best.placement)?;
+        let was_better = |given: NetlistFigures| {
+            let [old, new] = [design, &result].map(|design| design.figures().unwrap_or_default());
+            if is_of_netlist {
+                self.standing(old.levels, &given) < self.standing(new.levels, &figures)
+            } else {
+                self.rank(&old) < self.rank(&new)
+            }
+        };
+        Ok(if placer.figures_if_legal(design).is_some_and(was_better) { design.clone() } else { result })
+    }
+
     fn is_timed(&self) -> bool {
         self.wanted_levels().is_some()
     }
 
     /// The depth beyond which levels count against a network.
     fn wanted_levels(&self) -> Option<u32> {
-        if self.options.objective == Objective::Depth { Some(0) } else { self.options.max_levels }
+        let is_staged = self.options.objective == Objective::Area
+            && self.technology.device().is_some_and(Device::is_balanced)
+            && crate::base::tune("TIMED", 1.0) > 0.0;
+        let is_shallowest = self.options.objective.is_timed() || is_staged || self.options.max_delay.is_some();
+        if is_shallowest { Some(0) } else { self.options.max_levels }
     }
 
     /// Whether gates may have more inputs than a cut.
@@ -151,6 +209,12 @@ impl Flow<'_> {
     }
 
     fn map(&self, choices: &Choices<'_>, max_levels: Option<u32>) -> Result<Network> {
+        let is_phased = self.options.objective.is_of_netlist() && self.options.max_levels.is_none();
+        if let Some(device) = self.technology.device().filter(|device| is_phased && !device.is_balanced()) {
+            let network =
+                map::in_both_phases(choices, &self.pairs, &Rules::of(device), self.wanted_delay(), self.control)?;
+            return if self.is_timed() { Ok(network) } else { self.with_wide_cells(network) };
+        }
         let mut network = map::by_cuts(choices, &self.pairs, max_levels, self.control)?;
         if self.has_wide_gates() && !self.is_timed() && self.options.objective == Objective::Gates {
             network = rebuild_cones(&network, &Cascades(self.technology), self.prices, self.control)?;

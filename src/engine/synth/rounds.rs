@@ -15,11 +15,11 @@ const SMALL_GATES: usize = 400;
 /// Gates visited in one round of the default effort, as far as the bounds on sweeps allow.
 const VISITS: usize = 3000;
 
-struct Plan {
-    rounds: usize,
-    sweeps: usize,
+pub struct Plan {
+    pub rounds: usize,
+    pub sweeps: usize,
     /// Keeps every start for a while, and maps the best network again in each later round.
-    is_broad: bool,
+    pub is_broad: bool,
 }
 
 /// A network to improve in a round.
@@ -31,7 +31,7 @@ struct Job<'a> {
 }
 
 impl Plan {
-    fn of(effort: u8, gates: usize) -> Plan {
+    pub fn of(effort: u8, gates: usize) -> Plan {
         let is_broad = gates <= SMALL_GATES;
         let sweeps = (VISITS / gates.max(1)).clamp(8, 80);
         match effort {
@@ -86,20 +86,11 @@ impl Flow<'_> {
         round: usize,
         plan: &Plan,
     ) -> Result<Candidate> {
-        // Wide gates are slow to move and hard to take apart, so they come in the second half.
-        let widens = self.has_wide_gates() && round >= plan.rounds / 2;
         let start = if is_remapped { &self.remap(start, round)? } else { start };
-        let options = Resub {
-            objective: self.options.objective,
-            max_levels: self.wanted_levels(),
-            max_fanin: if widens { usize::MAX } else { word::VARIABLES },
-            rounds: 1,
-            sweeps: plan.sweeps,
-            region_nodes: self.options.region_nodes,
-            seed: self.options.seed.wrapping_mul(1 << 20).wrapping_add((round * 64 + place) as u64),
-        };
+        let options = self.resub_options(place, round, plan);
         let (mut network, _) = resub(start, options, self.technology, self.control)?;
-        let is_combined = widens && self.options.objective != Objective::Cost;
+        let is_combined = options.max_fanin > word::VARIABLES
+            && matches!(self.options.objective, Objective::Gates | Objective::Depth);
         if is_combined {
             let combined = dissolve::upward(&network.tidied(self.technology), self.technology, self.control)?;
             network = self.with_wide_cells(combined)?;
@@ -107,7 +98,21 @@ impl Flow<'_> {
         Ok(Candidate::new(SynthStage::Round { number: round + 1, is_remapped, is_combined }, network))
     }
 
-    fn remap(&self, network: &Network, round: usize) -> Result<Network> {
+    pub(super) fn resub_options(&self, place: usize, round: usize, plan: &Plan) -> Resub {
+        // Wide gates are slow to move and hard to take apart, so they come in the second half.
+        let widens = self.has_wide_gates() && round >= plan.rounds / 2;
+        Resub {
+            objective: self.options.objective,
+            max_levels: self.wanted_levels(),
+            max_fanin: if widens { usize::MAX } else { word::VARIABLES },
+            rounds: 1,
+            sweeps: plan.sweeps,
+            region_nodes: self.options.region_nodes,
+            seed: self.options.seed.wrapping_mul(1 << 20).wrapping_add((round * 64 + place) as u64),
+        }
+    }
+
+    pub(super) fn remap(&self, network: &Network, round: usize) -> Result<Network> {
         let aig = network.to_aig(self.control)?;
         let recipe = [Recipe::QUICK, Recipe::OTHER][round % 2];
         let other = aig::run(&aig, recipe, self.is_timed(), self.control)?;

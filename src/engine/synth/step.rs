@@ -1,5 +1,6 @@
 //! What synthesis tells of its progress.
 
+use crate::legal::NetlistFigures;
 use crate::network::Figures;
 
 /// The best network after one step of synthesis.
@@ -10,6 +11,8 @@ pub struct SynthStep {
     pub stage: SynthStage,
     /// Its size.
     pub figures: Figures,
+    /// That of its netlist, once it has been placed on a device.
+    pub netlist: Option<NetlistFigures>,
 }
 
 /// A step of synthesis.
@@ -34,6 +37,8 @@ pub enum SynthStage {
         /// Cost was given up to save inverters.
         counts_inverters: bool,
     },
+    /// A device's inverters and buffers.
+    Legalize,
 }
 
 /// Where a start comes from. All but the last two are mapped by cuts.

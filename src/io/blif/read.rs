@@ -13,7 +13,7 @@ use crate::base::{NodeId, Result, Signal, bounds};
 use crate::io::hierarchy::{Instance, Model, Top, flatten};
 use crate::io::netlist::{Driver, NetLatch, Netlist};
 use crate::io::source::excerpt;
-use crate::io::{Source, latch};
+use crate::io::{Source, latch, parts};
 use crate::network::Design;
 
 /// Timing, attributes and other directives that say nothing about the function.
@@ -81,6 +81,12 @@ struct Draft {
     is_black_box: bool,
 }
 
+impl Draft {
+    fn new(netlist: Netlist) -> Draft {
+        Draft { netlist, subcircuits: Vec::new(), clocks: Vec::new(), is_black_box: false }
+    }
+}
+
 struct Cover {
     inputs: Vec<Signal>,
     output: NodeId,
@@ -129,8 +135,7 @@ impl Reader<'_> {
 
     fn begin(&mut self, line: usize, name: &str) -> Result<()> {
         let name = if name.is_empty() { &self.source.stem } else { name };
-        let draft =
-            Draft { netlist: Netlist::new(name), subcircuits: Vec::new(), clocks: Vec::new(), is_black_box: false };
+        let draft = Draft::new(Netlist::new(name));
         self.state = State::InModel;
         match self.models.insert(name.into(), draft) {
             Some(_) => Err(self.source.at(line, format!("there is already a model named {name}"))),
@@ -184,7 +189,7 @@ impl Reader<'_> {
                 let output = netlist.net(words[1]);
                 netlist.add_latch(NetLatch { input, output, trigger, clock, init }, source)?;
             }
-            (".subckt", [model, pins @ ..]) => {
+            (".subckt" | ".gate", [model, pins @ ..]) => {
                 let mut joins = Vec::new();
                 for pin in pins {
                     let (_, (port, net)) = join(pin)
@@ -200,11 +205,11 @@ impl Reader<'_> {
             }
             // A state table beside the logic describes that logic again.
             (".start_kiss", _) => self.state = State::InStateTable(line),
-            (".gate" | ".mlatch", _) => {
-                return Err(source.at(line, format!("this BLIF is mapped to a cell library; {CONVERT}")));
+            (".mlatch", _) => {
+                return Err(source.at(line, format!("this BLIF has latches from a cell library; {CONVERT}")));
             }
             (".search", _) => return Err(source.at(line, ".search is not followed; put the models into one file")),
-            (".names" | ".conn" | ".barbuf" | ".short" | ".subckt", _) => {
+            (".names" | ".conn" | ".barbuf" | ".short" | ".subckt" | ".gate", _) => {
                 return Err(source.at(line, format!("{directive} has the wrong number of names")));
             }
             _ if IGNORED.split_whitespace().any(|known| known == directive) => {}
@@ -248,6 +253,7 @@ impl Reader<'_> {
 
     /// Finds each subcircuit's model and ports, now that all models are known.
     fn link(mut self) -> Result<Vec<Model>> {
+        self.add_library_cells()?;
         for Draft { netlist, clocks, .. } in self.models.values_mut() {
             netlist.supply(&[("$false", Signal::FALSE), ("$true", Signal::TRUE)]);
             // A declared clock that logic reads is an input like any other.
@@ -285,12 +291,28 @@ impl Reader<'_> {
             .collect())
     }
 
+    fn add_library_cells(&mut self) -> Result<()> {
+        let mut seen = FxHashSet::default();
+        let subcircuits =
+            self.models.values().flat_map(|draft| &draft.subcircuits).filter(|sub| seen.insert(&sub.model));
+        let unknown = subcircuits.filter(|sub| self.models.get(&sub.model).is_none_or(|draft| draft.is_black_box));
+        let cells = unknown.filter_map(|sub| parts::model(&sub.model, sub.line, self.source).transpose());
+        for netlist in cells.collect::<Result<Vec<Netlist>>>()? {
+            self.models.insert(netlist.name.clone(), Draft::new(netlist));
+        }
+        Ok(())
+    }
+
     fn instance(&self, number: usize, sub: &Subcircuit, ports: &[FxHashSet<NodeId>]) -> Result<Instance> {
         let Some((model, _, draft)) = self.models.get_full(&sub.model).filter(|(_, _, draft)| !draft.is_black_box)
         else {
-            let (kind, advice) =
-                if sub.model.starts_with('$') { ("Yosys", CONVERT_YOSYS_CELL) } else { ("library", CONVERT) };
-            let cause = format!("the file has no logic for the model {}; if it is a {kind} cell, {advice}", sub.model);
+            let is_of_yosys = sub.model.starts_with('$');
+            let advice = if is_of_yosys {
+                format!("if it is a Yosys cell, {CONVERT_YOSYS_CELL}")
+            } else {
+                parts::advice(self.source, CONVERT)
+            };
+            let cause = format!("the file has no logic for the model {}; {advice}", sub.model);
             return Err(self.source.at(sub.line, cause));
         };
         let mut joins = Vec::new();

@@ -21,6 +21,7 @@ impl Picture {
         for (number, item) in self.items.iter().enumerate() {
             let (shape, threshold) = match item.kind {
                 Kind::Gate(threshold) => ("box, style=rounded", format!("\\n≥ {threshold}")),
+                Kind::Repeater => ("cds", String::new()),
                 Kind::Boundary => ("box, style=dashed", String::new()),
                 Kind::Source | Kind::Output => ("plaintext", String::new()),
             };

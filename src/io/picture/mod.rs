@@ -5,9 +5,11 @@ mod layout;
 mod plot;
 mod svg;
 
-pub use plot::plot;
+pub use plot::{Plot, Point};
 
 use crate::base::{NodeId, Result, Signal};
+use crate::device::Device;
+use crate::legal::{Netlist, NetlistFigures};
 use crate::network::{Design, Network};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +20,8 @@ enum Kind {
     Boundary,
     /// With its threshold.
     Gate(i64),
+    /// A device's buffer or inverter.
+    Repeater,
     Output,
 }
 
@@ -34,18 +38,29 @@ struct Item {
     kind: Kind,
     edges: Vec<Edge>,
     critical: bool,
+    /// Of a cell, under a balanced technology.
+    stage: Option<u32>,
 }
 
 /// What is to be drawn. Each item comes after those that it reads.
 pub struct Picture {
     title: String,
     items: Vec<Item>,
+    /// If the cells of a device are drawn.
+    netlist: Option<NetlistFigures>,
 }
 
 impl Picture {
-    /// The whole design or the cone of one signal, down to `depth` gates from the top.
-    pub fn of(design: &Design, focus: Option<&str>, depth: Option<usize>) -> Result<Picture> {
-        let design = design.as_gates();
+    /// The whole design or the cone of one signal, down to `depth` gates from the top. A netlist that is legal on
+    /// the device is drawn with all its cells.
+    pub fn of(design: &Design, focus: Option<&str>, depth: Option<usize>, device: Option<&Device>) -> Result<Picture> {
+        let netlist =
+            device.zip(design.network()).and_then(|(device, network)| Netlist::of(design, network, device).ok());
+        let is_staged = device.is_some_and(Device::is_balanced);
+        let design = netlist.as_ref().map_or_else(
+            || design.as_gates(),
+            |netlist| Design::threshold(design.ports.clone(), netlist.network.clone()),
+        );
         let mut names: Vec<String> =
             focus.map_or_else(|| design.ports.roots().map(String::from).collect(), |name| vec![name.into()]);
         let stored = names.iter_mut().skip(design.ports.outputs.len()).filter(|_| focus.is_none());
@@ -54,7 +69,8 @@ impl Picture {
         }
         let roots =
             focus.map_or_else(|| Ok(design.roots().to_vec()), |name| design.find(name).map(|signal| vec![signal]))?;
-        let network = Network { roots, ..design.mapped()?.clone() }.without_wiring();
+        let network = Network { roots, ..design.mapped()?.clone() };
+        let network = if netlist.is_some() { network } else { network.without_wiring() };
 
         let mut distances = vec![usize::MAX; network.node_count()];
         for root in network.roots.iter() {
@@ -70,9 +86,10 @@ impl Picture {
         }
 
         // One longest path, followed back from the deepest root.
-        let levels = network.levels();
+        let levels = || network.levels().into_iter().map(f64::from).collect();
+        let times: Vec<f64> = netlist.as_ref().map_or_else(levels, |netlist| netlist.arrivals.clone());
         let latest = |signals: &mut dyn Iterator<Item = Signal>| {
-            signals.map(Signal::node).min_by_key(|&node| std::cmp::Reverse(levels[node]))
+            signals.map(Signal::node).min_by(|&first, &second| times[second].total_cmp(&times[first]))
         };
         let last = latest(&mut network.roots.iter().copied());
         let before = |node: NodeId| network.is_gate(node).then(|| latest(&mut network.gate(node).signals())).flatten();
@@ -91,12 +108,16 @@ impl Picture {
                 let gate = network.gate(node);
                 let edge = |(signal, weight): (Signal, i64)| Edge {
                     from: places[signal.node()],
-                    weight: Some(weight),
+                    weight: (!gate.is_wiring()).then_some(weight),
                     inverted: signal.is_complemented(),
                     critical: on_path[node] && before(node) == Some(signal.node()),
                 };
                 if is_drawn(distances[node]) {
-                    (name, Kind::Gate(gate.threshold), gate.inputs().map(edge).collect())
+                    (
+                        name,
+                        if gate.is_wiring() { Kind::Repeater } else { Kind::Gate(gate.threshold) },
+                        gate.inputs().map(edge).collect(),
+                    )
                 } else {
                     (name, Kind::Boundary, Vec::new())
                 }
@@ -108,19 +129,23 @@ impl Picture {
                 kind,
                 edges,
                 critical: on_path[node],
+                stage: netlist
+                    .as_ref()
+                    .filter(|_| is_staged && !matches!(kind, Kind::Source | Kind::Boundary))
+                    .map(|netlist| netlist.stages[node]),
             });
         }
         for (name, root) in names.into_iter().zip(&network.roots) {
             let critical = Some(root.node()) == last;
             let edges =
                 vec![Edge { from: places[root.node()], weight: None, inverted: root.is_complemented(), critical }];
-            items.push(Item { name, kind: Kind::Output, edges, critical });
+            items.push(Item { name, kind: Kind::Output, edges, critical, stage: None });
         }
-        Ok(Picture { title: design.name().into(), items })
+        Ok(Picture { title: design.name().into(), items, netlist: netlist.map(|netlist| netlist.figures) })
     }
 
     pub fn gate_count(&self) -> usize {
-        self.items.iter().filter(|item| matches!(item.kind, Kind::Gate(_))).count()
+        self.items.iter().filter(|item| matches!(item.kind, Kind::Gate(_) | Kind::Repeater)).count()
     }
 
     /// A gate to suggest when the whole is too large: the last one on the longest path.
@@ -134,6 +159,11 @@ impl Picture {
 
 const INK: &str = "#24292f";
 const CRITICAL: &str = "#cf222e";
+
+fn text_width(text: &str) -> f64 {
+    const LETTER: f64 = 7.4;
+    text.chars().map(|letter| if letter < '\u{1100}' { LETTER } else { 2.0 * LETTER }).sum()
+}
 
 /// Text for XML, which has no way to hold most control characters.
 fn xml(text: &str) -> String {

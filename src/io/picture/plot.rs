@@ -1,98 +1,134 @@
-//! A scatter plot of gates against levels.
+//! A scatter plot of size against speed.
 
-use indexmap::IndexMap;
-
-use super::{CRITICAL, INK, svg_start, xml};
+use super::{CRITICAL, INK, svg_start, text_width, xml};
 use crate::io::push_line;
 
-const SIZE: [f64; 2] = [640.0, 420.0];
-/// Where each axis starts and ends.
-const FRAME: [[f64; 2]; 2] = [[70.0, 600.0], [360.0, 50.0]];
+const HEIGHT: f64 = 420.0;
+const LEFT: f64 = 80.0;
+const RIGHT: f64 = 600.0;
+const TOP: f64 = 50.0;
+const BOTTOM: f64 = 360.0;
+const GRID: &str = "#d8dee4";
+const FAINT: &str = "#6e7781";
 
-/// Round ticks with room on both sides of the values: the first, the step and their number.
-fn ticks(values: impl Iterator<Item = usize> + Clone) -> (usize, usize, usize) {
-    let least = values.clone().min().unwrap_or(0);
-    let most = values.max().unwrap_or(0);
-    let mut steps = (0..18).flat_map(|power| [1, 2, 5].map(|digit| digit * 10usize.pow(power)));
-    let step = steps.find(|step| (most - least) / step < 7).unwrap_or(1);
-    let first = least.saturating_sub(1) / step;
-    (first * step, step, most / step + 2 - first)
+pub struct Point {
+    pub label: String,
+    pub speed: f64,
+    pub size: f64,
 }
 
-/// Each point has a label, levels and gates. Those that no other beats on both are joined by a line.
-pub fn plot(title: &str, points: &[(String, [usize; 2])]) -> String {
-    let axes = [0, 1].map(|axis| ticks(points.iter().map(move |point| point.1[axis])));
-    let place = |axis: usize, value: usize| {
-        let (first, step, count) = axes[axis];
-        let [start, end] = FRAME[axis];
-        start + (end - start) * (value - first) as f64 / (step * (count - 1)) as f64
-    };
-    let [[left, right], [bottom, top]] = FRAME;
-    let mut text = svg_start(title, SIZE[0], SIZE[1]);
-    push_line!(text, "<text x=\"{left}\" y=\"28\" font-size=\"15\" font-weight=\"bold\">{}</text>", xml(title));
-    let values = |(first, step, count): (usize, usize, usize)| (0..count).map(move |tick| first + tick * step);
-    for (x, levels) in values(axes[0]).map(|levels| (place(0, levels), levels)) {
-        push_line!(
-            text,
-            "<path d=\"M{x:.1} {top}V{bottom}\" stroke=\"#d8dee4\"/><text x=\"{x:.1}\" y=\"{}\" text-anchor=\"middle\">{levels}</text>",
-            bottom + 18.0
-        );
-    }
-    for (y, gates) in values(axes[1]).map(|gates| (place(1, gates), gates)) {
-        push_line!(
-            text,
-            "<path d=\"M{left} {y:.1}H{right}\" stroke=\"#d8dee4\"/><text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{gates}</text>",
-            left - 8.0,
-            y + 4.0
-        );
-    }
-    push_line!(text, "<path d=\"M{left} {top}V{bottom}H{right}\" fill=\"none\" stroke=\"{INK}\"/>");
-    push_line!(
-        text,
-        "<text x=\"{}\" y=\"{}\" text-anchor=\"middle\">levels</text>",
-        (left + right) / 2.0,
-        bottom + 42.0
-    );
-    push_line!(
-        text,
-        "<text transform=\"translate(18 {}) rotate(-90)\" text-anchor=\"middle\">gates</text>",
-        (top + bottom) / 2.0
-    );
+/// The points that no other beats on both counts are joined by a line.
+pub struct Plot<'a> {
+    pub circuit: &'a str,
+    /// The names of the axes.
+    pub speed: &'a str,
+    pub size: &'a str,
+    pub points: Vec<Point>,
+}
 
-    let mut labels: IndexMap<[usize; 2], Vec<&str>> = IndexMap::new();
-    for (label, point) in points.iter() {
-        labels.entry(*point).or_default().push(label);
+/// Round ticks, with room on both sides of the values.
+struct Scale {
+    ticks: Vec<f64>,
+    /// Where the first and the last one are drawn.
+    ends: [f64; 2],
+}
+
+impl Scale {
+    fn new(values: impl Iterator<Item = f64> + Clone, ends: [f64; 2]) -> Scale {
+        let least = values.clone().fold(f64::INFINITY, f64::min);
+        let most = values.clone().fold(0.0, f64::max);
+        let is_whole = values.clone().all(|value| value.fract() == 0.0);
+        let finest = if is_whole { 0 } else { most.log10().floor() as i32 - 2 };
+        let tick = |multiple: f64, power: i32| format!("{multiple}e{power}").parse().unwrap_or(0.0);
+        let mut steps = (finest..finest + 40).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| (digit, power)));
+        let (digit, power) =
+            steps.find(|&(digit, power)| (most - least) / tick(digit, power) < 7.0).unwrap_or((1.0, 0));
+        let step: f64 = tick(digit, power);
+        let multiples = ((least / step).ceil() as i64 - 1).max(0)..=(most / step) as i64 + 1;
+        Scale { ticks: multiples.map(|multiple| tick(multiple as f64 * digit, power)).collect(), ends }
     }
-    labels.sort_keys();
-    let is_best =
-        |point: &[usize; 2]| !labels.keys().any(|other| other != point && other[0] <= point[0] && other[1] <= point[1]);
-    let front: Vec<String> = labels
-        .keys()
-        .filter(|point| is_best(point))
-        .map(|point| format!("{:.1},{:.1}", place(0, point[0]), place(1, point[1])))
-        .collect();
-    push_line!(
-        text,
-        "<polyline points=\"{}\" fill=\"none\" stroke=\"{CRITICAL}\" stroke-width=\"1.5\"/>",
-        front.join(" ")
-    );
-    let mut last_label = (usize::MAX, 0.0);
-    for (point, names) in &labels {
-        let x = place(0, point[0]);
-        let y = place(1, point[1]);
-        // Labels in one column are pushed upwards until they clear each other.
-        last_label = (point[0], if last_label.0 == point[0] { (y - 6.0).min(last_label.1 - 13.0) } else { y - 6.0 });
+
+    fn place(&self, value: f64) -> f64 {
+        let span = self.ticks[self.ticks.len() - 1] - self.ticks[0];
+        self.ends[0] + (self.ends[1] - self.ends[0]) * (value - self.ticks[0]) / span
+    }
+}
+
+impl Plot<'_> {
+    pub fn svg(mut self) -> String {
+        self.join_equal_points();
+        let across = Scale::new(self.points.iter().map(|point| point.speed), [LEFT, RIGHT]);
+        let up = Scale::new(self.points.iter().map(|point| point.size), [BOTTOM, TOP]);
+        let title = format!("{}: {} against {}", self.circuit, self.size, self.speed);
+        let label_ends = self.points.iter().map(|point| across.place(point.speed) + 7.0 + text_width(&point.label));
+        let width = label_ends.fold(RIGHT.max(LEFT + 1.3 * text_width(&title)), f64::max) + 40.0;
+        let mut text = svg_start(&title, width, HEIGHT);
+        push_line!(text, "<text x=\"{LEFT}\" y=\"28\" font-size=\"15\" font-weight=\"bold\">{}</text>", xml(&title));
+        self.draw_axes(&mut text, &across, &up);
+
+        let beats = |other: &Point, point: &Point| {
+            !std::ptr::eq(other, point) && other.speed <= point.speed && other.size <= point.size
+        };
+        let is_best = |point: &&Point| !self.points.iter().any(|other| beats(other, point));
+        let corner = |point: &Point| format!("{:.1},{:.1}", across.place(point.speed), up.place(point.size));
+        let front: Vec<String> = self.points.iter().filter(is_best).map(corner).collect();
         push_line!(
             text,
-            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4.5\" fill=\"{}\"/>",
-            if is_best(point) { CRITICAL } else { "#6e7781" }
+            "<polyline points=\"{}\" fill=\"none\" stroke=\"{CRITICAL}\" stroke-width=\"1.5\"/>",
+            front.join(" ")
         );
-        push_line!(text, "<text x=\"{:.1}\" y=\"{:.1}\">{}</text>", x + 7.0, last_label.1, xml(&names.join(", ")));
+        for column in self.points.chunk_by(|first, second| first.speed == second.speed) {
+            // Labels in one column are pushed upwards until they clear each other.
+            let mut baseline = f64::INFINITY;
+            for point in column {
+                let x = across.place(point.speed);
+                let y = up.place(point.size);
+                baseline = (y - 6.0).min(baseline - 13.0);
+                let fill = if is_best(&point) { CRITICAL } else { FAINT };
+                push_line!(text, "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4.5\" fill=\"{fill}\"/>");
+                push_line!(text, "<text x=\"{:.1}\" y=\"{baseline:.1}\">{}</text>", x + 7.0, xml(&point.label));
+            }
+        }
+        push_line!(
+            text,
+            "<text x=\"{LEFT}\" y=\"{}\" fill=\"{FAINT}\">Red: no other point is better in both.</text>",
+            HEIGHT - 4.0
+        );
+        text + "</svg>\n"
     }
-    push_line!(
-        text,
-        "<text x=\"{left}\" y=\"{}\" fill=\"#6e7781\">Red: no other point is better in both.</text>",
-        SIZE[1] - 4.0
-    );
-    text + "</svg>\n"
+
+    /// It also sorts them.
+    fn join_equal_points(&mut self) {
+        self.points
+            .sort_by(|first, second| first.speed.total_cmp(&second.speed).then(first.size.total_cmp(&second.size)));
+        self.points.dedup_by(|later, kept| {
+            let is_equal = later.speed == kept.speed && later.size == kept.size;
+            if is_equal {
+                kept.label = format!("{}, {}", kept.label, later.label);
+            }
+            is_equal
+        });
+    }
+
+    fn draw_axes(&self, text: &mut String, across: &Scale, up: &Scale) {
+        for &tick in &across.ticks {
+            let x = across.place(tick);
+            push_line!(text, "<path d=\"M{x:.1} {TOP}V{BOTTOM}\" stroke=\"{GRID}\"/>");
+            push_line!(text, "<text x=\"{x:.1}\" y=\"{}\" text-anchor=\"middle\">{tick}</text>", BOTTOM + 18.0);
+        }
+        for &tick in &up.ticks {
+            let y = up.place(tick);
+            push_line!(text, "<path d=\"M{LEFT} {y:.1}H{RIGHT}\" stroke=\"{GRID}\"/>");
+            push_line!(text, "<text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{tick}</text>", LEFT - 8.0, y + 4.0);
+        }
+        push_line!(text, "<path d=\"M{LEFT} {TOP}V{BOTTOM}H{RIGHT}\" fill=\"none\" stroke=\"{INK}\"/>");
+        let middle = (LEFT + RIGHT) / 2.0;
+        push_line!(text, "<text x=\"{middle}\" y=\"{}\" text-anchor=\"middle\">{}</text>", BOTTOM + 42.0, self.speed);
+        let middle = (TOP + BOTTOM) / 2.0;
+        push_line!(
+            text,
+            "<text transform=\"translate(16 {middle}) rotate(-90)\" text-anchor=\"middle\">{}</text>",
+            self.size
+        );
+    }
 }

@@ -1,18 +1,13 @@
 //! A picture as SVG, flowing from left to right.
 
 use super::layout::{Layout, PIN_SPACING};
-use super::{CRITICAL, Edge, INK, Item, Kind, Picture, svg_start, xml};
+use super::{CRITICAL, Edge, INK, Item, Kind, Picture, svg_start, text_width, xml};
 use crate::io::push_line;
 
 const MARGIN: f64 = 16.0;
-const LETTER: f64 = 7.4;
 const BUBBLE: f64 = 4.0;
 const WIRE: &str = "#6e7781";
 const LEGEND: &str = "A gate is 1 when its weighted inputs reach the threshold. ○ inverts. Red is a longest path.";
-
-fn text_width(text: &str) -> f64 {
-    text.chars().map(|letter| if letter < '\u{1100}' { LETTER } else { 2.0 * LETTER }).sum()
-}
 
 fn stroke(critical: bool, color: &str) -> String {
     if critical {
@@ -64,7 +59,14 @@ impl Picture {
         for item in 0..self.items.len() {
             canvas.draw(item);
         }
-        let width = right.max(MARGIN + 0.75 * text_width(LEGEND)) + MARGIN;
+        let legend = self.netlist.map_or(LEGEND.into(), |figures| {
+            format!(
+                "Area {}, delay {}. ○ inverts, and ▷ is a buffer or an inverter. Red is the slowest path.",
+                figures.area, figures.delay
+            )
+        });
+        canvas.number_stages();
+        let width = right.max(MARGIN + 0.75 * text_width(&legend)) + MARGIN;
         let height = canvas.layout.height + 2.0 * MARGIN + 20.0;
         let mut text = svg_start(&self.title, width, height);
         push_line!(
@@ -75,7 +77,7 @@ impl Picture {
         );
         push_line!(
             text,
-            "<text x=\"{MARGIN}\" y=\"{:.1}\" font-size=\"10.5\" fill=\"{WIRE}\">{LEGEND}</text>\n</svg>",
+            "<text x=\"{MARGIN}\" y=\"{:.1}\" font-size=\"10.5\" fill=\"{WIRE}\">{legend}</text>\n</svg>",
             height - MARGIN / 2.0
         );
         text
@@ -83,6 +85,22 @@ impl Picture {
 }
 
 impl Canvas<'_> {
+    /// Under a balanced technology the cells of one column share a stage.
+    fn number_stages(&mut self) {
+        let mut stages = std::collections::BTreeMap::new();
+        for (item, track) in self.picture.items.iter().zip(&self.layout.tracks) {
+            stages.extend(item.stage.map(|stage| (self.layout.slots[track[0]].column, stage)));
+        }
+        for (column, stage) in stages {
+            let [_, left, right] = self.sides[column];
+            let centre = (left + right) / 2.0;
+            push_line!(
+                self.shapes,
+                "<text x=\"{centre:.1}\" y=\"-5\" text-anchor=\"middle\" fill=\"{WIRE}\">stage {stage}</text>"
+            );
+        }
+    }
+
     fn wire(&mut self, from: usize, [x, y]: [f64; 2], critical: bool) {
         let from = &self.layout.slots[from];
         let start = self.sides[from.column][2];
@@ -97,7 +115,7 @@ impl Canvas<'_> {
     }
 
     fn draw(&mut self, number: usize) {
-        let Item { name, kind, edges, critical } = &self.picture.items[number];
+        let Item { name, kind, edges, critical, .. } = &self.picture.items[number];
         let track = self.layout.tracks[number].clone();
         let column = self.layout.slots[track[0]].column;
         let y = self.layout.slots[track[0]].y;
@@ -123,6 +141,15 @@ impl Canvas<'_> {
                     "<text x=\"{centre:.1}\" y=\"{baseline:.1}\" text-anchor=\"middle\" font-weight=\"bold\">≥ {threshold}</text>"
                 );
                 baseline = y - height / 2.0 - 4.0;
+            }
+            Kind::Repeater => {
+                let tip = format!("M{left:.1} {:.1}v18L{:.1} {y:.1}z", y - 9.0, left + 16.0);
+                push_line!(
+                    self.shapes,
+                    "<path d=\"{tip}m16 9H{right:.1}\" fill=\"#fff8c5\" {}/>",
+                    stroke(*critical, INK)
+                );
+                baseline = y - 11.0;
             }
             Kind::Boundary => frame(20.0, "fill=\"white\" stroke-dasharray=\"3 2\""),
             Kind::Source | Kind::Output => frame(20.0, "fill=\"#f6f8fa\""),

@@ -3,16 +3,15 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::{Expression, Part};
-use super::lexer::Kind;
 use super::operators::{self, Bits};
-use super::parser::{Cell, Declaration, Direction, Module, PRIMITIVES};
+use super::parser::{Cell, Declaration, Direction, Module};
 use super::sizing::{self, Shape};
 use super::{CONVERT, GLOBAL_CLOCK, LATCH_MODULES};
 use crate::base::names::suggest;
 use crate::base::{Init, NodeId, Result, Signal, Trigger, bounds};
-use crate::io::Source;
 use crate::io::hierarchy::{Instance, Model};
 use crate::io::netlist::{NetLatch, Netlist};
+use crate::io::{Source, parts};
 
 /// A declared name and its nets, lowest bit first.
 #[derive(Clone)]
@@ -25,6 +24,28 @@ struct Bus {
 struct Interface<'a> {
     index: usize,
     ports: indexmap::IndexMap<&'a str, Bus>,
+    /// A library's cell, whose pins have no known order.
+    is_cell: bool,
+}
+
+impl Interface<'_> {
+    fn of_cell(netlist: &Netlist, index: usize) -> Interface<'_> {
+        let port = |net: NodeId, direction: Direction| {
+            let declaration = Declaration { direction: Some(direction), range: None, line: netlist.line };
+            (netlist.name_of(net), Bus { declaration, nets: vec![net] })
+        };
+        let inputs = netlist.inputs.iter().map(|&net| port(net, Direction::Input));
+        let ports = inputs.chain(netlist.outputs.iter().map(|&net| port(net, Direction::Output))).collect();
+        Interface { index, ports, is_cell: true }
+    }
+}
+
+/// The models of the library's cells that the modules use and do not define.
+fn library_cells(modules: &[Module<'_>], source: &Source) -> Result<Vec<Netlist>> {
+    let mut seen: FxHashSet<&str> = modules.iter().map(|module| module.name).collect();
+    let new = modules.iter().flat_map(|module| &module.cells).filter(|cell| seen.insert(cell.kind.text));
+    let used = new.filter(|cell| !cell.is_primitive());
+    used.filter_map(|cell| parts::model(cell.kind.text, cell.line, source).transpose()).collect()
 }
 
 struct Scope<'a, 'b> {
@@ -36,7 +57,10 @@ struct Scope<'a, 'b> {
 }
 
 pub fn models(modules: &[Module<'_>], source: &mut Source) -> Result<Vec<Model>> {
-    let mut interfaces = FxHashMap::default();
+    let cells = library_cells(modules, source)?;
+    let of_cells =
+        (modules.len()..).zip(&cells).map(|(index, cell)| (cell.name.as_str(), Interface::of_cell(cell, index)));
+    let mut interfaces: FxHashMap<&str, Interface<'_>> = of_cells.collect();
     let mut declared = Vec::new();
     let mut work = 0;
     for (index, module) in modules.iter().enumerate() {
@@ -44,7 +68,7 @@ pub fn models(modules: &[Module<'_>], source: &mut Source) -> Result<Vec<Model>>
         let ports = scope.declare(module)?;
         work = scope.work;
         declared.push((scope.netlist, scope.buses));
-        if interfaces.insert(module.name, Interface { index, ports }).is_some() {
+        if interfaces.insert(module.name, Interface { index, ports, is_cell: false }).is_some() {
             return Err(source.at(module.line, format!("there is already a module named {}", module.name)));
         }
     }
@@ -64,6 +88,8 @@ pub fn models(modules: &[Module<'_>], source: &mut Source) -> Result<Vec<Model>>
         work = scope.work;
         models.push(Model { netlist: scope.netlist, instances });
     }
+    drop(interfaces);
+    models.extend(cells.into_iter().map(|netlist| Model { netlist, instances: Vec::new() }));
     Ok(models)
 }
 
@@ -222,15 +248,19 @@ impl<'a> Scope<'a, '_> {
     fn cell(&mut self, cell: &Cell<'a>, interfaces: &FxHashMap<&str, Interface<'_>>) -> Result<Option<Instance>> {
         self.netlist.line = cell.line;
         let kind = cell.kind.text;
-        if cell.kind.kind == Kind::Word && PRIMITIVES.contains(&kind) {
+        if cell.is_primitive() {
             return self.primitive(cell).map(|()| None);
         }
         if let Some(&(_, trigger, _)) = LATCH_MODULES.iter().find(|latch| latch.0 == kind) {
             return self.latch(cell, trigger).map(|()| None);
         }
         let Some(interface) = interfaces.get(kind) else {
-            return self.fault(format!("the file has no module {kind}; add it or, for library cells, {CONVERT}"));
+            return self
+                .fault(format!("the file has no module {kind}; add it or, {}", parts::advice(self.source, CONVERT)));
         };
+        if interface.is_cell && cell.pins.iter().any(|(name, _)| name.is_none()) {
+            return self.fault(format!("a library does not say in which order {kind} has its pins; join them by name"));
+        }
         let mut joins = Vec::new();
         let mut joined = FxHashSet::default();
         for (position, (name, expression)) in cell.pins.iter().enumerate() {

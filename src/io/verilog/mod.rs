@@ -1,5 +1,6 @@
 //! Structural Verilog.
 
+mod cells;
 mod elaborate;
 mod expression;
 mod lexer;
@@ -8,6 +9,7 @@ mod parser;
 mod sizing;
 mod write;
 
+pub use cells::write as write_cells;
 pub use write::write;
 
 use super::Source;

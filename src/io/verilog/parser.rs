@@ -8,7 +8,7 @@ use super::{CONVERT, LATCH_MODULES};
 use crate::base::{Result, bounds};
 use crate::io::Source;
 
-pub const PRIMITIVES: [&str; 8] = ["and", "nand", "or", "nor", "xor", "xnor", "buf", "not"];
+const PRIMITIVES: [&str; 8] = ["and", "nand", "or", "nor", "xor", "xnor", "buf", "not"];
 const NET_TYPES: [&str; 4] = ["wire", "tri", "logic", "uwire"];
 const NOT_STRUCTURAL: &str = "always always_comb always_ff always_latch initial reg integer real function task generate genvar for if \
     case parameter localparam defparam signed inout wand wor tri0 tri1 trireg bufif0 bufif1 notif0 notif1 nmos pmos cmos tran pullup pulldown primitive";
@@ -41,6 +41,12 @@ pub struct Cell<'a> {
     pub line: usize,
     /// The port's name, unless it is joined by position, and what it is joined to.
     pub pins: Vec<(Option<&'a str>, Option<Expression<'a>>)>,
+}
+
+impl Cell<'_> {
+    pub fn is_primitive(&self) -> bool {
+        self.kind.kind == Kind::Word && PRIMITIVES.contains(&self.kind.text)
+    }
 }
 
 pub struct Module<'a> {

@@ -1,5 +1,7 @@
 //! Writes synthesisable Verilog in which each gate shows its weights.
 
+use std::borrow::Cow;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
@@ -39,12 +41,9 @@ fn escaped(name: &str, keywords: &FxHashSet<&str>) -> String {
     if is_plain && !keywords.contains(name) && !name.starts_with("end") { name.into() } else { format!("\\{name} ") }
 }
 
-fn value(gate: &Gate, is_mapped: bool, operand: impl Fn(Signal) -> String) -> String {
+pub fn comparison(gate: &Gate, operand: impl Fn(Signal) -> String) -> String {
     if let Some(signal) = gate.as_wire() {
         return operand(signal);
-    }
-    if !is_mapped {
-        return gate.signals().map(operand).collect::<Vec<String>>().join(" & ");
     }
     // Sized constants make the sum as wide as it needs to be.
     let bits = gate.sow().ilog2() + 1;
@@ -56,86 +55,132 @@ fn value(gate: &Gate, is_mapped: bool, operand: impl Fn(Signal) -> String) -> St
 pub fn write(design: &Design) -> Rendered {
     let is_mapped = design.network().is_some();
     let design = design.as_gates();
-    let ports = &design.ports;
-    let keywords = KEYWORDS.split_whitespace().collect();
-    let mut spelling = Spelling::new(&design, respell);
-    let defined = design.network().map(|network| definitions(&design, network)).unwrap_or_default();
-    let driven: FxHashSet<&str> = ports.sources().chain(defined.iter().map(|(name, _)| *name)).collect();
+    let module = Module::new(&design);
+    let mut body = String::new();
+    for (name, gate) in &module.defined {
+        let operand = |signal: Signal| module.operand(signal);
+        let product = || gate.signals().map(operand).collect::<Vec<String>>().join(" & ");
+        let value = if is_mapped || gate.is_wiring() { comparison(gate, operand) } else { product() };
+        push_line!(body, "  assign {} = {value};", module.name(name));
+    }
+    module.finish(&body)
+}
 
-    // A Verilog port has one direction and is listed once, so an output that repeats a name needs another.
-    let mut port_names: FxHashSet<&str> = ports.inputs.iter().map(String::as_str).collect();
-    let mut outputs: Vec<(String, Option<&str>)> = Vec::new();
-    for name in &ports.outputs {
-        let spelled = spelling.of(name).to_owned();
-        if port_names.insert(name) {
-            outputs.push((spelled, None));
-        } else {
-            let renamed = spelling.namer.like(&format!("{spelled}_out"));
-            spelling.warnings.push(format!(
-                "Verilog needs a name of its own for each port; the output {name} is written as {renamed}"
-            ));
-            outputs.push((renamed, Some(name)));
+/// An output port.
+struct Output<'a> {
+    spelled: String,
+    /// The signal that it copies, if that already names another port.
+    original: Option<&'a str>,
+}
+
+/// All of a module but its logic: the ports, the wires and the latches.
+pub struct Module<'a> {
+    design: &'a Design,
+    spelling: Spelling<'a>,
+    keywords: FxHashSet<&'static str>,
+    /// What the logic must drive.
+    pub defined: Vec<(&'a str, Cow<'a, Gate>)>,
+    outputs: Vec<Output<'a>>,
+    port_names: FxHashSet<&'a str>,
+}
+
+impl<'a> Module<'a> {
+    pub fn new(design: &'a Design) -> Module<'a> {
+        let mut spelling = Spelling::new(design, respell);
+        // A Verilog port has one direction and is listed once, so an output that repeats a name needs another.
+        let mut port_names: FxHashSet<&str> = design.ports.inputs.iter().map(String::as_str).collect();
+        let mut outputs = Vec::new();
+        for name in &design.ports.outputs {
+            let mut output = Output { spelled: spelling.of(name).to_owned(), original: None };
+            if !port_names.insert(name) {
+                output =
+                    Output { spelled: spelling.namer.like(&format!("{}_out", output.spelled)), original: Some(name) };
+                let renamed = &output.spelled;
+                spelling.warnings.push(format!(
+                    "Verilog needs a name of its own for each port; the output {name} is written as {renamed}"
+                ));
+            }
+            outputs.push(output);
+        }
+        let defined = design.network().map(|network| definitions(design, network)).unwrap_or_default();
+        Module { design, spelling, keywords: KEYWORDS.split_whitespace().collect(), defined, outputs, port_names }
+    }
+
+    pub fn escaped(&self, name: &str) -> String {
+        escaped(name, &self.keywords)
+    }
+
+    /// One of the design's names, as it is written.
+    pub fn name(&self, name: &str) -> String {
+        self.escaped(self.spelling.of(name))
+    }
+
+    pub fn fresh_name(&mut self, prefix: &str) -> String {
+        let name = self.spelling.namer.numbered(prefix);
+        self.escaped(&name)
+    }
+
+    pub fn operand(&self, signal: Signal) -> String {
+        match signal {
+            Signal::FALSE | Signal::TRUE => format!("1'b{}", signal.code()),
+            _ => format!(
+                "{}{}",
+                if signal.is_complemented() { "!" } else { "" },
+                self.name(self.design.node_name(signal.node()))
+            ),
         }
     }
-    let instances: Vec<String> = ports.latches.iter().map(|_| spelling.namer.numbered("latch")).collect();
-    let added_clocks: IndexSet<Option<&str>> = ports
-        .latches
-        .iter()
-        .map(|latch| latch.clock.as_deref())
-        .filter(|clock| clock.is_none_or(|clock| !driven.contains(clock)))
-        .collect();
-    for clock in added_clocks.iter().flatten() {
-        spelling.warnings.push(format!("the clock {clock} is no port, and is written as an input"));
+
+    fn clock(&self, clock: Option<&str>) -> String {
+        clock.map_or(GLOBAL_CLOCK.into(), |clock| self.name(clock))
     }
 
-    let name = |name: &str| escaped(spelling.of(name), &keywords);
-    let clock = |clock: Option<&str>| clock.map_or(GLOBAL_CLOCK.into(), name);
-    let inputs = ports.inputs.iter().map(|input| name(input)).chain(added_clocks.into_iter().map(clock));
-    let header: Vec<String> = inputs
-        .map(|input| format!("\n  input {input}"))
-        .chain(outputs.iter().map(|(output, _)| format!("\n  output {}", escaped(output, &keywords))))
-        .collect();
-    let mut text = format!(
-        "module {} ({}\n);\n",
-        escaped(respell(&ports.name).as_deref().unwrap_or(&ports.name), &keywords),
-        header.join(",")
-    );
-    for wire in ports
-        .latches
-        .iter()
-        .map(|latch| latch.output.as_str())
-        .chain(defined.iter().map(|(name, _)| *name))
-        .filter(|wire| !port_names.contains(wire))
-    {
-        push_line!(text, "  wire {};", name(wire));
+    fn header(&mut self) -> String {
+        let ports = &self.design.ports;
+        let driven: FxHashSet<&str> = ports.sources().chain(self.defined.iter().map(|(name, _)| *name)).collect();
+        let clocks = ports.latches.iter().map(|latch| latch.clock.as_deref());
+        let added_clocks: IndexSet<Option<&str>> =
+            clocks.filter(|clock| clock.is_none_or(|clock| !driven.contains(clock))).collect();
+        for clock in added_clocks.iter().flatten() {
+            self.spelling.warnings.push(format!("the clock {clock} is no port, and is written as an input"));
+        }
+        let inputs = ports
+            .inputs
+            .iter()
+            .map(|input| self.name(input))
+            .chain(added_clocks.into_iter().map(|clock| self.clock(clock)));
+        let outputs = self.outputs.iter().map(|output| format!("\n  output {}", self.escaped(&output.spelled)));
+        let declarations: Vec<String> = inputs.map(|input| format!("\n  input {input}")).chain(outputs).collect();
+        let name = self.escaped(respell(&ports.name).as_deref().unwrap_or(&ports.name));
+        let mut text = format!("module {name} ({}\n);\n", declarations.join(","));
+        let wires =
+            ports.latches.iter().map(|latch| latch.output.as_str()).chain(self.defined.iter().map(|(name, _)| *name));
+        for wire in wires.filter(|wire| !self.port_names.contains(wire)) {
+            push_line!(text, "  wire {};", self.name(wire));
+        }
+        text
     }
-    let operand = |signal: Signal| match signal {
-        Signal::FALSE | Signal::TRUE => format!("1'b{}", signal.code()),
-        _ => format!("{}{}", if signal.is_complemented() { "!" } else { "" }, name(design.node_name(signal.node()))),
-    };
-    for (own, gate) in &defined {
-        push_line!(text, "  assign {} = {};", name(own), value(gate, is_mapped, operand));
+
+    /// The module with its logic, and then the modules of its latches.
+    pub fn finish(mut self, logic: &str) -> Rendered {
+        let latches = &self.design.ports.latches;
+        let mut text = self.header() + logic;
+        for (copy, original) in self.outputs.iter().filter_map(|output| Some((&output.spelled, output.original?))) {
+            push_line!(text, "  assign {} = {};", self.escaped(copy), self.name(original));
+        }
+        for latch in latches {
+            let module = LATCH_MODULES.iter().find(|module| module.1 == latch.trigger).unwrap_or(&LATCH_MODULES[0]).0;
+            let instance = self.fresh_name("latch");
+            let pins = [self.clock(latch.clock.as_deref()), self.name(&latch.input), self.name(&latch.output)];
+            push_line!(text, "  {module} #({}) {instance} ({});", latch.init as u8, pins.join(", "));
+        }
+        text.push_str("endmodule\n");
+        for (module, _, behaviour) in
+            LATCH_MODULES.iter().filter(|module| latches.iter().any(|latch| latch.trigger == module.1))
+        {
+            push_line!(text, "\nmodule {module} #(parameter INITIAL = 3) (input clock, input d, output reg q);");
+            push_line!(text, "  initial q = INITIAL < 2 ? INITIAL == 1 : 1'bx;\n  {behaviour}\nendmodule");
+        }
+        Rendered { bytes: text.into_bytes(), warnings: self.spelling.warnings }
     }
-    for (renamed, original) in outputs.iter().filter_map(|(renamed, original)| Some((renamed, (*original)?))) {
-        push_line!(text, "  assign {} = {};", escaped(renamed, &keywords), name(original));
-    }
-    for (latch, instance) in ports.latches.iter().zip(instances) {
-        let module = LATCH_MODULES.iter().find(|module| module.1 == latch.trigger).unwrap_or(&LATCH_MODULES[0]).0;
-        push_line!(
-            text,
-            "  {module} #({}) {instance} ({}, {}, {});",
-            latch.init as u8,
-            clock(latch.clock.as_deref()),
-            name(&latch.input),
-            name(&latch.output)
-        );
-    }
-    text.push_str("endmodule\n");
-    for (module, _, behaviour) in
-        LATCH_MODULES.iter().filter(|module| ports.latches.iter().any(|latch| latch.trigger == module.1))
-    {
-        push_line!(text, "\nmodule {module} #(parameter INITIAL = 3) (input clock, input d, output reg q);");
-        push_line!(text, "  initial q = INITIAL < 2 ? INITIAL == 1 : 1'bx;\n  {behaviour}\nendmodule");
-    }
-    Rendered { bytes: text.into_bytes(), warnings: spelling.warnings }
 }

@@ -1,8 +1,8 @@
 //! Celinski et al.'s route from a shape on a Karnaugh map to its weights: move the shape to the origin, choose edges
 //! that leave it, and lay a plane through their midpoints.
 
+use crate::analog::Fraction;
 use crate::base::Signal;
-use crate::device::Fraction;
 use crate::logic::{Truth, ones};
 use crate::threshold::Gate;
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use colored::Color;
 
+use crate::analog::{YieldOptions, estimate_yield};
 use crate::base::names::{brief_list, suggest};
 use crate::base::{Random, Result, bail};
-use crate::device::{YieldOptions, estimate_yield};
 use crate::io::certify;
 use crate::logic::Truth;
 use crate::network::Design;

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::base::{Result, bail};
-use crate::io::{self, Format, Rendered, Source, SpiceOptions, expression};
+use crate::base::{Result, bail, phrases};
+use crate::device::Device;
+use crate::io::{self, CellFormat, Format, ReadOptions, Rendered, Source, SpiceOptions, expression};
 use crate::network::Design;
+use crate::shell::flags::TechFlag;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell, unproven};
 
@@ -23,6 +25,31 @@ struct Hierarchy {
     /// The model or module that is the circuit
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
+    /// The library whose cells the file uses [default: the standing technology]
+    #[arg(long, value_name = "NAME|FILE")]
+    tech: Option<PathBuf>,
+}
+
+#[derive(Args)]
+struct WriteVerilog {
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// One instance for each cell of the technology, and a module for each kind of cell
+    #[arg(long)]
+    cells: bool,
+    /// The instances alone, for a tool that also gets the Liberty
+    #[arg(long)]
+    no_models: bool,
+    #[command(flatten)]
+    tech: TechFlag,
+}
+
+#[derive(Args)]
+struct WriteCells {
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    #[command(flatten)]
+    tech: TechFlag,
 }
 
 #[derive(Args)]
@@ -78,17 +105,24 @@ struct WriteSpice {
 pub fn commands() -> Vec<Command> {
     let flat = |name: &str, about: &str, example: &'static str, format: Format| {
         Command::new(name, Group::Read, about, example, move |shell, File { file }| {
-            read(shell, &file, Some(format), None)
+            read(shell, &file, ReadOptions { format: Some(format), ..ReadOptions::default() })
         })
     };
     let nested = |name: &str, about: &str, example: &'static str, format: Option<Format>| {
-        Command::new(name, Group::Read, about, example, move |shell, Hierarchy { file, top }| {
-            read(shell, &file, format, top.as_deref())
+        Command::new(name, Group::Read, about, example, move |shell, Hierarchy { file, top, tech }| {
+            let device = shell.device_or(tech.as_deref())?;
+            read(shell, &file, ReadOptions { format, top, device, ..ReadOptions::default() })
         })
     };
     let writer = |name: &str, about: &str, example: &'static str, format: fn(&Path) -> Result<Format>| {
         Command::new(name, Group::Write, about, example, move |shell, File { file }| {
             write(shell, &file, |shell, design| io::render(design, format(&file)?, &shell.control))
+        })
+    };
+    let of_cells = |name: &str, about: &str, example: &'static str, format: CellFormat| {
+        Command::new(name, Group::Write, about, example, move |shell, WriteCells { file, tech }| {
+            let device = tech.device(shell)?;
+            write_cells(shell, &file, device, format)
         })
     };
     vec![
@@ -128,11 +162,12 @@ pub fn commands() -> Vec<Command> {
             "read_truth e8; tl_identify",
             |shell, Table { hex }| expression::from_truth_table(&hex).map(|design| shell.state.start_from(design)),
         ),
-        writer(
+        Command::new(
             "write",
-            "Write the network, in the format of the extension\nThe extensions are .th, .blif, .aig, .aag, .v, .opb, .sp and .dot, each with or without .gz.",
+            Group::Write,
+            "Write the network, in the format of the extension\nThe extensions are .th, .blif, .aig, .aag, .v, .opb, .sp, .dot, .lib and .genlib, each with or without .gz.",
             "read_truth e8; tl_map; write majority.th",
-            written_format,
+            write_by_extension,
         ),
         Command::new(
             "write_th",
@@ -152,11 +187,24 @@ pub fn commands() -> Vec<Command> {
             "read_truth e8; write_aiger majority.aag",
             |file| Ok(Format::of(file).filter(|&format| format == Format::AsciiAiger).unwrap_or(Format::Aiger)),
         ),
-        writer(
+        Command::new(
             "write_verilog",
-            "Write synthesisable Verilog that shows the weights",
-            "read benchmarks/neuron.th; write_verilog neuron.v",
-            |_| Ok(Format::Verilog),
+            Group::Write,
+            "Write synthesisable Verilog that shows the weights, or a technology's cells",
+            "read benchmarks/neuron.th; write_verilog neuron.v; tl_synth --tech aqfp; write_verilog --cells cells.v",
+            write_verilog,
+        ),
+        of_cells(
+            "write_liberty",
+            "Write the technology's cells as Liberty\nThe cells of a formula are those that the netlist uses.",
+            "read benchmarks/neuron.th; tl_synth --tech neuron-mos; write_liberty cells.lib",
+            CellFormat::Liberty,
+        ),
+        of_cells(
+            "write_genlib",
+            "Write the technology's cells as a genlib\nThe cells of a formula are those that the netlist uses.",
+            "write_genlib --tech aqfp cells.genlib",
+            CellFormat::Genlib,
         ),
         Command::new(
             "write_opb",
@@ -178,15 +226,33 @@ pub fn commands() -> Vec<Command> {
     ]
 }
 
-fn written_format(file: &Path) -> Result<Format> {
+fn write_by_extension(shell: &mut Shell, File { file }: File) -> Result<()> {
     if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
         bail!("`show -o {}` draws a picture", file.display());
     }
-    io::written_format(file)
+    if let Some(format) = CellFormat::of(&file) {
+        let device = shell.device_or(None)?;
+        return write_cells(shell, &file, device, format);
+    }
+    write(shell, &file, |shell, design| io::render(design, io::written_format(&file)?, &shell.control))
 }
 
-fn read(shell: &mut Shell, file: &Path, format: Option<Format>, top: Option<&str>) -> Result<()> {
-    shell.read_file(file, format, top).map(|design| shell.state.start_from(design))
+fn write_verilog(shell: &mut Shell, WriteVerilog { file, cells, no_models, tech }: WriteVerilog) -> Result<()> {
+    if !cells && !no_models {
+        return write(shell, &file, |shell, design| io::render(design, Format::Verilog, &shell.control));
+    }
+    let Some(device) = tech.device(shell)? else { bail!("{}", phrases::NEEDS_DEVICE) };
+    let format = if no_models { CellFormat::VerilogWithoutModels } else { CellFormat::Verilog };
+    write(shell, &file, |_, design| io::render_cells(Some(design), &device, format))
+}
+
+fn write_cells(shell: &mut Shell, file: &Path, device: Option<Device>, format: CellFormat) -> Result<()> {
+    let Some(device) = device else { bail!("{}", phrases::NEEDS_DEVICE) };
+    save(shell, file, &io::render_cells(shell.design(), &device, format)?)
+}
+
+fn read(shell: &mut Shell, file: &Path, options: ReadOptions) -> Result<()> {
+    shell.read_file(file, options).map(|design| shell.state.start_from(design))
 }
 
 fn read_equations(shell: &mut Shell, Equations { equations }: Equations) -> Result<()> {
@@ -208,6 +274,10 @@ fn write(shell: &mut Shell, file: &Path, render: impl FnOnce(&mut Shell, &Design
             rendered.bytes.splice(0..0, unproven::comment());
         }
     }
+    save(shell, file, &rendered)
+}
+
+fn save(shell: &mut Shell, file: &Path, rendered: &Rendered) -> Result<()> {
     shell.control.check()?;
     io::save(file, &rendered.bytes)?;
     for warning in rendered.warnings.iter() {

@@ -2,8 +2,8 @@
 
 use clap::Args;
 
+use crate::analog::{Fraction, Stage};
 use crate::base::{NodeId, Result, Signal, bail};
-use crate::device::{Fraction, Stage};
 use crate::network::Design;
 use crate::papers::lin;
 use crate::shell::table::{Group, NoArguments};

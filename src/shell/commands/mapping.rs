@@ -24,7 +24,7 @@ struct SetLimits {
 struct Map {
     #[arg(short = 'm', default_value = "direct")]
     method: MapMethod,
-    /// What cut mapping makes small [default: gates]
+    /// What cut mapping makes small [default: gates, or area under a technology]
     #[arg(short = 'O')]
     objective: Option<Objective>,
     /// Leave a threshold network as it is
@@ -61,6 +61,9 @@ fn set_limits(shell: &mut Shell, SetLimits { reset, limits }: SetLimits) -> Resu
     let technology = Technology::new(&limits.limits(shell)?)?;
     shell.state.limits = technology.limits().clone();
     shell.state.preset = limits.preset.or(shell.state.preset);
+    if let Some(current) = shell.state.current.as_mut().filter(|_| reset || limits.tech.is_some()) {
+        current.device = None;
+    }
     shell.console.say(format!("limits: {}", technology.limits()));
     if let Some(Violations { gates, first, .. }) = shell.design().and_then(|design| design.violations(&technology)) {
         let first = advice::with_flag(first);
@@ -78,8 +81,9 @@ fn map(shell: &mut Shell, Map { method, objective, if_boolean, limits }: Map) ->
         shell.console.say("the network is mapped already");
         return Ok(());
     }
-    let objective = objective.unwrap_or_default();
-    let options = MapOptions { method, objective, limits: limits.limits(shell)?, control: shell.control.clone() };
+    let limits = limits.limits(shell)?;
+    let objective = objective.unwrap_or(Objective::default_under(&limits));
+    let options = MapOptions { method, objective, limits, control: shell.control.clone() };
     let (result, report) = passes::map(&design, &options)?;
     shell.conclude_within(result, report.violations)
 }

@@ -11,16 +11,19 @@ mod identify;
 mod improve;
 mod look;
 mod mapping;
+mod netlist;
 mod rewire;
 mod session;
 mod show;
 pub mod stats;
+mod sweep;
 mod synth;
 
 use super::state::Current;
 use super::{Command, Shell, advice};
 use crate::base::Result;
 use crate::base::names::counted;
+use crate::legal::Netlist;
 use crate::network::{Design, Violations};
 
 pub fn all() -> Vec<Command> {
@@ -28,7 +31,9 @@ pub fn all() -> Vec<Command> {
         files::commands,
         boolean::commands,
         synth::commands,
+        sweep::commands,
         mapping::commands,
+        netlist::commands,
         identify::commands,
         improve::commands,
         rewire::commands,
@@ -48,8 +53,14 @@ impl Shell {
     pub(super) fn conclude(&mut self, design: Design) -> Result<()> {
         self.control.check()?;
         let before = self.state.current()?.clone();
-        self.console.say(stats::change(&before.design, &design));
-        self.state.replace(Current { design, ..before });
+        let device = self.device_in_force.clone();
+        self.console.say(stats::change(&before.design, &design, device.as_ref()));
+        if let Some((device, network)) = device.as_ref().zip(design.network())
+            && let Err(rule) = Netlist::of(&design, network, device)
+        {
+            self.console.say(format!("this needs tl_legalize: {rule}"));
+        }
+        self.state.replace(Current { design, device, ..before });
         Ok(())
     }
 

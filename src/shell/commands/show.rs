@@ -7,6 +7,7 @@ use clap::Args;
 
 use crate::base::{Error, Result, bail};
 use crate::io::{self, Picture};
+use crate::shell::flags::TechFlag;
 use crate::shell::script::quote;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
@@ -26,19 +27,21 @@ struct Show {
     /// Write the picture here [default: a temporary file]
     #[arg(short = 'o', value_name = "FILE")]
     file: Option<PathBuf>,
+    #[command(flatten)]
+    tech: TechFlag,
 }
 
 pub fn commands() -> Vec<Command> {
     vec![Command::new(
         "show",
         Group::Look,
-        "Draw the network as SVG\nAt the prompt, and without -o, it opens the picture with $TLSYN_VIEWER or the desktop's viewer.",
+        "Draw the network as SVG\nA legal netlist is drawn with its buffers, its stages and its slowest path.\nAt the prompt, and without -o, it opens the picture with $TLSYN_VIEWER or the desktop's viewer.",
         "read benchmarks/adder4.blif; tl_synth; show -o adder.svg; show cout -d 2 -o carry.svg",
         show,
     )]
 }
 
-fn show(shell: &mut Shell, Show { gate, depth, file }: Show) -> Result<()> {
+fn show(shell: &mut Shell, Show { gate, depth, file, tech }: Show) -> Result<()> {
     if file.as_ref().and_then(|file| file.extension()).is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
         bail!("the picture is SVG, so its name must end in .svg; write_dot writes for Graphviz");
     }
@@ -46,7 +49,8 @@ fn show(shell: &mut Shell, Show { gate, depth, file }: Show) -> Result<()> {
     if let Some(name) = gate.as_ref().filter(|name| name.ends_with(".svg") && design.find(name).is_err()) {
         bail!("a file follows -o, as in `show -o {}`", quote(name));
     }
-    let picture = Picture::of(&design, gate.as_deref(), depth.map(|depth| depth as usize))?;
+    let picture =
+        Picture::of(&design, gate.as_deref(), depth.map(|depth| depth as usize), tech.device(shell)?.as_ref())?;
     let gates = picture.gate_count();
     let example = quote(picture.deepest_gate().unwrap_or("GATE"));
     let advice = format!("{gates} gates are too many to read; draw the cone of one, as in `show {example} --depth 3`");

@@ -1,19 +1,23 @@
 //! Figures: printing them, and asserting on them.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::fmt;
 
 use clap::Args;
 use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::base::names::suggest;
-use crate::base::{Result, bail};
+use crate::base::{Result, bail, phrases};
+use crate::device::Device;
+use crate::legal::Netlist;
 use crate::network::{Design, Logic, Network};
-use crate::shell::flags::non_negative;
+use crate::shell::flags::{TechFlag, non_negative};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell, json};
 
-pub const KEYS: [&str; 14] = [
+pub const KEYS: [&str; 19] = [
     "inputs",
     "outputs",
     "latches",
@@ -28,7 +32,14 @@ pub const KEYS: [&str; 14] = [
     "max_sow",
     "max_weight",
     GATES_WITH_OUTPUT_INVERTERS,
+    "area",
+    "delay",
+    "cells",
+    "buffer_cells",
+    "inverter_cells",
 ];
+/// The last of those, which only a legal netlist has.
+const NETLIST_KEYS: usize = 5;
 const GATES_WITH_OUTPUT_INVERTERS: &str = "gates_with_output_inverters";
 
 /// Distributions with more values than this are shown in ranges.
@@ -46,9 +57,51 @@ struct Stats<'a> {
     name: &'a str,
     kind: &'a str,
     #[serde(flatten)]
-    figures: &'a IndexMap<&'static str, u128>,
+    figures: &'a IndexMap<&'static str, Figure>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    area: Option<f64>,
+    broken_rule: Option<String>,
+}
+
+/// Counts can be too large for a float to hold exactly.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(untagged)]
+enum Figure {
+    Count(i128),
+    Measure(f64),
+}
+
+impl Figure {
+    fn parse(text: &str) -> Option<Figure> {
+        let measure = || text.parse().ok().filter(|number: &f64| number.is_finite()).map(Figure::Measure);
+        text.parse().ok().map(Figure::Count).or_else(measure)
+    }
+
+    fn compare(self, other: Figure) -> Ordering {
+        let number = |figure: Figure| match figure {
+            Figure::Count(count) => count as f64,
+            Figure::Measure(measure) => measure + 0.0,
+        };
+        match (self, other) {
+            (Figure::Count(first), Figure::Count(second)) => first.cmp(&second),
+            _ => number(self).total_cmp(&number(other)),
+        }
+    }
+}
+
+impl fmt::Display for Figure {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Figure::Count(count) => count.fmt(out),
+            Figure::Measure(measure) => measure.fmt(out),
+        }
+    }
+}
+
+/// A design's figures by their keys and, if that leaves out those of a netlist, the rule that it breaks.
+#[derive(Default)]
+struct Measured {
+    figures: IndexMap<&'static str, Figure>,
+    broken_rule: Option<String>,
 }
 
 #[derive(Args)]
@@ -65,6 +118,8 @@ struct PrintStats {
     /// Count each kind of gate
     #[arg(long)]
     types: bool,
+    #[command(flatten)]
+    tech: TechFlag,
 }
 
 #[derive(Args)]
@@ -98,8 +153,23 @@ fn area_model(text: &str) -> Result<AreaModel, String> {
     Ok(AreaModel { fixed: non_negative(fixed)?, unit: non_negative(unit)? })
 }
 
-/// The figures that the design has, by their keys.
-fn figures(design: &Design) -> IndexMap<&'static str, u128> {
+fn measure(design: &Design, device: Option<&Device>) -> Measured {
+    let figures = counts(design).into_iter().map(|(key, count)| (key, Figure::Count(count as i128))).collect();
+    let mut measured = Measured { figures, broken_rule: None };
+    match device.zip(design.network()).map(|(device, network)| Netlist::of(design, network, device)) {
+        Some(Ok(Netlist { figures, .. })) => measured.figures.extend([
+            ("area", Figure::Measure(figures.area)),
+            ("delay", Figure::Measure(figures.delay)),
+            ("cells", Figure::Count(figures.cells as i128)),
+            ("buffer_cells", Figure::Count(figures.buffer_cells as i128)),
+            ("inverter_cells", Figure::Count(figures.inverter_cells as i128)),
+        ]),
+        other => measured.broken_rule = other.and_then(Result::err),
+    }
+    measured
+}
+
+fn counts(design: &Design) -> IndexMap<&'static str, u128> {
     let ports = &design.ports;
     let counts = [("inputs", ports.inputs.len()), ("outputs", ports.outputs.len()), ("latches", ports.latches.len())];
     let mut figures: IndexMap<&str, u128> = counts.into_iter().map(|(key, count)| (key, count as u128)).collect();
@@ -126,44 +196,49 @@ fn figures(design: &Design) -> IndexMap<&'static str, u128> {
 
 /// The main figures of a design, in a line.
 pub fn brief(design: &Design) -> String {
-    change(design, design)
+    change(design, design, None)
 }
 
 /// The main figures of `after`, each with its earlier value where that differs.
-pub fn change(before: &Design, after: &Design) -> String {
+pub fn change(before: &Design, after: &Design, device: Option<&Device>) -> String {
     let is_same_kind = before.network().is_some() == after.network().is_some();
-    let earlier = if is_same_kind && !std::ptr::eq(before, after) { figures(before) } else { IndexMap::new() };
-    let shown =
-        figures(after).into_iter().filter(|(key, _)| ["ands", "gates", "levels", "cost", "inverters"].contains(key));
-    let part = |(key, value): (&str, u128)| match earlier.get(key) {
-        Some(&old) if old != value => format!("{key} {old} → {value}"),
-        _ => format!("{key} {value}"),
+    let earlier =
+        if is_same_kind && !std::ptr::eq(before, after) { measure(before, device).figures } else { IndexMap::new() };
+    let figures = measure(after, device).figures;
+    let keys: &[&str] = match figures.contains_key("area") {
+        true => &["gates", "levels", "area", "delay", "buffer_cells", "inverter_cells"],
+        false => &["ands", "gates", "levels", "cost", "inverters"],
+    };
+    let shown = figures.into_iter().filter(|(key, _)| keys.contains(key));
+    let part = |(key, value): (&str, Figure)| match earlier.get(key) {
+        Some(&old) if old != value => format!("{} {old} → {value}", label(key)),
+        _ => format!("{} {value}", label(key)),
     };
     shown.map(part).collect::<Vec<String>>().join(", ")
 }
 
-fn print_stats(shell: &mut Shell, PrintStats { json, area, histogram, types }: PrintStats) -> Result<()> {
+fn label(key: &str) -> String {
+    key.replace("_x_", " × ").replace("sow", "SOW").replace('_', " ")
+}
+
+fn print_stats(shell: &mut Shell, PrintStats { json, area, histogram, types, tech }: PrintStats) -> Result<()> {
     let design = shell.state.design()?;
-    let mut figures = figures(&design);
-    let area = match area {
-        Some(AreaModel { fixed, unit }) => {
-            let own = design.mapped()?.figures();
-            Some(fixed * own.gates as f64 + unit * own.cost as f64)
-        }
-        None => None,
-    };
+    let Measured { mut figures, broken_rule } = measure(&design, tech.device(shell)?.as_ref());
+    if let Some(AreaModel { fixed, unit }) = area {
+        let own = design.mapped()?.figures();
+        figures.insert("area", Figure::Measure(fixed * own.gates as f64 + unit * own.cost as f64));
+    }
     if json {
         let kind = if design.network().is_some() { "threshold" } else { "aig" };
-        shell.console.say(json::line(&Stats { name: design.name(), kind, figures: &figures, area }));
+        shell.console.say(json::line(&Stats { name: design.name(), kind, figures: &figures, broken_rule }));
         return Ok(());
     }
     if figures.get(GATES_WITH_OUTPUT_INVERTERS) == figures.get("gates") {
         figures.shift_remove(GATES_WITH_OUTPUT_INVERTERS);
     }
-    let label = |key: &str| key.replace("_x_", " × ").replace("sow", "SOW").replace('_', " ");
-    let mut entries: Vec<String> = figures.iter().map(|(key, value)| format!("{} {value}", label(key))).collect();
-    entries.extend(area.map(|area| format!("area {area}")));
+    let entries: Vec<String> = figures.iter().map(|(key, value)| format!("{} {value}", label(key))).collect();
     let mut lines = vec![format!("{}: {}", design.name(), entries.join(", "))];
+    lines.extend(broken_rule.map(|rule| format!("not a legal netlist: {rule}")));
     if histogram {
         lines.extend(distributions(&design.as_gates().mapped()?.without_wiring()));
     }
@@ -225,7 +300,7 @@ fn kinds(network: &Network) -> Vec<String> {
 
 fn assert(shell: &mut Shell, Assert { condition }: Assert) -> Result<()> {
     let text = condition.join(" ");
-    let known = figures(&shell.state.design()?);
+    let Measured { figures: known, broken_rule } = measure(&shell.state.design()?, shell.device_or(None)?.as_ref());
     let split = ["<=", ">=", "==", "!=", "<", ">", "="]
         .into_iter()
         .find_map(|operator| Some((operator, text.split_once(operator)?)));
@@ -233,15 +308,18 @@ fn assert(shell: &mut Shell, Assert { condition }: Assert) -> Result<()> {
         bail!("a condition compares two figures or numbers, as in `gates <= 40`")
     };
     let figure = |side: &str| known.get_key_value(side.trim());
-    let value = |side: &str| match (figure(side), side.trim().parse::<i128>()) {
-        (Some((_, &value)), _) => Ok(value as i128),
-        (None, Ok(number)) => Ok(number),
+    let value = |side: &str| match (figure(side), Figure::parse(side.trim())) {
+        (Some((_, &value)), _) | (None, Some(value)) => Ok(value),
+        _ if KEYS[KEYS.len() - NETLIST_KEYS..].contains(&side.trim()) => match &broken_rule {
+            Some(rule) => bail!("{}{rule}", phrases::NOT_LEGAL),
+            None => bail!("{} is a figure of a netlist; tl_synth --tech makes one", side.trim()),
+        },
         _ if KEYS.contains(&side.trim()) => {
             bail!("this kind of network has no figure {}; tl_map and strash change the kind", side.trim())
         }
-        _ => bail!("`{}` is neither a figure nor a whole number{}", side.trim(), suggest(side.trim(), KEYS)),
+        _ => bail!("`{}` is neither a figure nor a number{}", side.trim(), suggest(side.trim(), KEYS)),
     };
-    let order = value(left)?.cmp(&value(right)?);
+    let order = value(left)?.compare(value(right)?);
     let holds = match operator {
         "<=" => order.is_le(),
         ">=" => order.is_ge(),

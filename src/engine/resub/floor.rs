@@ -1,0 +1,200 @@
+//! A region's layout under the walk. It prices a change by the device's real area, inverters and buffers included.
+//!
+//! Each gate's way and stage are part of the walk's state. A change is priced in its best ways and stages, with all else
+//! left in place. It may overload a signal, at a penalty: later moves of stages usually make room, and the placement after
+//! the walk does so for certain.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::bits::Nodes;
+use super::workbench::Change;
+use crate::base::{NodeId, Random, tune};
+use crate::legal::{Clock, Layout, Mover, Site, Stage};
+use crate::technology::{Pin, Technology, Way, Ways};
+use crate::threshold::Gate;
+
+/// The ways that are tried for each gate of a change.
+const MAX_WAYS: usize = 4;
+
+pub struct Floor {
+    pub layout: Layout,
+    /// With none, no gate is ever late.
+    pub clock: Option<Clock>,
+    /// For each node, whether another region relies on its stage and its polarity.
+    pub is_pinned: Vec<bool>,
+    /// The slack that gates are drawn towards, so that the longest path may get shorter.
+    pub wanted_slack: f64,
+    /// The area of one unit of overload.
+    pub penalty: f64,
+}
+
+/// Where a change's gates go.
+#[derive(Clone)]
+pub struct Siting {
+    pub helper: Option<Site>,
+    pub focus: Site,
+    /// What it adds, as area.
+    pub rise: f64,
+}
+
+impl Floor {
+    /// The latest stage that is before all the node's readers.
+    fn last_stage(&self, node: NodeId) -> Stage {
+        let before_readers = self.layout.first_tap(node).filter(|_| !self.is_pinned[node]).map(|tap| tap.stage - 1);
+        before_readers.unwrap_or(self.layout.stage(node))
+    }
+
+    /// Those of `nodes` that are early enough to be one gate before the output of `reader`, and two.
+    pub fn early_enough(&self, nodes: Nodes, reader: NodeId, gate_delay: f64) -> [Nodes; 2] {
+        let mut timely = [nodes; 2];
+        let mut keep = |room: &dyn Fn(NodeId) -> f64| {
+            for node in nodes.iter() {
+                let room = room(NodeId::new(node));
+                timely[0].set(node, room >= 1.0);
+                timely[1].set(node, room >= 2.0);
+            }
+        };
+        if self.layout.rules.is_balanced {
+            let last = self.last_stage(reader);
+            keep(&|node| f64::from(last - self.layout.stage(node)));
+        } else if let Some(clock) = &self.clock {
+            let dues = [false, true].map(|is_flipped| clock.due_at_cell(&self.layout, reader, is_flipped));
+            let due = dues.into_iter().fold(clock.arrival_at_cell(reader), f64::max);
+            keep(&|node| (due - clock.arrival_at_cell(node)) / gate_delay + 1e-6);
+        }
+        timely
+    }
+
+    /// Roughly the area that it adds if `reader` reads the node.
+    pub fn area_of_reading(&self, node: NodeId, reader: NodeId) -> f64 {
+        let Some(last) = self.layout.last_tap(node).filter(|_| self.layout.rules.is_balanced) else { return 0.0 };
+        let longer = f64::from((self.layout.stage(reader) - last.stage).max(0)) * self.layout.rules.buffer.area;
+        let next_stage = self.layout.stage(node) + 1;
+        let direct = self.layout.taps(node)[0].get(self.layout.rules.gate_fanout - 1);
+        longer + if direct.is_some_and(|tap| tap.stage == next_stage) { self.penalty } else { 0.0 }
+    }
+
+    /// Wiring stands in as a cell that costs nothing, until its readers go past it.
+    fn ways(&self, node: NodeId, gate: &Gate, technology: &Technology) -> Ways {
+        let mut ways = match gate.as_wire() {
+            None => technology.ways(gate),
+            Some(signal) => Ways::from([false, true].map(|is_flipped| {
+                let pin = (!signal.is_constant()).then_some(Pin { signal: signal ^ is_flipped, weight: 1 });
+                Way { pins: pin.into_iter().collect(), is_flipped, ..Way::default() }
+            })),
+        };
+        let is_flipped = self.layout.site(node).way.is_flipped;
+        ways.retain(|way| {
+            !self.is_pinned[node] || self.layout.rules.inverter.is_none() || way.is_flipped == is_flipped
+        });
+        ways.truncate(MAX_WAYS);
+        ways
+    }
+
+    /// The best place for a change, if it has one that is in time. `freed` are the gates that it leaves with no reader.
+    pub fn site(
+        &mut self,
+        change: &Change,
+        focus: NodeId,
+        spare: Option<NodeId>,
+        freed: &[NodeId],
+        technology: &Technology,
+    ) -> Option<Siting> {
+        let helper = spare.zip(change.helper.as_ref());
+        let stages = self.stages_to_try(change, focus, helper.map(|(spare, _)| spare));
+        let helper_ways: SmallVec<[Option<Way>; 2]> = match helper {
+            Some((spare, gate)) => self.ways(spare, gate, technology).into_iter().map(Some).collect(),
+            None => smallvec![None],
+        };
+        let ways = self.ways(focus, &change.gate, technology);
+        let old_slack = self.clock.as_ref().map(|clock| clock.slack(&self.layout, focus));
+        let before = self.layout.area(self.penalty) + self.lateness(old_slack, technology);
+        let cleared = freed.iter().chain([&focus]).copied().chain(helper.map(|(spare, _)| spare));
+        let old_sites: SmallVec<[(NodeId, Site); 4]> =
+            cleared.map(|node| (node, self.layout.set(node, Site::default()))).collect();
+
+        let mut best: Option<Siting> = None;
+        for (helper_way, way) in helper_ways.iter().flat_map(|helper| ways.iter().map(move |way| (helper, way))) {
+            for &[helper_stage, stage] in &stages {
+                let helper_site = helper_way.clone().map(|way| Site { way, stage: helper_stage });
+                if let (Some((spare, _)), Some(site)) = (helper, &helper_site) {
+                    self.layout.set(spare, site.clone());
+                    if let Some(clock) = &mut self.clock {
+                        clock.note(&self.layout, spare);
+                    }
+                }
+                let slack = self.clock.as_ref().map(|clock| clock.slack_by(&self.layout, focus, way));
+                if slack < old_slack.map(|old| old.min(0.0)) {
+                    continue;
+                }
+                let site = Site { way: way.clone(), stage };
+                self.layout.set(focus, site.clone());
+                let rise = self.layout.area(self.penalty) + self.lateness(slack, technology) - before;
+                if best.as_ref().is_none_or(|best| rise < best.rise) {
+                    best = Some(Siting { helper: helper_site, focus: site, rise });
+                }
+            }
+        }
+        for (node, site) in old_sites {
+            self.layout.set(node, site);
+        }
+        best
+    }
+
+    /// What a gate's want of slack counts for, as area.
+    fn lateness(&self, slack: Option<f64>, technology: &Technology) -> f64 {
+        let unit = technology.unit();
+        slack.map_or(0.0, |slack| (self.wanted_slack - slack).max(0.0) / unit.delay * unit.area * tune("HASTE", 3.0))
+    }
+
+    /// Pairs of the helper's stage and the focus's: where the focus is, and near both ends of its room.
+    fn stages_to_try(&self, change: &Change, focus: NodeId, helper: Option<NodeId>) -> SmallVec<[[Stage; 2]; 8]> {
+        if !self.layout.rules.is_balanced {
+            return smallvec![[0, 0]];
+        }
+        let after_inputs = |gate: &Gate| {
+            1 + gate.nodes().filter(|&node| Some(node) != helper).map(|node| self.layout.stage(node)).max().unwrap_or(0)
+        };
+        let first_helper = change.helper.as_ref().map_or(0, after_inputs);
+        let last = self.last_stage(focus);
+        let first = after_inputs(&change.gate).max(first_helper + 1).max(if self.is_pinned[focus] { last } else { 0 });
+        let mut stages: SmallVec<[[Stage; 2]; 8]> = SmallVec::new();
+        for stage in [self.layout.stage(focus), last, last - 1, first + 1].map(|stage| stage.max(first)) {
+            let helper_stages = if helper.is_some() { [stage - 1, (first_helper + 1).min(stage - 1)] } else { [0, 0] };
+            for pair in helper_stages.map(|helper_stage| [helper_stage, stage]) {
+                if stage <= last && !stages.contains(&pair) {
+                    stages.push(pair);
+                }
+            }
+        }
+        stages
+    }
+
+    /// For a gate that has changed without a move: it keeps its stage and, if it can, its polarity.
+    pub fn site_in_place(&self, node: NodeId, gate: &Gate, technology: &Technology) -> Site {
+        let old = self.layout.site(node);
+        let inverted = |way: &Way| way.literals().filter(|&literal| self.layout.is_inverted(literal)).count();
+        let ways = if gate.as_wire().is_some() { self.ways(node, gate, technology) } else { technology.ways(gate) };
+        let way = ways.into_iter().min_by_key(|way| (way.is_flipped != old.way.is_flipped, inverted(way)));
+        Site { way: way.unwrap_or_default(), stage: old.stage }
+    }
+
+    /// Tries another way and other stages for a gate. Tells whether a delay may have changed.
+    pub fn stir(
+        &mut self,
+        node: NodeId,
+        gate: &Gate,
+        temperature: f64,
+        random: &mut Random,
+        technology: &Technology,
+    ) -> bool {
+        let ways = if self.layout.rules.inverter.is_some() { technology.ways(gate) } else { Ways::new() };
+        let way = (ways.len() > 1).then(|| &ways[random.below(ways.len())]);
+        let Floor { layout, clock, is_pinned, penalty, .. } = self;
+        let mut mover = Mover { layout, random, temperature, penalty: *penalty, is_pinned };
+        for _ in 0..if mover.layout.rules.is_balanced { tune("SHIFTS", 3.0) as usize } else { 0 } {
+            mover.try_shift(node);
+        }
+        way.is_some_and(|way| mover.try_way(node, way, clock.as_ref()))
+    }
+}

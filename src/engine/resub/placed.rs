@@ -1,0 +1,122 @@
+//! A round of the walk on a placement: each region gets its part of the layout, and hands back hints for the next.
+
+use rayon::prelude::*;
+
+use super::Resub;
+use super::anneal::{Walk, Walked};
+use super::bits::Nodes;
+use super::floor::Floor;
+use crate::base::{Control, NodeId, Random, Result, Signal, tune};
+use crate::engine::partition::{self, Region};
+use crate::legal::{Clock, Deadline, Hint, Layout, OUTSIDE, Placement, Placer, Site};
+use crate::network::{Builder, Network};
+
+/// What a round may do to the longest path of a netlist that has no stages.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    /// It never grows past this, or past what it is if that is more.
+    pub max_delay: f64,
+    /// Gates with less slack than this are drawn to get more, at a price in area.
+    pub wanted_slack: f64,
+}
+
+/// A network, and for each node how it was built.
+pub struct Hinted {
+    pub network: Network,
+    pub hints: Vec<Option<Hint>>,
+}
+
+/// The whole network's timing, as regions share it.
+struct Timetable {
+    clock: Clock,
+    /// The share of its slack that a gate may use before another region reads it.
+    share: f64,
+    pace: Pace,
+}
+
+/// The placement's network must be tidy.
+pub fn resub_placed(
+    placement: &Placement,
+    pace: Option<Pace>,
+    options: Resub,
+    placer: &Placer<'_>,
+    control: &Control,
+) -> Result<Hinted> {
+    let network = &placement.network;
+    let mut random = Random::new(options.seed);
+    let mut regions = partition::split(network, options.region_nodes, options.max_levels, &mut random);
+    let share = (1 + random.below(3)) as f64 / 4.0;
+    let timetable = pace.map(|pace| Timetable { clock: placer.clock(placement, pace.max_delay), share, pace });
+    let seed = random.word();
+    control.begin("resubstituting", regions.len());
+    let walk = |(job, region): (usize, &mut Region)| {
+        let floor = Some(floor_of(region, &placement.layout, timetable.as_ref(), placer));
+        let walk = Walk { schedule: region.schedule.as_ref(), floor, options, technology: placer.technology };
+        let Walked { network, hints, .. } = walk.over(&region.network, &mut Random::for_job(seed, job), control)?;
+        region.network = network;
+        control.advance(1).map(|()| hints)
+    };
+    let own_hints = regions.par_iter_mut().with_max_len(1).enumerate().map(walk).collect::<Result<Vec<_>>>()?;
+
+    let joined = partition::splice(network, regions);
+    let (network, twins) = Builder::unshared(joined.inputs, placer.technology).rebuild_with_twins(&joined);
+    let mut hints = vec![None; network.node_count()];
+    for (hint, twin) in own_hints.into_iter().flatten().zip(&twins[joined.inputs + 1..]) {
+        // A gate that has become a wire has the twin of an earlier one.
+        if let Some(twin) = twin.filter(|twin| network.is_gate(twin.node()) && hints[twin.node()].is_none()) {
+            hints[twin.node()] =
+                hint.map(|hint: Hint| Hint { is_flipped: hint.is_flipped != twin.is_complemented(), ..hint });
+        }
+    }
+    Ok(Hinted { network, hints })
+}
+
+fn floor_of(region: &Region, whole: &Layout, timetable: Option<&Timetable>, placer: &Placer<'_>) -> Floor {
+    let inputs = &region.excerpt.inputs;
+    let gates = &region.excerpt.gates;
+    let own_node = |node: NodeId| match gates.binary_search(&node) {
+        Ok(place) => NodeId::new(1 + inputs.len() + place),
+        Err(_) => NodeId::new(1 + inputs.partition_point(|&input| input < node)),
+    };
+    let own = |literal: Signal| own_node(literal.node()).signal() ^ literal.is_complemented();
+    let count = Nodes::CAPACITY.max(region.network.node_count());
+    let mut sites = vec![Site::default(); count];
+    let mut is_pinned = vec![false; count];
+    let mut arrivals = vec![0.0; count];
+    let mut outside = Vec::new();
+    let mut deadlines = Vec::new();
+    is_pinned[0] = true;
+    for (place, &node) in inputs.iter().chain(gates).enumerate() {
+        let is_input = place < inputs.len();
+        let Site { way, stage } = whole.site(node);
+        let mut own_way = way.map(own);
+        if is_input {
+            own_way.pins.clear();
+        }
+        sites[place + 1] = Site { way: own_way, stage: *stage };
+        is_pinned[place + 1] = is_input;
+        let supply = whole.supply(node);
+        for (literal, taps) in [supply, !supply].into_iter().zip(whole.taps(node)) {
+            for tap in taps.iter().filter(|tap| gates.binary_search(&tap.reader).is_err()) {
+                outside.push((own(literal), tap.stage));
+                is_pinned[place + 1] |= tap.reader != OUTSIDE;
+                if let Some(timetable) = timetable.filter(|_| tap.reader == OUTSIDE && !is_input) {
+                    deadlines.push(Deadline { literal: own(literal), time: timetable.clock.last_deadline() });
+                }
+            }
+        }
+        if let Some(Timetable { clock, share, .. }) = timetable.filter(|_| is_pinned[place + 1] && !way.pins.is_empty())
+        {
+            let time = clock.arrival_at_cell(node) + share * clock.slack(whole, node);
+            arrivals[place + 1] = time;
+            deadlines.extend((!is_input).then_some(Deadline { literal: own(supply), time }));
+        }
+    }
+    Floor {
+        layout: Layout::new(whole.rules, sites, outside),
+        clock: timetable.map(|_| Clock::new(arrivals, deadlines)),
+        is_pinned,
+        wanted_slack: timetable.map_or(0.0, |timetable| timetable.pace.wanted_slack),
+        penalty: tune("PENALTY", 2.0) * placer.rules.buffer.area,
+    }
+}
