@@ -27,7 +27,7 @@ from statistics import geometric_mean
 Row = dict[str, str | float]
 CIRCUIT = re.compile(r"\.(blif|aig|aag|pla|bench|v|th)(\.gz)?$", re.IGNORECASE)
 PAPER_GATES = "gates_with_output_inverters"
-COUNTS = ["ands", "gates", "levels", "gates_x_levels", "cost", "inverters"]
+COUNTS = ["ands", "gates", "levels", "gates_x_levels", "cost", "inverters", "area", "delay", "buffer_cells"]
 SUMMED = [*COUNTS, "seconds", PAPER_GATES, "rewirings"]
 GREATEST = ["MiB", "max_fanin"]
 MAXRSS_PER_MIB = 1 << (20 if sys.platform == "darwin" else 10)

@@ -11,7 +11,7 @@ pub enum Pass {
     Refactor { reshape: bool },
     Resub { leaves: usize, added: usize },
     Fraig,
-    Shorten { percent: u32 },
+    Shorten { percent: u32, is_bold: bool },
 }
 
 pub struct Recipe;
@@ -20,8 +20,20 @@ impl Recipe {
     pub const QUICK: &[Pass] = &[Pass::Rewrite { reshape: false }, Pass::Resub { leaves: 8, added: 2 }];
     /// Gives a structure that differs from its start, for the mapper to choose from.
     pub const OTHER: &[Pass] = &[Pass::Balance, Pass::Rewrite { reshape: true }, Pass::Refactor { reshape: true }];
-    pub const SHALLOW: &[Pass] =
-        &[Pass::Balance, Pass::Shorten { percent: 70 }, Pass::Rewrite { reshape: false }, Pass::Balance];
+    pub const SHALLOW: &[Pass] = &[
+        Pass::Balance,
+        Pass::Shorten { percent: 70, is_bold: false },
+        Pass::Rewrite { reshape: false },
+        Pass::Balance,
+    ];
+    /// For when that has stalled. It costs many more nodes.
+    pub const SHALLOWER: &[Pass] = &[
+        Pass::Shorten { percent: 70, is_bold: true },
+        Pass::Balance,
+        Pass::Fraig,
+        Pass::Rewrite { reshape: false },
+        Pass::Resub { leaves: 8, added: 2 },
+    ];
     pub const FULL: &[Pass] = &[
         Pass::Resub { leaves: 6, added: 1 },
         Pass::Rewrite { reshape: false },
@@ -49,7 +61,7 @@ pub fn run(aig: &Aig, passes: &[Pass], keep_depth: bool, control: &Control) -> R
             Pass::Refactor { reshape } => refactor::refactor(&aig, reshape, keep_depth, control),
             Pass::Resub { leaves, added } => resub::resub(&aig, leaves, added, keep_depth, control),
             Pass::Fraig => fraig(&aig, control),
-            Pass::Shorten { percent } => shorten::shorten(&aig, percent, control),
+            Pass::Shorten { percent, is_bold } => shorten::shorten(&aig, percent, is_bold, control),
         }?;
     }
     Ok(aig)

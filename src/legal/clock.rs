@@ -85,6 +85,10 @@ impl Clock {
         self.deadlines.iter().map(|deadline| self.arrival(layout, deadline.literal)).fold(0.0, f64::max)
     }
 
+    pub fn deadlines(&self) -> &[Deadline] {
+        &self.deadlines
+    }
+
     pub fn last_deadline(&self) -> f64 {
         self.deadlines.last().map_or(0.0, |deadline| deadline.time)
     }

@@ -30,8 +30,8 @@ impl Mover<'_> {
         self.layout.area(self.penalty) - self.temperature * (1.0 - self.random.unit()).ln()
     }
 
-    /// Gives the node this way, if chance allows the area and the clock allows the delay. Tells whether it did.
-    pub fn try_way(&mut self, node: NodeId, way: &Way, clock: Option<&Clock>) -> bool {
+    /// Gives the node this way, if chance allows the area with `surcharge` on top, and the clock allows the delay. Tells whether it did.
+    pub fn try_way(&mut self, node: NodeId, way: &Way, surcharge: f64, clock: Option<&Clock>) -> bool {
         let site = self.layout.site(node);
         if *way == site.way || (self.is_pinned[node] && way.is_flipped != site.way.is_flipped) {
             return false;
@@ -40,7 +40,7 @@ impl Mover<'_> {
             return false;
         }
         let stage = site.stage;
-        let ceiling = self.ceiling();
+        let ceiling = self.ceiling() - surcharge;
         let old = self.layout.set(node, Site { way: way.clone(), stage });
         let is_taken = self.layout.area(self.penalty) <= ceiling;
         if !is_taken {

@@ -290,7 +290,7 @@ impl Search<'_> {
                 }
                 if self.ways[node].len() > 1 {
                     let way = &self.ways[node][mover.random.below(self.ways[node].len())];
-                    if let (true, Some(clock)) = (mover.try_way(node, way, clock.as_ref()), &mut clock) {
+                    if let (true, Some(clock)) = (mover.try_way(node, way, 0.0, clock.as_ref()), &mut clock) {
                         clock.note(mover.layout, node);
                     }
                 }

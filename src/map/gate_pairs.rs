@@ -71,7 +71,10 @@ impl Matcher for GatePairs<'_> {
     }
 
     fn max_leaves(&self) -> usize {
-        self.prices.technology.max_fanin().clamp(3, word::VARIABLES)
+        self.prices
+            .technology
+            .max_fanin()
+            .clamp(if self.prices.objective.is_of_netlist() { 4 } else { 3 }, word::VARIABLES)
     }
 
     fn might_match(&self, function: u64, leaves: usize) -> bool {

@@ -61,7 +61,7 @@ pub fn resubstitute(design: &Design, options: &ResubOptions) -> Result<(Design, 
     let technology = Technology::new(&options.limits)?;
     technology.check_objective(objective)?;
     let max_levels = if objective.is_timed() { Some(0) } else { max_levels };
-    let plan = Resub { objective, max_levels, max_fanin: usize::MAX, rounds, sweeps, region_nodes, seed };
+    let plan = Resub { objective, max_levels, haste: 0.0, max_fanin: usize::MAX, rounds, sweeps, region_nodes, seed };
     let (network, moves) = engine::resub(design.mapped()?, plan, &technology, &options.control)?;
     let (result, Report { violations }) = finish(design, network, &technology);
     Ok((result, ResubReport { violations, moves }))

@@ -163,3 +163,36 @@ fn each_papers_tables_are_printed_with_the_published_figures() {
     }
     assert!(tables("celinski", "benchmarks/unequal2.pla").contains("unequal2"));
 }
+
+#[test]
+#[ignore = "needs yosys, berkeley-abc and sta"]
+fn other_tools_confirm_a_netlists_area_function_and_delay() {
+    let workspace = Workspace::new();
+    for technology in ["aqfp", "current-mode", "neuron-mos", "rtd", "benchmarks/cells.genlib"] {
+        let out = workspace.ok(&format!(
+            "read benchmarks/alu4.blif; tl_synth -E 1 --tech {technology}; write_verilog --no-models a.v; write a.lib; \
+             write a.genlib; write_verilog --cells b.v; print_stats --json"
+        ));
+        let stats: serde_json::Value = serde_json::from_str(out.lines().last().unwrap()).unwrap();
+        let assert_near = |key: &str, text: &str| {
+            let theirs: f64 = text.split_whitespace().next().unwrap().parse().unwrap();
+            assert!((theirs - stats[key].as_f64().unwrap()).abs() < 1e-3, "{technology}: {key} {theirs}, {stats}");
+        };
+        let report =
+            tool(&workspace, "yosys", &["-p", "read_liberty -lib a.lib; read_verilog a.v; stat -liberty a.lib"]);
+        assert_near("area", report.split_once("Chip area for").unwrap().1.split_once(": ").unwrap().1);
+
+        tool(&workspace, "yosys", &["-q", "-p", "read_verilog b.v; synth -flatten -auto-top; write_blif b.blif"]);
+        let proofs = "cec benchmarks/alu4.blif b.blif; read_library a.genlib; read -m a.v; cec benchmarks/alu4.blif; write_blif c.blif";
+        let report = tool(&workspace, "berkeley-abc", &["-s", "-c", proofs]);
+        assert_eq!(report.matches("Networks are equivalent").count(), 2, "{technology}: {report}");
+        workspace.ok("read --tech a.genlib c.blif; verify benchmarks/alu4.blif");
+
+        workspace.write(
+            "a.tcl",
+            "read_liberty a.lib\nread_verilog a.v\nlink_design alu4\nreport_checks -unconstrained -digits 4\nexit\n",
+        );
+        let report = tool(&workspace, "sta", &["-no_splash", "-exit", "a.tcl"]);
+        assert_near("delay", report.lines().find(|line| line.contains("data arrival time")).expect(&report));
+    }
+}

@@ -15,6 +15,8 @@ mod prompt;
 mod proofs;
 mod quality;
 mod reading;
+mod rules;
+mod technologies;
 mod transcripts;
 mod workspace;
 mod writing;

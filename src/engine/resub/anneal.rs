@@ -9,13 +9,13 @@
 
 use super::Resub;
 use super::bits::Nodes;
-use super::energy;
 use super::floor::Floor;
 use super::moves::{Move, Proposer};
 use super::search::Memory;
 use super::statistics::WalkStatistics;
 use super::workbench::{Proof, Workbench};
-use crate::base::{Control, NodeId, Random, Result, tune};
+use super::{energy, haste};
+use crate::base::{Control, NodeId, Random, Result};
 use crate::engine::partition::Schedule;
 use crate::legal::Hint;
 use crate::network::{Builder, Checkpoint, Network};
@@ -71,8 +71,9 @@ impl Walk<'_> {
             let hints = vec![None; network.gates.len()];
             return Ok(Walked { network: network.clone(), hints, moves: WalkStatistics::default() });
         }
-        let scale = if floor.is_some() { tune("HEAT", 1.0) as f32 } else { 1.0 };
-        let bench = Workbench::new(network, schedule, floor, technology.prices(options.objective), random);
+        let heat = floor.as_ref().map_or(1.0, Floor::heat);
+        let mut bench = Workbench::new(network, schedule, floor, technology.prices(options.objective), random);
+        bench.paths = haste::paths(options.haste, &bench.stock, bench.floor.as_ref(), schedule);
         let mut annealer = Annealer {
             best_area: bench.stock.area(),
             best: None,
@@ -86,7 +87,7 @@ impl Walk<'_> {
         };
         for sweep in 0..options.sweeps {
             let left = (options.sweeps - 1 - sweep) as f32 / options.sweeps as f32;
-            annealer.temperature = LAST_TEMPERATURE + (FIRST_TEMPERATURE * scale - LAST_TEMPERATURE) * left;
+            annealer.temperature = LAST_TEMPERATURE + (FIRST_TEMPERATURE * heat - LAST_TEMPERATURE) * left;
             for node in annealer.bench.gates_in_order().to_vec() {
                 control.check()?;
                 annealer.debts[node] = annealer.debts[node].saturating_sub(WORK_A_VISIT);
@@ -196,7 +197,7 @@ impl Annealer<'_> {
                 Proof::TooHard => return false,
                 Proof::Holds => {
                     let area = self.bench.stock.area();
-                    if rise.siting.is_none() && rise.area > 0 && area <= self.best_area {
+                    if self.bench.counts_only_gates() && rise.area > 0 && area <= self.best_area {
                         self.best_area = area;
                         self.best = Some(self.bench.stock.editor.checkpoint());
                     }

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::floor::Siting;
+use super::paths::Hop;
 use super::workbench::{Change, Workbench};
 use crate::base::NodeId;
 use crate::network::Editor;
@@ -43,10 +44,12 @@ fn of_reader(editor: &Editor, node: NodeId, other_readers: usize) -> f32 {
 pub fn of_input(bench: &Workbench<'_>, node: NodeId) -> f32 {
     let editor = &bench.stock.editor;
     let lateness = (editor.level(node) + 1).saturating_sub(editor.level(bench.focus.node));
+    let on_paths = bench.paths.as_ref().map_or(0.0, |paths| paths.rise_by_reading(node, bench.focus.node));
     let on_floor = bench.floor.as_ref().map_or(0.0, |floor| floor.area_of_reading(node, bench.focus.node));
     of_reader(editor, node, editor.readers(node).len())
         + LEVEL * lateness as f32
         + bench.stock.prices.energy_of_area(on_floor)
+        + on_paths
 }
 
 /// `None` if the floor has no place for the change.
@@ -60,9 +63,14 @@ pub fn rise(bench: &mut Workbench<'_>, change: &Change) -> Option<Rise> {
 
     let mut rise = Rise { area: 0, energy: 0.0, siting: None };
     if let Some(floor) = &mut bench.floor {
-        let siting = floor.site(change, focus, bench.stock.spare(), &freed, prices.technology)?;
+        let siting = floor.site(change, focus, bench.stock.spare(), &freed, bench.paths.as_mut(), prices.technology)?;
         rise.energy = prices.energy_of_area(siting.rise);
         rise.siting = Some(siting);
+    } else if let Some(paths) = &mut bench.paths {
+        if let Some((spare, helper)) = bench.stock.spare().zip(change.helper.as_ref()) {
+            paths.note_helper(spare, &Hop::of_gate(helper));
+        }
+        rise.energy = paths.rise(focus, &Hop::of_gate(&change.gate));
     }
     let mut wires: SmallVec<[Wire; 24]> = SmallVec::new();
     for (gate, count) in added().map(|gate| (gate, 1)).chain(removed.map(|gate| (gate, -1))) {
@@ -78,6 +86,9 @@ pub fn rise(bench: &mut Workbench<'_>, change: &Change) -> Option<Rise> {
         let after = before.saturating_add_signed(same_source.iter().map(|wire| isize::from(wire.count)).sum());
         let between: f32 = (before.min(after)..before.max(after)).map(|others| of_reader(editor, source, others)).sum();
         rise.energy += if after > before { between } else { -between };
+        if let Some(paths) = bench.paths.as_ref().filter(|_| before > 0 && after > 0) {
+            rise.energy += paths.rise_by_readers(source, after as i32 - before as i32);
+        }
     }
     rise.energy += (LEVEL * added_levels(editor, focus, change)).clamp(-LEVELS, LEVELS);
     Some(rise)

@@ -7,14 +7,19 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::bits::Nodes;
+use super::paths::{Hop, Paths};
 use super::workbench::Change;
-use crate::base::{NodeId, Random, tune};
+use crate::base::{NodeId, Random};
 use crate::legal::{Clock, Layout, Mover, Site, Stage};
 use crate::technology::{Pin, Technology, Way, Ways};
 use crate::threshold::Gate;
 
 /// The ways that are tried for each gate of a change.
 const MAX_WAYS: usize = 4;
+/// The moves of stages that are tried on each visit of a gate.
+const SHIFTS: usize = 3;
+/// Ways and stages change in smaller steps than logic, so they get this share of the walk's temperature.
+const STIRRING: f64 = 0.25;
 
 pub struct Floor {
     pub layout: Layout,
@@ -22,8 +27,7 @@ pub struct Floor {
     pub clock: Option<Clock>,
     /// For each node, whether another region relies on its stage and its polarity.
     pub is_pinned: Vec<bool>,
-    /// The slack that gates are drawn towards, so that the longest path may get shorter.
-    pub wanted_slack: f64,
+
     /// The area of one unit of overload.
     pub penalty: f64,
 }
@@ -37,7 +41,22 @@ pub struct Siting {
     pub rise: f64,
 }
 
+/// What it counts for, as area, that the node's paths get longer if it is built this way.
+fn area_of_delay(paths: Option<&Paths>, node: NodeId, way: &Way, technology: &Technology) -> f64 {
+    let unit = technology.unit();
+    paths.map_or(0.0, |paths| f64::from(paths.rise(node, &Hop::of_way(way, unit.delay))) * unit.area)
+}
+
 impl Floor {
+    /// How much hotter than usual the walk starts. Under stages one move changes several buffers, and under a clock the
+    /// deadlines hold the network in shape anyway.
+    pub fn heat(&self) -> f32 {
+        match &self.clock {
+            _ if self.layout.rules.is_balanced => 3.0,
+            Some(_) => 1.0,
+            None => 2.0,
+        }
+    }
     /// The latest stage that is before all the node's readers.
     fn last_stage(&self, node: NodeId) -> Stage {
         let before_readers = self.layout.first_tap(node).filter(|_| !self.is_pinned[node]).map(|tap| tap.stage - 1);
@@ -98,6 +117,7 @@ impl Floor {
         focus: NodeId,
         spare: Option<NodeId>,
         freed: &[NodeId],
+        mut paths: Option<&mut Paths>,
         technology: &Technology,
     ) -> Option<Siting> {
         let helper = spare.zip(change.helper.as_ref());
@@ -108,7 +128,7 @@ impl Floor {
         };
         let ways = self.ways(focus, &change.gate, technology);
         let old_slack = self.clock.as_ref().map(|clock| clock.slack(&self.layout, focus));
-        let before = self.layout.area(self.penalty) + self.lateness(old_slack, technology);
+        let before = self.layout.area(self.penalty);
         let cleared = freed.iter().chain([&focus]).copied().chain(helper.map(|(spare, _)| spare));
         let old_sites: SmallVec<[(NodeId, Site); 4]> =
             cleared.map(|node| (node, self.layout.set(node, Site::default()))).collect();
@@ -122,6 +142,9 @@ impl Floor {
                     if let Some(clock) = &mut self.clock {
                         clock.note(&self.layout, spare);
                     }
+                    if let Some(paths) = &mut paths {
+                        paths.note_helper(spare, &Hop::of_way(&site.way, technology.unit().delay));
+                    }
                 }
                 let slack = self.clock.as_ref().map(|clock| clock.slack_by(&self.layout, focus, way));
                 if slack < old_slack.map(|old| old.min(0.0)) {
@@ -129,7 +152,8 @@ impl Floor {
                 }
                 let site = Site { way: way.clone(), stage };
                 self.layout.set(focus, site.clone());
-                let rise = self.layout.area(self.penalty) + self.lateness(slack, technology) - before;
+                let rise =
+                    self.layout.area(self.penalty) + area_of_delay(paths.as_deref(), focus, way, technology) - before;
                 if best.as_ref().is_none_or(|best| rise < best.rise) {
                     best = Some(Siting { helper: helper_site, focus: site, rise });
                 }
@@ -139,12 +163,6 @@ impl Floor {
             self.layout.set(node, site);
         }
         best
-    }
-
-    /// What a gate's want of slack counts for, as area.
-    fn lateness(&self, slack: Option<f64>, technology: &Technology) -> f64 {
-        let unit = technology.unit();
-        slack.map_or(0.0, |slack| (self.wanted_slack - slack).max(0.0) / unit.delay * unit.area * tune("HASTE", 3.0))
     }
 
     /// Pairs of the helper's stage and the focus's: where the focus is, and near both ends of its room.
@@ -186,15 +204,16 @@ impl Floor {
         gate: &Gate,
         temperature: f64,
         random: &mut Random,
+        paths: Option<&Paths>,
         technology: &Technology,
     ) -> bool {
         let ways = if self.layout.rules.inverter.is_some() { technology.ways(gate) } else { Ways::new() };
         let way = (ways.len() > 1).then(|| &ways[random.below(ways.len())]);
         let Floor { layout, clock, is_pinned, penalty, .. } = self;
-        let mut mover = Mover { layout, random, temperature, penalty: *penalty, is_pinned };
-        for _ in 0..if mover.layout.rules.is_balanced { tune("SHIFTS", 3.0) as usize } else { 0 } {
+        let mut mover = Mover { layout, random, temperature: STIRRING * temperature, penalty: *penalty, is_pinned };
+        for _ in 0..if mover.layout.rules.is_balanced { SHIFTS } else { 0 } {
             mover.try_shift(node);
         }
-        way.is_some_and(|way| mover.try_way(node, way, clock.as_ref()))
+        way.is_some_and(|way| mover.try_way(node, way, area_of_delay(paths, node, way, technology), clock.as_ref()))
     }
 }

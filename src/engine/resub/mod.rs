@@ -4,8 +4,10 @@ mod anneal;
 mod bits;
 mod energy;
 mod floor;
+mod haste;
 mod literals;
 mod moves;
+mod paths;
 mod patterns;
 mod placed;
 mod proof;
@@ -19,7 +21,7 @@ mod workbench;
 use rayon::prelude::*;
 
 use anneal::{Walk, Walked};
-pub use placed::{Hinted, Pace, resub_placed};
+pub use placed::{Hinted, resub_placed};
 pub use statistics::{MoveCounts, WalkStatistics};
 
 use super::partition;
@@ -37,6 +39,8 @@ pub struct Resub {
     pub objective: Objective,
     /// The depth never grows past this, or past what it is if that is more.
     pub max_levels: Option<u32>,
+    /// The share of the area that is worth as much as the same share of the delay. It needs a bound on the depth.
+    pub haste: f32,
     /// No move widens a gate past this, whatever the limits allow: wide moves are slower.
     pub max_fanin: usize,
     /// Times that the network is cut into regions, and passes over each region's gates.

@@ -6,19 +6,10 @@ use super::Resub;
 use super::anneal::{Walk, Walked};
 use super::bits::Nodes;
 use super::floor::Floor;
-use crate::base::{Control, NodeId, Random, Result, Signal, tune};
+use crate::base::{Control, NodeId, Random, Result, Signal};
 use crate::engine::partition::{self, Region};
 use crate::legal::{Clock, Deadline, Hint, Layout, OUTSIDE, Placement, Placer, Site};
 use crate::network::{Builder, Network};
-
-/// What a round may do to the longest path of a netlist that has no stages.
-#[derive(Clone, Copy)]
-pub struct Pace {
-    /// It never grows past this, or past what it is if that is more.
-    pub max_delay: f64,
-    /// Gates with less slack than this are drawn to get more, at a price in area.
-    pub wanted_slack: f64,
-}
 
 /// A network, and for each node how it was built.
 pub struct Hinted {
@@ -31,13 +22,13 @@ struct Timetable {
     clock: Clock,
     /// The share of its slack that a gate may use before another region reads it.
     share: f64,
-    pace: Pace,
 }
 
-/// The placement's network must be tidy.
+/// The placement's network must be tidy. Without stages, the longest path never grows past `max_delay`, or past what it
+/// is if that is more.
 pub fn resub_placed(
     placement: &Placement,
-    pace: Option<Pace>,
+    max_delay: Option<f64>,
     options: Resub,
     placer: &Placer<'_>,
     control: &Control,
@@ -46,7 +37,7 @@ pub fn resub_placed(
     let mut random = Random::new(options.seed);
     let mut regions = partition::split(network, options.region_nodes, options.max_levels, &mut random);
     let share = (1 + random.below(3)) as f64 / 4.0;
-    let timetable = pace.map(|pace| Timetable { clock: placer.clock(placement, pace.max_delay), share, pace });
+    let timetable = max_delay.map(|max_delay| Timetable { clock: placer.clock(placement, max_delay), share });
     let seed = random.word();
     control.begin("resubstituting", regions.len());
     let walk = |(job, region): (usize, &mut Region)| {
@@ -105,8 +96,7 @@ fn floor_of(region: &Region, whole: &Layout, timetable: Option<&Timetable>, plac
                 }
             }
         }
-        if let Some(Timetable { clock, share, .. }) = timetable.filter(|_| is_pinned[place + 1] && !way.pins.is_empty())
-        {
+        if let Some(Timetable { clock, share }) = timetable.filter(|_| is_pinned[place + 1] && !way.pins.is_empty()) {
             let time = clock.arrival_at_cell(node) + share * clock.slack(whole, node);
             arrivals[place + 1] = time;
             deadlines.extend((!is_input).then_some(Deadline { literal: own(supply), time }));
@@ -116,7 +106,7 @@ fn floor_of(region: &Region, whole: &Layout, timetable: Option<&Timetable>, plac
         layout: Layout::new(whole.rules, sites, outside),
         clock: timetable.map(|_| Clock::new(arrivals, deadlines)),
         is_pinned,
-        wanted_slack: timetable.map_or(0.0, |timetable| timetable.pace.wanted_slack),
-        penalty: tune("PENALTY", 2.0) * placer.rules.buffer.area,
+
+        penalty: placer.rules.buffer.area,
     }
 }

@@ -2,6 +2,7 @@
 
 use super::bits::Nodes;
 use super::floor::{Floor, Siting};
+use super::paths::{Hop, Paths};
 use super::proof::ChangeProver;
 use super::search::Target;
 use super::simulation::Simulation;
@@ -17,6 +18,8 @@ use crate::threshold::Gate;
 
 /// The gates after the focus through which its don't cares are found.
 const WINDOW_GATES: usize = 40;
+/// The changes after which the soft longest path is found afresh.
+const STALE_CHANGES: usize = 4;
 
 /// A new gate for the node in focus, perhaps over one more new gate, which it reads as [`Stock::spare`].
 pub struct Change {
@@ -46,6 +49,10 @@ pub struct Workbench<'a> {
     pub prover: ChangeProver,
     pub focus: Focus,
     pub floor: Option<Floor>,
+    /// With these, a shorter longest path is worth area.
+    pub paths: Option<Paths>,
+    /// The changes since they were updated.
+    changes: usize,
     timing: Timing<'a>,
     is_clock_current: bool,
 }
@@ -71,6 +78,8 @@ impl<'a> Workbench<'a> {
             floor,
             timing,
             is_clock_current: false,
+            paths: None,
+            changes: usize::MAX,
         }
     }
 
@@ -93,6 +102,7 @@ impl<'a> Workbench<'a> {
         self.focus.node = node;
         self.focus.divisors = [self.stock.independent_of(node); 2];
         self.update_clock();
+        self.update_paths(node);
         if let Some(floor) = &self.floor {
             self.focus.divisors =
                 floor.early_enough(self.focus.divisors[0], node, self.stock.prices.technology.unit().delay);
@@ -100,6 +110,30 @@ impl<'a> Workbench<'a> {
         self.focus.observer.load(&self.stock.editor, node, WINDOW_GATES);
         self.focus.target = self.simulation.observe(&self.stock.editor, &self.focus.observer);
         self.prover.forget();
+    }
+
+    /// Whether the best network is the one whose gates have the least area.
+    pub fn counts_only_gates(&self) -> bool {
+        self.floor.is_none() && self.paths.is_none()
+    }
+
+    fn hop(&self, node: NodeId) -> Hop {
+        match &self.floor {
+            Some(floor) => Hop::of_way(&floor.layout.site(node).way, self.stock.prices.technology.unit().delay),
+            None => Hop::of_gate(self.stock.editor.gate(node)),
+        }
+    }
+
+    /// All of them once enough has changed, and otherwise only the node's own arrival.
+    fn update_paths(&mut self, node: NodeId) {
+        let Some(mut paths) = self.paths.take() else { return };
+        if self.changes >= STALE_CHANGES {
+            self.changes = 0;
+            let order = self.gates_in_order().to_vec();
+            paths.update(&order.into_iter().map(|node| (node, self.hop(node))).collect::<Vec<_>>());
+        }
+        paths.note(node, &self.hop(node));
+        self.paths = Some(paths);
     }
 
     fn update_clock(&mut self) {
@@ -115,8 +149,11 @@ impl<'a> Workbench<'a> {
         self.update_clock();
         if let Some(floor) = self.floor.as_mut().filter(|_| self.stock.is_usable(node)) {
             let technology = self.stock.prices.technology;
-            let temperature = f64::from(temperature) * technology.unit().area * crate::base::tune("STIR", 0.5);
-            self.is_clock_current &= !floor.stir(node, self.stock.editor.gate(node), temperature, random, technology);
+            let temperature = f64::from(temperature) * technology.unit().area;
+            if floor.stir(node, self.stock.editor.gate(node), temperature, random, self.paths.as_ref(), technology) {
+                self.is_clock_current = false;
+                self.update_paths(node);
+            }
         }
     }
 
@@ -181,6 +218,11 @@ impl<'a> Workbench<'a> {
         }
         self.is_clock_current = false;
         self.timing.invalidate();
+        self.changes = self.changes.saturating_add(1);
+        if let Some(mut paths) = self.paths.take() {
+            paths.note(node, &self.hop(node));
+            self.paths = Some(paths);
+        }
     }
 
     /// Lets a wire's readers read its source, where the limits allow the gate that this gives.

@@ -147,15 +147,11 @@ impl Flow<'_> {
         &self,
         design: &Design,
         placer: &Placer<'_>,
-        mut starts: Vec<Candidate>,
+        starts: Vec<Candidate>,
         watch: &mut dyn FnMut(&SynthStep),
     ) -> Result<Design> {
         let is_of_netlist = self.options.objective.is_of_netlist();
         let best = if is_of_netlist {
-            if crate::base::tune("LOGIC", 0.0) > 0.0 {
-                let walked = self.rounds(starts.clone(), watch)?;
-                starts = vec![walked];
-            }
             self.placed_rounds(placer, starts, watch)?
         } else {
             self.legalised(placer, &self.best_network(starts, watch)?.network, Vec::new())?
@@ -179,9 +175,8 @@ impl Flow<'_> {
 
     /// The depth beyond which levels count against a network.
     fn wanted_levels(&self) -> Option<u32> {
-        let is_staged = self.options.objective == Objective::Area
-            && self.technology.device().is_some_and(Device::is_balanced)
-            && crate::base::tune("TIMED", 1.0) > 0.0;
+        let is_staged =
+            self.options.objective == Objective::Area && self.technology.device().is_some_and(Device::is_balanced);
         let is_shallowest = self.options.objective.is_timed() || is_staged || self.options.max_delay.is_some();
         if is_shallowest { Some(0) } else { self.options.max_levels }
     }

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::rounds::Plan;
 use super::{Candidate, Flow, SynthStage, SynthStep};
-use crate::base::{Random, Result, tune};
-use crate::engine::resub::{Hinted, Pace, resub_placed};
+use crate::base::{Random, Result};
+use crate::engine::resub::{Hinted, Resub, resub_placed};
 use crate::legal::{Aim, Hint, NetlistFigures, Placement, Placer, TOLERANCE};
 use crate::network::Network;
 use crate::technology::Objective;
@@ -13,6 +13,12 @@ use crate::technology::Objective;
 /// For a placement between two rounds, and for the last one.
 const QUICK_EFFORT: usize = 1;
 const FINAL_EFFORT: usize = 6;
+/// The networks that a small circuit's search starts with.
+const WIDEST_FIELD: usize = 8;
+/// A larger network has several regions, which keep the threads busy without a second job.
+const REMAPPED_GATES: usize = 800;
+/// The shares of the area that one share of the delay is worth, in turn. No one value suits all circuits.
+const HASTES: [f32; 3] = [2.0, 4.0, 8.0];
 
 #[derive(Clone)]
 pub struct Placed {
@@ -36,8 +42,17 @@ enum Opening {
     Plain,
     /// It is mapped again.
     Remap,
-    /// It loses a stage or is asked for less delay, which the walk must then make good.
+    /// It loses a stage, which the walk must then make good.
     Squeeze,
+}
+
+/// A network to improve in a round.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    start: &'a Placed,
+    opening: Opening,
+
+    haste: f32,
 }
 
 impl Flow<'_> {
@@ -95,21 +110,19 @@ impl Flow<'_> {
         }
         self.sort_placed(&mut field);
         let mut plan = Plan::of(self.options.effort, field[0].step.figures.gates);
-        plan.rounds = (plan.rounds as f64 * tune("ROUNDS", 1.0)) as usize;
-        plan.sweeps = (plan.sweeps as f64 * tune("SWEEPS", 1.0)) as usize;
+        if plan.rounds > 1 {
+            plan.rounds *= 2;
+        }
         let mut best = field[0].clone();
         for round in 0..plan.rounds {
-            let jobs = self.openings(placer, &plan, round, &field);
-            let improve = |(place, (start, opening))| self.improve_placed(placer, start, opening, place, round, &plan);
+            let jobs = self.jobs(placer, &plan, round, &field, &best);
+            let improve = |(place, job)| self.improve_placed(placer, job, place, round, &plan);
             field = jobs.into_par_iter().with_max_len(1).enumerate().map(improve).collect::<Result<_>>()?;
             self.sort_placed(&mut field);
             watch(&field[0].step);
             let mut contenders = [best, field[0].clone()];
             self.sort_placed(&mut contenders);
             [best, _] = contenders;
-            if tune("KEEP", 1.0) > 0.0 && round >= 2 {
-                field[0] = best.clone();
-            }
         }
         let mut last = [self.legalised(placer, &best.placement.network, best.placement.hints())?, best];
         self.sort_placed(&mut last);
@@ -118,60 +131,73 @@ impl Flow<'_> {
         Ok(best)
     }
 
-    /// The field is sorted.
-    fn openings<'a>(
+    /// In the first half the field, which is sorted, narrows. In the second the best so far is tried in two ways.
+    fn jobs<'a>(
         &self,
         placer: &Placer<'_>,
         plan: &Plan,
         round: usize,
         field: &'a [Placed],
-    ) -> Vec<(&'a Placed, Opening)> {
-        let best = &field[0];
+        best: &'a Placed,
+    ) -> Vec<Job<'a>> {
         let is_late = self.standing(0, &best.figures).excess_delay > 0.0;
-        let squeezes = placer.rules.is_balanced || is_late;
-        let contenders = match round {
-            _ if plan.rounds == 1 => 1,
-            0 if plan.is_broad => field.len(),
-            1 if plan.is_broad => (field.len() / 2).max(2),
-            0 => 2,
-            // The last round wins back the area that haste has cost.
-            _ if round + 1 == plan.rounds => 1,
-            _ if plan.is_broad && (!squeezes || round % 3 == 0) => {
-                return vec![(best, Opening::Plain), (best, Opening::Remap)];
-            }
-            _ if squeezes => return vec![(best, Opening::Plain), (best, Opening::Squeeze)],
-            _ => 1,
+        let is_hasty = is_late || placer.rules.is_balanced;
+        let job = |start: &'a Placed, opening: Opening, turn: usize| {
+            let opening =
+                if opening == Opening::Squeeze && !placer.rules.is_balanced { Opening::Plain } else { opening };
+            Job { start, opening, haste: if is_hasty { HASTES[turn % HASTES.len()] } else { 0.0 } }
         };
-        field.iter().take(contenders).map(|start| (start, Opening::Plain)).collect()
+        let narrowing = if is_hasty { plan.rounds / 2 } else { plan.rounds.min(2) };
+        if round < narrowing || plan.rounds == 1 {
+            let widest = match (plan.rounds, plan.is_broad) {
+                (1, _) => 1,
+                (_, true) => WIDEST_FIELD,
+                (_, false) => 2 + usize::from(is_hasty) * 2,
+            };
+            let width = (widest >> (3 * round / narrowing.max(3))).max(widest.min(2));
+            let width = if is_hasty { width } else { (field.len() >> round).clamp(width.min(2), widest) };
+            let opening = if round % 2 == 1 { Opening::Squeeze } else { Opening::Plain };
+            return field
+                .iter()
+                .cycle()
+                .take(width)
+                .enumerate()
+                .map(|(place, start)| job(start, opening, place + round))
+                .collect();
+        }
+        // With no haste, the walk wins back area. Under stages that is what haste is for.
+        let plain =
+            Job { haste: if placer.rules.is_balanced { HASTES[0] } else { 0.0 }, ..job(best, Opening::Plain, 0) };
+        match round % 4 {
+            _ if !is_hasty && best.step.figures.gates > REMAPPED_GATES => vec![plain],
+            1.. if is_hasty => vec![plain, job(&field[0], Opening::Squeeze, round)],
+            _ => vec![plain, job(best, Opening::Remap, round)],
+        }
     }
 
     fn improve_placed(
         &self,
         placer: &Placer<'_>,
-        start: &Placed,
-        opening: Opening,
+        job: Job<'_>,
         place: usize,
         round: usize,
         plan: &Plan,
     ) -> Result<Placed> {
-        let options = self.resub_options(place, round, plan);
-        let is_remapped = opening == Opening::Remap;
+        let mut options = Resub { haste: job.haste, ..self.resub_options(place, round, plan) };
+        let is_remapped = job.opening == Opening::Remap;
         let stage = SynthStage::Round { number: round + 1, is_remapped, is_combined: false };
-        let mut placement = start.placement.clone();
-        if is_remapped {
-            let remapped = Hinted { network: self.remap(&placement.network, round)?, hints: Vec::new() };
-            placement = self.place(placer, stage, remapped, QUICK_EFFORT)?.placement;
-        } else if opening == Opening::Squeeze && placer.rules.is_balanced {
-            placement = placer.squeezed(placement, &mut Random::new(options.seed));
-        }
-        let pace = self.wanted_delay().filter(|_| !placer.rules.is_balanced).map(|wanted| {
-            // The clock does not see buffers, so their delay is taken off what is allowed.
-            let in_buffers = start.figures.delay - placer.clock(&start.placement, 0.0).last_deadline();
-            let haste =
-                if opening == Opening::Squeeze { self.technology.unit().delay * tune("SLACK", 0.5) } else { 0.0 };
-            Pace { max_delay: wanted - in_buffers.max(0.0), wanted_slack: haste }
-        });
-        let options = crate::engine::Resub { max_levels: self.options.max_levels, ..options };
-        self.place(placer, stage, resub_placed(&placement, pace, options, placer, self.control)?, QUICK_EFFORT)
+        let unplaced = |network: Network| Hinted { network, hints: Vec::new() };
+        let start = &job.start.placement;
+        let remapped = is_remapped.then(|| self.remap(&start.network, round)).transpose()?;
+        let placement = match remapped {
+            Some(network) => self.place(placer, stage, unplaced(network), QUICK_EFFORT)?.placement,
+            None if job.opening == Opening::Squeeze => placer.squeezed(start.clone(), &mut Random::new(options.seed)),
+            None => start.clone(),
+        };
+        // The clock does not see buffers, so their delay is taken off what is allowed.
+        let in_buffers = || (job.start.figures.delay - placer.clock(start, 0.0).last_deadline()).max(0.0);
+        let max_delay = self.wanted_delay().filter(|_| !placer.rules.is_balanced).map(|wanted| wanted - in_buffers());
+        options.max_levels = self.options.max_levels;
+        self.place(placer, stage, resub_placed(&placement, max_delay, options, placer, self.control)?, QUICK_EFFORT)
     }
 }

@@ -104,6 +104,7 @@ impl Flow<'_> {
         Resub {
             objective: self.options.objective,
             max_levels: self.wanted_levels(),
+            haste: 0.0,
             max_fanin: if widens { usize::MAX } else { word::VARIABLES },
             rounds: 1,
             sweeps: plan.sweeps,

@@ -10,6 +10,7 @@ use crate::papers::zhang_cotofana::direct;
 /// Larger graphs are not collapsed to truth tables, and at the default effort get one round of the Boolean recipe.
 const SMALL_NODES: usize = 3000;
 const SHORTENINGS: usize = 3;
+const BOLD_SHORTENINGS: usize = 5;
 
 impl Flow<'_> {
     pub(super) fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {
@@ -53,7 +54,11 @@ impl Flow<'_> {
         let Some(plain) = plain else { return Ok(Vec::new()) };
         let rounds = if aig.and_count() < SMALL_NODES || self.options.effort > 2 { 3 } else { 1 };
         let optimised = aig::optimize(&plain, rounds, self.is_timed(), control)?;
-        self.and_shallower(start(&Choices::of(&[&optimised, &plain], control)?)?, &optimised, SHORTENINGS)
+        self.and_shallower(
+            start(&Choices::of(&[&optimised, &plain], control)?)?,
+            &optimised,
+            if self.options.objective.is_of_netlist() { SHORTENINGS + BOLD_SHORTENINGS } else { SHORTENINGS },
+        )
     }
 
     /// Shortens the graph's critical paths and maps it again, while that is wanted and takes off levels.
@@ -61,19 +66,23 @@ impl Flow<'_> {
         let Some(wanted) = self.wanted_levels() else { return Ok(vec![mapped]) };
         let mut levels = mapped.figures().levels;
         let mut versions = vec![aig.clone()];
-        let mut shallowest = None;
+        let mut shallowest = [None, None];
         for round in 0..rounds {
             if levels <= wanted as usize {
                 break;
             }
-            versions.push(aig::run(&versions[round], Recipe::SHALLOW, true, self.control)?);
+            let is_bold = round >= SHORTENINGS;
+            let recipe = if is_bold { Recipe::SHALLOWER } else { Recipe::SHALLOW };
+            versions.push(aig::run(&versions[round], recipe, true, self.control)?);
             let choices = Choices::of(&[&versions[round + 1], &versions[round], aig], self.control)?;
             let candidate = Candidate::new(SynthStage::Start(Start::Shortened), self.map(&choices, Some(wanted))?);
             if candidate.figures().levels < levels {
                 levels = candidate.figures().levels;
-                shallowest = Some(candidate);
+                shallowest[usize::from(is_bold)] = Some(candidate);
+            } else if is_bold && versions[round + 1].depth() >= versions[round].depth() {
+                break;
             }
         }
-        Ok([mapped].into_iter().chain(shallowest).collect())
+        Ok([mapped].into_iter().chain(shallowest.into_iter().flatten()).collect())
     }
 }
