@@ -37,7 +37,7 @@ pub struct Description {
     pub formula: Option<Formula>,
     /// Those with two or more inputs.
     pub cells: Vec<Cell>,
-    /// With none, inversions are free. All its pins take the one signal.
+    /// With none, inversions are free. It may have more pins, which are tied.
     pub inverter: Option<Cell>,
     pub buffer: Option<Cell>,
     /// Everything that a mapped file may have an instance of, threshold function or not.

@@ -146,11 +146,11 @@ pub fn write_cells(
     Ok(rendered.warnings)
 }
 
-/// The cells of a formula are those that the design uses. Listed ones need no design.
+/// The cells of a formula are its AND and OR of two, and those that the design uses.
 pub fn render_cells(design: Option<&Design>, device: &Device, format: CellFormat) -> Result<Rendered> {
     let required = || design.ok_or_else(|| Error::Refused(format!("{}there is no network", phrases::NOT_LEGAL)));
-    let cells = || match device.description().formula {
-        Some(_) => Ok::<_, Error>(technology::CellNetlist::of(required()?, device)?.0),
+    let cells = || match design.filter(|_| device.description().formula.is_some()) {
+        Some(design) => technology::CellNetlist::of(design, device).map(|(netlist, _)| netlist),
         None => Ok(technology::CellNetlist::of_device(device)),
     };
     match format {
@@ -193,7 +193,7 @@ pub fn read_as(path: &Path, options: &ReadOptions) -> Result<Loaded> {
         _ => return Err(source.whole(phrases::UNKNOWN_READ_FORMAT)),
     };
     if design.ports.names().next().is_none() {
-        return Err(source.whole(format!("{} has no inputs, outputs or latches", design.name())));
+        return Err(source.whole(format!("there is no circuit: {} has no inputs, outputs or latches", design.name())));
     }
     Ok(Loaded { design, warnings: source.into_warnings() })
 }

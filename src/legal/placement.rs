@@ -84,7 +84,7 @@ impl<'a> Placer<'a> {
             let mut gate = gate.map(|signal| signal.through(&images)).without_constants();
             if gate.as_wire().is_none() && !self.technology.allows(&gate) {
                 let Some(refitted) = self.technology.refit(&gate) else {
-                    bail!("{}{gate}, which {} is", phrases::LACKS_GATE, name.as_deref().unwrap_or("one"))
+                    bail!("{}{gate}, which is that of {}", phrases::LACKS_GATE, name.as_deref().unwrap_or("one"))
                 };
                 gate = refitted;
             }

@@ -28,7 +28,7 @@ fn built(network: &Model, rules: &Rules, flow: &str) -> Measured {
     workspace.write("own.toml", rules.toml());
     let out = workspace.ok(&format!(
         "read start.th; tl_limits --tech own.toml; {flow}; write a.th; write_verilog --cells a.v; write_verilog --no-models b.v; \
-         write a.lib; write a.genlib; print_stats --json; read a.th; print_stats --json; verify --by-order a.v; \
+         write a.lib; write a.genlib; print_stats --json; read a.th; print_stats --json; verify --by-order a.v; verify --by-order b.v; \
          read --tech a.lib b.v; verify --by-order a.th; read --tech a.genlib b.v; verify --by-order a.th"
     ));
     let result = workspace.model("a.th");
@@ -68,7 +68,8 @@ proptest! {
     #[test]
     fn a_netlist_never_gets_larger(network in networks(), rules in technologies(), again in select(&["tl_legalize", "tl_synth -E 1"][..])) {
         let first = built(&network, &rules, "tl_synth -E 1");
-        prop_assert!(built(&network, &rules, &format!("tl_synth -E 1; {again} --seed 5")).area <= first.area);
+        let flow = format!("tl_synth -E 1; {again} --seed 5");
+        prop_assert!(built(&network, &rules, &flow).area <= first.area);
     }
 }
 
@@ -85,9 +86,9 @@ fn legalising_keeps_the_gates_and_finds_the_least_splitters() {
     let workspace = Workspace::empty();
     let gates: String = (0..5).map(|i| format!(".threshold a b y{i}\n1 1 2\n")).collect();
     workspace.write("five.th", format!(".input a b\n.output y0 y1 y2 y3 y4\n{gates}"));
-    // Five readers at one stage need two splitters, and one more before those.
+    // With all five at one stage each input takes three splitters. With one gate a stage earlier it takes two.
     workspace
-        .ok("read five.th; tl_legalize --tech aqfp; assert gates == 5; assert buffer_cells == 6; assert delay == 3");
+        .ok("read five.th; tl_legalize --tech aqfp; assert gates == 5; assert buffer_cells == 5; assert delay == 3");
 }
 
 #[test]

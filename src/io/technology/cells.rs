@@ -6,8 +6,11 @@ use crate::base::names::{Namer, brief_list};
 use crate::base::{Result, Signal};
 use crate::device::{Cell, Chow, Device, Price, Tied};
 use crate::legal::{Netlist, Role};
+use crate::logic::ones;
 use crate::network::Design;
 use crate::threshold::Gate;
+
+pub const FREE_INVERTER: &str = "FREE_NOT";
 
 /// What drives a pin: a constant, or a signal which needs the free inverter if it is complemented.
 pub type Feed = Signal;
@@ -50,7 +53,7 @@ impl CellNetlist {
             namer: Namer::default(),
             of_formula: IndexMap::new(),
         };
-        let free_inverter = Cell::inverter("FREE_NOT", Price::default());
+        let free_inverter = Cell::inverter(FREE_INVERTER, Price::default());
         let inverter = description.inverter.as_ref().unwrap_or(&free_inverter);
         let mut renamed = Vec::new();
         let listed = description.cells.iter().position(|cell| cell == inverter);
@@ -61,6 +64,9 @@ impl CellNetlist {
         }
         netlist.inverter = listed.unwrap_or(description.cells.len());
         netlist.buffer = description.buffer.as_ref().map(|_| netlist.cells.len() - 1);
+        for threshold in [1, 2].into_iter().filter(|_| description.formula.is_some()) {
+            netlist.instance_of(&Gate::of(&[1, 1], threshold), device);
+        }
         if !renamed.is_empty() {
             netlist
                 .warnings
@@ -86,7 +92,15 @@ impl CellNetlist {
     }
 
     pub fn inverting(&self, input: Signal) -> Instance {
-        Instance { cell: self.inverter, feeds: vec![input; self.cells[self.inverter].pins.len()] }
+        let Cell { weights, threshold, .. } = &self.cells[self.inverter];
+        // A wider cell inverts on a negative pin, once the others are tied so that this pin decides.
+        let pin = weights.iter().position(|&weight| weight < 0).unwrap_or(0);
+        let sum = |vector: u64| ones(vector).map(|pin| weights[pin]).sum::<i64>();
+        let decides =
+            |ties: &u64| ties >> pin & 1 == 0 && sum(*ties) >= *threshold && sum(ties | 1 << pin) < *threshold;
+        let ties = (0..1 << weights.len()).find(decides).unwrap_or(0);
+        let feed = |place: usize| if place == pin { input } else { Signal::FALSE ^ (ties >> place & 1 == 1) };
+        Instance { cell: self.inverter, feeds: (0..weights.len()).map(feed).collect() }
     }
 
     fn add(&mut self, mut cell: Cell) -> usize {
@@ -119,6 +133,19 @@ impl CellNetlist {
         }
         Instance { cell: self.of_formula[&shape], feeds: signals }
     }
+}
+
+/// The cell that is written under this name, though the device does not list it so.
+pub fn written_cell(name: &str, device: &Device) -> Option<Cell> {
+    let of_formula = || {
+        let (weights, threshold) = name.strip_prefix('W')?.split_once("_T")?;
+        let number = |text: &str| text.replace('n', "-").parse::<i32>().ok().map(i64::from);
+        let weights: Vec<i64> = weights.split('_').map(number).collect::<Option<_>>()?;
+        let threshold = number(threshold)?;
+        let price = device.description().formula?.price(&weights, threshold)?;
+        Some(Cell::new(name, weights, threshold, price))
+    };
+    CellNetlist::of_device(device).cells.into_iter().find(|cell| cell.name == name).or_else(of_formula)
 }
 
 /// For each pin of a tied cell that has the function of `chow` on `signals`.

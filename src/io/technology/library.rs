@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::cells::FREE_INVERTER;
 use crate::base::names::{brief_list, counted};
 use crate::base::{Result, bounds};
 use crate::device::{Behaviour, Cell, Description, Device, Part, Price};
@@ -60,19 +61,28 @@ pub fn device_of(name: String, entries: Vec<Entry>, source: &mut Source) -> Resu
             .min_by(|first, second| first.price.order(&second.price))
             .cloned()
     };
-    // With one signal on all its pins, a NAND or a NOR is an inverter too.
+    // With its other pins tied, any cell with a negative weight is an inverter too.
     let inverter =
-        cheapest(&|weights| weights == [-1]).or_else(|| cheapest(&|weights| weights.iter().all(|&weight| weight < 0)));
+        cheapest(&|weights| weights == [-1]).or_else(|| cheapest(&|weights| weights.iter().any(|&weight| weight < 0)));
     let buffer = cheapest(&|weights| weights == [1]);
     cells.retain(|cell| cell.weights.len() > 1);
     let lack = if cells.is_empty() {
         Some("is a threshold function of two inputs or more")
     } else {
-        inverter.is_none().then_some("is an inverter")
+        inverter.is_none().then_some("inverts")
     };
     if let Some(lack) = lack {
         let line = entries.first().map_or(0, |entry| entry.line);
         return Err(source.at(line, format!("these cells cannot build every function: none {lack}")));
+    }
+    let used = || cells.iter().chain(&inverter);
+    let with_no = |figure: fn(&Price) -> f64| -> Vec<&str> {
+        used().filter(|cell| figure(&cell.price) == 0.0).map(|cell| cell.name.as_str()).collect()
+    };
+    for (figure, names) in [("area", with_no(|price| price.area)), ("delay", with_no(|price| price.delay))] {
+        if !names.is_empty() && names != [FREE_INVERTER] {
+            source.warn(0, format!("the {figure} of {} is 0, or is not given", brief_list(&names)));
+        }
     }
     let mut names = FxHashSet::default();
     let mut parts: Vec<Part> = Vec::new();

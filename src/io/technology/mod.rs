@@ -11,7 +11,7 @@ mod write;
 
 use std::path::Path;
 
-pub use cells::{CellNetlist, Feed};
+pub use cells::{CellNetlist, Feed, written_cell};
 pub use write::{genlib as write_genlib, liberty as write_liberty};
 
 use super::Source;

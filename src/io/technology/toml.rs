@@ -124,7 +124,8 @@ pub fn read(text: &str, source: &mut Source) -> Result<Device> {
     let file: File = toml::from_str(text).map_err(|error| {
         let cause =
             error.message().replace(" field", " key").replace("f64", "a number").replace("i64", "a whole number");
-        source.at(error.span().map_or(0, line), cause)
+        let advice = if cause.contains("map, expected a sequence") { "; a cell starts with [[cell]]" } else { "" };
+        source.at(error.span().map_or(0, line), cause + advice)
     })?;
     let max_fanout = file.max_fanout.as_ref().map_or(0, |limit| limit.get_ref().0);
     let buffer = file.buffer.as_ref().map(Spanned::get_ref);

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::write::{Module, comparison};
+use super::write::{Module, Style, comparison};
 use crate::base::{NodeId, Result, Signal, bail};
 use crate::device::{Cell, Device};
 use crate::io::technology::{CellNetlist, Feed};
@@ -49,7 +49,7 @@ pub fn write(design: &Design, device: &Device, has_models: bool) -> Result<Rende
         bail!("the circuit and one of its cells are both named {}", design.name());
     }
     let models: String = cells.iter().filter(|_| has_models).map(|cell| model(cell, &module)).collect();
-    let mut rendered = module.finish(&(wires + &instances));
+    let mut rendered = module.finish(&(wires + &instances), if has_models { Style::Cells } else { Style::CellsAlone });
     rendered.bytes.extend(models.bytes());
     rendered.warnings.extend(netlist.warnings.iter().cloned());
     Ok(rendered)

@@ -63,7 +63,16 @@ pub fn write(design: &Design) -> Rendered {
         let value = if is_mapped || gate.is_wiring() { comparison(gate, operand) } else { product() };
         push_line!(body, "  assign {} = {value};", module.name(name));
     }
-    module.finish(&body)
+    module.finish(&body, Style::Logic)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Logic,
+    /// Ports are declared after the header, as ABC needs them.
+    Cells,
+    /// The same, with no module but the circuit's own.
+    CellsAlone,
 }
 
 /// An output port.
@@ -135,7 +144,7 @@ impl<'a> Module<'a> {
         clock.map_or(GLOBAL_CLOCK.into(), |clock| self.name(clock))
     }
 
-    fn header(&mut self) -> String {
+    fn header(&mut self, style: Style) -> String {
         let ports = &self.design.ports;
         let driven: FxHashSet<&str> = ports.sources().chain(self.defined.iter().map(|(name, _)| *name)).collect();
         let clocks = ports.latches.iter().map(|latch| latch.clock.as_deref());
@@ -149,10 +158,18 @@ impl<'a> Module<'a> {
             .iter()
             .map(|input| self.name(input))
             .chain(added_clocks.into_iter().map(|clock| self.clock(clock)));
-        let outputs = self.outputs.iter().map(|output| format!("\n  output {}", self.escaped(&output.spelled)));
-        let declarations: Vec<String> = inputs.map(|input| format!("\n  input {input}")).chain(outputs).collect();
+        let outputs = self.outputs.iter().map(|output| ("output", self.escaped(&output.spelled)));
+        let declared: Vec<(&str, String)> = inputs.map(|input| ("input", input)).chain(outputs).collect();
+        let in_header = |(direction, name): &(&str, String)| match style {
+            Style::Logic => format!("\n  {direction} {name}"),
+            Style::Cells | Style::CellsAlone => format!("\n  {name}"),
+        };
         let name = self.escaped(respell(&ports.name).as_deref().unwrap_or(&ports.name));
-        let mut text = format!("module {name} ({}\n);\n", declarations.join(","));
+        let mut text =
+            format!("module {name} ({}\n);\n", declared.iter().map(in_header).collect::<Vec<String>>().join(","));
+        for (direction, name) in declared.iter().filter(|_| style != Style::Logic) {
+            push_line!(text, "  {direction} {name};");
+        }
         let wires =
             ports.latches.iter().map(|latch| latch.output.as_str()).chain(self.defined.iter().map(|(name, _)| *name));
         for wire in wires.filter(|wire| !self.port_names.contains(wire)) {
@@ -162,9 +179,9 @@ impl<'a> Module<'a> {
     }
 
     /// The module with its logic, and then the modules of its latches.
-    pub fn finish(mut self, logic: &str) -> Rendered {
+    pub fn finish(mut self, logic: &str, style: Style) -> Rendered {
         let latches = &self.design.ports.latches;
-        let mut text = self.header() + logic;
+        let mut text = self.header(style) + logic;
         for (copy, original) in self.outputs.iter().filter_map(|output| Some((&output.spelled, output.original?))) {
             push_line!(text, "  assign {} = {};", self.escaped(copy), self.name(original));
         }
@@ -175,8 +192,9 @@ impl<'a> Module<'a> {
             push_line!(text, "  {module} #({}) {instance} ({});", latch.init as u8, pins.join(", "));
         }
         text.push_str("endmodule\n");
-        for (module, _, behaviour) in
-            LATCH_MODULES.iter().filter(|module| latches.iter().any(|latch| latch.trigger == module.1))
+        for (module, _, behaviour) in LATCH_MODULES
+            .iter()
+            .filter(|module| style != Style::CellsAlone && latches.iter().any(|latch| latch.trigger == module.1))
         {
             push_line!(text, "\nmodule {module} #(parameter INITIAL = 3) (input clock, input d, output reg q);");
             push_line!(text, "  initial q = INITIAL < 2 ? INITIAL == 1 : 1'bx;\n  {behaviour}\nendmodule");
