@@ -40,6 +40,7 @@ pub mod passes;
 mod sat;
 #[cfg(feature = "shell")]
 mod shell;
+mod sums;
 mod technology;
 mod threshold;
 mod trail;

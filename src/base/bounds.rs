@@ -27,3 +27,6 @@ pub const TRAIL_STEPS: usize = 1000;
 pub const TRAIL_BYTES: usize = 256 << 20;
 /// Cells in a technology.
 pub const CELLS: usize = 20_000;
+/// The inputs of the widest gate whose weights are searched for, or that is split input by input. A wider one keeps its
+/// weights, or becomes counters.
+pub const SOLVED_FANIN: usize = 64;

@@ -2,10 +2,13 @@
 
 mod cones;
 pub mod dissolve;
+mod exact;
 mod fold;
 mod partition;
 mod resub;
 mod synth;
 
+pub use exact::exact;
 pub use resub::{DEFAULT_REGION_NODES, MoveCounts, Resub, WalkStatistics, check_region_nodes, resub};
+pub use synth::narrowed;
 pub use synth::{Start, SynthOptions, SynthStage, SynthStep, synth};

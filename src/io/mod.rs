@@ -19,6 +19,7 @@ mod source;
 mod spice;
 mod technology;
 mod th;
+mod truth;
 mod verilog;
 
 use std::path::Path;
@@ -46,12 +47,14 @@ pub enum Format {
     Bench,
     Verilog,
     Th,
+    Truth,
     Opb,
     Spice,
     Dot,
 }
 
-const EXTENSIONS: [(&str, Format); 14] = [
+const EXTENSIONS: [(&str, Format); 15] = [
+    ("truth", Format::Truth),
     ("blif", Format::Blif),
     ("eblif", Format::Blif),
     ("aig", Format::Aiger),
@@ -123,7 +126,7 @@ pub struct Rendered {
     pub warnings: Vec<String>,
 }
 
-/// Reads a circuit. The extension gives the format: `.blif`, `.aig`, `.aag`, `.pla`, `.bench`, `.v` or `.th`, each
+/// Reads a circuit. The extension gives the format: `.blif`, `.aig`, `.aag`, `.pla`, `.bench`, `.v`, `.truth` or `.th`, each
 /// with or without `.gz`.
 pub fn read(path: impl AsRef<Path>) -> Result<Loaded> {
     read_as(path.as_ref(), &ReadOptions::default())
@@ -190,6 +193,7 @@ pub fn read_as(path: &Path, options: &ReadOptions) -> Result<Loaded> {
         Some(Format::Bench) => bench::read(&mut source)?,
         Some(Format::Verilog) => verilog::read(&mut source, top)?,
         Some(Format::Th) => th::read(&mut source)?,
+        Some(Format::Truth) => truth::read(&mut source)?,
         _ => return Err(source.whole(phrases::UNKNOWN_READ_FORMAT)),
     };
     if design.ports.names().next().is_none() {
@@ -200,7 +204,9 @@ pub fn read_as(path: &Path, options: &ReadOptions) -> Result<Loaded> {
 
 pub fn written_format(path: &Path) -> Result<Format> {
     match Format::of(path) {
-        Some(Format::Pla | Format::Bench) | None => bail!("{}: {}", path.display(), phrases::UNKNOWN_WRITTEN_FORMAT),
+        Some(Format::Pla | Format::Bench | Format::Truth) | None => {
+            bail!("{}: {}", path.display(), phrases::UNKNOWN_WRITTEN_FORMAT)
+        }
         Some(format) => Ok(format),
     }
 }
@@ -217,7 +223,7 @@ pub fn render(design: &Design, format: Format, control: &Control) -> Result<Rend
         Format::Dot => {
             Ok(Rendered { bytes: Picture::of(design, None, None, None)?.dot().into_bytes(), warnings: Vec::new() })
         }
-        Format::Pla | Format::Bench => bail!("this format is only read"),
+        Format::Pla | Format::Bench | Format::Truth => bail!("this format is only read"),
     }
 }
 

@@ -47,6 +47,10 @@ impl Rules {
         self.gate_fanout < u32::MAX as usize
     }
 
+    pub fn limits_buffers(&self) -> bool {
+        self.buffer_fanout < u32::MAX as usize
+    }
+
     pub fn inverter_delay(&self) -> f64 {
         self.inverter.map_or(0.0, |price| price.delay)
     }

@@ -23,12 +23,13 @@ impl Sinks {
         for (root, name) in ports.roots().enumerate().filter(|(_, name)| !sources.contains(name)) {
             by_name.entry(name).or_default().push(root);
         }
+        let has_limit = rules.limits_fanout() || (rules.is_balanced && rules.limits_buffers());
         let mut sinks = Vec::new();
         for (name, roots) in by_name {
-            if roots.len() > rules.buffer_fanout && rules.limits_fanout() {
+            if roots.len() > rules.buffer_fanout && has_limit {
                 bail!("{} outputs and latches read {name}, which is more than one buffer can drive", roots.len());
             }
-            let is_buffered = roots.len() > 1 && rules.limits_fanout();
+            let is_buffered = roots.len() > 1 && has_limit;
             sinks.push(Sink { roots, is_buffered });
         }
         Ok(Sinks(sinks))

@@ -4,13 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Name, Network};
 use crate::aig::Aig;
-use crate::base::{NodeId, Signal};
+use crate::base::{NodeId, Signal, bounds};
 use crate::technology::Technology;
 use crate::threshold::Gate;
 use crate::trail::{Hint, Twins};
-
-/// Splitting a gate recurses once for each input.
-const MAX_SPLIT_FANIN: usize = 64;
 
 pub struct Builder<'a> {
     network: Network,
@@ -61,7 +58,7 @@ impl<'a> Builder<'a> {
         let fitted = match self.technology.refit(&merged) {
             Some(fitted) => fitted,
             None if !self.technology.allows(&gate.clone().without_constants()) => merged,
-            None if merged.fanin() <= MAX_SPLIT_FANIN => return self.add_split(&merged),
+            None if merged.fanin() <= bounds::SOLVED_FANIN => return self.add_split(&merged),
             None => gate.without_constants(),
         };
         fitted.as_wire().unwrap_or_else(|| self.intern(fitted, name))

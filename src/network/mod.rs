@@ -2,11 +2,13 @@
 
 mod builder;
 mod construction;
+mod decisions;
 mod design;
 mod editor;
 mod expand;
 mod figures;
 mod flip_miter;
+mod forest;
 mod function;
 mod graph;
 mod observer;
@@ -14,11 +16,13 @@ mod view;
 
 pub use builder::Builder;
 pub use construction::Gates;
+pub use decisions::Decisions;
 pub use design::{Design, Logic};
 pub use editor::{Checkpoint, Editor};
 pub use expand::{Adder, Expansion, expand_gate};
 pub use figures::{Figures, Violations};
 pub use flip_miter::FlipMiter;
+pub use forest::{Branch, Forest};
 pub use function::{Extracted, Function};
 pub use graph::{Name, Network};
 pub use observer::{Observer, Watched};

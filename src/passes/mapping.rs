@@ -3,6 +3,7 @@
 use super::{Report, finish};
 use crate::aig::{self, Aig, Choices, Recipe};
 use crate::base::{Control, Result};
+use crate::engine::narrowed;
 use crate::legal::Rules;
 use crate::map::{GatePairs, by_cuts, in_both_phases};
 use crate::network::{Design, Network};
@@ -46,11 +47,13 @@ pub struct MapOptions {
     pub control: Control,
 }
 
-/// Maps a network of either kind afresh.
+/// Maps a network of either kind afresh. The direct method and that by cuts turn wide gates into counters, if that is smaller.
 pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
     let technology = Technology::new(&options.limits)?;
     technology.check_objective(options.objective)?;
     let control = &options.control;
+    let has_own_way = matches!(options.method, MapMethod::Direct | MapMethod::Cut) && !options.objective.is_timed();
+    let counters = if has_own_way { narrowed(design, &technology, control)? } else { None };
     let aig = design.aig(control)?;
     let network = match options.method {
         MapMethod::Direct => zhang_cotofana::direct(&aig, &technology, control)?,
@@ -62,7 +65,9 @@ pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
     };
     let has_chosen_phases = options.method == MapMethod::Cut && options.objective.is_of_netlist();
     let network = if has_chosen_phases { network } else { network.without_root_inverters(options.limits.margin) };
-    Ok(finish(design, network, &technology))
+    let area = |network: &Network| technology.prices(options.objective).total_area(&network.gates);
+    let counters = counters.filter(|counters| area(counters) < area(&network));
+    Ok(finish(design, counters.unwrap_or(network), &technology))
 }
 
 fn by_cuts_of_two_structures(aig: &Aig, prices: Prices<'_>, control: &Control) -> Result<Network> {

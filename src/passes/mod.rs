@@ -25,6 +25,7 @@ mod legalize;
 mod mapping;
 mod rewire;
 mod simplify;
+mod sums;
 mod synthesis;
 
 pub use boolean::{BooleanOptions, BooleanPass, BooleanReport, optimize};
@@ -37,6 +38,9 @@ pub use legalize::{LegalizeOptions, LegalizeReport, legalize};
 pub use mapping::{MapMethod, MapOptions, map};
 pub use rewire::{CaseCounts, ChangedGate, Rewire, RewireMethod, RewireOptions, RewireReport, RewireTimes, rewire};
 pub use simplify::{Simplification, SimplifyOptions, SimplifyReport, simplify};
+pub use sums::{
+    ExactOptions, ExactReport, FoundSum, SumOptions, SumReport, SumTerm, find_sums, rebuild_sums, synthesize_exactly,
+};
 pub use synthesis::{ResubOptions, ResubReport, SynthReport, resubstitute, synthesize, synthesize_watched};
 
 pub use crate::engine::{MoveCounts, Start, SynthOptions, SynthStage, SynthStep, WalkStatistics};

@@ -3,7 +3,8 @@
 use crate::base::{Error, phrases};
 use crate::threshold::Limit;
 
-const ADVICE: [(&str, &str); 10] = [
+const ADVICE: [(&str, &str); 11] = [
+    (phrases::TOO_LARGE_FOR_EXACT, "; use tl_synth"),
     (phrases::NEEDS_DEVICE, "; give one with --tech"),
     (phrases::LACKS_GATE, "; tl_synth finds gates that it has"),
     (phrases::NOT_LEGAL, "; tl_legalize or tl_synth makes one"),

@@ -6,6 +6,7 @@ mod commands;
 mod completion;
 mod console;
 mod dispatch;
+mod equations;
 mod flags;
 mod json;
 mod networks;

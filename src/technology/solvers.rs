@@ -4,13 +4,13 @@
 //! Beyond that the ILP's search cannot be bounded by a count, so a linear program is rounded and improved within a budget.
 
 use super::Technology;
+use crate::base::bounds;
 use crate::logic::Truth;
 use crate::threshold::{CLASSES, Diagram, Examples, Gate, Graded, Limits, boundary, ilp, least};
 
 /// The work allowed for the least weights of one wide function, in vectors looked at.
 pub const SEARCH_BUDGET: usize = 2_000_000;
-/// A vector of the linear program is one word.
-const MAX_SOLVED_INPUTS: usize = 64;
+
 /// A linear program takes about this many pivots an input, and each pivot walks the diagram.
 const PIVOTS_PER_INPUT: usize = 10;
 
@@ -71,7 +71,7 @@ impl Technology {
     pub(super) fn solve_wide(&self, gate: Gate, budget: usize) -> Graded {
         let is_least = gate.max_weight() == 1;
         if !is_least
-            && gate.fanin() <= self.max_fanin().min(MAX_SOLVED_INPUTS)
+            && gate.fanin() <= self.max_fanin().min(bounds::SOLVED_FANIN)
             && let Some(diagram) = Diagram::of(&gate, budget / (PIVOTS_PER_INPUT * gate.fanin()))
             && let Ok(found) = least::weights(gate.fanin(), &diagram, budget)
         {

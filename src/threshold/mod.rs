@@ -18,5 +18,5 @@ pub use least::Graded;
 pub use lightest::Lightest;
 pub use limits::{Limit, Limits, Margin};
 pub use regular::{Regular, boundary};
-pub use simplex::{Example, Examples, NoGate, Refutation, Share, Simplex};
+pub use simplex::{Example, Examples, NoGate, Oracle, Refutation, Share, Simplex};
 pub use table::CLASSES;

@@ -25,6 +25,12 @@ pub enum Hint {
     Twins(Twins),
     /// Each gate became AND nodes.
     Expansion,
+    /// Wide gates became trees of counters, and all others stayed. Each new node has its place value if it is a counter's
+    /// digit, and else 0.
+    Counters {
+        twins: Twins,
+        place_values: Vec<i64>,
+    },
     /// Gates were set one at a time. The twins are those of the edited nodes.
     Edits {
         edits: Edits,
@@ -63,6 +69,9 @@ impl Step {
         let hint = match &self.hint {
             Hint::None | Hint::Expansion => 0,
             Hint::Twins(twins) => size_of_val(twins.as_slice()),
+            Hint::Counters { twins, place_values } => {
+                size_of_val(twins.as_slice()) + size_of_val(place_values.as_slice())
+            }
             Hint::Edits { edits, twins } => edits.bytes() + size_of_val(twins.as_slice()),
             Hint::Parts(parts) => parts.iter().map(Part::bytes).sum(),
         };

@@ -23,6 +23,7 @@ pub enum Outcome {
 pub enum Guide<'a> {
     Twins(&'a [Option<Signal>]),
     Expansion,
+    Counters { twins: &'a [Option<Signal>], place_values: &'a [i64] },
     Parts(Vec<(Excerpt, Equality)>),
 }
 
@@ -50,6 +51,7 @@ pub fn prove(
     match guide {
         Guide::Twins(given) => twins = given,
         Guide::Expansion => prover.expand_old_gates()?,
+        Guide::Counters { twins, place_values } => prover.merge_with_counters(twins, place_values)?,
         Guide::Parts(parts) => {
             if prover.ledger.adopt(parts).is_none() {
                 return Ok(Outcome::Unknown(0));

@@ -4,6 +4,7 @@
 //! checked by the `kernel`, whose entries `certificate` writes out for VeriPB.
 
 mod certificate;
+mod counters;
 mod effort;
 mod guess;
 mod kernel;
@@ -32,7 +33,7 @@ use route::End;
 use sweep::Counterexample;
 
 use crate::base::{Control, Error, Result};
-use crate::network::Design;
+use crate::network::{Design, Network};
 
 /// How to compare two designs.
 #[derive(Clone, Debug)]
@@ -128,6 +129,22 @@ pub(crate) fn verify_with_proof(
         }
         outcome => Ok((question.verdict(outcome)?, None)),
     }
+}
+
+/// The means for a pass's own proof.
+#[derive(Clone, Copy)]
+pub(crate) struct Proving {
+    pub conflicts: usize,
+    /// Only what a certificate can show.
+    pub is_certified: bool,
+}
+
+/// Whether two networks on the same inputs are proven equal, with no hints.
+pub(crate) fn are_equal(new: &Network, old: &Network, proving: Proving, control: &Control) -> Result<bool> {
+    let setting =
+        Setting { conflicts: proving.conflicts, is_certified: proving.is_certified, control: control.silent() };
+    let [new, old] = [new, old].map(|network| Arc::new(network.sketch()));
+    Ok(matches!(link::prove(&new, &old, link::Guide::NONE, link::Patience::Full, &setting)?, Outcome::Equal(_)))
 }
 
 struct Question<'a> {

@@ -154,6 +154,7 @@ fn prove_leg(leg: &Leg<'_>, setting: &Setting) -> Result<Outcome> {
         Hint::None => guided(Guide::NONE)?,
         Hint::Twins(twins) => guided(Guide::Twins(twins))?,
         Hint::Expansion => guided(Guide::Expansion)?,
+        Hint::Counters { twins, place_values } => guided(Guide::Counters { twins, place_values })?,
         Hint::Edits { edits, twins } => prove_edits(leg.new, leg.old, edits, twins, silent)?,
         Hint::Parts(parts) => {
             let outcomes = parts.par_iter().with_max_len(1).map(|part| prove_part(part, setting));

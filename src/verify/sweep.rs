@@ -112,7 +112,7 @@ impl Prover<'_> {
         }
     }
 
-    fn merge_with_same_gate(&mut self, node: NodeId, signal: Signal) -> Option<()> {
+    pub fn merge_with_same_gate(&mut self, node: NodeId, signal: Signal) -> Option<()> {
         self.ledger.merge(node, signal, |premise, conclusion| [Fact::Gate(premise).plus(Fact::Gate(!conclusion))])
     }
 

@@ -46,7 +46,7 @@ pub fn technologies() -> impl Strategy<Value = Rules> {
     ];
     let cells =
         prop::collection::vec((select(shapes), price()).prop_map(|(shape, price)| (shape.0, shape.1, price)), 1..4);
-    let fanouts = select(vec![(0, 0), (0, 1), (1, 2), (1, 4), (2, 0), (3, 3)]);
+    let fanouts = select(vec![(0, 0), (0, 2), (1, 2), (1, 4), (2, 0), (3, 3)]);
     let gates = (cells, select(vec![None, None, Some(3), Some(9)]), any::<bool>());
     (gates, prop::option::of(price()), price(), fanouts, any::<bool>()).prop_map(
         |((cells, formula, has_both), inverter, buffer, (fanout, buffer_fanout), is_balanced)| {

@@ -5,6 +5,7 @@ mod rounds;
 mod starts;
 mod step;
 
+pub use starts::narrowed;
 pub use step::{Start, SynthStage, SynthStep};
 
 use super::cones::{WholeCells, rebuild_cones};
@@ -119,7 +120,7 @@ pub fn synth(
     let prices = technology.prices(options.objective);
     let flow = Flow { options, technology, prices, pairs: GatePairs::new(prices), control: &options.control };
     let given = design.network().filter(|network| network.violations(technology).is_none());
-    let mut candidates = flow.starts(&*design.aig(flow.control)?)?;
+    let mut candidates = flow.all_starts(design)?;
     if let Some(given) = given {
         candidates.push(Candidate::new(SynthStage::Start(Start::Given), given.tidied(technology)));
     }

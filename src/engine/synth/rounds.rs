@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Candidate, Flow, SynthStage, SynthStep};
+use super::{Candidate, Flow, Start, SynthStage, SynthStep};
 use crate::aig::{self, Choices, Recipe};
 use crate::base::Result;
 use crate::engine::{Resub, dissolve, resub};
@@ -60,6 +60,9 @@ impl Plan {
 impl Flow<'_> {
     pub(super) fn rounds(&self, mut field: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
         self.sort(&mut field);
+        if self.is_led_by_sums(&field) {
+            return self.tidy_up(field.swap_remove(0), watch);
+        }
         let plan = Plan::of(self.options.effort, field[0].figures().gates);
         // Joining regions can split a gate to keep a limit, so a round may end worse than it began.
         let mut earlier: Vec<Candidate> = Vec::new();
@@ -76,6 +79,40 @@ impl Flow<'_> {
         field.extend(earlier);
         self.sort(&mut field);
         Ok(field.swap_remove(0))
+    }
+
+    /// Whether wide gates from sums have left the other starts so far behind that no walk would catch up.
+    fn is_led_by_sums(&self, field: &[Candidate]) -> bool {
+        let is_of_sums =
+            |start: &&Candidate| matches!(start.step.stage, SynthStage::Start(Start::Sums | Start::Counters));
+        let best = self.rank(field[0].figures());
+        let is_behind = |other: &Candidate| {
+            let other = self.rank(other.figures());
+            other.excess_levels > best.excess_levels + 1 || 2 * other.area >= 3 * best.area
+        };
+        is_of_sums(&&field[0]) && field.iter().filter(|start| !is_of_sums(start)).all(is_behind)
+    }
+
+    /// Walks on the narrow gates alone, for as long as that gains. A move on a wide sum is slow, and hardly ever pays.
+    fn tidy_up(&self, mut best: Candidate, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
+        let plan = Plan::of(self.options.effort, best.figures().gates);
+        let narrow_gates = best.network.gates.iter().filter(|gate| gate.fanin() <= word::VARIABLES).count();
+        for round in (0..plan.rounds).filter(|_| 2 * narrow_gates > best.figures().gates).collect::<Vec<usize>>() {
+            let options = Resub { max_fanin: word::VARIABLES, ..self.resub_options(0, round, &plan) };
+            let (network, _) = resub(&best.network, options, self.technology, self.control)?;
+            let next = Candidate::new(
+                SynthStage::Round { number: round + 1, is_remapped: false, is_combined: false },
+                network,
+            );
+            watch(&next.step);
+            if self.rank(next.figures()).area >= self.rank(best.figures()).area && self.options.effort < 3 {
+                break;
+            }
+            if self.rank(next.figures()) < self.rank(best.figures()) {
+                best = next;
+            }
+        }
+        Ok(best)
     }
 
     /// `place` is the job's among those of its round.

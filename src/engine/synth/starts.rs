@@ -4,16 +4,53 @@ use rayon::prelude::*;
 
 use super::{Candidate, Flow, Start, SynthStage};
 use crate::aig::{self, Aig, Choices, Pass, Recipe};
-use crate::base::Result;
+use crate::base::{Control, Result};
+use crate::network::{Design, Network};
+use crate::papers::kuo_wang_huang::{Simplifier, SimplifyMethod, narrow};
 use crate::papers::zhang_cotofana::direct;
+use crate::sums::{Goal, lower_wide_gates, rebuild_sums};
+use crate::technology::Technology;
 
 /// Larger graphs are not collapsed to truth tables, and at the default effort get one round of the Boolean recipe.
 const SMALL_NODES: usize = 3000;
 const SHORTENINGS: usize = 3;
 const BOLD_SHORTENINGS: usize = 5;
 
+/// A threshold network within the limits, with its wide gates as counters. `None` if it has none that need them.
+pub fn narrowed(design: &Design, technology: &Technology, control: &Control) -> Result<Option<Network>> {
+    let Some(network) = design.network() else { return Ok(None) };
+    let Some(lowered) = lower_wide_gates(&network.tidied(technology), technology, control)? else { return Ok(None) };
+    let narrow = narrow(&lowered, None, &Simplifier::new(SimplifyMethod::Least, technology)?, control)?.network;
+    Ok(Some(narrow).filter(|network| network.violations(technology).is_none()))
+}
+
 impl Flow<'_> {
-    pub(super) fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {
+    pub(super) fn all_starts(&self, design: &Design) -> Result<Vec<Candidate>> {
+        let counters = narrowed(design, self.technology, self.control)?;
+        let mut starts: Vec<Candidate> =
+            counters.into_iter().map(|network| Candidate::new(SynthStage::Start(Start::Counters), network)).collect();
+        // No mapping of a large network's adders comes near the counters, unless most of its gates are something else.
+        let given_gates = design.figures().map_or(0, |figures| figures.gates);
+        let are_counters_enough =
+            |start: &Candidate| start.figures().wires > SMALL_NODES.max(20 * given_gates) && !self.is_timed();
+        if starts.first().is_some_and(are_counters_enough) {
+            return Ok(starts);
+        }
+        let mapped = self.starts(&*design.aig(self.control)?)?;
+        let smallest = mapped.iter().min_by_key(|start| start.figures().gates);
+        if let Some(smallest) =
+            smallest.filter(|_| starts.is_empty() && (self.options.effort > 1 || self.has_wide_gates()))
+        {
+            let rebuilt =
+                rebuild_sums(&smallest.network, Goal { prices: self.prices, takes_all: false }, self.control)?;
+            starts.extend(
+                (!rebuilt.sums.is_empty()).then(|| Candidate::new(SynthStage::Start(Start::Sums), rebuilt.network)),
+            );
+        }
+        Ok(mapped.into_iter().chain(starts).collect())
+    }
+
+    fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {
         let mut routes = match self.options.effort {
             1 => vec![Start::Quick],
             _ if aig.and_count() > SMALL_NODES => vec![Start::Optimised, Start::AsRead],
@@ -49,7 +86,7 @@ impl Flow<'_> {
             Start::Decomposed | Start::Factored => {
                 aig::collapse(aig, route == Start::Factored, 3 * aig.and_count() + 100, control)?
             }
-            Start::Optimised | Start::Shortened | Start::Given => Some(aig.clone()),
+            _ => Some(aig.clone()),
         };
         let Some(plain) = plain else { return Ok(Vec::new()) };
         let rounds = if aig.and_count() < SMALL_NODES || self.options.effort > 2 { 3 } else { 1 };

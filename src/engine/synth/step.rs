@@ -41,7 +41,7 @@ pub enum SynthStage {
     Legalize,
 }
 
-/// Where a start comes from. All but the last two are mapped by cuts.
+/// Where a start comes from. The first six are mapped by cuts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Start {
@@ -61,4 +61,8 @@ pub enum Start {
     Direct,
     /// The threshold network that was given.
     Given,
+    /// That network, with its wide gates as counters.
+    Counters,
+    /// Another start, with the sums that were found in it built afresh.
+    Sums,
 }

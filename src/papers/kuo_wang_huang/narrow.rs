@@ -6,10 +6,12 @@ use crate::aig::Choices;
 use crate::base::{Control, Random, Result, Signal};
 use crate::map::{self, GatePairs};
 use crate::network::{Builder, Name, Network};
+use crate::sums::lower_wide_gates;
 use crate::technology::{Objective, Technology};
 use crate::threshold::Gate;
 
-/// Rewiring and Shannon splits can double the gates for each input that they remove, so a wider gate is mapped.
+/// Rewiring and Shannon splits can double the gates for each input that they remove, so a wider gate becomes counters or,
+/// where the limits allow none, is mapped.
 const MAX_REWIRED_INPUTS: usize = 10;
 
 pub struct Narrowed {
@@ -27,7 +29,8 @@ pub fn narrow(
     control: &Control,
 ) -> Result<Narrowed> {
     let technology = simplifier.technology;
-    let network = network.tidied_unshared(technology);
+    let tidy = network.tidied_unshared(technology);
+    let network = lower_wide_gates(&tidy, technology, control)?.unwrap_or(tidy);
     let builder = Builder::new(network.inputs, technology);
     let mut narrower =
         Narrower { builder, simplifier, technology, random, cases: CaseCounts::default(), split_gates: 0 };

@@ -7,15 +7,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::decrements::{SimplifyStep, decremented};
-use crate::base::{Control, NodeId, Result};
+use crate::base::{Control, NodeId, Result, bounds};
 use crate::network::Network;
 use crate::technology::Technology;
 use crate::threshold::{Gate, Graded, Limits, reduce};
 
 /// The work for one gate of over 16 inputs, in diagram nodes looked at.
 const WIDE_BUDGET: usize = 30_000_000;
-/// The search for the least weights takes no more inputs.
-const MAX_SEARCHED_INPUTS: usize = 64;
 
 /// A way to make a gate's weights smaller.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -104,7 +102,7 @@ impl<'a> Simplifier<'a> {
             .or_else(|| self.loose.refit_graded(gate, WIDE_BUDGET).filter(is_no_worse))
             .or_else(|| Some(inexact(reduce::without_solver(gate))).filter(is_no_worse))
             .unwrap_or_else(|| inexact(gate.clone()));
-        if !is_least && gate.fanin() > MAX_SEARCHED_INPUTS {
+        if !is_least && gate.fanin() > bounds::SOLVED_FANIN {
             gate = self.by_decrements(&gate).gate;
             is_least = gate.max_weight() == 1;
         }

@@ -128,7 +128,7 @@ pub fn commands() -> Vec<Command> {
     vec![
         nested(
             "read",
-            "Read a circuit, in the format of its extension\nThe extensions are .blif, .aig, .aag, .pla, .bench, .v and .th, each with or without .gz.\nThe circuit also becomes the reference for verify.",
+            "Read a circuit, in the format of its extension\nThe extensions are .blif, .aig, .aag, .pla, .bench, .v, .truth and .th, each with or without .gz.\nThe circuit also becomes the reference for verify.",
             "read benchmarks/adder4.blif",
             None,
         ),

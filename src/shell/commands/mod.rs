@@ -16,6 +16,7 @@ mod rewire;
 mod session;
 mod show;
 pub mod stats;
+mod sums;
 mod sweep;
 mod synth;
 
@@ -37,6 +38,7 @@ pub fn all() -> Vec<Command> {
         identify::commands,
         improve::commands,
         rewire::commands,
+        sums::commands,
         check::commands,
         stats::commands,
         look::commands,

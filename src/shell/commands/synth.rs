@@ -98,6 +98,8 @@ fn described(step: &SynthStep) -> String {
             Start::Factored => "factored truth tables; tl_map -m cut",
             Start::Shortened => "shorter paths; tl_map -m cut",
             Start::Direct => "as read; tl_map",
+            Start::Counters => "tl_rewire to the limits",
+            Start::Sums => "tl_map -m cut; tl_sums",
             Start::Given => "the network as given",
         }
         .to_owned(),

@@ -1,0 +1,175 @@
+//! Finds counters that several wide gates can share, as the neurons of one layer can.
+//!
+//! From the inputs of one gate that have one weight, it keeps those on which another gate agrees the most, up to a common
+//! factor of either sign, and so on with further gates. The counter on what is left serves them all. Its digits are inputs
+//! like any other, so counters come to be shared at every level.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::counters::Counter;
+use crate::base::{Control, NodeId, Result, Signal};
+use crate::technology::Technology;
+use crate::threshold::Gate;
+
+/// A search looks at this many inputs of a gate, and at this many gates for each input.
+const MAX_INPUTS: usize = 1024;
+const MAX_READERS: usize = 64;
+/// Wider counters are hardly ever shared.
+const MAX_COUNTED: usize = 127;
+
+pub struct SharedCounter {
+    pub inputs: Vec<Signal>,
+    /// From the bottom. They are numbered after the network's nodes.
+    pub digits: Vec<NodeId>,
+}
+
+/// A gate with signed weights, on nodes and on the digits of shared counters.
+pub struct Neuron {
+    pub weights: BTreeMap<NodeId, i64>,
+    pub threshold: i64,
+    /// The counters that it needs, in order.
+    pub counters: Vec<usize>,
+}
+
+pub struct Sharing {
+    pub neurons: Vec<Neuron>,
+    pub counters: Vec<SharedCounter>,
+}
+
+/// A neuron, and its weight on some literals.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Use {
+    neuron: usize,
+    weight: i64,
+}
+
+struct Offer {
+    inputs: Vec<Signal>,
+    uses: Vec<Use>,
+    /// The gates saved for each input of each neuron.
+    saving: f64,
+}
+
+struct Search {
+    sharing: Sharing,
+    /// For each node, the neurons that still read it.
+    readers: Vec<Vec<Use>>,
+    /// The most inputs of an allowed counter, for 2, 3 and more digits.
+    sizes: Vec<usize>,
+    /// The gates that the best of them takes for each bit that it removes.
+    gates_a_bit: f64,
+}
+
+fn digits_for(inputs: usize) -> usize {
+    inputs.ilog2() as usize + 1
+}
+
+/// `nodes` is the number of the network's nodes. No gate may read a node twice.
+pub fn share(gates: &[&Gate], nodes: usize, technology: &Technology, control: &Control) -> Result<Sharing> {
+    let mut readers = vec![Vec::new(); nodes];
+    let mut neurons = Vec::new();
+    for (neuron, gate) in gates.iter().enumerate() {
+        let (weights, threshold) = gate.signed();
+        for &(node, weight) in &weights {
+            readers[node].push(Use { neuron, weight });
+        }
+        neurons.push(Neuron { weights: weights.into_iter().collect(), threshold, counters: Vec::new() });
+    }
+    let allowed: Vec<usize> =
+        (3..=MAX_COUNTED).take_while(|&inputs| inputs == 4 || Counter::plain(inputs).fits(technology)).collect();
+    let widest =
+        allowed.chunk_by(|&first, &second| digits_for(first) == digits_for(second)).map(|same| same[same.len() - 1]);
+    let sizes: Vec<usize> = widest.filter(|&inputs| inputs != 4).collect();
+    let gates_a_bit = sizes
+        .iter()
+        .map(|&inputs| digits_for(inputs) as f64 / (inputs - digits_for(inputs)) as f64)
+        .fold(f64::MAX, f64::min);
+    let mut search = Search { sharing: Sharing { neurons, counters: Vec::new() }, readers, sizes, gates_a_bit };
+    // The neurons take turns, so that none is left with only what no other has.
+    let mut open: Vec<usize> = (0..gates.len()).filter(|_| gates.len() > 1).collect();
+    while !open.is_empty() {
+        for neuron in std::mem::take(&mut open) {
+            control.check()?;
+            if let Some(offer) = search.best_offer(neuron, technology.max_fanin()) {
+                search.accept(offer);
+                open.push(neuron);
+            }
+        }
+    }
+    Ok(search.sharing)
+}
+
+impl Search {
+    fn best_offer(&self, neuron: usize, max_fanin: usize) -> Option<Offer> {
+        let weights = &self.sharing.neurons[neuron].weights;
+        if weights.len() <= max_fanin {
+            return None;
+        }
+        let mut classes: BTreeMap<i64, Vec<Signal>> = BTreeMap::new();
+        for (node, &weight) in weights.iter().filter(|(node, _)| self.readers[**node].len() > 1).take(MAX_INPUTS) {
+            classes.entry(weight.abs()).or_default().push(node.signal() ^ (weight < 0));
+        }
+        let offers =
+            classes.into_iter().filter_map(|(weight, literals)| self.offer_among(literals, Use { neuron, weight }));
+        offers.reduce(|best, offer| if offer.saving > best.saving { offer } else { best })
+    }
+
+    fn uses_of(&self, literal: Signal, near: usize) -> impl Iterator<Item = Use> + '_ {
+        let readers = &self.readers[literal.node()];
+        let first = readers
+            .partition_point(|other| other.neuron + MAX_READERS / 2 < near)
+            .min(readers.len().saturating_sub(MAX_READERS));
+        let sign = if literal.is_complemented() { -1 } else { 1 };
+        readers[first..].iter().take(MAX_READERS).map(move |other| Use { weight: sign * other.weight, ..*other })
+    }
+
+    fn offer_among(&self, mut literals: Vec<Signal>, own: Use) -> Option<Offer> {
+        let mut uses = vec![own];
+        let mut best: Option<Offer> = None;
+        let mut counts: FxHashMap<Use, usize> = FxHashMap::default();
+        while literals.len() >= 3 {
+            counts.clear();
+            for other in literals.iter().flat_map(|&literal| self.uses_of(literal, own.neuron)) {
+                *counts.entry(other).or_default() += 1;
+            }
+            let others = counts.iter().filter(|(other, _)| !uses.contains(other));
+            let Some((&next, _)) = others.max_by_key(|&(&other, &count)| (count, other)) else { break };
+            literals.retain(|&literal| self.uses_of(literal, own.neuron).any(|other| other == next));
+            uses.push(next);
+            for inputs in
+                self.sizes.iter().map(|&size| size.min(literals.len())).filter(|&inputs| inputs >= 3 && inputs != 4)
+            {
+                let removed = (uses.len() * (inputs - digits_for(inputs))) as f64;
+                let saving = (removed * self.gates_a_bit - digits_for(inputs) as f64) / (uses.len() * inputs) as f64;
+                if saving > best.as_ref().map_or(0.0, |best| best.saving) {
+                    best = Some(Offer { inputs: literals[..inputs].to_vec(), uses: uses.clone(), saving });
+                }
+            }
+        }
+        best
+    }
+
+    fn accept(&mut self, Offer { inputs, mut uses, .. }: Offer) {
+        uses.sort_unstable();
+        let digits: Vec<NodeId> = (self.readers.len()..).take(digits_for(inputs.len())).map(NodeId::new).collect();
+        for place in 0..digits.len() {
+            self.readers.push(uses.iter().map(|own| Use { weight: own.weight << place, ..*own }).collect());
+        }
+        for input in &inputs {
+            self.readers[input.node()].retain(|reader| uses.iter().all(|own| own.neuron != reader.neuron));
+        }
+        let complemented = inputs.iter().filter(|input| input.is_complemented()).count() as i64;
+        for Use { neuron, weight } in uses {
+            let neuron = &mut self.sharing.neurons[neuron];
+            for input in &inputs {
+                neuron.weights.remove(&input.node());
+            }
+            neuron.weights.extend(digits.iter().zip(0..).map(|(&digit, place)| (digit, weight << place)));
+            neuron.threshold += weight * complemented;
+            neuron.counters.push(self.sharing.counters.len());
+        }
+        self.sharing.counters.push(SharedCounter { inputs, digits });
+    }
+}
