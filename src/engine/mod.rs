@@ -11,4 +11,4 @@ mod synth;
 pub use exact::exact;
 pub use resub::{DEFAULT_REGION_NODES, MoveCounts, Resub, WalkStatistics, check_region_nodes, resub};
 pub use synth::narrowed;
-pub use synth::{Start, SynthOptions, SynthStage, SynthStep, synth};
+pub use synth::{BestSoFar, Start, SynthOptions, SynthStage, SynthStep, synth};

@@ -43,7 +43,7 @@ pub use sums::{
 };
 pub use synthesis::{ResubOptions, ResubReport, SynthReport, resubstitute, synthesize, synthesize_watched};
 
-pub use crate::engine::{MoveCounts, Start, SynthOptions, SynthStage, SynthStep, WalkStatistics};
+pub use crate::engine::{BestSoFar, MoveCounts, Start, SynthOptions, SynthStage, SynthStep, WalkStatistics};
 pub use crate::papers::gowda_vrudhula::TreeMiss;
 pub use crate::papers::kuo_wang_huang::rewire::Case;
 pub use crate::papers::kuo_wang_huang::{SimplifyMethod, SimplifyStep};

@@ -9,7 +9,7 @@ use super::sum::{Reading, Sum};
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::logic::word;
 use crate::network::Network;
-use crate::technology::{Objective, Prices};
+use crate::technology::Prices;
 use crate::threshold::Gate;
 use crate::trail::{Excerpt, Hint, Part, Trail};
 use crate::verify::{Proving, are_equal};
@@ -200,7 +200,7 @@ fn is_better(
         let depth = built.roots[..outputs.len()].iter().map(|root| levels[root.node()]).max().unwrap_or(0);
         let area =
             if built.violations(prices.technology).is_some() { i64::MAX } else { prices.total_area(&built.gates) };
-        Ok((if prices.objective == Objective::Depth && area < i64::MAX { depth } else { u32::MAX }, area))
+        Ok((if prices.objective.is_timed() && area < i64::MAX { depth } else { u32::MAX }, area))
     };
     let new = measure(&replaced.network, outputs.iter().map(|&output| replaced.images[output]).collect())?;
     Ok(new < measure(old, outputs.iter().map(|output| output.signal()).collect())?)

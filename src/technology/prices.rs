@@ -34,6 +34,8 @@ pub enum Objective {
     Area,
     /// The delay of that netlist, and then its area
     Delay,
+    /// Gates times levels
+    Product,
 }
 
 impl Objective {
@@ -47,14 +49,18 @@ impl Objective {
         matches!(self, Objective::Area | Objective::Delay)
     }
 
-    /// Whether the longest path comes first.
+    /// Whether the longest path counts.
     pub(crate) fn is_timed(self) -> bool {
-        matches!(self, Objective::Depth | Objective::Delay)
+        matches!(self, Objective::Depth | Objective::Delay | Objective::Product)
     }
 
     /// The one of a network's figures that is its area.
-    pub(crate) fn figure(self, gates: usize, cost: u128) -> u128 {
-        if self == Objective::Cost { cost } else { gates as u128 }
+    pub(crate) fn figure(self, gates: usize, levels: usize, cost: u128) -> u128 {
+        match self {
+            Objective::Cost => cost,
+            Objective::Product => gates as u128 * levels as u128,
+            _ => gates as u128,
+        }
     }
 }
 
@@ -75,7 +81,7 @@ impl Technology {
     pub fn area(&self, gate: &Gate, objective: Objective) -> i64 {
         match objective {
             _ if gate.is_wiring() => 0,
-            Objective::Gates | Objective::Depth => 1,
+            Objective::Gates | Objective::Depth | Objective::Product => 1,
             Objective::Cost => {
                 let listed = self.cells.as_ref().and_then(|cells| cells.least_cost(gate));
                 let either = || gate.sow() + gate.threshold.min(gate.sow() + 1 - gate.threshold);
@@ -144,7 +150,7 @@ impl Prices<'_> {
         match self.objective {
             _ if gate.is_wiring() => 0.0,
             Objective::Cost => self.area(gate) as f32 * WALKED_COST,
-            Objective::Gates | Objective::Depth => 1.0 + self.energy_of_wires(gate),
+            Objective::Gates | Objective::Depth | Objective::Product => 1.0 + self.energy_of_wires(gate),
             Objective::Area | Objective::Delay => {
                 self.area(gate) as f32 / UNIT_AREA as f32 + self.energy_of_wires(gate)
             }

@@ -131,7 +131,7 @@ impl Diagram {
     }
 
     /// As [`Diagram::fold_all`], in memory that a hot loop keeps.
-    #[inline]
+    #[inline(always)]
     pub fn fold_into<T>(&self, results: &mut Vec<T>, constants: [T; 2], mut branch: impl FnMut(usize, &T, &T) -> T) {
         results.clear();
         results.extend(constants);

@@ -29,17 +29,18 @@ impl<const WORDS: usize> Bits<WORDS> {
         self.0[index / 64] ^= 1 << (index % 64);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.0.iter().fold(0, |any, word| any | word) == 0
     }
 
+    #[inline(always)]
     pub fn count(&self) -> u32 {
         self.0.iter().map(|word| word.count_ones()).sum()
     }
 
     /// Every word XORed with `mask`.
-    #[inline]
+    #[inline(always)]
     pub fn masked(&self, mask: u64) -> Self {
         *self ^ Bits([mask; WORDS])
     }
@@ -50,10 +51,18 @@ impl<const WORDS: usize> Bits<WORDS> {
     }
 
     /// The first member after a random place.
-    #[inline]
+    #[inline(always)]
     pub fn pick(&self, random: &mut Random) -> Option<usize> {
         let start = random.word() as usize;
-        let index = (0..WORDS).map(|step| (start / 64 + step) % WORDS).find(|&index| self.0[index] != 0)?;
+        let mut occupied = 0u32;
+        for (index, &word) in self.0.iter().enumerate() {
+            occupied |= u32::from(word != 0) << index;
+        }
+        if occupied == 0 {
+            return None;
+        }
+        let first = start / 64 % WORDS;
+        let index = (first + ((occupied | occupied << WORDS) >> first).trailing_zeros() as usize) % WORDS;
         Some(64 * index + (self.0[index].rotate_right(start as u32 % 64).trailing_zeros() as usize + start % 64) % 64)
     }
 }

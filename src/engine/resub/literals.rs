@@ -41,7 +41,7 @@ impl Literals {
     }
 
     /// The literals that are true in more of the rows `more` than of the rows `fewer`.
-    #[inline]
+    #[inline(always)]
     pub fn true_more_often(more: [Nodes; 2], fewer: [Nodes; 2]) -> Literals {
         // Of two bits, the count is at least 1 where either is set, and 2 where both are.
         let exceeds = |[a, b]: [Nodes; 2], [c, d]: [Nodes; 2]| a & b & !(c & d) | (a | b) & !(c | d);
@@ -49,6 +49,7 @@ impl Literals {
     }
 
     /// Those of these literals that are in the most of the sets. Only the first 31 sets count.
+    #[inline(always)]
     pub fn most_frequent_in(self, sets: &[Literals]) -> Literals {
         const DIGITS: usize = 5;
         // Each literal's count in binary, with one set for each digit.

@@ -16,6 +16,7 @@ mod simulation;
 mod statistics;
 mod stock;
 mod timing;
+mod vectors;
 mod workbench;
 
 use rayon::prelude::*;

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::bits::Nodes;
 use super::energy;
 use super::search::{Memory, Search, Support, Target};
+use super::vectors::vectorised;
 use super::workbench::{Change, Workbench};
 use crate::base::{NodeId, Random, Signal};
 use crate::logic::ones;
@@ -215,6 +216,11 @@ impl Proposer<'_, '_> {
                 on: self.bench.focus.target.on & !passes_high,
             })
         };
-        (0..WEIGHTINGS).map_while(band).min_by_key(|band| band.off.count() + band.on.count())
+        (0..WEIGHTINGS).map_while(band).min_by_key(|band| {
+            vectorised(
+                #[inline(always)]
+                || band.off.count() + band.on.count(),
+            )
+        })
     }
 }

@@ -33,12 +33,12 @@ impl Patterns {
         patterns
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, signal: Signal) -> Column {
         self.columns[signal.node()].masked(signal.mask())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn holds(&self, signal: Signal, pattern: usize) -> bool {
         self.rows[pattern].get(signal.node().index()) != signal.is_complemented()
     }

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::bits::{Column, Nodes};
 use super::literals::Literals;
 use super::patterns::Patterns;
+use super::vectors::vectorised;
 use crate::base::{NodeId, Random, Signal};
 use crate::logic::{ByValue, ones, word};
 use crate::technology::Technology;
@@ -100,7 +101,10 @@ impl Search<'_> {
             if step == steps {
                 break;
             }
-            let best = Literals::of_nodes(allowed).most_frequent_in(&self.memory.evidence);
+            let best = vectorised(
+                #[inline(always)]
+                || Literals::of_nodes(allowed).most_frequent_in(&self.memory.evidence),
+            );
             let next = self.cheapest(&best)?;
             allowed.set(next.node().index(), false);
             support.push(next);
@@ -110,39 +114,58 @@ impl Search<'_> {
     }
 
     fn cheapest(&mut self, literals: &Literals) -> Option<Signal> {
-        const LOOKED_AT: usize = 12;
-        const NOISE: f32 = 0.2;
-        let mut open = literals.nodes();
-        let mut best = None;
-        let mut least_price = f32::INFINITY;
-        for _ in 0..LOOKED_AT {
-            let Some(node) = open.pick(self.random) else { break };
-            open.toggle(node);
-            let price = (self.price)(NodeId::new(node)) + self.random.unit() as f32 * NOISE;
-            if price < least_price {
-                least_price = price;
-                best = Some(NodeId::new(node).signal());
-            }
-        }
-        let plain = best?;
-        let is_complemented = literals.contains(!plain) && (!literals.contains(plain) || self.random.chance(0.5));
-        Some(plain ^ is_complemented)
+        vectorised(
+            #[inline(always)]
+            || {
+                const LOOKED_AT: usize = 12;
+                const NOISE: f32 = 0.2;
+                let mut open = literals.nodes();
+                let mut best = None;
+                let mut least_price = f32::INFINITY;
+                for _ in 0..LOOKED_AT {
+                    let Some(node) = open.pick(self.random) else { break };
+                    open.toggle(node);
+                    let price = (self.price)(NodeId::new(node)) + self.random.unit() as f32 * NOISE;
+                    if price < least_price {
+                        least_price = price;
+                        best = Some(NodeId::new(node).signal());
+                    }
+                }
+                let plain = best?;
+                let is_complemented =
+                    literals.contains(!plain) && (!literals.contains(plain) || self.random.chance(0.5));
+                Some(plain ^ is_complemented)
+            },
+        )
     }
 
     /// The patterns of `set` whose inputs agree with `vector` wherever it is `value`.
-    #[inline]
-    fn dominating(&self, set: Column, support: &[Signal], vector: u64, value: bool) -> Column {
+    #[inline(always)]
+    fn dominating(&self, mut set: Column, support: &[Signal], vector: u64, value: bool) -> Column {
         let places = ones(if value { vector } else { !vector & ((1 << support.len()) - 1) });
-        places.fold(set, |set, place| set & self.patterns.of(support[place] ^ !value))
+        for place in places {
+            set = set & self.patterns.of(support[place] ^ !value);
+        }
+        set
     }
 
-    #[inline]
+    #[inline(always)]
     fn vector(&self, support: &[Signal], pattern: usize) -> u64 {
         support.iter().rfold(0, |vector, &literal| vector << 1 | u64::from(self.patterns.holds(literal, pattern)))
     }
 
     /// Finds the greatest false and the least true vectors over the support.
     pub fn extremes(&mut self, target: &Target, support: &[Signal]) -> Option<&Examples> {
+        vectorised(
+            #[inline(always)]
+            || self.find_extremes(target, support),
+        );
+        let examples = &self.memory.examples;
+        (examples.off.len().max(examples.on.len()) <= MAX_VECTORS).then_some(examples)
+    }
+
+    #[inline(always)]
+    fn find_extremes(&mut self, target: &Target, support: &[Signal]) {
         for value in [false, true] {
             let mut open = target[value];
             let mut vectors = std::mem::take(&mut self.memory.examples[value]);
@@ -157,8 +180,6 @@ impl Search<'_> {
             }
             self.memory.examples[value] = vectors;
         }
-        let examples = &self.memory.examples;
-        (examples.off.len().max(examples.on.len()) <= MAX_VECTORS).then_some(examples)
     }
 
     fn fit(&mut self, target: &Target, support: &[Signal]) -> Fit {
@@ -187,19 +208,24 @@ impl Search<'_> {
 
     /// The true patterns that have no more inputs set than some false one, and those false ones.
     fn clash(&self, target: &Target, support: &[Signal]) -> Option<Target> {
-        let Examples { off: falses, on: trues } = &self.memory.examples;
-        let is_within = |low: u64, high: u64| low & !high == 0;
-        let mut clash = Target { off: Column::EMPTY, on: Column::EMPTY };
-        for &high in falses.iter().filter(|&&high| trues.iter().any(|&low| is_within(low, high))) {
-            clash.on = clash.on | self.dominating(target.on, support, high, false);
-        }
-        if clash.on.is_empty() {
-            return None;
-        }
-        for &low in trues.iter().filter(|&&low| falses.iter().any(|&high| is_within(low, high))) {
-            clash.off = clash.off | self.dominating(target.off, support, low, true);
-        }
-        Some(clash)
+        vectorised(
+            #[inline(always)]
+            || {
+                let Examples { off: falses, on: trues } = &self.memory.examples;
+                let is_within = |low: u64, high: u64| low & !high == 0;
+                let mut clash = Target { off: Column::EMPTY, on: Column::EMPTY };
+                for &high in falses.iter().filter(|&&high| trues.iter().any(|&low| is_within(low, high))) {
+                    clash.on = clash.on | self.dominating(target.on, support, high, false);
+                }
+                if clash.on.is_empty() {
+                    return None;
+                }
+                for &low in trues.iter().filter(|&&low| falses.iter().any(|&high| is_within(low, high))) {
+                    clash.off = clash.off | self.dominating(target.off, support, low, true);
+                }
+                Some(clash)
+            },
+        )
     }
 
     /// Adds a failure's evidence, and returns those of `open` that answer all of it. When `only_finishes` matter, it
@@ -212,25 +238,33 @@ impl Search<'_> {
         mut open: Literals,
         only_finishes: bool,
     ) -> Literals {
-        let among = if only_finishes { open.nodes() } else { Nodes::FULL };
-        let pieces = if let Fit::Unordered(_) = failure { PAIRS } else { REFUTATIONS };
-        for _ in 0..pieces {
-            let evidence = match failure {
-                Fit::Unordered(clash) => self.literals_ordering_a_pair(clash, support),
-                Fit::Inseparable(refutation) => self.literals_favouring_trues(refutation, target, support, among),
-                Fit::Gate(_) | Fit::Disallowed => None,
-            };
-            let Some(evidence) = evidence else { break };
-            self.memory.evidence.push(evidence);
-            open = open & evidence;
-            if only_finishes && open.is_empty() {
-                break;
-            }
-        }
-        open
+        vectorised(
+            #[inline(always)]
+            || {
+                let among = if only_finishes { open.nodes() } else { Nodes::FULL };
+                let pieces = if let Fit::Unordered(_) = failure { PAIRS } else { REFUTATIONS };
+                for _ in 0..pieces {
+                    let evidence = match failure {
+                        Fit::Unordered(clash) => self.literals_ordering_a_pair(clash, support),
+                        Fit::Inseparable(refutation) => {
+                            self.literals_favouring_trues(refutation, target, support, among)
+                        }
+                        Fit::Gate(_) | Fit::Disallowed => None,
+                    };
+                    let Some(evidence) = evidence else { break };
+                    self.memory.evidence.push(evidence);
+                    open = open & evidence;
+                    if only_finishes && open.is_empty() {
+                        break;
+                    }
+                }
+                open
+            },
+        )
     }
 
     /// The literals that are 1 on a random true pattern of the clash, and 0 on a false one above it.
+    #[inline(always)]
     fn literals_ordering_a_pair(&mut self, clash: &Target, support: &[Signal]) -> Option<Literals> {
         let true_pattern = clash.on.pick(self.random)?;
         let above = self.dominating(clash.off, support, self.vector(support, true_pattern), true);
@@ -240,6 +274,7 @@ impl Search<'_> {
     }
 
     /// The literals that weigh more on a refutation's true patterns than on its false ones.
+    #[inline(always)]
     fn literals_favouring_trues(
         &mut self,
         refutation: &Refutation,

@@ -3,6 +3,7 @@
 use super::bits::{Bits, Column, Nodes};
 use super::patterns::Patterns;
 use super::search::Target;
+use super::vectors::vectorised;
 use crate::base::{NodeId, Random, Signal};
 use crate::network::{Editor, Network, Observer, Watched};
 use crate::threshold::{Diagram, Gate};
@@ -19,7 +20,7 @@ pub struct Simulation {
     scratch: Vec<Column>,
 }
 
-#[inline]
+#[inline(always)]
 fn evaluate(
     gate: &Gate,
     diagram: Option<&Diagram>,
@@ -60,31 +61,39 @@ impl Simulation {
     /// The values of a gate on the region's nodes.
     pub fn of_gate(&mut self, gate: &Gate) -> Column {
         let diagram = Diagram::of(gate, DIAGRAM_NODES);
-        evaluate(gate, diagram.as_ref(), &mut self.scratch, |signal| self.patterns.of(signal))
+        vectorised(
+            #[inline(always)]
+            || evaluate(gate, diagram.as_ref(), &mut self.scratch, |signal| self.patterns.of(signal)),
+        )
     }
 
     /// The patterns on which flipping the observer's first node is seen, by that node's value.
     pub fn observe(&mut self, editor: &Editor, observer: &Observer) -> Target {
-        let focus = observer.nodes()[0].node;
-        let own = self.patterns.of(focus.signal());
-        let mut care = Column::EMPTY;
-        self.flipped.clear();
-        for &Watched { node, is_exit } in observer.nodes() {
-            let input = |signal: Signal| match observer.place(signal.node()) {
-                Some(place) => self.flipped[place].masked(signal.mask()),
-                None => self.patterns.of(signal),
-            };
-            let column = if node == focus {
-                !own
-            } else {
-                evaluate(editor.gate(node), self.diagrams[node].as_ref(), &mut self.scratch, input)
-            };
-            self.flipped.push(column);
-            if is_exit {
-                care = care | column ^ self.patterns.of(node.signal());
-            }
-        }
-        Target { off: care & !own, on: care & own }
+        vectorised(
+            #[inline(always)]
+            || {
+                let focus = observer.nodes()[0].node;
+                let own = self.patterns.of(focus.signal());
+                let mut care = Column::EMPTY;
+                self.flipped.clear();
+                for &Watched { node, is_exit } in observer.nodes() {
+                    let input = |signal: Signal| match observer.place(signal.node()) {
+                        Some(place) => self.flipped[place].masked(signal.mask()),
+                        None => self.patterns.of(signal),
+                    };
+                    let column = if node == focus {
+                        !own
+                    } else {
+                        evaluate(editor.gate(node), self.diagrams[node].as_ref(), &mut self.scratch, input)
+                    };
+                    self.flipped.push(column);
+                    if is_exit {
+                        care = care | column ^ self.patterns.of(node.signal());
+                    }
+                }
+                Target { off: care & !own, on: care & own }
+            },
+        )
     }
 
     /// Flips the node that was last observed on some patterns, and follows that through the gates after it.

@@ -8,11 +8,13 @@ mod step;
 pub use starts::narrowed;
 pub use step::{Start, SynthStage, SynthStep};
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use super::cones::{WholeCells, rebuild_cones};
 use super::fold::Cascades;
 use super::{DEFAULT_REGION_NODES, check_region_nodes};
 use crate::aig::Choices;
-use crate::base::{Control, Result, bail, phrases};
+use crate::base::{Control, Error, Result, bail, phrases};
 use crate::device::Device;
 use crate::legal::{NetlistFigures, Placer, Rules};
 use crate::logic::word;
@@ -23,6 +25,19 @@ use crate::papers::lin::demorgan;
 use crate::technology::{Objective, Prices, Technology};
 use crate::threshold::Limits;
 
+const MAX_EFFORT: u8 = 9;
+
+/// Gets the best network so far when a search is cancelled. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct BestSoFar(Arc<Mutex<Option<Design>>>);
+
+impl BestSoFar {
+    /// It is within the limits on gates, but has not been proven. `None` if the search was not cancelled, or had no network yet.
+    pub fn take(&self) -> Option<Design> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+}
+
 /// What [`synthesize`](crate::synthesize) aims at, and how hard it tries.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -31,7 +46,7 @@ pub struct SynthOptions {
     pub limits: Limits,
     /// What to make small.
     pub objective: Objective,
-    /// 1 is quick, 2 is the default, and 3 takes several times as long again.
+    /// From 1 to 9. 1 is quick and 2 is the default; each after that takes several times as long as the one before.
     pub effort: u8,
     /// A depth to stay within. If that cannot be done, the result is as shallow as was found.
     pub max_levels: Option<u32>,
@@ -43,6 +58,8 @@ pub struct SynthOptions {
     pub seed: u64,
     /// Stops the work from another thread.
     pub control: Control,
+    /// Gets what had been found by then.
+    pub best_so_far: BestSoFar,
 }
 
 impl Default for SynthOptions {
@@ -56,6 +73,7 @@ impl Default for SynthOptions {
             region_nodes: DEFAULT_REGION_NODES,
             seed: 1,
             control: Control::default(),
+            best_so_far: BestSoFar::default(),
         }
     }
 }
@@ -94,6 +112,8 @@ struct Flow<'a> {
     prices: Prices<'a>,
     pairs: GatePairs<'a>,
     control: &'a Control,
+    /// The leader of the latest round.
+    leader: Mutex<Option<Network>>,
 }
 
 /// `watch` is told of each step as it ends.
@@ -103,8 +123,8 @@ pub fn synth(
     technology: &Technology,
     watch: &mut dyn FnMut(&SynthStep),
 ) -> Result<Design> {
-    if !(1..=3).contains(&options.effort) {
-        bail!("the effort is 1, 2 or 3");
+    if !(1..=MAX_EFFORT).contains(&options.effort) {
+        bail!("the effort is from 1 to {MAX_EFFORT}");
     }
     check_region_nodes(options.region_nodes)?;
     technology.check_objective(options.objective)?;
@@ -118,23 +138,42 @@ pub fn synth(
     }
     let placer = technology.device().map(|_| Placer::new(&design.ports, technology, &options.control)).transpose()?;
     let prices = technology.prices(options.objective);
-    let flow = Flow { options, technology, prices, pairs: GatePairs::new(prices), control: &options.control };
-    let given = design.network().filter(|network| network.violations(technology).is_none());
-    let mut candidates = flow.all_starts(design)?;
-    if let Some(given) = given {
-        candidates.push(Candidate::new(SynthStage::Start(Start::Given), given.tidied(technology)));
+    let flow = Flow {
+        options,
+        technology,
+        prices,
+        pairs: GatePairs::new(prices),
+        control: &options.control,
+        leader: Mutex::default(),
+    };
+    let outcome = flow.run(design, placer.as_ref(), watch);
+    if matches!(outcome, Err(Error::Cancelled)) {
+        let leader = flow.leader.into_inner().unwrap_or_else(PoisonError::into_inner);
+        *options.best_so_far.0.lock().unwrap_or_else(PoisonError::into_inner) =
+            leader.map(|network| design.with_network(network, technology));
     }
-    if let Some(placer) = &placer {
-        return flow.netlist(design, placer, candidates, watch);
-    }
-    let best = flow.best_network(candidates, watch)?;
-    let result = design.with_network(best.network, technology);
-    let found = result.mapped()?.figures();
-    let was_better = given.map(Network::figures).is_some_and(|given| flow.rank(&given) < flow.rank(&found));
-    Ok(if was_better { design.clone() } else { result })
+    outcome
 }
 
 impl Flow<'_> {
+    fn run(&self, design: &Design, placer: Option<&Placer<'_>>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Design> {
+        let given = design.network().filter(|network| network.violations(self.technology).is_none());
+        let mut starts = self.all_starts(design)?;
+        starts
+            .extend(given.map(|given| Candidate::new(SynthStage::Start(Start::Given), given.tidied(self.technology))));
+        if let Some(placer) = placer {
+            return self.netlist(design, placer, starts, watch);
+        }
+        let result = design.with_network(self.best_network(starts, watch)?.network, self.technology);
+        let found = result.mapped()?.figures();
+        let was_better = given.map(Network::figures).is_some_and(|given| self.rank(&given) < self.rank(&found));
+        Ok(if was_better { design.clone() } else { result })
+    }
+
+    fn note_leader(&self, network: &Network) {
+        *self.leader.lock().unwrap_or_else(PoisonError::into_inner) = Some(network.clone());
+    }
+
     fn best_network(&self, starts: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
         for start in &starts {
             watch(&start.step);
@@ -188,9 +227,11 @@ impl Flow<'_> {
     }
 
     fn rank(&self, figures: &Figures) -> Rank {
+        let wanted =
+            if self.options.objective == Objective::Product { self.options.max_levels } else { self.wanted_levels() };
         Rank {
-            excess_levels: self.wanted_levels().map_or(0, |wanted| figures.levels.saturating_sub(wanted as usize)),
-            area: self.options.objective.figure(figures.gates, figures.cost),
+            excess_levels: wanted.map_or(0, |wanted| figures.levels.saturating_sub(wanted as usize)),
+            area: self.options.objective.figure(figures.gates, figures.levels, figures.cost),
             levels: figures.levels,
             cost: figures.cost,
         }

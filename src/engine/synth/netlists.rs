@@ -115,6 +115,7 @@ impl Flow<'_> {
         }
         let mut best = field[0].clone();
         for round in 0..plan.rounds {
+            self.note_leader(&best.placement.network);
             let jobs = self.jobs(placer, &plan, round, &field, &best);
             let improve = |(place, job)| self.improve_placed(placer, job, place, round, &plan);
             field = jobs.into_par_iter().with_max_len(1).enumerate().map(improve).collect::<Result<_>>()?;

@@ -14,6 +14,10 @@ use crate::technology::Objective;
 const SMALL_GATES: usize = 400;
 /// Gates visited in one round of the default effort, as far as the bounds on sweeps allow.
 const VISITS: usize = 3000;
+/// A long search goes back to its best network this often.
+const RESTART_ROUNDS: usize = 20;
+/// The share of the gates that one share of the levels is worth, in the rounds that aim at fewer levels.
+const HASTE: f32 = 2.0;
 
 pub struct Plan {
     pub rounds: usize,
@@ -37,7 +41,7 @@ impl Plan {
         match effort {
             1 => Plan { rounds: 1, sweeps: (VISITS / 3 / gates.max(1)).clamp(2, 30), is_broad: false },
             2 => Plan { rounds: if is_broad { 10 } else { 8 }, sweeps, is_broad },
-            _ => Plan { rounds: 40, sweeps: 2 * sweeps, is_broad },
+            _ => Plan { rounds: 40 * 3usize.pow(u32::from(effort) - 3), sweeps: 2 * sweeps, is_broad },
         }
     }
 
@@ -67,6 +71,15 @@ impl Flow<'_> {
         // Joining regions can split a gate to keep a limit, so a round may end worse than it began.
         let mut earlier: Vec<Candidate> = Vec::new();
         for round in 0..plan.rounds {
+            let leader = earlier
+                .iter()
+                .chain(&field[..1])
+                .min_by_key(|candidate| self.rank(candidate.figures()))
+                .unwrap_or(&field[0]);
+            self.note_leader(&leader.network);
+            if self.options.effort > 3 && round % RESTART_ROUNDS == RESTART_ROUNDS - 1 {
+                field[0] = leader.clone();
+            }
             let jobs = plan.jobs(round, &field, |candidate| self.rank(candidate.figures()).area);
             let improved = jobs.into_par_iter().enumerate().map(|(place, job)| self.improve(job, place, round, &plan));
             let next = improved.collect::<Result<_>>()?;
@@ -96,6 +109,7 @@ impl Flow<'_> {
     /// Walks on the narrow gates alone, for as long as that gains. A move on a wide sum is slow, and hardly ever pays.
     fn tidy_up(&self, mut best: Candidate, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
         let plan = Plan::of(self.options.effort, best.figures().gates);
+        self.note_leader(&best.network);
         let narrow_gates = best.network.gates.iter().filter(|gate| gate.fanin() <= word::VARIABLES).count();
         for round in (0..plan.rounds).filter(|_| 2 * narrow_gates > best.figures().gates).collect::<Vec<usize>>() {
             let options = Resub { max_fanin: word::VARIABLES, ..self.resub_options(0, round, &plan) };
@@ -124,10 +138,14 @@ impl Flow<'_> {
         plan: &Plan,
     ) -> Result<Candidate> {
         let start = if is_remapped { &self.remap(start, round)? } else { start };
-        let options = self.resub_options(place, round, plan);
+        let mut options = self.resub_options(place, round, plan);
+        // The rounds between, and the last, win back the gates that haste has cost.
+        if self.options.objective.is_timed() && (round + place) % 2 == 0 && round + 1 < plan.rounds {
+            options.haste = HASTE;
+        }
         let (mut network, _) = resub(start, options, self.technology, self.control)?;
         let is_combined = options.max_fanin > word::VARIABLES
-            && matches!(self.options.objective, Objective::Gates | Objective::Depth);
+            && matches!(self.options.objective, Objective::Gates | Objective::Depth | Objective::Product);
         if is_combined {
             let combined = dissolve::upward(&network.tidied(self.technology), self.technology, self.control)?;
             network = self.with_wide_cells(combined)?;

@@ -85,6 +85,10 @@ pub fn liberty(netlist: &CellNetlist, device: &Device) -> Result<Rendered> {
 
 pub fn genlib(netlist: &CellNetlist, device: &Device) -> Result<Rendered> {
     let mut text = "GATE _const0_ 0 y=CONST0;\nGATE _const1_ 0 y=CONST1;\n".to_owned();
+    if device.description().buffer.is_none() {
+        // ABC needs a buffer to join two names.
+        text.push_str("GATE _wire_ 0 y=a; PIN * NONINV 1 999 0 0 0 0\n");
+    }
     for cell in &netlist.cells {
         let negatives = cell.weights.iter().filter(|&&weight| weight < 0).count();
         let phase = match negatives {

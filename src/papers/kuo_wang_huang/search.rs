@@ -25,7 +25,7 @@ pub fn search(
     let size = |network: &Network| {
         let figures = network.figures();
         let levels = if objective == Objective::Depth { figures.levels } else { 0 };
-        (levels, objective.figure(figures.gates, figures.cost))
+        (levels, objective.figure(figures.gates, figures.levels, figures.cost))
     };
     let mut best = Rewired { network: network.tidied_unshared(technology), cases: CaseCounts::default() };
     for _ in 0..MAX_SWEEPS {

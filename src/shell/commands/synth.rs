@@ -7,7 +7,7 @@ use super::check::ProofFlags;
 use crate::base::{Error, Result, bail};
 use crate::legal::{NetlistFigures, TOLERANCE};
 use crate::network::{Design, Figures};
-use crate::passes::{self, Start, SynthOptions, SynthStage, SynthStep};
+use crate::passes::{self, BestSoFar, Start, SynthOptions, SynthStage, SynthStep};
 use crate::shell::flags::{LimitFlags, RegionFlag, non_negative};
 use crate::shell::state::Current;
 use crate::shell::table::Group;
@@ -21,8 +21,8 @@ pub struct Aims {
     /// What to make small [default: gates, or area under a technology]
     #[arg(short = 'O')]
     objective: Option<Objective>,
-    /// 1 is quick; 3 takes several times as long as 2
-    #[arg(short = 'E', default_value = "2", value_parser = clap::builder::TypedValueParser::map(clap::builder::PossibleValuesParser::new(["1", "2", "3"]), |digit| digit.as_bytes()[0] - b'0'))]
+    /// From 1, which is quick, to 9; each from 3 on takes several times as long as the one before
+    #[arg(short = 'E', default_value = "2", value_parser = clap::value_parser!(u8).range(1..=9))]
     effort: u8,
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
@@ -81,7 +81,7 @@ pub fn commands() -> Vec<Command> {
     vec![Command::new(
         "tl_synth",
         Group::Map,
-        "Find the best threshold network within the limits, and prove it\nA threshold network that meets the limits never gets worse. Under a technology the result is a legal netlist.\nIf the proof does not end, the network that was found is kept apart, marked as unproven.",
+        "Find the best threshold network within the limits, and prove it\nA threshold network that meets the limits never gets worse. Under a technology the result is a legal netlist.\nIf the search is interrupted or the proof does not end, the network that was found is kept apart, marked as unproven.",
         "read benchmarks/adder4.blif; tl_synth -K 4 -v",
         synth,
     )]
@@ -138,12 +138,17 @@ impl Aims {
             region_nodes: self.region.nodes,
             seed: self.seed,
             control: shell.control.clone(),
+            best_so_far: BestSoFar::default(),
         };
-        let (result, _) = passes::synthesize_watched(design, &options, |step| {
+        let outcome = passes::synthesize_watched(design, &options, |step| {
             if verbose {
                 shell.console.say(described(step));
             }
-        })?;
+        });
+        if let Some(best) = options.best_so_far.take() {
+            shell.rescue(Current { design: best, is_unproven: true, ..shell.state.current()?.clone() });
+        }
+        let (result, _) = outcome?;
         let netlist = device.map(|device| result.netlist_figures(&device)).transpose()?;
         for miss in bounds.misses(&result.mapped()?.figures(), netlist.as_ref()) {
             shell.console.warn(miss);
