@@ -16,13 +16,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if loaded.design.inputs().len() + loaded.design.outputs().len() > 500 {
         return;
     }
-    let copy = if ["pla", "bench"].contains(&FORMAT.as_str()) { copy.with_extension("blif") } else { copy };
+    let copy = if ["pla", "bench", "truth"].contains(&FORMAT.as_str()) { copy.with_extension("blif") } else { copy };
     let warnings = tlsyn::write(&loaded.design, &copy).expect("what was read can be written");
     let again = tlsyn::read(&copy).expect("what was written can be read");
     let mut options = VerifyOptions::default();
     (options.by_order, options.conflicts) = (true, 100);
     match tlsyn::verify(&loaded.design, &again.design, &options) {
         Ok(verdict) => assert!(!matches!(verdict, Verdict::Different { .. }), "{verdict}"),
-        Err(error) => assert!(!warnings.is_empty(), "the ports changed with no warning: {error}"),
+        Err(error) => assert!(warnings.iter().any(|warning| warning.contains("the clock")), "the ports changed: {error}"),
     }
 });

@@ -30,3 +30,5 @@ pub const CELLS: usize = 20_000;
 /// The inputs of the widest gate whose weights are searched for, or that is split input by input. A wider one keeps its
 /// weights, or becomes counters.
 pub const SOLVED_FANIN: usize = 64;
+/// Different sets of parameters that the instances of one Verilog file give.
+pub const MODULE_VARIANTS: usize = 10_000;

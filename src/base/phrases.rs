@@ -11,3 +11,4 @@ pub const LACKS_GATE: &str = "the technology has no gate ";
 pub const NOT_LEGAL: &str = "this needs a legal netlist, but ";
 pub const UNKNOWN_CELL: &str = "for library cells, give the library";
 pub const TOO_LARGE_FOR_EXACT: &str = "the function is too large for exact synthesis";
+pub const NEEDS_YOSYS: &str = "have Yosys read it";

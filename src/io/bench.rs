@@ -76,9 +76,17 @@ fn add(netlist: &mut Netlist, line: &str, source: &Source) -> Result<()> {
         ("VDD" | "GND", None, []) => Signal::FALSE ^ (kind == "VDD"),
         ("MUX", None, &[select, high, low]) => netlist.mux(select, high, low),
         // ABC writes a plain flip-flop as a DFFRSE with its other pins grounded.
-        ("DFF" | "DFFRSE", None, [input, pins @ ..]) if pins.iter().all(|pin| netlist.name_of(pin.node()) == "gnd") => {
+        ("DFF" | "DFF0" | "DFF1" | "DFFRSE", None, [input, pins @ ..])
+            if pins.iter().all(|pin| netlist.name_of(pin.node()) == "gnd") =>
+        {
             return netlist.add_latch(
-                NetLatch { input: input.node(), output, trigger: None, clock: None, init: Init::Zero },
+                NetLatch {
+                    input: input.node(),
+                    output,
+                    trigger: None,
+                    clock: None,
+                    init: if kind == "DFF1" { Init::One } else { Init::Zero },
+                },
                 source,
             );
         }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use flate2::write::GzEncoder;
 use tempfile::NamedTempFile;
 
@@ -23,6 +23,15 @@ fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
     if bytes.len() as u64 > bounds::FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
+/// Unpacks each member, up to just past the limit, and returns the size. Tapes and archives pad a file with zeros.
+fn unpack(mut rest: &[u8], to: &mut impl Write) -> io::Result<u64> {
+    let mut size = 0;
+    while size <= bounds::FILE_BYTES && rest.iter().any(|&byte| byte != 0) {
+        size += io::copy(&mut GzDecoder::new(&mut rest).take(bounds::FILE_BYTES + 1 - size), to)?;
+    }
+    Ok(size)
+}
+
 /// A file's bytes, decompressed if they are gzipped.
 pub fn load(path: &Path) -> Result<Vec<u8>> {
     let load = || {
@@ -35,17 +44,18 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
             return Ok(bytes);
         }
         // Measuring first keeps a file that unpacks past the limit from taking the memory.
-        let unpacked = || MultiGzDecoder::new(bytes.as_slice());
-        let size = io::copy(&mut unpacked().take(bounds::FILE_BYTES + 1), &mut io::sink());
-        match size.map_err(|cause| io::Error::other(format!("the gzip data is damaged: {cause}")))? {
-            size if size > bounds::FILE_BYTES => Err(too_large()),
-            _ => read_bounded(unpacked()),
+        let damaged = |cause: io::Error| io::Error::other(format!("the gzip data is damaged: {cause}"));
+        if unpack(&bytes, &mut io::sink()).map_err(damaged)? > bounds::FILE_BYTES {
+            return Err(too_large());
         }
+        let mut unpacked = Vec::new();
+        unpack(&bytes, &mut unpacked).map(|_| unpacked)
     };
     load().map_err(|source| Error::Io { path: path.into(), source })
 }
 
-/// Writes through a temporary file beside the target, so that a failure leaves the old file. `.gz` compresses.
+/// Writes through a temporary file beside the target, so that a failure leaves the old file. `.gz` compresses, and `-` is
+/// standard output.
 pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
     stage(path, bytes)?.commit()
 }
@@ -81,6 +91,16 @@ impl Staged<'_> {
 }
 
 fn write_beside(path: &Path, bytes: &[u8]) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
+    // Opened anew, a redirected stream would have a position of its own, and be written over.
+    match path.to_str() {
+        Some("-" | "/dev/stdout" | "/dev/fd/1" | "/proc/self/fd/1") => {
+            return write_stream(io::stdout(), bytes).map(|()| None);
+        }
+        Some("/dev/stderr" | "/dev/fd/2" | "/proc/self/fd/2") => {
+            return write_stream(io::stderr(), bytes).map(|()| None);
+        }
+        _ => {}
+    }
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file())
         || path.starts_with("/dev") && !path.starts_with("/dev/shm")
@@ -91,8 +111,7 @@ fn write_beside(path: &Path, bytes: &[u8]) -> io::Result<Option<(NamedTempFile, 
     if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
-    // Through a symbolic link, it is the file that is replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let target = behind_links(path)?;
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut temporary = tempfile::Builder::new().prefix(".tlsyn-").make_in(folder, |path| File::create_new(path))?;
     if let Some(existing) = existing {
@@ -101,4 +120,24 @@ fn write_beside(path: &Path, bytes: &[u8]) -> io::Result<Option<(NamedTempFile, 
     temporary.as_file_mut().write_all(bytes)?;
     temporary.as_file().sync_all()?;
     Ok(Some((temporary, target)))
+}
+
+/// A reader that has seen enough, such as `head`, is no failure.
+fn write_stream(mut stream: impl Write, bytes: &[u8]) -> io::Result<()> {
+    match stream.write_all(bytes).and_then(|()| stream.flush()) {
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome,
+    }
+}
+
+/// The file that symbolic links lead to, whether it exists or not.
+fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    const MAX_LINKS: usize = 40;
+    let mut target = path.to_path_buf();
+    for _ in 0..MAX_LINKS {
+        let Ok(next) = fs::read_link(&target) else { return Ok(target) };
+        target.pop();
+        target.push(next);
+    }
+    Err(io::Error::other("symbolic links form a loop"))
 }

@@ -1,5 +1,7 @@
 //! Flattens models that hold instances of each other.
 
+use rustc_hash::FxHashSet;
+
 use super::Source;
 use super::netlist::{Driver, NetLatch, Netlist, sort};
 use crate::base::names::{brief_list, suggest};
@@ -18,6 +20,27 @@ pub struct Model {
     pub instances: Vec<Instance>,
 }
 
+impl Model {
+    /// It has outputs, and says nothing about any of them.
+    fn is_hollow(&self) -> bool {
+        let Netlist { nets, outputs, .. } = &self.netlist;
+        self.instances.is_empty()
+            && !outputs.is_empty()
+            && outputs.iter().all(|&net| nets[net].driver == Driver::Nothing)
+    }
+
+    /// Published AQFP netlists declare `buffer` and `inverter` with no body.
+    fn fill_known_stub(&mut self, source: &Source) -> Result<()> {
+        match (self.netlist.name.as_str(), &self.netlist.inputs[..], &self.netlist.outputs[..]) {
+            (name @ ("buffer" | "inverter"), &[input], &[output]) if self.is_hollow() => {
+                let value = input.signal() ^ (name == "inverter");
+                self.netlist.drive(output, value, source)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
 /// Which model is the circuit.
 #[derive(Clone, Copy)]
 pub enum Top<'a> {
@@ -32,6 +55,8 @@ pub fn flatten(mut models: Vec<Model>, top: Top<'_>, source: &mut Source) -> Res
     if models.is_empty() {
         return Err(source.without_circuit());
     }
+    let stubs: Vec<bool> = models.iter().map(Model::is_hollow).collect();
+    models.iter_mut().try_for_each(|model| model.fill_known_stub(source))?;
     let uses = |model: usize| models[model].instances.iter().map(|instance| instance.model);
     let order = sort(models.len(), 0..models.len(), uses).map_err(|cycle| {
         let inner = models[cycle[cycle.len() - 1]].instances.iter().find(|instance| instance.model == cycle[0]);
@@ -62,7 +87,12 @@ pub fn flatten(mut models: Vec<Model>, top: Top<'_>, source: &mut Source) -> Res
         }
     }
     let name = |model: usize| models[model].netlist.name.as_str();
-    let outermost: Vec<usize> = (0..models.len()).filter(|&model| !is_used[model]).collect();
+    // By name, since a module has one model for each set of its parameters.
+    let used: FxHashSet<&str> = (0..models.len()).filter(|&model| is_used[model]).map(name).collect();
+    let mut outermost: Vec<usize> = (0..models.len()).filter(|&model| !used.contains(name(model))).collect();
+    if outermost.iter().any(|&model| !stubs[model]) {
+        outermost.retain(|&model| !stubs[model]);
+    }
     let top = match top {
         Top::Named(wanted) => (0..models.len()).find(|&model| name(model) == wanted).ok_or_else(|| {
             source.whole(format!(
@@ -106,15 +136,22 @@ fn copy(
     source: &Source,
 ) -> Result<()> {
     let inner = &models[instance.model].netlist;
+    if models[instance.model].is_hollow() {
+        return Err(source.at(
+            instance.line,
+            format!("{} is empty, so what its instances compute is unknown; give it its logic", inner.name),
+        ));
+    }
     let path = format!("{path}{}/", instance.name);
     let mut images = vec![NodeId::CONSTANT; inner.nets.len()];
     for &(port, net) in instance.joins.iter() {
         images[port] = outer[net.index()];
     }
     // A clock that nothing drives or joins is global.
-    for clock in inner.latches.iter().filter_map(|latch| latch.clock) {
+    for clock in inner.latches.iter().filter_map(|latch| latch.clock).chain(inner.clocks.iter().copied()) {
         if images[clock] == NodeId::CONSTANT && inner.nets[clock].driver == Driver::Nothing {
             images[clock] = flat.net(inner.name_of(clock));
+            flat.clocks.extend(inner.clocks.contains(&clock).then_some(images[clock]));
         }
     }
     let first_own = flat.nets.len();

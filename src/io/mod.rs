@@ -15,6 +15,7 @@ mod opb;
 mod parts;
 mod picture;
 mod pla;
+mod rtl;
 mod source;
 mod spice;
 mod technology;
@@ -29,6 +30,7 @@ pub use file::save;
 pub use library::read_library;
 pub use opb::write_miter;
 pub use picture::{Picture, Plot, Point};
+pub use rtl::read_rtl;
 pub use source::{Source, decode, excerpt};
 pub use spice::{SpiceOptions, write as write_spice};
 pub use technology::{BUILT_IN, LoadedDevice, read_device, write_toml};
@@ -159,7 +161,7 @@ pub fn render_cells(design: Option<&Design>, device: &Device, format: CellFormat
     match format {
         CellFormat::Liberty => technology::write_liberty(&cells()?, device),
         CellFormat::Genlib => technology::write_genlib(&cells()?, device),
-        _ => verilog::write_cells(required()?, device, format == CellFormat::Verilog),
+        _ => verilog::write_cells(required()?, device, format == CellFormat::Verilog, true),
     }
 }
 
@@ -202,6 +204,26 @@ pub fn read_as(path: &Path, options: &ReadOptions) -> Result<Loaded> {
     Ok(Loaded { design, warnings: source.into_warnings() })
 }
 
+/// How [`render_verilog`] writes a module.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct VerilogOptions {
+    /// Write one instance for each cell of this technology, in place of sums.
+    pub cells: Option<Device>,
+    /// Leave out the cells' modules.
+    pub without_models: bool,
+    /// Write each bit of a bus as a port of its own, with an escaped name.
+    pub scalar_ports: bool,
+}
+
+/// The bytes of a Verilog file.
+pub fn render_verilog(design: &Design, options: &VerilogOptions) -> Result<Rendered> {
+    match &options.cells {
+        Some(device) => verilog::write_cells(design, device, !options.without_models, !options.scalar_ports),
+        None => Ok(verilog::write(design, !options.scalar_ports)),
+    }
+}
+
 pub fn written_format(path: &Path) -> Result<Format> {
     match Format::of(path) {
         Some(Format::Pla | Format::Bench | Format::Truth) | None => {
@@ -217,7 +239,7 @@ pub fn render(design: &Design, format: Format, control: &Control) -> Result<Rend
         Format::Th => th::write(design),
         Format::Blif => blif::write(design, control),
         Format::Aiger | Format::AsciiAiger => aiger::write(design, format == Format::AsciiAiger, control),
-        Format::Verilog => Ok(verilog::write(design)),
+        Format::Verilog => Ok(verilog::write(design, true)),
         Format::Opb => opb::write(design),
         Format::Spice => spice::write(design, &SpiceOptions::default()),
         Format::Dot => {

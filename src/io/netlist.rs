@@ -46,6 +46,8 @@ pub struct Netlist {
     pub inputs: Vec<NodeId>,
     pub outputs: Vec<NodeId>,
     pub latches: Vec<NetLatch>,
+    /// Nets that are declared as clocks, and not as inputs.
+    pub clocks: Vec<NodeId>,
     /// The line being read.
     pub line: usize,
 }
@@ -60,6 +62,7 @@ impl Netlist {
             inputs: vec![],
             outputs: vec![],
             latches: vec![],
+            clocks: vec![],
             line: 0,
         }
     }
@@ -123,6 +126,26 @@ impl Netlist {
     pub fn add_input(&mut self, net: NodeId, source: &Source) -> Result<()> {
         self.inputs.push(net);
         self.set_driver(net, Driver::Input, source)
+    }
+
+    /// A declared clock that is read as data is an input like any other.
+    pub fn add_clocks_that_are_read(&mut self, source: &Source) -> Result<()> {
+        if self.clocks.is_empty() {
+            return Ok(());
+        }
+        let mut read: FxHashSet<NodeId> =
+            self.outputs.iter().copied().chain(self.latches.iter().map(|latch| latch.input)).collect();
+        for net in &self.nets {
+            if let Driver::And(fanins) = net.driver {
+                read.extend(fanins.map(Signal::node));
+            }
+        }
+        for clock in std::mem::take(&mut self.clocks) {
+            if read.contains(&clock) && self.nets[clock].driver == Driver::Nothing {
+                self.add_input(clock, source)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn add_latch(&mut self, latch: NetLatch, source: &Source) -> Result<()> {

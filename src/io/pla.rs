@@ -27,24 +27,40 @@ fn count(word: &str) -> IResult<&str, usize> {
     all_consuming(number).parse(word)
 }
 
+fn words(text: &str) -> Vec<&str> {
+    text.split_whitespace().filter(|&word| word != "\\").collect()
+}
+
+fn looks_like_row(words: &[&str]) -> bool {
+    words.iter().all(|word| word.chars().take_while(|&letter| letter != '#').all(|letter| "01234-~|".contains(letter)))
+}
+
 pub fn read(source: &mut Source) -> Result<Design> {
     let text = source.take_text()?;
     let mut table = Table::default();
     let mut open_labels = None;
+    let mut is_continued = false;
+    // The first line may be a title.
+    let mut is_first = true;
     for (line, content) in (1..).zip(text.lines()) {
         if content.strip_prefix("#.phase").is_some_and(|phases| phases.contains('0')) {
             source.warn(line, "Espresso has complemented the outputs marked 0; they are read as the rows give them");
         }
-        let words: Vec<&str> =
-            content.split('#').next().unwrap_or_default().split_whitespace().filter(|&word| word != "\\").collect();
-        let outcome = match (words.first().map(|first| first.to_ascii_lowercase()).as_deref(), open_labels.take()) {
-            (None, open) => Ok(open),
-            (Some(".e" | ".end"), _) => break,
-            (Some(first), _) if first.starts_with('.') => table.directive(line, first, &words[1..], source),
-            (Some(_), Some(side)) => Ok(table.more_labels(side, &words)),
-            (Some(_), None) => table.row(line, &words).map(|()| None),
+        let plain = words(content.split('#').next().unwrap_or_default());
+        // Within a label, as in `WE#`, a `#` starts no comment.
+        let labels: Vec<&str> = words(content).into_iter().take_while(|word| !word.starts_with('#')).collect();
+        let Some(first) = plain.first().map(|first| first.to_ascii_lowercase()) else { continue };
+        let outcome = match (first.as_str(), open_labels.take()) {
+            (".e" | ".end", _) => break,
+            (".ilb" | ".ob" | ".olb", _) => table.directive(line, &first, &labels[1..], source),
+            _ if first.starts_with('.') => table.directive(line, &first, &plain[1..], source),
+            (_, Some(side)) if is_continued || table.are_labels(side, &labels) => Ok(table.more_labels(side, &labels)),
+            _ if is_first && !looks_like_row(&plain) => Ok(None),
+            _ => table.row(line, &plain).map(|()| None),
         };
         open_labels = outcome.map_err(|cause| source.at(line, cause))?;
+        is_continued = content.trim_end().ends_with('\\');
+        is_first = false;
     }
     table.into_netlist(source)?.into_design(source)
 }
@@ -78,17 +94,35 @@ impl<'a> Table<'a> {
                 return Ok(self.more_labels(side, words));
             }
             ".type" => match words {
-                [kind @ ("f" | "fd" | "fr" | "fdr")] => self.kind = Some(kind),
-                _ => return Err("the type must be f, fd, fr or fdr".into()),
+                [kind @ ("f" | "fd" | "fr" | "fdr" | "r" | "dr")] => self.kind = Some(kind),
+                _ => return Err("the type must be f, r, fd, fr, dr or fdr".into()),
             },
             ".phase" | ".pair" => source.warn(line, format!("{directive} only guides Espresso, and is not used")),
             ".model" | ".name" => source.stem = words.join(" "),
+            // Every variable is binary but the last, which is the outputs.
+            ".mv" if words.len() == 3 && words[1].parse().ok() == number()?.checked_sub(1) => {
+                self.directive(line, ".i", &words[1..], source)?;
+                self.directive(line, ".o", &words[2..], source)?;
+            }
             ".mv" | ".kiss" | ".symbolic" | ".symbolic-output" | ".label" => {
                 return Err("multiple-valued PLAs are not read; encode the values in binary".into());
             }
-            _ => return Err(format!("{} is not a PLA directive", excerpt(directive))),
+            _ => source.warn(line, format!("{} is not a PLA directive, and is skipped", excerpt(directive))),
         }
         Ok(None)
+    }
+
+    /// Whether a line after too few labels has more of them. Numbers are labels only if they fill the list, and no row.
+    fn are_labels(&self, side: usize, words: &[&str]) -> bool {
+        let given = self.labels[side].as_ref().map_or(0, |(_, labels)| labels.len());
+        let letters = words
+            .iter()
+            .flat_map(|word| word.chars())
+            .take_while(|&letter| letter != '#')
+            .filter(|&letter| letter != '|')
+            .count();
+        let is_whole_row = letters == self.counts.iter().flatten().sum::<usize>();
+        !looks_like_row(words) || !is_whole_row && Some(given + words.len()) == self.counts[side]
     }
 
     fn more_labels(&mut self, side: usize, words: &[&'a str]) -> Option<usize> {
@@ -140,26 +174,30 @@ impl<'a> Table<'a> {
         let mut namer = Namer::avoiding(self.labels.iter().flatten().flat_map(|(_, labels)| labels.iter().copied()));
         let mut nets: [Vec<NodeId>; 2] = Default::default();
         for (side, (count, prefix)) in [(inputs, 'x'), (outputs, 'z')].into_iter().enumerate() {
-            let names: Vec<String> = match &self.labels[side] {
-                Some((line, labels)) if labels.len() != count => {
-                    return Err(source.at(*line, format!("there are {} labels for {count} ports", labels.len())));
+            let mut names: Vec<String> = Vec::new();
+            if let Some((line, labels)) = &self.labels[side] {
+                let mismatch = format!("there are {} labels for {count} ports", labels.len());
+                if labels.len() > count {
+                    return Err(source.at(*line, mismatch));
                 }
-                Some((_, labels)) => labels.iter().map(|&label| label.into()).collect(),
-                None => {
-                    // As ABC names them.
-                    let digits = count.saturating_sub(1).to_string().len();
-                    (0..count).map(|position| namer.like(&format!("{prefix}{position:0digits$}"))).collect()
+                if labels.len() < count {
+                    source.warn(*line, format!("{mismatch}; the last ports are named by their places"));
                 }
-            };
+                names.extend(labels.iter().map(|&label| label.to_owned()));
+            }
+            // As ABC names them.
+            let digits = count.saturating_sub(1).to_string().len();
+            names.extend((names.len()..count).map(|position| namer.like(&format!("{prefix}{position:0digits$}"))));
             netlist.line = self.labels[side].as_ref().map_or(0, |labels| labels.0);
             nets[side] = names.into_iter().map(|name| netlist.fresh(Some(name.into()))).collect();
         }
         nets[0].iter().try_for_each(|&net| netlist.add_input(net, source))?;
         let signals: Vec<Signal> = nets[0].iter().map(|net| net.signal()).collect();
         let kind = self.kind.unwrap_or("fd");
+        let lists_both = kind.contains('f') && kind.contains('r');
         let mut has_dont_cares = false;
         for (output, &net) in nets[1].iter().enumerate() {
-            if let Some([on, off]) = kind.contains('r').then(|| clash(&rows, inputs, output, source)).flatten() {
+            if let Some([on, off]) = lists_both.then(|| clash(&rows, inputs, output, source)).flatten() {
                 let cause = format!("this row gives 0 on a vector where line {} gives 1", self.row_lines[on]);
                 return Err(source.at(self.row_lines[off], cause));
             }
@@ -167,9 +205,14 @@ impl<'a> Table<'a> {
                 |letter: u8| rows.iter().filter(move |row| row[inputs + output] == letter).map(|row| &row[..inputs]);
             let on: Vec<&[u8]> = with(b'1').collect();
             has_dont_cares |= kind.contains('d') && with(b'-').next().is_some();
-            has_dont_cares = has_dont_cares
-                || kind.contains('r') && !covers_everything(on.iter().copied().chain(with(b'0')).collect());
-            let sum = netlist.cover(&signals, &on);
+            has_dont_cares =
+                has_dont_cares || lists_both && !covers_everything(on.iter().copied().chain(with(b'0')).collect());
+            let sum = if kind.contains('f') {
+                netlist.cover(&signals, &on)
+            } else {
+                let others: Vec<&[u8]> = with(b'0').chain(with(b'-').filter(|_| kind.contains('d'))).collect();
+                !netlist.cover(&signals, &others)
+            };
             netlist.drive(net, sum, source)?;
             let is_own_input = !sum.is_complemented() && netlist.nets[sum.node()].name == netlist.nets[net].name;
             netlist.outputs.push(if is_own_input { sum.node() } else { net });

@@ -50,6 +50,11 @@ impl Source {
         }
     }
 
+    /// For a file whose own name would tell the user nothing.
+    pub(crate) fn rename(&mut self, name: String) {
+        self.name = Some(name);
+    }
+
     pub fn take_bytes(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.bytes)
     }

@@ -11,6 +11,7 @@ use crate::network::Design;
 
 /// The test bench tries every vector up to this many inputs, and else this many random ones.
 const EXHAUSTIVE_INPUTS: usize = 8;
+const NGSPICE_PINS: usize = 1003;
 const RANDOM_VECTORS: usize = 64;
 const NANOSECONDS_A_VECTOR: usize = 20;
 /// Past this SOW a step of one unit is under a hundredth of the supply, too little for a real inverter.
@@ -144,6 +145,9 @@ pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
     push_line!(text, ".ends");
     if !ports.latches.is_empty() {
         warnings.push("latches are left out: their outputs and inputs are pins of the subcircuit".into());
+    }
+    if inputs.len() + outputs.len() + 1 > NGSPICE_PINS {
+        warnings.push(format!("ngspice refuses a subcircuit of over {NGSPICE_PINS} pins, as this is"));
     }
     if options.test_bench {
         push_line!(text, "\nxnetwork {pins}vdd tl_network");

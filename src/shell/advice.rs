@@ -3,7 +3,8 @@
 use crate::base::{Error, phrases};
 use crate::threshold::Limit;
 
-const ADVICE: [(&str, &str); 11] = [
+const ADVICE: [(&str, &str); 12] = [
+    (phrases::NEEDS_YOSYS, "; read_rtl does that"),
     (phrases::TOO_LARGE_FOR_EXACT, "; use tl_synth"),
     (phrases::NEEDS_DEVICE, "; give one with --tech"),
     (phrases::LACKS_GATE, "; tl_synth finds gates that it has"),
@@ -11,17 +12,16 @@ const ADVICE: [(&str, &str); 11] = [
     (phrases::UNKNOWN_CELL, "; `read --tech FILE` takes a library"),
     (phrases::IS_BOOLEAN, "; run tl_map or tl_synth first"),
     (phrases::PORTS_DIFFER, " (--by-order matches ports by position)"),
-    (phrases::UNKNOWN_READ_FORMAT, "; name the format, as in read_blif"),
+    (phrases::UNKNOWN_READ_FORMAT, "; name the format, as in read_blif or read_rtl"),
     (phrases::UNKNOWN_WRITTEN_FORMAT, "; name the format, as in write_th"),
     (phrases::SEVERAL_TOPS, ", and --top chooses another"),
     (phrases::LOST_IN_ROUNDING, "; use --relative or tl_simplify"),
 ];
 
 pub fn on_message(message: String) -> String {
-    match ADVICE.iter().find(|(phrase, advice)| message.contains(phrase) && !message.contains(advice)) {
-        Some((_, advice)) => message + advice,
-        None => message,
-    }
+    let apt = ADVICE.iter().rev().filter(|(phrase, advice)| message.contains(phrase) && !message.contains(advice));
+    let advice: String = apt.map(|(_, advice)| *advice).collect();
+    message + &advice
 }
 
 pub fn on_error(error: Error) -> Error {

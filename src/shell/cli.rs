@@ -1,7 +1,7 @@
 //! The program's command line.
 
 use std::io::{self, BufRead, IsTerminal, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,7 +13,6 @@ use super::{Shell, script};
 use crate::base::{Error, Result, bail, bounds};
 use crate::io::decode;
 
-const START_UP_FILE: &str = ".tlsynrc";
 const INTERRUPTED: u8 = 130;
 
 /// Threshold logic synthesis. With no script or commands it starts a shell, where `help` lists the commands.
@@ -64,8 +63,10 @@ pub fn run_command_line() -> ExitCode {
         }
         control.cancel();
     };
-    if let Err(cause) = ctrlc::set_handler(interrupt) {
-        shell.console.warn(format!("Ctrl-C will end the program: {cause}"));
+    match ctrlc::try_set_handler(interrupt) {
+        // The caller has chosen to ignore the signal, as a shell does for a job in the background.
+        Ok(()) | Err(ctrlc::Error::MultipleHandlers) => {}
+        Err(cause) => shell.console.warn(format!("Ctrl-C will end the program: {cause}")),
     }
     match run(&mut shell, &line, &waiting)
         .and_then(|()| shell.console.failure.take().map_or(Ok(()), |cause| bail!("standard output: {cause}")))
@@ -83,9 +84,13 @@ fn run(shell: &mut Shell, line: &CommandLine, waiting: &AtomicBool) -> Result<()
     let stays = line.interactive || line.commands.is_empty() && script.is_empty();
     shell.ends_at_error = !stays || !io::stdin().is_terminal();
     let batch = shell.watched(|shell| {
-        start_up_files().iter().filter(|_| !line.skip_start_up).try_for_each(|file| shell.run_script(file, &[]))?;
+        if !line.skip_start_up {
+            super::start_up::run(shell)?;
+        }
         line.commands.iter().try_for_each(|commands| shell.run_text(commands, None, 1))?;
-        script.split_first().map_or(Ok(()), |(path, arguments)| shell.run_script(Path::new(path), arguments))
+        script.split_first().map_or(Ok(()), |(path, arguments)| shell.run_script(Path::new(path), arguments))?;
+        // Ctrl-C may come after the last command has looked for it.
+        shell.control.check()
     });
     if !stays || shell.quitting {
         batch
@@ -95,17 +100,6 @@ fn run(shell: &mut Shell, line: &CommandLine, waiting: &AtomicBool) -> Result<()
     } else {
         batch.and_then(|()| run_standard_input(shell, waiting))
     }
-}
-
-fn start_up_files() -> Vec<PathBuf> {
-    let mut files: Vec<PathBuf> = std::env::home_dir()
-        .into_iter()
-        .chain([PathBuf::new()])
-        .map(|folder| folder.join(START_UP_FILE))
-        .filter(|file| file.is_file())
-        .collect();
-    files.dedup_by_key(|file| file.canonicalize().ok());
-    files
 }
 
 /// Line by line, so that another program can hold a conversation through a pipe.

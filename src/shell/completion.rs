@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustyline::completion::{Completer, Pair};
 use rustyline::{Context, Helper, Highlighter, Hinter, Validator};
 
-use super::script::quote;
+use super::script::{is_name, quote};
 use super::short_forms::SHORT_FORMS;
 use super::state::State;
 use super::{Command, Shell};
@@ -86,6 +86,11 @@ impl Completion {
         let taking_value = |word: &String| {
             grammar.get_opts().find(|flag| spellings(flag).any(|own| own == *word) && flag.get_action().takes_values())
         };
+        if let Some((flag, value)) = typed.split_once('=')
+            && let Some(argument) = taking_value(&flag.into())
+        {
+            return self.values(argument, value).iter().map(|value| format!("{flag}={value}")).collect();
+        }
         if typed.starts_with('-') {
             return grammar.get_arguments().flat_map(spellings).chain(["--help".into()]).collect();
         }
@@ -103,6 +108,9 @@ impl Completion {
         let saved = || self.state.saved.keys().cloned();
         match argument.get_value_names().and_then(|names| names.first()).map_or("", |name| name.as_str()) {
             "FILE" | "ARGUMENT" => paths(typed),
+            "NAME|FILE" => {
+                paths(typed).into_iter().chain(crate::io::BUILT_IN.iter().map(|entry| entry.0.into())).collect()
+            }
             "NETWORK" => paths(typed).into_iter().chain(saved()).collect(),
             "SAVED" => saved().collect(),
             "COMMAND" => self.command_names(),
@@ -120,6 +128,13 @@ impl Completer for Completion {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, position: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
+        if let Some((before, typed)) = line[..position].rsplit_once('$')
+            && (typed.is_empty() || is_name(typed))
+        {
+            let names = self.state.variables.keys().filter(|name| name.starts_with(typed));
+            let pairs = names.map(|name| Pair { display: name.clone(), replacement: name.clone() });
+            return Ok((before.len() + 1, pairs.collect()));
+        }
         let (mut words, start) = split(&line[..position]);
         let typed = words.pop().unwrap_or_default();
         let mut found = self.candidates(&words, &typed);

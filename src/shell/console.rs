@@ -22,6 +22,8 @@ pub struct Console {
     bar: Option<Bar>,
     /// Why results could not be written.
     pub failure: Option<io::Error>,
+    /// Nothing reads the results any more.
+    pub is_closed: bool,
 }
 
 struct Bar {
@@ -32,7 +34,15 @@ struct Bar {
 
 impl Console {
     pub fn new(out: Box<dyn Write + Send>, messages: Box<dyn Write + Send>) -> Console {
-        Console { out, messages, out_is_terminal: false, messages_are_terminal: false, bar: None, failure: None }
+        Console {
+            out,
+            messages,
+            out_is_terminal: false,
+            messages_are_terminal: false,
+            bar: None,
+            failure: None,
+            is_closed: false,
+        }
     }
 
     pub fn standard() -> Console {
@@ -56,16 +66,24 @@ impl Console {
     }
 
     fn emit(&mut self, is_result: bool, text: impl Display) {
+        let is_terminal = if is_result { self.out_is_terminal } else { self.messages_are_terminal };
+        let text = if is_terminal { harmless(&text.to_string()) } else { text.to_string() };
         let stream = if is_result { &mut self.out } else { &mut self.messages };
         let mut write = || stream.write_all(format!("{text}\n").as_bytes()).and_then(|()| stream.flush());
         let outcome = match &self.bar {
             Some(progress) => progress.bar.suspend(write),
             None => write(),
         };
-        // A reader that has seen enough, such as `head`, is no failure.
-        if let Some(error) = outcome.err().filter(|error| is_result && error.kind() != ErrorKind::BrokenPipe) {
-            self.failure = Some(error);
+        match outcome.err().filter(|_| is_result) {
+            // A reader that has seen enough, such as `head`, is no failure.
+            Some(error) if error.kind() == ErrorKind::BrokenPipe => self.is_closed = true,
+            Some(error) => self.failure = Some(error),
+            None => {}
         }
+    }
+
+    pub fn note(&mut self, text: impl Display) {
+        self.emit(false, text);
     }
 
     pub fn say(&mut self, text: impl Display) {
@@ -125,5 +143,30 @@ impl Console {
             // A fault in drawing the bar is no fault of the command.
             let _ = thread.join();
         }
+    }
+}
+
+/// Spells out the control characters, which names may hold, but for our own colours.
+fn harmless(text: &str) -> String {
+    let mut shown = String::new();
+    for (at, letter) in text.char_indices() {
+        let is_color = matches!(
+            text.as_bytes()[at..],
+            [0x1b, b'[', b'0', b'm', ..] | [0x1b, b'[', b'1', b';', b'3', b'1'..=b'6', b'm', ..]
+        );
+        if letter.is_control() && !is_color && !"\n\t".contains(letter) {
+            shown.extend(letter.escape_default());
+        } else {
+            shown.push(letter);
+        }
+    }
+    shown
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_name_cannot_drive_the_terminal() {
+        assert_eq!(super::harmless("\x1b[1;31ma\x1b[0m\n\x1b[2J\r"), "\x1b[1;31ma\x1b[0m\n\\u{1b}[2J\\r");
     }
 }

@@ -95,7 +95,9 @@ impl Shell {
         if self.nesting.commands > bounds::NESTED_COMMANDS {
             bail!("scripts and aliases have run more than the limit of {} commands", bounds::NESTED_COMMANDS);
         }
-        let before = self.state.clone();
+        // These fail before they change anything, and a copy would make each of them copy all definitions.
+        let only_defines = ["set", "unset", "alias", "unalias"].contains(&name.as_str()) && self.alias(name).is_none();
+        let before = (!only_defines).then(|| self.state.clone());
         let first_record = self.history.len();
         self.nesting.depth += 1;
         let outcome = self.control.check().and_then(|()| self.dispatch(name, arguments));
@@ -104,7 +106,9 @@ impl Shell {
             self.history.push(Record { words: words.to_vec(), succeeded: true });
         }
         if outcome.is_err() {
-            self.state = before;
+            if let Some(before) = before {
+                self.state = before;
+            }
             for record in self.history[first_record..].iter_mut() {
                 record.succeeded = false;
             }
@@ -161,6 +165,15 @@ impl Shell {
         let known = self.commands.keys().chain(self.state.aliases.keys()).map(String::as_str);
         let suggestion = suggest(typed, known.filter(|name| is_near(typed, name)));
         if suggestion.is_empty() { "; `help` lists the commands".into() } else { suggestion }
+    }
+
+    /// Before the working folder changes, so that `$SCRIPT_DIR` stays true.
+    pub(super) fn anchor_scripts(&mut self) {
+        for script in &mut self.nesting.scripts {
+            if let Ok(path) = std::path::absolute(&script[0]) {
+                script[0] = path.display().to_string();
+            }
+        }
     }
 
     /// After a fault that unwound through running scripts.

@@ -13,6 +13,7 @@ mod networks;
 mod prompt;
 mod script;
 mod short_forms;
+mod start_up;
 mod state;
 mod table;
 mod unproven;

@@ -44,6 +44,9 @@ pub fn run(shell: &mut Shell) -> Result<()> {
         let line = match editor.readline(&format!("tlsyn{name}> ")) {
             Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,
+            // A resize just after Ctrl-V comes out as an error.
+            #[cfg(unix)]
+            Err(ReadlineError::Signal(_)) => continue,
             Err(ReadlineError::Eof) => break,
             Err(ReadlineError::Io(cause)) if cause.kind() == std::io::ErrorKind::InvalidData => {
                 shell.console.error("the line is not UTF-8");

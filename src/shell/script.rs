@@ -2,7 +2,7 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_till1, take_while, take_while1};
-use nom::character::complete::{char, digit1, one_of};
+use nom::character::complete::{char, digit1, hex_digit1, one_of};
 use nom::combinator::{consumed, cut, not, opt, recognize};
 use nom::multi::{many0, many1};
 use nom::sequence::{delimited, preceded, terminated};
@@ -16,6 +16,8 @@ const DEFAULT_DEPTH: usize = 8;
 #[derive(Clone, Debug)]
 pub enum Piece<'a> {
     Text(&'a str),
+    /// `${U+000A}`, for what a line cannot hold.
+    Letter(char),
     Quoted(Vec<Piece<'a>>),
     Variable(&'a str, Option<Vec<Piece<'a>>>),
 }
@@ -39,7 +41,9 @@ fn variable(input: &str, depth: usize) -> IResult<&str, Piece<'_>> {
     let braced = delimited(char('{'), cut((variable_name, opt(default))), cut(char('}')));
     let named =
         alt((braced, variable_name.map(|name| (name, None)))).map(|(name, default)| Piece::Variable(name, default));
-    preceded(char('$'), opt(named)).map(|piece| piece.unwrap_or(Piece::Text("$"))).parse(input)
+    let code = hex_digit1.map_opt(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?));
+    let letter = delimited(tag("{U+"), code, char('}')).map(Piece::Letter);
+    preceded(char('$'), opt(alt((letter, named)))).map(|piece| piece.unwrap_or(Piece::Text("$"))).parse(input)
 }
 
 fn word(input: &str) -> IResult<&str, Word<'_>> {
@@ -87,6 +91,7 @@ fn append(text: &mut String, pieces: &[Piece<'_>], lookup: &dyn Fn(&str) -> Opti
     for piece in pieces {
         match piece {
             Piece::Text(part) => text.push_str(part),
+            Piece::Letter(letter) => text.push(*letter),
             Piece::Quoted(inner) => append(text, inner, lookup)?,
             Piece::Variable(name, default) => {
                 match (lookup(name).filter(|value| !value.is_empty() || default.is_none()), default) {
@@ -106,12 +111,17 @@ fn append(text: &mut String, pieces: &[Piece<'_>], lookup: &dyn Fn(&str) -> Opti
 
 /// The word as a script must spell it.
 pub fn quote(word: &str) -> String {
-    if !word.is_empty() && !word.contains(|letter: char| letter.is_whitespace() || ";#\"'$\\~".contains(letter)) {
-        word.into()
-    } else if word.contains('\'') {
-        format!("\"{}\"", word.replace('\\', "\\\\").replace('"', "\\\"").replace('$', "\\$"))
-    } else {
+    let spelled = |letter: char| match letter {
+        '\\' | '"' | '$' => format!("\\{letter}"),
+        _ if letter.is_control() => format!("${{U+{:04X}}}", u32::from(letter)),
+        _ => letter.into(),
+    };
+    if word.contains(|letter: char| letter == '\'' || letter.is_control()) {
+        format!("\"{}\"", word.chars().map(spelled).collect::<String>())
+    } else if word.is_empty() || word.contains(|letter: char| letter.is_whitespace() || ";#\"$\\~".contains(letter)) {
         format!("'{word}'")
+    } else {
+        word.into()
     }
 }
 
@@ -137,7 +147,7 @@ mod tests {
 
     #[test]
     fn a_quoted_word_reads_back() {
-        for word in ["plain", "", "a b", "it's \"$x\" \\", "#;", "~/x"] {
+        for word in ["plain", "", "a b", "it's \"$x\" \\", "#;", "~/x", "two\r\nlines"] {
             assert_eq!(words(&quote(word)), [[word]]);
         }
     }

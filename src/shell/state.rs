@@ -1,5 +1,7 @@
 //! What commands change. A copy is cheap, so the dispatcher keeps one to fall back on.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 
 use crate::base::{Result, bail};
@@ -31,8 +33,8 @@ pub struct State {
     pub limits: Limits,
     /// The preset that the limits come from.
     pub preset: Option<Preset>,
-    pub variables: IndexMap<String, String>,
-    pub aliases: IndexMap<String, String>,
+    pub variables: Arc<IndexMap<String, String>>,
+    pub aliases: Arc<IndexMap<String, String>>,
 }
 
 impl State {

@@ -31,6 +31,8 @@ struct Reader<'a> {
     netlist: Netlist,
     /// Only an ASCII file can leave gaps between its variables.
     nets: FxHashMap<usize, NodeId>,
+    /// Where each justice property starts among their literals, and where the last ends.
+    justice_starts: Vec<usize>,
 }
 
 pub fn read(source: &mut Source) -> Result<Design> {
@@ -47,6 +49,7 @@ pub fn read(source: &mut Source) -> Result<Design> {
         max_variable: 0,
         netlist,
         nets: FxHashMap::default(),
+        justice_starts: vec![0],
     };
     let header = reader.header()?;
     let roots = reader.body(header)?;
@@ -177,9 +180,11 @@ impl Reader<'_> {
         let mut roots = Vec::new();
         for (kind, mut count) in [outputs, bad, constraints, justice, fairness].into_iter().enumerate() {
             if kind == 3 {
-                count = (0..justice).try_fold(0usize, |total, _| {
-                    self.row("the size of a justice property", 1..=1).map(|row| total.saturating_add(row[0]))
-                })?;
+                count = 0;
+                for _ in 0..justice {
+                    count = count.saturating_add(self.row("the size of a justice property", 1..=1)?[0]);
+                    self.justice_starts.push(count);
+                }
             }
             roots.push(
                 (0..count)
@@ -238,12 +243,23 @@ impl Reader<'_> {
         {
             let symbol = line.split_once([' ', '\t']).and_then(|(key, name)| {
                 let list = &lists[KINDS.find(key.chars().next()?)?];
-                Some((*list.get(key[1..].parse::<usize>().ok()?)?, name.trim_start()))
+                let place: usize = key[1..].parse().ok()?;
+                let starts = &self.justice_starts;
+                let nets = if key.starts_with('j') {
+                    list.get(*starts.get(place)?..*starts.get(place + 1)?)
+                } else {
+                    list.get(place).map(std::slice::from_ref)
+                };
+                Some((nets?, name.trim_start()))
             });
-            let (net, name) = symbol.ok_or_else(|| {
+            let (nets, name) = symbol.ok_or_else(|| {
                 self.fault(format!("{} is not the symbol of a port or latch that the header counts", excerpt(&line)))
             })?;
-            self.netlist.nets[net].name = name.split(|letter| has_aliases && letter == ' ').next().map(Into::into);
+            let name = name.split(|letter| has_aliases && letter == ' ').next().unwrap_or(name);
+            for (place, &net) in nets.iter().enumerate() {
+                self.netlist.nets[net].name =
+                    Some(if nets.len() == 1 { name.into() } else { format!("{name}[{place}]").into() });
+            }
         }
         // An output may repeat a name when it is the very signal that has it.
         let mut named: FxHashMap<std::rc::Rc<str>, (Driver, NodeId)> = FxHashMap::default();
@@ -266,6 +282,7 @@ impl Reader<'_> {
         let mut namer = Namer::avoiding(named.keys().map(AsRef::as_ref));
         for (letter, list) in KINDS.chars().zip(&lists) {
             for (position, &net) in list.iter().enumerate() {
+                self.source.control.check()?;
                 self.netlist.nets[net].name.get_or_insert_with(|| namer.like(&format!("{letter}{position}")).into());
             }
         }

@@ -47,7 +47,9 @@ pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
     }
     reader.line(first_line, &[".end"])?;
     let models = reader.link()?;
-    flatten(models, top.map_or(Top::First, Top::Named), source)?.into_design(source)
+    let mut flat = flatten(models, top.map_or(Top::First, Top::Named), source)?;
+    flat.add_clocks_that_are_read(source)?;
+    flat.into_design(source)
 }
 
 fn without_comment(line: &str) -> &str {
@@ -77,13 +79,14 @@ struct Subcircuit {
 struct Draft {
     netlist: Netlist,
     subcircuits: Vec<Subcircuit>,
-    clocks: Vec<NodeId>,
+    /// The line of its state table.
+    state_table: Option<usize>,
     is_black_box: bool,
 }
 
 impl Draft {
     fn new(netlist: Netlist) -> Draft {
-        Draft { netlist, subcircuits: Vec::new(), clocks: Vec::new(), is_black_box: false }
+        Draft { netlist, subcircuits: Vec::new(), state_table: None, is_black_box: false }
     }
 }
 
@@ -144,7 +147,7 @@ impl Reader<'_> {
     }
 
     fn directive(&mut self, line: usize, directive: &str, words: &[&str]) -> Result<()> {
-        let Some((_, Draft { netlist, subcircuits, clocks, is_black_box })) = self.models.last_mut() else {
+        let Some((_, Draft { netlist, subcircuits, state_table, is_black_box })) = self.models.last_mut() else {
             return Ok(());
         };
         let source = &mut *self.source;
@@ -160,7 +163,10 @@ impl Reader<'_> {
                 let nets: Vec<NodeId> = words.iter().map(|word| netlist.net(word)).collect();
                 netlist.outputs.extend(nets);
             }
-            (".clock", _) => clocks.extend(words.iter().map(|word| netlist.net(word))),
+            (".clock", _) => {
+                let nets: Vec<NodeId> = words.iter().map(|word| netlist.net(word)).collect();
+                netlist.clocks.extend(nets);
+            }
             (".names", [inputs @ .., _]) if inputs.len() > bounds::FANIN => {
                 return Err(source.at(line, format!("a cover has more than the limit of {} inputs", bounds::FANIN)));
             }
@@ -204,7 +210,10 @@ impl Reader<'_> {
                 self.state = State::InDontCares;
             }
             // A state table beside the logic describes that logic again.
-            (".start_kiss", _) => self.state = State::InStateTable(line),
+            (".start_kiss", _) => {
+                *state_table = Some(line);
+                self.state = State::InStateTable(line);
+            }
             (".mlatch", _) => {
                 return Err(source.at(line, format!("this BLIF has latches from a cell library; {CONVERT}")));
             }
@@ -254,29 +263,26 @@ impl Reader<'_> {
     /// Finds each subcircuit's model and ports, now that all models are known.
     fn link(mut self) -> Result<Vec<Model>> {
         self.add_library_cells()?;
-        for Draft { netlist, clocks, .. } in self.models.values_mut() {
+        for Draft { netlist, subcircuits, state_table, .. } in self.models.values_mut() {
             netlist.supply(&[("$false", Signal::FALSE), ("$true", Signal::TRUE)]);
-            // A declared clock that logic reads is an input like any other.
-            let read: FxHashSet<NodeId> = netlist
-                .nets
-                .iter()
-                .filter(|_| !clocks.is_empty())
-                .flat_map(|net| match net.driver {
-                    Driver::And(fanins) => fanins.map(Signal::node),
-                    _ => [NodeId::CONSTANT; 2],
-                })
-                .collect();
-            for &clock in clocks.iter().filter(|clock| read.contains(clock)) {
-                if netlist.nets[clock].driver == Driver::Nothing {
-                    netlist.add_input(clock, self.source)?;
-                }
+            let mut roots = netlist.outputs.iter().copied().chain(netlist.latches.iter().map(|latch| latch.input));
+            if let Some(line) = *state_table
+                && subcircuits.is_empty()
+                && roots.any(|net| netlist.nets[net].driver == Driver::Nothing)
+            {
+                return Err(self
+                    .source
+                    .at(line, "the model has a state table but not its logic; assign the states and encode it first"));
             }
         }
         let ports: Vec<FxHashSet<NodeId>> = self
             .models
             .values()
             .map(|draft| {
-                [&draft.netlist.inputs[..], &draft.netlist.outputs, &draft.clocks].concat().into_iter().collect()
+                [&draft.netlist.inputs[..], &draft.netlist.outputs, &draft.netlist.clocks]
+                    .concat()
+                    .into_iter()
+                    .collect()
             })
             .collect();
         let instances_of = |draft: &Draft| {

@@ -20,6 +20,11 @@ pub fn write(design: &Design, control: &Control) -> Result<Rendered> {
     let design = design.as_gates();
     let ports = &design.ports;
     let mut spelling = Spelling::new(&design, respell);
+    if let Some(port) = ports.inputs.iter().chain(&ports.outputs).find(|port| port.starts_with('$')) {
+        spelling
+            .warnings
+            .push(format!("Yosys disconnects a BLIF port that starts with $, as {port} does; give it Verilog"));
+    }
     let mut text = String::new();
     push_line!(text, ".model {}", respell(&ports.name).as_deref().unwrap_or(&ports.name));
     for (directive, names) in [(".inputs", &ports.inputs), (".outputs", &ports.outputs)] {

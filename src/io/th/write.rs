@@ -102,6 +102,9 @@ pub fn write_for_threabc(design: &Design) -> Result<Rendered> {
             .warnings
             .push("threABC has no latches; their outputs are written as inputs, and their inputs as outputs".into());
     }
+    if network.gates.iter().any(|gate| gate.sow().max(gate.threshold) > i32::MAX.into()) {
+        spelling.warnings.push("threABC keeps weights and their sums in 32 bits, and will misread these".into());
+    }
     let mut text = format!(
         "Threshold logic gate list written by tlsyn\n.model {}\n",
         respell(&ports.name).as_deref().unwrap_or(&ports.name)

@@ -22,9 +22,9 @@ struct Body<'a> {
 }
 
 /// `has_models` adds a module for each cell that is used.
-pub fn write(design: &Design, device: &Device, has_models: bool) -> Result<Rendered> {
+pub fn write(design: &Design, device: &Device, has_models: bool, keeps_buses: bool) -> Result<Rendered> {
     let (netlist, design) = CellNetlist::of(design, device)?;
-    let module = Module::new(&design);
+    let module = Module::new(&design, keeps_buses);
     let defined = module.defined.clone();
     let mut body = Body {
         module,

@@ -2,13 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expression::{Expression, Part};
+use super::expression::{Constant, Expression, Part};
 use super::operators::{self, Bits};
 use super::parser::{Cell, Declaration, Direction, Module};
 use super::sizing::{self, Shape};
 use super::{CONVERT, GLOBAL_CLOCK, LATCH_MODULES};
 use crate::base::names::suggest;
-use crate::base::{Init, NodeId, Result, Signal, Trigger, bounds};
+use crate::base::{Error, Init, NodeId, Result, Signal, Trigger, bounds};
 use crate::io::hierarchy::{Instance, Model};
 use crate::io::netlist::{NetLatch, Netlist};
 use crate::io::{Source, parts};
@@ -28,10 +28,14 @@ struct Interface<'a> {
     is_cell: bool,
 }
 
+/// By a module's name and variant.
+type Interfaces<'a> = FxHashMap<(&'a str, usize), Interface<'a>>;
+
 impl Interface<'_> {
     fn of_cell(netlist: &Netlist, index: usize) -> Interface<'_> {
         let port = |net: NodeId, direction: Direction| {
-            let declaration = Declaration { direction: Some(direction), range: None, line: netlist.line };
+            let declaration =
+                Declaration { direction: Some(direction), range: None, is_signed: false, line: netlist.line };
             (netlist.name_of(net), Bus { declaration, nets: vec![net] })
         };
         let inputs = netlist.inputs.iter().map(|&net| port(net, Direction::Input));
@@ -59,8 +63,8 @@ struct Scope<'a, 'b> {
 pub fn models(modules: &[Module<'_>], source: &mut Source) -> Result<Vec<Model>> {
     let cells = library_cells(modules, source)?;
     let of_cells =
-        (modules.len()..).zip(&cells).map(|(index, cell)| (cell.name.as_str(), Interface::of_cell(cell, index)));
-    let mut interfaces: FxHashMap<&str, Interface<'_>> = of_cells.collect();
+        (modules.len()..).zip(&cells).map(|(index, cell)| ((cell.name.as_str(), 0), Interface::of_cell(cell, index)));
+    let mut interfaces: Interfaces<'_> = of_cells.collect();
     let mut declared = Vec::new();
     let mut work = 0;
     for (index, module) in modules.iter().enumerate() {
@@ -68,7 +72,7 @@ pub fn models(modules: &[Module<'_>], source: &mut Source) -> Result<Vec<Model>>
         let ports = scope.declare(module)?;
         work = scope.work;
         declared.push((scope.netlist, scope.buses));
-        if interfaces.insert(module.name, Interface { index, ports, is_cell: false }).is_some() {
+        if interfaces.insert((module.name, module.variant), Interface { index, ports, is_cell: false }).is_some() {
             return Err(source.at(module.line, format!("there is already a module named {}", module.name)));
         }
     }
@@ -80,17 +84,37 @@ pub fn models(modules: &[Module<'_>], source: &mut Source) -> Result<Vec<Model>>
             let bits = scope.value(value, nets.len())?;
             nets.into_iter().zip(bits).try_for_each(|(net, bit)| scope.netlist.drive(net, bit, scope.source))?;
         }
-        let instances = module
-            .cells
-            .iter()
-            .filter_map(|cell| scope.cell(cell, &interfaces).transpose())
-            .collect::<Result<Vec<Instance>>>()?;
+        let mut instances = Vec::new();
+        for cell in &module.cells {
+            instances.extend(scope.cell(cell, &interfaces)?);
+        }
         work = scope.work;
         models.push(Model { netlist: scope.netlist, instances });
     }
     drop(interfaces);
     models.extend(cells.into_iter().map(|netlist| Model { netlist, instances: Vec::new() }));
     Ok(models)
+}
+
+/// The value of an expression that may name no net. `work` counts the bits computed.
+pub fn fold(expression: &Expression<'_>, width: usize, work: &mut usize, source: &Source) -> Result<Constant> {
+    if let Some(Part::Net(name, _)) = expression.parts.iter().find(|part| matches!(part, Part::Net(..))) {
+        return Err(
+            source.at(expression.line, format!("a constant is needed here, and {name} is no parameter; {CONVERT}"))
+        );
+    }
+    let mut scope =
+        Scope { netlist: Netlist::new(""), buses: FxHashMap::default(), source: &mut Source::typed(), work: *work };
+    let placed = |error: Error| source.at(expression.line, error.to_string());
+    let is_signed = scope.is_signed(expression).map_err(placed)?;
+    let bits = scope.value(expression, width).map_err(placed)?;
+    *work = scope.work;
+    let has_unknowns =
+        expression.parts.iter().any(|part| matches!(part, Part::Constant(Constant { has_unknowns: true, .. })));
+    let value = operators::constant(&bits, is_signed).filter(|value| value.width > 0);
+    value
+        .map(|value| Constant { has_unknowns, ..value })
+        .ok_or_else(|| source.at(expression.line, "this constant has no bits"))
 }
 
 impl<'a> Scope<'a, '_> {
@@ -148,7 +172,7 @@ impl<'a> Scope<'a, '_> {
 
     /// A name that was never declared is one wire.
     fn nets(&mut self, name: &'a str, selected: Option<(i64, i64)>) -> Result<&[NodeId]> {
-        let declaration = Declaration { direction: None, range: None, line: self.netlist.line };
+        let declaration = Declaration { direction: None, range: None, is_signed: false, line: self.netlist.line };
         let bus = self
             .buses
             .entry(name)
@@ -183,8 +207,12 @@ impl<'a> Scope<'a, '_> {
     fn shapes(&mut self, parts: &[Part<'a>], width: usize) -> Result<Vec<Shape>> {
         let mut shapes = Vec::new();
         for part in parts {
-            let net_width = if let Part::Net(name, selected) = *part { self.nets(name, selected)?.len() } else { 0 };
-            let own = Shape::of(part, &shapes, net_width);
+            let mut of_net = Shape::unsigned(0);
+            if let Part::Net(name, selected) = *part {
+                of_net.width = self.nets(name, selected)?.len();
+                of_net.is_signed = selected.is_none() && self.buses[name].declaration.is_signed;
+            }
+            let own = Shape::of(part, &shapes, of_net);
             if own.width > bounds::FANIN {
                 return self.fault(format!("a value is wider than the limit of {} bits", bounds::FANIN));
             }
@@ -194,12 +222,16 @@ impl<'a> Scope<'a, '_> {
         self.spend(shapes.iter().map(|shape| shape.width).sum()).map(|()| shapes)
     }
 
+    fn is_signed(&mut self, expression: &Expression<'a>) -> Result<bool> {
+        Ok(self.shapes(&expression.parts, 0)?.last().is_some_and(|whole| whole.is_signed))
+    }
+
     /// An expression's bits, of which there are at least `width`.
     fn value(&mut self, expression: &Expression<'a>, width: usize) -> Result<Bits> {
         self.netlist.line = expression.line;
         let mut values: Vec<Bits> = Vec::new();
         let shapes = self.shapes(&expression.parts, width)?;
-        for (part, &Shape { width, .. }) in expression.parts.iter().zip(&shapes) {
+        for (part, &Shape { width, is_signed }) in expression.parts.iter().zip(&shapes) {
             let mut take = |place: usize| std::mem::take(&mut values[place]);
             let mut bits = match *part {
                 Part::Net(name, selected) => self.nets(name, selected)?.iter().map(|net| net.signal()).collect(),
@@ -207,9 +239,22 @@ impl<'a> Scope<'a, '_> {
                     if constant.has_unknowns {
                         self.source.warn(expression.line, "x and z bits are taken as 0");
                     }
-                    constant.bits.iter().map(|&bit| Signal::FALSE ^ bit).collect()
+                    (0..constant.width).map(|bit| Signal::FALSE ^ (constant.bits.get(bit) == Some(&true))).collect()
                 }
                 Part::Unary(operator, operand) => operators::unary(&mut self.netlist, operator, take(operand)),
+                Part::Cast { operand, .. } => take(operand),
+                Part::Binary(operator, left, right) if operators::ONLY_FOR_CONSTANTS.contains(&operator) => {
+                    let [left, right] =
+                        [left, right].map(|place| operators::constant(&take(place), shapes[place].is_signed));
+                    match left.zip(right).and_then(|(left, right)| operators::on_constants(operator, &left, &right)) {
+                        Some(bits) => bits,
+                        None => {
+                            return self.fault(format!(
+                                "{operator} is read only between constants that give a number; {CONVERT}"
+                            ));
+                        }
+                    }
+                }
                 Part::Binary(operator, left, right) => {
                     let apply = if shapes[left].is_signed { operators::signed } else { operators::binary };
                     let left = take(left);
@@ -225,7 +270,7 @@ impl<'a> Scope<'a, '_> {
                     items.iter().rev().flat_map(|&item| take(item)).collect::<Bits>().repeat(count.min(width))
                 }
             };
-            bits.resize(width, Signal::FALSE);
+            operators::resize(&mut bits, width, is_signed);
             values.push(bits);
         }
         Ok(values.pop().unwrap_or_default())
@@ -235,7 +280,11 @@ impl<'a> Scope<'a, '_> {
     fn carriers(&mut self, expression: &Expression<'a>, width: usize) -> Result<Vec<NodeId>> {
         let mut nets = Vec::new();
         // Icarus and Yosys compute a port's expression at its own width, and then pad it.
-        for bit in self.value(expression, 0)?.into_iter().chain(std::iter::repeat(Signal::FALSE)).take(width) {
+        let mut bits = self.value(expression, 0)?;
+        if bits.len() != width {
+            operators::resize(&mut bits, width, self.is_signed(expression)?);
+        }
+        for bit in bits {
             let is_named = !bit.is_complemented() && self.netlist.nets[bit.node()].name.is_some();
             nets.push(if is_named { bit.node() } else { self.netlist.fresh(None) });
             if !is_named {
@@ -245,23 +294,28 @@ impl<'a> Scope<'a, '_> {
         Ok(nets)
     }
 
-    fn cell(&mut self, cell: &Cell<'a>, interfaces: &FxHashMap<&str, Interface<'_>>) -> Result<Option<Instance>> {
+    fn cell(&mut self, cell: &Cell<'a>, interfaces: &Interfaces<'_>) -> Result<Vec<Instance>> {
         self.netlist.line = cell.line;
         let kind = cell.kind.text;
+        let copies = cell.copies();
+        if copies > bounds::FANIN {
+            return self.fault(format!("an array has more than the limit of {} instances", bounds::FANIN));
+        }
+        self.spend((copies - 1) * 16 * cell.pins.len())?;
         if cell.is_primitive() {
-            return self.primitive(cell).map(|()| None);
+            return self.primitive(cell).map(|()| Vec::new());
         }
         if let Some(&(_, trigger, _)) = LATCH_MODULES.iter().find(|latch| latch.0 == kind) {
-            return self.latch(cell, trigger).map(|()| None);
+            return self.latch(cell, trigger).map(|()| Vec::new());
         }
-        let Some(interface) = interfaces.get(kind) else {
+        let Some(interface) = interfaces.get(&(kind, cell.variant)) else {
             return self
                 .fault(format!("the file has no module {kind}; add it or, {}", parts::advice(self.source, CONVERT)));
         };
         if interface.is_cell && cell.pins.iter().any(|(name, _)| name.is_none()) {
             return self.fault(format!("a library does not say in which order {kind} has its pins; join them by name"));
         }
-        let mut joins = Vec::new();
+        let mut joins = vec![Vec::new(); copies];
         let mut joined = FxHashSet::default();
         for (position, (name, expression)) in cell.pins.iter().enumerate() {
             let Some(expression) = expression else { continue };
@@ -278,14 +332,48 @@ impl<'a> Scope<'a, '_> {
             if !joined.insert(name) {
                 return self.fault(format!("the port {name} is joined twice"));
             }
-            let is_input = port.declaration.direction == Some(Direction::Input);
-            let nets = if is_input { self.carriers(expression, port.nets.len())? } else { self.target(expression)? };
-            nets.iter()
-                .skip(port.nets.len())
-                .try_for_each(|&net| self.netlist.drive(net, Signal::FALSE, self.source))?;
-            joins.extend(port.nets.iter().copied().zip(nets));
+            self.spend((copies - 1) * port.nets.len())?;
+            let nets = self.joined(cell, port, expression)?;
+            for (copy, joins) in joins.iter_mut().enumerate() {
+                let own = if nets.len() > port.nets.len() { &nets[copy * port.nets.len()..] } else { &nets };
+                joins.extend(port.nets.iter().copied().zip(own.iter().copied()));
+            }
         }
-        Ok(Some(Instance { model: interface.index, name: cell.name.unwrap_or(kind).into(), line: cell.line, joins }))
+        let instance = |(copy, joins): (i64, Vec<(NodeId, NodeId)>)| {
+            let name = cell.name.unwrap_or(kind);
+            let name = cell
+                .array
+                .map_or(name.into(), |(left, right)| format!("{name}[{}]", right + copy * (left - right).signum()));
+            Instance { model: interface.index, name, line: cell.line, joins }
+        };
+        Ok((0..).zip(joins).map(instance).collect())
+    }
+
+    /// The nets on a port. They outnumber its own only where an array shares them out.
+    fn joined(&mut self, cell: &Cell<'a>, port: &Bus, expression: &Expression<'a>) -> Result<Vec<NodeId>> {
+        let is_input = port.declaration.direction == Some(Direction::Input);
+        let mut width = port.nets.len();
+        if cell.copies() > 1 {
+            let given = self.value(expression, 0)?.len();
+            self.check_share(given, width, cell)?;
+            width = given;
+        }
+        if is_input {
+            return self.carriers(expression, width);
+        }
+        let mut nets = self.target(expression)?;
+        let surplus = nets.split_off(width.min(nets.len()));
+        let sign = nets.last().filter(|_| port.declaration.is_signed);
+        let padding = sign.map_or(Signal::FALSE, |net| net.signal());
+        surplus.into_iter().try_for_each(|net| self.netlist.drive(net, padding, self.source)).map(|()| nets)
+    }
+
+    fn check_share(&self, given: usize, width: usize, cell: &Cell<'a>) -> Result<()> {
+        let all = width * cell.copies();
+        if given == width || given == all {
+            return Ok(());
+        }
+        self.fault(format!("this port takes {width} bits for all of the array or {all} to share out, not {given}"))
     }
 
     fn one_net(&mut self, expression: &Expression<'a>) -> Result<NodeId> {
@@ -301,20 +389,32 @@ impl<'a> Scope<'a, '_> {
         };
         let (outputs, inputs) =
             terminals.split_at(if kind == "buf" || kind == "not" { terminals.len() - 1 } else { 1 });
-        let inputs = inputs.iter().map(|input| Ok(self.value(input, 1)?[0])).collect::<Result<Bits>>()?;
-        let signal = match kind {
-            "or" | "nor" => self.netlist.any(inputs),
-            "xor" | "xnor" => self.netlist.parity(inputs),
-            _ => self.netlist.all(inputs),
-        } ^ kind.contains("no")
-            ^ (kind == "nand");
-        outputs
-            .iter()
-            .try_for_each(|output| self.one_net(output).and_then(|net| self.netlist.drive(net, signal, self.source)))
+        let inputs = inputs.iter().map(|input| self.value(input, 1)).collect::<Result<Vec<Bits>>>()?;
+        let outputs = outputs.iter().map(|output| self.target(output)).collect::<Result<Vec<Vec<NodeId>>>>()?;
+        if outputs.iter().any(|nets| nets.len() != cell.copies()) {
+            return self.fault("a gate drives a single bit");
+        }
+        if cell.copies() > 1 {
+            inputs.iter().try_for_each(|bits| self.check_share(bits.len(), 1, cell))?;
+        }
+        for copy in 0..cell.copies() {
+            let own = inputs.iter().map(|bits| bits[copy % bits.len()]);
+            let signal = match kind {
+                "or" | "nor" => self.netlist.any(own),
+                "xor" | "xnor" => self.netlist.parity(own),
+                _ => self.netlist.all(own),
+            };
+            let inverts = ["nand", "nor", "xnor", "not"].contains(&kind);
+            outputs.iter().try_for_each(|nets| self.netlist.drive(nets[copy], signal ^ inverts, self.source))?;
+        }
+        Ok(())
     }
 
     fn latch(&mut self, cell: &Cell<'a>, trigger: Option<Trigger>) -> Result<()> {
-        let init = cell.parameter.and_then(|number| Init::ALL.get(number.parse::<usize>().ok()?));
+        let init = cell
+            .parameter
+            .filter(|_| cell.array.is_none())
+            .and_then(|number| Init::ALL.get(number.parse::<usize>().ok()?));
         let ([(None, Some(clock)), (None, Some(input)), (None, Some(output))], Some(&init)) = (&cell.pins[..], init)
         else {
             return self

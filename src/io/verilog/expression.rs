@@ -1,12 +1,13 @@
 //! Parses Verilog expressions into flat lists, so that a long chain of operators needs no recursion.
 
 use super::CONVERT;
-use super::lexer::{Cursor, Kind};
+use super::cursor::Cursor;
+use super::lexer::Kind;
 use crate::base::{Result, bounds};
 use crate::io::source::excerpt;
 
 /// The binary operators, loosest first.
-const BINARY: [&[&str]; 10] = [
+const BINARY: [&[&str]; 11] = [
     &["||"],
     &["&&"],
     &["|"],
@@ -16,19 +17,45 @@ const BINARY: [&[&str]; 10] = [
     &["<", "<=", ">", ">="],
     &["<<", ">>", "<<<", ">>>"],
     &["+", "-"],
-    &["*"],
+    &["*", "/", "%"],
+    &["**"],
 ];
 const UNARY: [&str; 11] = ["~", "!", "-", "+", "&", "|", "^", "~&", "~|", "~^", "^~"];
 
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Constant {
-    /// Lowest first, with no leading zeros.
+    /// Lowest first. Those that are missing from the width are 0.
     pub bits: Vec<bool>,
     pub width: usize,
     /// Some bits were x or z.
     pub has_unknowns: bool,
-    /// It is a plain decimal, which is signed and never negative.
     pub is_signed: bool,
+}
+
+impl Constant {
+    pub fn of_integer(number: u32) -> Constant {
+        Constant {
+            bits: (0..32).map(|bit| number >> bit & 1 == 1).collect(),
+            width: 32,
+            has_unknowns: false,
+            is_signed: true,
+        }
+    }
+
+    fn is_negative(&self) -> bool {
+        self.is_signed && self.bits.len() == self.width && self.bits.last() == Some(&true)
+    }
+
+    pub fn number(&self) -> Option<i128> {
+        let start = -i128::from(self.is_negative());
+        self.bits.iter().rev().try_fold(start, |number, &bit| number.checked_mul(2)?.checked_add(bit.into()))
+    }
+
+    /// As after an assignment to so many bits.
+    pub fn resized(mut self, width: usize, is_signed: bool) -> Constant {
+        self.bits.resize(width, self.is_negative());
+        Constant { width, is_signed, ..self }
+    }
 }
 
 /// Operands are places earlier in the list.
@@ -38,6 +65,11 @@ pub enum Part<'a> {
     Unary(&'a str, usize),
     Binary(&'a str, usize, usize),
     Choice(usize, usize, usize),
+    /// `$signed` or `$unsigned`.
+    Cast {
+        operand: usize,
+        is_signed: bool,
+    },
     /// The parts, highest first, and how often they repeat.
     Concatenation(Vec<usize>, usize),
 }
@@ -81,9 +113,6 @@ impl<'a> Expression<'a> {
         let mut waiting: Vec<(usize, &'a str, usize)> = Vec::new();
         loop {
             let mut operand = self.unary(cursor, depth)?;
-            if ["/", "%", "**"].contains(&cursor.ahead()) {
-                return cursor.fault(format!("the operator {} is not read; {CONVERT}", cursor.ahead()));
-            }
             let tightness = BINARY.iter().position(|level| level.contains(&cursor.ahead()));
             while let Some((left, operator, _)) =
                 waiting.pop_if(|&mut (_, _, earlier)| tightness.is_none_or(|next| earlier >= next))
@@ -110,28 +139,64 @@ impl<'a> Expression<'a> {
             return cursor.expect(")").map(|()| inner);
         }
         let part = if cursor.take("{") {
-            let repeats = matches!(cursor.tokens, [count, next, ..] if count.kind == Kind::Number && next.text == "{");
-            let count = repeats.then(|| constant(cursor.ahead()).ok()).flatten();
-            if let Some(Part::Constant(Constant { bits, .. })) = count {
-                let count = bits.iter().rfold(0usize, |count, &bit| count.saturating_mul(2).saturating_add(bit.into()));
-                cursor.advance();
-                let repeated = self.choice(cursor, depth + 1)?;
-                cursor.expect("}").map(|()| Part::Concatenation(vec![repeated], count))?
-            } else {
-                Part::Concatenation(cursor.list("}", |cursor| self.choice(cursor, depth + 1))?, 1)
-            }
+            self.concatenation(cursor, depth)?
         } else if cursor.peek().kind == Kind::Number {
             let part = constant(cursor.ahead()).or_else(|cause| cursor.fault(cause))?;
             cursor.advance();
             part
         } else {
             let name = cursor.name().or_else(|_| cursor.expected("a name, a number or `(`"))?;
-            if cursor.ahead() == "(" {
-                return cursor.fault(format!("calls of functions are not read; {CONVERT}"));
-            }
-            Part::Net(name, cursor.range(true)?)
+            self.named(name, cursor, depth)?
         };
         Ok(self.push(part))
+    }
+
+    /// What follows `{`.
+    fn concatenation(&mut self, cursor: &mut Cursor<'a, '_>, depth: usize) -> Result<Part<'a>> {
+        let start = cursor.tokens;
+        let earlier_parts = self.parts.len();
+        let mut items = vec![self.choice(cursor, depth + 1)?];
+        if cursor.ahead() != "{" {
+            if cursor.take(",") {
+                items.extend(cursor.list("}", |cursor| self.choice(cursor, depth + 1))?);
+            } else {
+                cursor.expect("}")?;
+            }
+            return Ok(Part::Concatenation(items, 1));
+        }
+        // What looked like the first item was a count.
+        cursor.tokens = start;
+        self.parts.truncate(earlier_parts);
+        let count = usize::try_from(cursor.index()?).or_else(|_| cursor.fault("a count of copies is negative"))?;
+        let repeated = self.choice(cursor, depth + 1)?;
+        cursor.expect("}").map(|()| Part::Concatenation(vec![repeated], count))
+    }
+
+    /// A net, a parameter or a call.
+    fn named(&mut self, name: &'a str, cursor: &mut Cursor<'a, '_>, depth: usize) -> Result<Part<'a>> {
+        if !cursor.take("(") {
+            return match cursor.parameters.get(name) {
+                None => Ok(Part::Net(name, cursor.range(true)?)),
+                Some(_) if cursor.ahead() == "[" => {
+                    cursor.fault(format!("bits of a parameter are not read; {CONVERT}"))
+                }
+                Some(value) => {
+                    cursor.work += value.width;
+                    let value = value.clone();
+                    cursor.check_work().map(|()| Part::Constant(value))
+                }
+            };
+        }
+        let part = match name {
+            "$signed" | "$unsigned" => {
+                Part::Cast { operand: self.choice(cursor, depth + 1)?, is_signed: name == "$signed" }
+            }
+            "$clog2" => Part::Constant(Constant::of_integer(
+                (cursor.index()? as u32).checked_next_power_of_two().map_or(32, u32::ilog2),
+            )),
+            _ => return cursor.fault(format!("calls of functions are not read; {CONVERT}")),
+        };
+        cursor.expect(")").map(|()| part)
     }
 }
 
@@ -142,11 +207,11 @@ fn constant(text: &str) -> Result<Part<'static>, String> {
         .collect::<String>()
         .to_ascii_lowercase();
     let (size, based) = written.split_once('\'').unwrap_or(("", &written));
-    if based.starts_with('s') {
-        return Err(format!("signed numbers are not read; {CONVERT}"));
-    }
+    let is_plain = !written.contains('\'');
+    let is_signed = is_plain || based.starts_with('s');
+    let based = based.trim_start_matches('s');
     let malformed = || format!("{} is not a number of 1 to {} bits", excerpt(text), bounds::FANIN);
-    let (base, digits) = if written.contains('\'') { based.split_at(1) } else { ("d", based) };
+    let (base, digits) = if is_plain { ("d", based) } else { based.split_at(1) };
     let is_unknown = |digit: char| "xz?".contains(digit);
     let mut bits: Vec<bool> = match ["b", "", "o", "h"].iter().position(|&letter| letter == base) {
         Some(last_bit) => {
@@ -167,8 +232,7 @@ fn constant(text: &str) -> Result<Part<'static>, String> {
         }
     };
     bits.truncate(bits.iter().rposition(|&bit| bit).map_or(0, |top| top + 1));
-    let is_signed = !written.contains('\'');
-    let least = (bits.len() + usize::from(is_signed)).max(32);
+    let least = (bits.len() + usize::from(is_plain)).max(32);
     let width = if size.is_empty() { least } else { size.parse().map_err(|_| malformed())? };
     bits.truncate(width);
     if (1..=bounds::FANIN).contains(&width) {

@@ -2,8 +2,9 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_till1, take_until, take_while, take_while1};
-use nom::character::complete::{anychar, char, digit1, one_of, satisfy, space0};
+use nom::character::complete::{alpha1, anychar, char, digit1, none_of, one_of, satisfy, space0};
 use nom::combinator::{not, opt, recognize};
+use nom::multi::many0_count;
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
@@ -17,10 +18,6 @@ const SYMBOLS: [&str; 20] = [
     "===", "!==", "<<<", ">>>", "==", "!=", "<=", ">=", "<<", ">>", "&&", "||", "~&", "~|", "~^", "^~", "+:", "-:",
     "**", "=>",
 ];
-
-/// Directives that say nothing about the logic.
-const HARMLESS: [&str; 7] =
-    ["timescale", "default_nettype", "celldefine", "endcelldefine", "resetall", "line", "pragma"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -47,7 +44,10 @@ fn word(input: &str) -> IResult<&str, &str> {
 fn number(input: &str) -> IResult<&str, &str> {
     let decimal = || (digit1, take_while(|digit: char| digit.is_ascii_digit() || digit == '_'));
     let digits = take_while1(|digit: char| digit.is_ascii_hexdigit() || "xXzZ?_".contains(digit));
-    let based = (opt((decimal(), space0)), char('\''), opt(one_of("sS")), one_of("bBoOdDhH"), space0, digits);
+    // A `?` after decimal digits is an operator, and after any others one more digit.
+    let in_decimal = recognize((one_of("dD"), space0, alt((recognize(decimal()), recognize(one_of("xXzZ?"))))));
+    let in_bits = recognize((one_of("bBoOhH"), space0, digits));
+    let based = (opt((decimal(), space0)), char('\''), opt(one_of("sS")), alt((in_decimal, in_bits)));
     alt((recognize(based), recognize(decimal()))).parse(input)
 }
 
@@ -58,13 +58,54 @@ fn symbol(input: &str) -> IResult<&str, &str> {
     }
 }
 
+fn attribute(input: &str) -> IResult<&str, &str> {
+    let letter_of_string = alt((preceded(char('\\'), anychar), none_of("\"\\")));
+    let string = recognize((char('"'), many0_count(letter_of_string), char('"')));
+    let letter = recognize(preceded(not(tag("*)")), none_of("\"")));
+    recognize((tag("(*"), not(char(')')), many0_count(alt((string, letter))), tag("*)"))).parse(input)
+}
+
+/// What follows a directive that says nothing about the logic, and its arguments.
+fn after_harmless<'a>(name: &str, arguments: &'a str) -> Option<&'a str> {
+    let time = || (space0, digit1, space0, alpha1, space0);
+    let skipped: IResult<&str, &str> = match name {
+        "celldefine" | "endcelldefine" | "resetall" => Ok((arguments, "")),
+        "timescale" => recognize((time(), opt((char('/'), time())))).parse(arguments),
+        "default_nettype" => preceded(space0, word).parse(arguments),
+        "line" | "pragma" => take_till(|letter| letter == '\n').parse(arguments),
+        _ => return None,
+    };
+    skipped.ok().map(|(after, _)| after)
+}
+
+/// Whether a comment is one such as `// synopsys translate_off`.
+fn is_pragma(comment: &str, wanted: &str) -> bool {
+    let mut words =
+        comment.split(|letter: char| letter.is_whitespace() || "/*".contains(letter)).filter(|word| !word.is_empty());
+    let is_for_a_tool = words.next().is_some_and(|tool| ["synopsys", "synthesis", "pragma", "cadence"].contains(&tool));
+    is_for_a_tool && words.next() == Some(wanted)
+}
+
+/// The text from the comment that turns translation on again.
+fn translated_again(mut rest: &str) -> Option<&str> {
+    loop {
+        rest = &rest[rest.find('/')?..];
+        match gap(rest) {
+            Ok((_, comment)) if is_pragma(comment, "translate_on") => return Some(rest),
+            Ok((after, _)) => rest = after,
+            Err(_) if rest.starts_with("/*") => return None,
+            Err(_) => rest = &rest[1..],
+        }
+    }
+}
+
 /// White space, a comment or an attribute.
 fn gap(input: &str) -> IResult<&str, &str> {
     alt((
         take_while1(char::is_whitespace),
         recognize((tag("//"), take_till(|letter| letter == '\n'))),
         recognize((tag("/*"), take_until("*/"), tag("*/"))),
-        recognize((tag("(*"), not(char(')')), take_until("*)"), tag("*)"))),
+        attribute,
     ))
     .parse(input)
 }
@@ -80,7 +121,7 @@ fn token(input: &str) -> IResult<&str, (Kind, &str)> {
 }
 
 /// The last token is of kind `End`.
-pub fn tokens<'a>(text: &'a str, source: &Source) -> Result<Vec<Token<'a>>> {
+pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Vec<Token<'a>>> {
     let mut tokens = Vec::new();
     let mut rest = text;
     let mut line = 1;
@@ -88,14 +129,20 @@ pub fn tokens<'a>(text: &'a str, source: &Source) -> Result<Vec<Token<'a>>> {
         if let Ok((after, skipped)) = gap(rest) {
             rest = after;
             line += skipped.matches('\n').count();
+            if skipped.starts_with('/') && is_pragma(skipped, "translate_off") {
+                let resumed =
+                    translated_again(rest).ok_or_else(|| source.at(line, "translate_off has no translate_on"))?;
+                source.warn(line, "the code up to translate_on is left out, as in synthesis");
+                line += rest[..rest.len() - resumed.len()].matches('\n').count();
+                rest = resumed;
+            }
         } else if rest.starts_with("/*") || rest.starts_with("(*") && !rest.starts_with("(*)") {
             return Err(source.at(line, "this comment or attribute is never closed"));
         } else if let Some(directive) = rest.strip_prefix('`') {
-            let name = word(directive).map_or("", |(_, name)| name);
-            if !HARMLESS.contains(&name) {
-                return Err(source.at(line, format!("the preprocessor's {} is not read; {CONVERT}", excerpt(name))));
-            }
-            rest = &rest[rest.find('\n').unwrap_or(rest.len())..];
+            let (arguments, name) = word(directive).unwrap_or((directive, ""));
+            rest = after_harmless(name, arguments).ok_or_else(|| {
+                source.at(line, format!("the preprocessor's {} is not read; {CONVERT}", excerpt(name)))
+            })?;
         } else if let Ok((after, (kind, text))) = token(rest) {
             tokens.push(Token { kind, text, line });
             rest = after;
@@ -107,100 +154,5 @@ pub fn tokens<'a>(text: &'a str, source: &Source) -> Result<Vec<Token<'a>>> {
             });
             return Ok(tokens);
         }
-    }
-}
-
-/// Reads tokens in turn.
-pub struct Cursor<'a, 'b> {
-    pub tokens: &'b [Token<'a>],
-    pub source: &'b Source,
-}
-
-impl<'a> Cursor<'a, '_> {
-    pub fn peek(&self) -> Token<'a> {
-        self.tokens[0]
-    }
-
-    pub fn advance(&mut self) -> Token<'a> {
-        let token = self.peek();
-        self.tokens = &self.tokens[usize::from(token.kind != Kind::End)..];
-        token
-    }
-
-    /// The next keyword or symbol. An escaped name is never one.
-    pub fn ahead(&self) -> &'a str {
-        if self.peek().kind == Kind::Escaped { "" } else { self.peek().text }
-    }
-
-    pub fn take(&mut self, text: &str) -> bool {
-        let found = self.ahead() == text;
-        if found {
-            self.advance();
-        }
-        found
-    }
-
-    pub fn fault<T>(&self, cause: impl Into<String>) -> Result<T> {
-        Err(self.source.at(self.peek().line, cause))
-    }
-
-    pub fn expected<T>(&self, what: &str) -> Result<T> {
-        let found =
-            if self.peek().kind == Kind::End { "the end of the file".into() } else { excerpt(self.peek().text) };
-        self.fault(format!("expected {what}, not {found}"))
-    }
-
-    pub fn expect(&mut self, text: &str) -> Result<()> {
-        if self.take(text) { Ok(()) } else { self.expected(&format!("`{text}`")) }
-    }
-
-    pub fn name(&mut self) -> Result<&'a str> {
-        if matches!(self.peek().kind, Kind::Word | Kind::Escaped) {
-            Ok(self.advance().text)
-        } else {
-            self.expected("a name")
-        }
-    }
-
-    /// A bit number.
-    pub fn index(&mut self) -> Result<i64> {
-        let sign = if self.take("-") { -1 } else { 1 };
-        let Some(number) = self.ahead().parse::<i32>().ok() else {
-            return self.fault(format!("a bit number must be a plain number; {CONVERT}"));
-        };
-        self.advance();
-        Ok(sign * i64::from(number))
-    }
-
-    /// `[left:right]` or, if `single`, `[bit]`.
-    pub fn range(&mut self, single: bool) -> Result<Option<(i64, i64)>> {
-        if !self.take("[") {
-            return Ok(None);
-        }
-        let left = self.index()?;
-        let range = match self.ahead() {
-            "]" if single => (left, left),
-            "+:" | "-:" => return self.fault(format!("indexed part selects are not read; {CONVERT}")),
-            _ => self.expect(":").and_then(|()| Ok((left, self.index()?)))?,
-        };
-        self.expect("]").map(|()| Some(range))
-    }
-
-    /// Items with commas between them, and then `end`.
-    pub fn list<T>(&mut self, end: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let mut items = vec![item(self)?];
-        while self.take(",") {
-            items.push(item(self)?);
-        }
-        if self.take(end) { Ok(items) } else { self.expected(&format!("`,` or `{end}`")) }
-    }
-
-    pub fn skip_past(&mut self, end: &str) -> Result<()> {
-        while !self.take(end) {
-            if self.advance().kind == Kind::End {
-                return self.expected(&format!("`{end}`"));
-            }
-        }
-        Ok(())
     }
 }

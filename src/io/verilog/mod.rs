@@ -1,10 +1,13 @@
 //! Structural Verilog.
 
+mod buses;
 mod cells;
+mod cursor;
 mod elaborate;
 mod expression;
 mod lexer;
 mod operators;
+mod parameters;
 mod parser;
 mod sizing;
 mod write;
@@ -17,8 +20,7 @@ use super::hierarchy::{Top, flatten};
 use crate::base::{Result, Trigger};
 use crate::network::Design;
 
-const CONVERT: &str =
-    "convert it first: yosys -p \"read_verilog -icells IN.v; synth -flatten -auto-top; dffunmap; write_blif OUT.blif\"";
+const CONVERT: &str = crate::base::phrases::NEEDS_YOSYS;
 
 /// The modules that [`write`] makes latches of, with their triggers and their one statement. They are behavioural, so
 /// the reader knows them by name.
@@ -36,7 +38,9 @@ const GLOBAL_CLOCK: &str = "tlsyn_clock";
 
 pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
     let text = source.take_text()?;
-    let modules = parser::modules(&lexer::tokens(&text, source)?, source)?;
+    let tokens = lexer::tokens(&text, source)?;
+    let modules = parser::modules(&tokens, source)?;
+    drop(tokens);
     if modules.is_empty() {
         return Err(source.whole("there is no module in this file"));
     }

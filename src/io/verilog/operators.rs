@@ -1,5 +1,6 @@
 //! Verilog's operators, bit by bit. Values have their lowest bit first.
 
+use super::expression::Constant;
 use super::sizing::{Sizing, sizing};
 use crate::base::Signal;
 use crate::io::netlist::Netlist;
@@ -91,4 +92,28 @@ pub fn binary(netlist: &mut Netlist, operator: &str, left: Bits, right: Bits) ->
             vec![netlist.any(differences) ^ operator.starts_with('=')]
         }
     }
+}
+
+pub const ONLY_FOR_CONSTANTS: [&str; 3] = ["/", "%", "**"];
+
+/// The value of bits that are all constant.
+pub fn constant(bits: &[Signal], is_signed: bool) -> Option<Constant> {
+    let values: Option<Vec<bool>> = bits.iter().map(|&bit| bit.is_constant().then_some(bit == Signal::TRUE)).collect();
+    Some(Constant { bits: values?, width: bits.len(), has_unknowns: false, is_signed })
+}
+
+/// One of [`ONLY_FOR_CONSTANTS`], where it is defined and fits 128 bits.
+pub fn on_constants(operator: &str, left: &Constant, right: &Constant) -> Option<Bits> {
+    let result = match operator {
+        "/" => left.number()?.checked_div(right.number()?),
+        "%" => left.number()?.checked_rem(right.number()?),
+        _ => left.number()?.checked_pow(right.number()?.try_into().ok()?),
+    }?;
+    Some((0..left.width).map(|bit| Signal::FALSE ^ (result >> bit.min(127) & 1 == 1)).collect())
+}
+
+/// Cuts bits or pads them, with their sign if they have one.
+pub fn resize(bits: &mut Bits, width: usize, is_signed: bool) {
+    let padding = bits.last().copied().filter(|_| is_signed).unwrap_or(Signal::FALSE);
+    bits.resize(width, padding);
 }

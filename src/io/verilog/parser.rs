@@ -2,8 +2,10 @@
 
 use indexmap::IndexMap;
 
+use super::cursor::Cursor;
 use super::expression::{Constant, Expression, Part};
-use super::lexer::{Cursor, Kind, Token};
+use super::lexer::{Kind, Token};
+use super::parameters::{self, Overrides, Variants};
 use super::{CONVERT, LATCH_MODULES};
 use crate::base::{Result, bounds};
 use crate::io::Source;
@@ -11,7 +13,7 @@ use crate::io::Source;
 const PRIMITIVES: [&str; 8] = ["and", "nand", "or", "nor", "xor", "xnor", "buf", "not"];
 const NET_TYPES: [&str; 4] = ["wire", "tri", "logic", "uwire"];
 const NOT_STRUCTURAL: &str = "always always_comb always_ff always_latch initial reg integer real function task generate genvar for if \
-    case parameter localparam defparam signed inout wand wor tri0 tri1 trireg bufif0 bufif1 notif0 notif1 nmos pmos cmos tran pullup pulldown primitive";
+    case defparam inout wand wor tri0 tri1 trireg bufif0 bufif1 notif0 notif1 nmos pmos cmos tran pullup pulldown primitive";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -23,6 +25,7 @@ pub enum Direction {
 pub struct Declaration {
     pub direction: Option<Direction>,
     pub range: Option<(i64, i64)>,
+    pub is_signed: bool,
     pub line: usize,
 }
 
@@ -38,12 +41,19 @@ pub struct Cell<'a> {
     pub name: Option<&'a str>,
     /// What follows `#`, if that is a single number in brackets.
     pub parameter: Option<&'a str>,
+    /// Which of the module's sets of parameters it has; 0 is the defaults.
+    pub variant: usize,
+    /// The bounds of an array of instances.
+    pub array: Option<(i64, i64)>,
     pub line: usize,
     /// The port's name, unless it is joined by position, and what it is joined to.
     pub pins: Vec<(Option<&'a str>, Option<Expression<'a>>)>,
 }
 
 impl Cell<'_> {
+    pub fn copies(&self) -> usize {
+        self.array.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1)
+    }
     pub fn is_primitive(&self) -> bool {
         self.kind.kind == Kind::Word && PRIMITIVES.contains(&self.kind.text)
     }
@@ -51,6 +61,7 @@ impl Cell<'_> {
 
 pub struct Module<'a> {
     pub name: &'a str,
+    pub variant: usize,
     pub line: usize,
     pub ports: Vec<&'a str>,
     pub declarations: IndexMap<&'a str, Declaration>,
@@ -58,37 +69,84 @@ pub struct Module<'a> {
     pub cells: Vec<Cell<'a>>,
 }
 
+/// Each module with its defaults, and then once more for each set of parameters that an instance gives it.
 pub fn modules<'a>(tokens: &[Token<'a>], source: &Source) -> Result<Vec<Module<'a>>> {
-    let mut cursor = Cursor { tokens, source };
+    let mut cursor = Cursor::new(tokens, source);
+    let mut variants = Variants::of(tokens);
     let mut modules = Vec::new();
     while cursor.peek().kind != Kind::End {
         refuse_behaviour(&cursor)?;
-        let line = cursor.peek().line;
-        cursor.expect("module")?;
-        let name = cursor.name()?;
-        if LATCH_MODULES.iter().any(|latch| latch.0 == name) {
-            cursor.skip_past("endmodule")?;
-            continue;
-        }
-        let mut module = Module {
-            name,
-            line,
-            ports: Vec::new(),
-            declarations: IndexMap::new(),
-            assignments: Vec::new(),
-            cells: Vec::new(),
-        };
-        module.header(&mut cursor)?;
-        while !cursor.take("endmodule") {
-            source.control.check()?;
-            module.item(&mut cursor)?;
-        }
-        if cursor.take(":") {
-            cursor.name()?;
-        }
-        modules.push(module);
+        modules.extend(module(&mut cursor, &mut variants, 0, Overrides::default())?);
+    }
+    let mut variant = 1;
+    while let Some((start, overrides)) = variants.get(variant) {
+        cursor.tokens = &tokens[start..];
+        modules.extend(module(&mut cursor, &mut variants, variant, overrides)?);
+        cursor.work += 8 * (tokens.len() - start - cursor.tokens.len());
+        cursor.check_work()?;
+        variant += 1;
     }
     Ok(modules)
+}
+
+/// `None` for one of our own latches.
+fn module<'a>(
+    cursor: &mut Cursor<'a, '_>,
+    variants: &mut Variants<'a>,
+    variant: usize,
+    mut overrides: Overrides<'a>,
+) -> Result<Option<Module<'a>>> {
+    let line = cursor.peek().line;
+    cursor.expect("module")?;
+    let name = cursor.name()?;
+    if LATCH_MODULES.iter().any(|latch| latch.0 == name) {
+        return cursor.skip_past("endmodule").map(|()| None);
+    }
+    cursor.parameters.clear();
+    let mut module = Module {
+        name,
+        variant,
+        line,
+        ports: Vec::new(),
+        declarations: IndexMap::new(),
+        assignments: Vec::new(),
+        cells: Vec::new(),
+    };
+    if cursor.take("#") {
+        cursor.expect("(")?;
+        if !cursor.take(")") {
+            parameters::declare(cursor, &mut overrides, ")")?;
+        }
+    }
+    module.header(cursor)?;
+    while !cursor.take("endmodule") {
+        cursor.source.control.check()?;
+        if ["parameter", "localparam"].contains(&cursor.ahead()) {
+            parameters::declare(cursor, &mut overrides, ";")?;
+        } else {
+            module.item(cursor, variants)?;
+        }
+    }
+    if cursor.take(":") {
+        cursor.name()?;
+    }
+    overrides.check_all_used(name, cursor.source).map(|()| Some(module))
+}
+
+/// Skips `(strong0, weak1)`. With one driver a net, only an open drain changes a value.
+fn strengths(cursor: &mut Cursor<'_, '_>) -> Result<()> {
+    let is_strength = |token: &Token<'_>| {
+        let kind = token.text.strip_suffix(['0', '1']).unwrap_or_default();
+        token.kind == Kind::Word && ["supply", "strong", "pull", "weak", "highz"].contains(&kind)
+    };
+    if cursor.ahead() != "(" || !cursor.tokens.get(1).is_some_and(is_strength) {
+        return Ok(());
+    }
+    cursor.advance();
+    if cursor.list(")", Cursor::name)?.iter().any(|strength| strength.starts_with("highz")) {
+        return cursor.fault("a driver that lets its net float has no Boolean value");
+    }
+    Ok(())
 }
 
 fn refuse_behaviour(cursor: &Cursor<'_, '_>) -> Result<()> {
@@ -101,7 +159,7 @@ fn refuse_behaviour(cursor: &Cursor<'_, '_>) -> Result<()> {
     Ok(())
 }
 
-/// `[input | output] [wire] [range]`, if the next word starts one.
+/// `[input | output] [wire] [signed] [range]`, if the next word starts one.
 fn declaration(cursor: &mut Cursor<'_, '_>) -> Result<Option<Declaration>> {
     let line = cursor.peek().line;
     let direction =
@@ -111,8 +169,10 @@ fn declaration(cursor: &mut Cursor<'_, '_>) -> Result<Option<Declaration>> {
     if direction.is_none() && !is_net {
         return Ok(None);
     }
-    let declaration =
-        Declaration { direction: direction.map(|(_, direction)| direction), range: cursor.range(false)?, line };
+    strengths(cursor)?;
+    let is_signed = cursor.take("signed");
+    let direction = direction.map(|(_, direction)| direction);
+    let declaration = Declaration { direction, is_signed, range: cursor.range(false)?, line };
     if declaration.width() > bounds::FANIN {
         return cursor.fault(format!("a bus is wider than the limit of {} bits", bounds::FANIN));
     }
@@ -133,16 +193,22 @@ fn delay<'a>(cursor: &mut Cursor<'a, '_>) -> Result<Option<&'a str>> {
     }
     let first = cursor.peek();
     if first.text == "." {
-        return cursor.fault(format!("parameters are not read; {CONVERT}"));
+        return cursor.fault(format!("no module in this file has these parameters; {CONVERT}"));
     }
-    cursor.skip_past(")").map(|()| (first.kind == Kind::Number).then_some(first.text))
+    let mut open = 1;
+    while open > 0 {
+        match cursor.advance() {
+            Token { kind: Kind::End, .. } => return cursor.expected("`)`"),
+            Token { kind: Kind::Symbol, text: "(", .. } => open += 1,
+            Token { kind: Kind::Symbol, text: ")", .. } => open -= 1,
+            _ => {}
+        }
+    }
+    Ok((first.kind == Kind::Number).then_some(first.text))
 }
 
 impl<'a> Module<'a> {
     fn header(&mut self, cursor: &mut Cursor<'a, '_>) -> Result<()> {
-        if cursor.ahead() == "#" {
-            return cursor.fault(format!("parameters are not read; {CONVERT}"));
-        }
         if cursor.take("(") && !cursor.take(")") {
             let mut current = None;
             self.ports = cursor.list(")", |cursor| {
@@ -163,10 +229,11 @@ impl<'a> Module<'a> {
                 .at(new.line, format!("{name} is declared again, unlike or as in line {}", known.line)));
         }
         known.direction = known.direction.or(new.direction);
+        known.is_signed |= new.is_signed;
         Ok(())
     }
 
-    fn item(&mut self, cursor: &mut Cursor<'a, '_>) -> Result<()> {
+    fn item(&mut self, cursor: &mut Cursor<'a, '_>, variants: &mut Variants<'a>) -> Result<()> {
         let line = cursor.peek().line;
         let whole = |part: Part<'a>| Expression { parts: vec![part], line };
         if let Some(declaration) = declaration(cursor)? {
@@ -184,6 +251,7 @@ impl<'a> Module<'a> {
                 self.assignments.push((whole(Part::Net(name, None)), whole(Part::Constant(level))));
             }
         } else if cursor.take("assign") {
+            strengths(cursor)?;
             delay(cursor)?;
             self.assignments.extend(cursor.list(";", |cursor| {
                 let target = Expression::parse(cursor)?;
@@ -197,19 +265,24 @@ impl<'a> Module<'a> {
             if cursor.ahead() == "module" || cursor.name().is_err() {
                 return cursor.expected("a declaration, an assignment, an instance or `endmodule`");
             }
+            strengths(cursor)?;
+            let variant = variants.of_instance(kind.text, cursor)?;
             let parameter = delay(cursor)?;
-            self.cells.extend(cursor.list(";", |cursor| cell(cursor, kind, parameter))?);
+            self.cells.extend(cursor.list(";", |cursor| cell(cursor, kind, parameter, variant))?);
         }
         Ok(())
     }
 }
 
-fn cell<'a>(cursor: &mut Cursor<'a, '_>, kind: Token<'a>, parameter: Option<&'a str>) -> Result<Cell<'a>> {
+fn cell<'a>(
+    cursor: &mut Cursor<'a, '_>,
+    kind: Token<'a>,
+    parameter: Option<&'a str>,
+    variant: usize,
+) -> Result<Cell<'a>> {
     let line = cursor.peek().line;
     let name = if cursor.ahead() == "(" { None } else { Some(cursor.name()?) };
-    if cursor.ahead() == "[" {
-        return cursor.fault(format!("arrays of instances are not read; {CONVERT}"));
-    }
+    let array = cursor.range(false)?;
     cursor.expect("(")?;
     let joined = |cursor: &mut Cursor<'a, '_>| {
         (![",", ")"].contains(&cursor.ahead())).then(|| Expression::parse(cursor)).transpose()
@@ -223,5 +296,5 @@ fn cell<'a>(cursor: &mut Cursor<'a, '_>, kind: Token<'a>, parameter: Option<&'a 
         let expression = joined(cursor)?;
         cursor.expect(")").map(|()| (Some(port), expression))
     })?;
-    Ok(Cell { kind, name, parameter, line, pins })
+    Ok(Cell { kind, name, parameter, variant, array, line, pins })
 }

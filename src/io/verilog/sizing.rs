@@ -20,8 +20,8 @@ pub fn sizing(operator: &str, is_unary: bool) -> Sizing {
         "~" | "+" | "-" => Sizing::Shared,
         _ if is_unary => Sizing::Logical,
         "&&" | "||" => Sizing::Logical,
-        "<<" | ">>" | "<<<" | ">>>" => Sizing::Shift,
-        "&" | "|" | "^" | "~^" | "^~" | "*" => Sizing::Shared,
+        "<<" | ">>" | "<<<" | ">>>" | "**" => Sizing::Shift,
+        "&" | "|" | "^" | "~^" | "^~" | "*" | "/" | "%" => Sizing::Shared,
         _ => Sizing::Comparison,
     }
 }
@@ -33,7 +33,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    fn unsigned(width: usize) -> Shape {
+    pub fn unsigned(width: usize) -> Shape {
         Shape { width, is_signed: false }
     }
 
@@ -41,10 +41,11 @@ impl Shape {
         Shape { width: self.width.max(other.width), is_signed: self.is_signed && other.is_signed }
     }
 
-    /// A part's own shape, given those of the parts before it. `net_width` is for a part that names a net.
-    pub fn of(part: &Part<'_>, earlier: &[Shape], net_width: usize) -> Shape {
+    /// A part's own shape, given those of the parts before it. `of_net` is for a part that names a net.
+    pub fn of(part: &Part<'_>, earlier: &[Shape], of_net: Shape) -> Shape {
         match *part {
-            Part::Net(..) => Shape::unsigned(net_width),
+            Part::Net(..) => of_net,
+            Part::Cast { operand, is_signed } => Shape { is_signed, ..earlier[operand] },
             Part::Constant(ref constant) => Shape { width: constant.width, is_signed: constant.is_signed },
             Part::Unary(operator, operand) if sizing(operator, true) == Sizing::Shared => earlier[operand],
             Part::Binary(operator, left, right) if sizing(operator, false) == Sizing::Shared => {

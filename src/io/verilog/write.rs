@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::buses::{self, Bit};
 use super::{GLOBAL_CLOCK, LATCH_MODULES};
 use crate::base::Signal;
 use crate::io::naming::{Spelling, definitions, is_blank, replacing};
@@ -52,10 +53,10 @@ pub fn comparison(gate: &Gate, operand: impl Fn(Signal) -> String) -> String {
     format!("({} >= {bits}'d{})", products.join(" + "), gate.threshold)
 }
 
-pub fn write(design: &Design) -> Rendered {
+pub fn write(design: &Design, keeps_buses: bool) -> Rendered {
     let is_mapped = design.network().is_some();
     let design = design.as_gates();
-    let module = Module::new(&design);
+    let module = Module::new(&design, keeps_buses);
     let mut body = String::new();
     for (name, gate) in &module.defined {
         let operand = |signal: Signal| module.operand(signal);
@@ -91,10 +92,19 @@ pub struct Module<'a> {
     pub defined: Vec<(&'a str, Cow<'a, Gate>)>,
     outputs: Vec<Output<'a>>,
     port_names: FxHashSet<&'a str>,
+    bits: FxHashMap<&'a str, Bit<'a>>,
+}
+
+/// A port as the header lists it.
+struct Port {
+    direction: &'static str,
+    /// With a space after it, unless it is empty.
+    range: String,
+    name: String,
 }
 
 impl<'a> Module<'a> {
-    pub fn new(design: &'a Design) -> Module<'a> {
+    pub fn new(design: &'a Design, keeps_buses: bool) -> Module<'a> {
         let mut spelling = Spelling::new(design, respell);
         // A Verilog port has one direction and is listed once, so an output that repeats a name needs another.
         let mut port_names: FxHashSet<&str> = design.ports.inputs.iter().map(String::as_str).collect();
@@ -112,7 +122,17 @@ impl<'a> Module<'a> {
             outputs.push(output);
         }
         let defined = design.network().map(|network| definitions(design, network)).unwrap_or_default();
-        Module { design, spelling, keywords: KEYWORDS.split_whitespace().collect(), defined, outputs, port_names }
+        let mut bits = FxHashMap::default();
+        if keeps_buses {
+            let inputs: Vec<&str> = design.ports.inputs.iter().map(String::as_str).collect();
+            let own_name =
+                |(name, output): (&'a String, &Output<'_>)| if output.original.is_none() { name.as_str() } else { "" };
+            let outputs: Vec<&str> = design.ports.outputs.iter().zip(&outputs).map(own_name).collect();
+            for side in [inputs, outputs] {
+                bits.extend(buses::find(&side, &mut spelling.namer, |name| respell(name).is_none()));
+            }
+        }
+        Module { design, spelling, keywords: KEYWORDS.split_whitespace().collect(), defined, outputs, port_names, bits }
     }
 
     pub fn escaped(&self, name: &str) -> String {
@@ -121,7 +141,19 @@ impl<'a> Module<'a> {
 
     /// One of the design's names, as it is written.
     pub fn name(&self, name: &str) -> String {
-        self.escaped(self.spelling.of(name))
+        match self.bits.get(name) {
+            Some(bit) => format!("{}[{}]", self.escaped(bit.bus), bit.index),
+            None => self.escaped(self.spelling.of(name)),
+        }
+    }
+
+    /// A bus is declared once, at its first bit.
+    fn port(&self, direction: &'static str, spelled: &str) -> Option<Port> {
+        let Some(bit) = self.bits.get(spelled) else {
+            return Some(Port { direction, range: String::new(), name: self.escaped(spelled) });
+        };
+        let range = format!("[{}:{}] ", bit.left, bit.right);
+        (bit.index == bit.right).then(|| Port { direction, range, name: self.escaped(bit.bus) })
     }
 
     pub fn fresh_name(&mut self, prefix: &str) -> String {
@@ -153,22 +185,20 @@ impl<'a> Module<'a> {
         for clock in added_clocks.iter().flatten() {
             self.spelling.warnings.push(format!("the clock {clock} is no port, and is written as an input"));
         }
-        let inputs = ports
-            .inputs
-            .iter()
-            .map(|input| self.name(input))
-            .chain(added_clocks.into_iter().map(|clock| self.clock(clock)));
-        let outputs = self.outputs.iter().map(|output| ("output", self.escaped(&output.spelled)));
-        let declared: Vec<(&str, String)> = inputs.map(|input| ("input", input)).chain(outputs).collect();
-        let in_header = |(direction, name): &(&str, String)| match style {
-            Style::Logic => format!("\n  {direction} {name}"),
+        let added = added_clocks.into_iter().map(|clock| clock.map_or(GLOBAL_CLOCK, |clock| self.spelling.of(clock)));
+        let inputs = ports.inputs.iter().map(|input| self.spelling.of(input)).chain(added);
+        let inputs = inputs.map(|input| self.port("input", input));
+        let outputs = self.outputs.iter().map(|output| self.port("output", &output.spelled));
+        let declared: Vec<Port> = inputs.chain(outputs).flatten().collect();
+        let in_header = |Port { direction, range, name }: &Port| match style {
+            Style::Logic => format!("\n  {direction} {range}{name}"),
             Style::Cells | Style::CellsAlone => format!("\n  {name}"),
         };
         let name = self.escaped(respell(&ports.name).as_deref().unwrap_or(&ports.name));
         let mut text =
             format!("module {name} ({}\n);\n", declared.iter().map(in_header).collect::<Vec<String>>().join(","));
-        for (direction, name) in declared.iter().filter(|_| style != Style::Logic) {
-            push_line!(text, "  {direction} {name};");
+        for Port { direction, range, name } in declared.iter().filter(|_| style != Style::Logic) {
+            push_line!(text, "  {direction} {range}{name};");
         }
         let wires =
             ports.latches.iter().map(|latch| latch.output.as_str()).chain(self.defined.iter().map(|(name, _)| *name));

@@ -178,6 +178,9 @@ fn simulate(shell: &mut Shell, Simulate { vectors, random, seed }: Simulate) -> 
     let [left, right]: [Vec<&str>; 2] = [design.ports.sources().collect(), design.ports.roots().collect()];
     shell.console.say(format!("{} | {}", left.join(" "), right.join(" ")));
     for first in (0..total).step_by(64) {
+        if shell.console.is_closed || shell.console.failure.is_some() {
+            break;
+        }
         shell.control.check()?;
         let lanes = 0..(total - first).min(64);
         let bit = |vector: usize, source: usize| {

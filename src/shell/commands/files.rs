@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::base::{Result, bail, phrases};
 use crate::device::Device;
-use crate::io::{self, CellFormat, Format, ReadOptions, Rendered, Source, SpiceOptions, expression};
+use crate::io::{self, CellFormat, Format, ReadOptions, Rendered, Source, SpiceOptions, VerilogOptions, expression};
 use crate::network::Design;
 use crate::shell::flags::TechFlag;
 use crate::shell::table::Group;
@@ -31,6 +31,18 @@ struct Hierarchy {
 }
 
 #[derive(Args)]
+struct Rtl {
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The module that is the circuit
+    #[arg(long, value_name = "NAME")]
+    top: Option<String>,
+    /// The library whose cells the files use [default: the standing technology]
+    #[arg(long, value_name = "NAME|FILE")]
+    tech: Option<PathBuf>,
+}
+
+#[derive(Args)]
 struct WriteVerilog {
     #[arg(value_name = "FILE")]
     file: PathBuf,
@@ -40,6 +52,9 @@ struct WriteVerilog {
     /// The instances alone, for a tool that also gets the Liberty
     #[arg(long)]
     no_models: bool,
+    /// Write each bit of a bus as a port of its own
+    #[arg(long)]
+    scalars: bool,
     #[command(flatten)]
     tech: TechFlag,
 }
@@ -147,6 +162,13 @@ pub fn commands() -> Vec<Command> {
             "read_verilog benchmarks/full_adder.v",
             Some(Format::Verilog),
         ),
+        Command::new(
+            "read_rtl",
+            Group::Read,
+            "Read Verilog or SystemVerilog of any kind, through Yosys\nYosys must be on the PATH. An asynchronous reset becomes a synchronous one, with a warning.",
+            "read_rtl benchmarks/full_adder.v --top full_adder",
+            read_rtl,
+        ),
         flat("read_th", "Read a threshold network", "read_th benchmarks/neuron.th", Format::Th),
         Command::new(
             "read_expr",
@@ -237,13 +259,26 @@ fn write_by_extension(shell: &mut Shell, File { file }: File) -> Result<()> {
     write(shell, &file, |shell, design| io::render(design, io::written_format(&file)?, &shell.control))
 }
 
-fn write_verilog(shell: &mut Shell, WriteVerilog { file, cells, no_models, tech }: WriteVerilog) -> Result<()> {
-    if !cells && !no_models {
-        return write(shell, &file, |shell, design| io::render(design, Format::Verilog, &shell.control));
+fn write_verilog(
+    shell: &mut Shell,
+    WriteVerilog { file, cells, no_models, scalars, tech }: WriteVerilog,
+) -> Result<()> {
+    let mut options = VerilogOptions { without_models: no_models, scalar_ports: scalars, ..VerilogOptions::default() };
+    if cells || no_models {
+        let Some(device) = tech.device(shell)? else { bail!("{}", phrases::NEEDS_DEVICE) };
+        options.cells = Some(device);
     }
-    let Some(device) = tech.device(shell)? else { bail!("{}", phrases::NEEDS_DEVICE) };
-    let format = if no_models { CellFormat::VerilogWithoutModels } else { CellFormat::Verilog };
-    write(shell, &file, |_, design| io::render_cells(Some(design), &device, format))
+    write(shell, &file, |_, design| io::render_verilog(design, &options))
+}
+
+fn read_rtl(shell: &mut Shell, Rtl { files, top, tech }: Rtl) -> Result<()> {
+    let device = shell.device_or(tech.as_deref())?;
+    let loaded = io::read_rtl(&files, &ReadOptions { top, device, control: shell.control.clone(), format: None })?;
+    for warning in loaded.warnings {
+        shell.console.warn(warning);
+    }
+    shell.state.start_from(loaded.design);
+    Ok(())
 }
 
 fn write_cells(shell: &mut Shell, file: &Path, device: Option<Device>, format: CellFormat) -> Result<()> {

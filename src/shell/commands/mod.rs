@@ -5,6 +5,7 @@ mod boolean;
 mod check;
 mod factor;
 mod files;
+mod folders;
 mod functions;
 mod help;
 mod identify;
@@ -46,6 +47,7 @@ pub fn all() -> Vec<Command> {
         show::commands,
         help::commands,
         session::commands,
+        folders::commands,
     ];
     lists.into_iter().flat_map(|list| list()).collect()
 }

@@ -1,6 +1,7 @@
 //! The shell's own commands.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use clap::Args;
@@ -95,14 +96,14 @@ pub fn commands() -> Vec<Command> {
             Group::Shell,
             "Forget a variable",
             "set fanin 4; unset fanin",
-            |shell, Forget { name }| forget(&mut shell.state.variables, &name),
+            |shell, Forget { name }| forget(Arc::make_mut(&mut shell.state.variables), &name),
         ),
         Command::new(
             "unalias",
             Group::Shell,
             "Forget an alias",
             "alias go tl_synth; unalias go",
-            |shell, Forget { name }| forget(&mut shell.state.aliases, &name),
+            |shell, Forget { name }| forget(Arc::make_mut(&mut shell.state.aliases), &name),
         ),
         Command::new(
             "undo",
@@ -162,7 +163,7 @@ fn set(shell: &mut Shell, Define { name, words }: Define) -> Result<()> {
     if !is_name(&name) || name == "SCRIPT_DIR" {
         bail!("a variable's name has letters, digits and _, starts with no digit, and is not SCRIPT_DIR");
     }
-    shell.state.variables.insert(name, words.join(" "));
+    Arc::make_mut(&mut shell.state.variables).insert(name, words.join(" "));
     Ok(())
 }
 
@@ -172,7 +173,7 @@ fn alias(shell: &mut Shell, Define { name, words }: Define) -> Result<()> {
     if quote(&name) != name || name == "alias" || parse_line(&text)?.is_empty() {
         bail!("an alias needs a plain name other than `alias`, and a command to stand for");
     }
-    shell.state.aliases.insert(name, text);
+    Arc::make_mut(&mut shell.state.aliases).insert(name, text);
     Ok(())
 }
 
