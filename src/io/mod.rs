@@ -206,7 +206,6 @@ pub fn read_as(path: &Path, options: &ReadOptions) -> Result<Loaded> {
 
 /// How [`render_verilog`] writes a module.
 #[derive(Clone, Default)]
-#[non_exhaustive]
 pub struct VerilogOptions {
     /// Write one instance for each cell of this technology, in place of sums.
     pub cells: Option<Device>,

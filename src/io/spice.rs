@@ -177,13 +177,23 @@ fn test_bench(text: &mut String, design: &Design, inputs: &[String], outputs: &[
         push_line!(text, "+ )");
     }
     push_line!(text, ".tran 0.2n {}n uic", vectors.len() * period);
+    // Once made linear, the results have five points a nanosecond.
+    let mut verdict = String::from(".control\nrun\nlinearize\nlet half = vecmax(v(vdd)) / 2\nlet wrong = 0\n");
     for (number, vector) in vectors.iter().enumerate() {
         let expected: Vec<bool> =
             design.simulate(|source| vector[source].into()).iter().map(|word| word & 1 == 1).collect();
-        let [given, expected] = [vector, &expected].map(|bits| crate::threshold::analysis::bits(bits));
-        push_line!(text, "* vector {number}: {given} should give {expected}");
-        for output in outputs.iter() {
-            push_line!(text, ".meas tran v{number}_{output} find v({output}) at={}n", (number + 1) * period - 1)
+        let [given, wanted] = [vector, &expected].map(|bits| crate::threshold::analysis::bits(bits));
+        push_line!(text, "* vector {number}: {given} should give {wanted}");
+        let time = (number + 1) * period - 1;
+        for (output, is_high) in outputs.iter().zip(expected) {
+            push_line!(text, ".meas tran v{number}_{output} find v({output}) at={time}n");
+            push_line!(
+                verdict,
+                "let wrong = wrong + (v({output})[{}] {} half)",
+                5 * time,
+                if is_high { "le" } else { "ge" }
+            );
         }
     }
+    push_line!(text, "{verdict}if wrong = 0\necho pass\nelse\necho fail: $&wrong wrong values\nend\nquit\n.endc");
 }

@@ -60,10 +60,12 @@ pub fn retime(layout: &Layout, inputs: usize, end: Stage, latest_end: Stage, con
         program.gains[last] -= 1;
         let widest = widest_gap(layout, node);
         for tap in layout.taps(node).into_iter().flatten() {
-            let gap = widest.min(tap.stage - layout.stage(node));
+            // A root that ends in a buffer of its own is tapped a stage before the end.
+            let offset = tap.stage - program.values[reader(tap)];
+            let gap = widest.min(tap.stage - layout.stage(node)) - offset;
             program.bounds.push(Bound { earlier: variable(node), later: reader(tap), gap });
             if is_shared {
-                program.bounds.push(Bound { earlier: reader(tap), later: last, gap: 0 });
+                program.bounds.push(Bound { earlier: reader(tap), later: last, gap: offset });
             }
         }
     }

@@ -57,7 +57,9 @@ impl<'a> Builder<'a> {
         let merged = gate.merged();
         let fitted = match self.technology.refit(&merged) {
             Some(fitted) => fitted,
-            None if !self.technology.allows(&gate.clone().without_constants()) => merged,
+            None if !self.technology.allows(&gate) && !self.technology.allows(&gate.clone().without_constants()) => {
+                merged
+            }
             None if merged.fanin() <= bounds::SOLVED_FANIN => return self.add_split(&merged),
             None => gate.without_constants(),
         };

@@ -30,7 +30,7 @@ fn the_proof_of_synthesis_is_confirmed() {
     }
 }
 
-/// The first is built as a decision diagram, the second and third from adders.
+/// Light weights are counted at once, and heavy ones bit by bit.
 #[test]
 #[ignore = "needs veripb"]
 fn the_proof_for_a_wide_gate_is_confirmed() {

@@ -6,7 +6,7 @@ use proptest::sample::{Index, select};
 use crate::reading::SAMPLES;
 use crate::workspace::{Workspace, seeded};
 
-fn assert_refused(name: &str, contents: impl AsRef<[u8]>, line: usize, cause: &str) {
+pub fn assert_refused(name: &str, contents: impl AsRef<[u8]>, line: usize, cause: &str) {
     let workspace = Workspace::empty();
     workspace.write(name, contents);
     let message = workspace.error(&format!("read {name}"));
@@ -27,6 +27,8 @@ fn blif() {
         (".gate nand2 A=a B=b Y=f\n", 4, "berkeley-abc -c"),
         (".start_kiss\n.names a f\n1 1\n", 4, "no .end_kiss"),
         (".subckt $_DFF_PP0_ C=a D=b Q=f\n", 4, "async2sync"),
+        (".start_kiss\n0 s s 0\n.end_kiss\n", 4, "state table"),
+        (".subckt e o=f\n.model e\n.outputs o\n", 4, "e is empty"),
         (".latch a f 7\n", 4, "initial value"),
     ] {
         assert_refused("m.blif", format!(".model m\n.inputs a b\n.outputs f\n{body}"), line, cause);
@@ -47,7 +49,7 @@ fn other_formats() {
     assert_refused("m.pla", ".i 2\n.o 1\n.type fr\n1- 1\n11 0\n", 5, "line 4 gives 1");
     assert_refused("m.th", ".input a b # both\n", 1, "a line of its own");
     assert_refused("m.bench", "INPUT(a)\nOUTPUT(f)\nf = FOO(a)\n", 3, "`FOO`");
-    assert_refused("m.v", "module m (input a, output f);\nalways @(*) f = a;\nendmodule", 2, "yosys -p");
+    assert_refused("m.v", "module m (input a, output f);\nalways @(*) f = a;\nendmodule", 2, "read_rtl");
     assert_refused("m.v", "module m (output f);\nassign f = {'{1}};\nendmodule", 2, "expected a name, a number");
     assert_refused("m.th", ".input a b\n.output f\n.threshold a b f\n1 1\n", 4, "needs 2 weights");
     assert_refused("m.blif.gz", b"\x1f\x8b\x08 broken", 0, "gzip");
@@ -80,12 +82,17 @@ fn input_past_a_limit_is_refused_at_once() {
     }
 }
 
+fn samples() -> Vec<(&'static str, String)> {
+    let plain = SAMPLES.iter().chain(&[("truth", "0110\n1000\n")]).map(|&(extension, text)| (extension, text.into()));
+    plain.chain(crate::verilog::BODIES.iter().map(|body| ("v", crate::verilog::module(body.text)))).collect()
+}
+
 proptest! {
-    #![proptest_config(seeded(4000))]
+    #![proptest_config(seeded(8000))]
 
     #[test]
     fn damaged_files_are_read_or_refused_by_name(
-        (extension, text) in select(&SAMPLES[..]),
+        (extension, text) in select(samples()),
         edits in prop::collection::vec((any::<Index>(), any::<Index>(), any::<u8>(), 0..5), 1..5),
     ) {
         let mut bytes = text.as_bytes().to_vec();

@@ -21,11 +21,8 @@ fn yosys_output_is_read() {
         "count.v",
         "module count (input clk, up, output reg [2:0] n = 1); always @(posedge clk) if (up) n <= n + 1; endmodule",
     );
-    let advice = workspace.error("read sum.v");
-    let convert = advice.split('"').nth(1).unwrap();
-    for name in ["sum", "count"] {
-        tool(&workspace, "yosys", &["-q", "-p", &convert.replace("IN.", &format!("{name}.")).replace("OUT", name)]);
-    }
+    assert!(workspace.error("read sum.v").contains("read_rtl"));
+    workspace.ok("read_rtl sum.v; write sum.blif; read_rtl count.v; write count.blif");
     tool(
         &workspace,
         "yosys",
@@ -38,7 +35,9 @@ fn yosys_output_is_read() {
         "reset.v",
         "module m (input c, r, output reg q); always @(posedge c, posedge r) if (r) q <= 0; else q <= !q; endmodule",
     );
-    tool(&workspace, "yosys", &["-q", "-p", &convert.replace("IN.", "reset.").replace("OUT", "IN")]);
+    assert!(workspace.run("read_rtl reset.v").err.contains("asynchronous reset"));
+    assert_eq!(workspace.figure("read_rtl reset.v; tl_synth", "latches"), 1);
+    tool(&workspace, "yosys", &["-q", "-p", "read_verilog reset.v; synth; write_blif IN.blif"]);
     tool(&workspace, "yosys", &["-q", "-p", workspace.error("read IN.blif").split('"').nth(1).unwrap()]);
     assert_eq!(workspace.figure("read OUT.blif; tl_synth", "latches"), 1);
 }
@@ -100,13 +99,15 @@ fn yosys_synthesises_our_verilog() {
 /// Whether every output voltage is within a tenth of the supply of what `function` gives.
 fn voltages_match(workspace: &Workspace, inputs: usize, function: fn(usize) -> Vec<(&'static str, bool)>) -> bool {
     let report = tool(workspace, "ngspice", &["-b", "a.sp"]);
-    (0..1 << inputs).all(|vector| {
+    let are_right = (0..1 << inputs).all(|vector| {
         function(vector).into_iter().all(|(output, value)| {
             let line = report.lines().find(|line| line.starts_with(&format!("v{vector}_o_{output} "))).expect(&report);
             let volts: f64 = line.rsplit('=').next().unwrap().trim().parse().unwrap();
             (volts - if value { 3.3 } else { 0.0 }).abs() < 0.33
         })
-    })
+    });
+    assert!(report.contains(if are_right { "\npass\n" } else { "\nfail: " }), "{report}");
+    are_right
 }
 
 #[test]
@@ -194,5 +195,59 @@ fn other_tools_confirm_a_netlists_area_function_and_delay() {
         );
         let report = tool(&workspace, "sta", &["-no_splash", "-exit", "a.tcl"]);
         assert_near("delay", report.lines().find(|line| line.contains("data arrival time")).expect(&report));
+    }
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn rtl_comes_in_several_files_of_any_name_with_cells() {
+    let workspace = Workspace::new();
+    workspace.write("-p; exit.sv", "module inner (input logic a, b, output logic y); always_comb y = a ^ b; endmodule");
+    workspace.write(
+        "top.v",
+        "module top (input a, b, c, output f); wire t; inner i (a, b, t); nand2 g (.A(t), .B(c), .Y(f)); endmodule",
+    );
+    workspace.write("CELLS.genlib", GENLIB);
+    workspace.ok("read_expr \"f = !((a ^ b) * c)\"; save wanted; read_rtl --tech CELLS.genlib --top top -- top.v '-p; exit.sv'; verify wanted");
+    assert!(workspace.error("read_rtl -- top.v '-p; exit.sv'").contains("nand2"));
+    assert!(workspace.error("read_rtl top.v --top 'top; exit'").contains("plain name"));
+    workspace.write("bad.v", "module m;\nalways;;(\nendmodule");
+    assert!(workspace.error("read_rtl bad.v").contains("bad.v:3"));
+    workspace.ok("read_rtl benchmarks/full_adder.v --top full_adder");
+}
+
+const GENLIB: &str = "GATE zero 0 Y=CONST0;\nGATE one 0 Y=CONST1;\nGATE buf 1 Y=A; PIN * NONINV 1 9 1 0 1 0\n\
+    GATE inv 1 Y=!A; PIN * INV 1 9 1 0 1 0\nGATE nand2 2 Y=!(A*B); PIN * INV 1 9 1 0 1 0\n";
+
+#[test]
+#[ignore = "needs yosys and berkeley-abc"]
+fn the_conversions_that_errors_suggest_work() {
+    let workspace = Workspace::empty();
+    workspace.write("CELLS.genlib", GENLIB);
+    workspace.ok("write_liberty --tech CELLS.genlib CELLS.lib");
+    workspace.write("IN.blif", ".model m\n.inputs a b\n.outputs f\n.gate nand2 A=a B=b Y=f\n.end\n");
+    workspace.write("IN.v", "module m (1, 2, 3);\ninput 1, 2;\noutput 3;\nassign 3 = ~(1 & 2);\nendmodule\n");
+    let mut tried = 0;
+    for file in ["IN.blif", "IN.v"] {
+        let message = workspace.error(&format!("read {file}"));
+        for suggestion in message.split('"').collect::<Vec<_>>().chunks_exact(2) {
+            let words: Vec<&str> = suggestion[0].split_whitespace().collect();
+            tool(&workspace, words[words.len() - 2], &[words[words.len() - 1], suggestion[1]]);
+            workspace.ok("read_expr f=!(a*b); verify --by-order OUT.blif");
+            std::fs::remove_file(workspace.path("OUT.blif")).unwrap();
+            tried += 1;
+        }
+    }
+    assert_eq!(tried, 3);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn yosys_agrees_on_signs_parameters_and_arrays() {
+    let workspace = Workspace::empty();
+    // Yosys stops at an array of primitives.
+    for body in crate::verilog::BODIES.iter().filter(|body| !body.text.starts_with("nand row")) {
+        workspace.write("m.v", crate::verilog::module(body.text));
+        workspace.ok("read_rtl m.v --top m; verify m.v");
     }
 }

@@ -11,12 +11,16 @@ mod model;
 mod papers;
 mod passes;
 #[cfg(unix)]
+mod pipelines;
+#[cfg(unix)]
 mod prompt;
 mod proofs;
 mod quality;
 mod reading;
 mod rules;
+mod sums;
 mod technologies;
 mod transcripts;
+mod verilog;
 mod workspace;
 mod writing;

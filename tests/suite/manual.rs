@@ -33,7 +33,8 @@ fn every_command_has_an_example_that_runs() {
     let examples: Vec<&str> =
         reference.lines().filter_map(|line| line.split_once("Example: `")?.1.strip_suffix('`')).collect();
     assert_eq!(examples.len(), reference.matches("\n### ").count());
-    for example in examples {
+    // That of read_rtl needs Yosys, and is run with the other programs.
+    for example in examples.into_iter().filter(|example| !example.starts_with("read_rtl")) {
         assert!(!example.is_empty());
         workspace.ok(example);
     }

@@ -39,6 +39,8 @@ const MAPPERS: &[&str] = &[
     "tl_map -m factor",
     "tl_map -m cover",
     "tl_map -m least-cover",
+    "tl_map; tl_sums",
+    "tl_map; tl_sums -O depth",
 ];
 const IMPROVERS: &[&str] = &[
     "tl_combine -h nonstop",
@@ -64,8 +66,14 @@ const IMPROVERS: &[&str] = &[
     "tl_resub --sweeps 5 -O cost",
     "tl_resub --sweeps 5 --region 7",
 ];
-const FLOWS: &[&str] =
-    &["tl_synth -E 1", "tl_synth", "tl_synth -E 1 -O depth", "tl_synth -O depth", "tl_synth -O cost"];
+const FLOWS: &[&str] = &[
+    "tl_synth -E 1",
+    "tl_synth",
+    "tl_synth -E 1 -O depth",
+    "tl_synth -O depth",
+    "tl_synth -O cost",
+    "tl_synth -O product",
+];
 
 /// Runs each step, and checks the network that it leaves. Returns those networks.
 fn check(network: &Model, (limits, is_allowed): Rule, steps: &[String]) -> Vec<Model> {
@@ -124,6 +132,14 @@ proptest! {
     #[test]
     fn synthesis_and_a_second_run(network in networks(), limits in select(LIMITS), flow in select(FLOWS)) {
         let results = check(&network, limits, &[flow.into(), "tl_synth -E 1".into()]);
+        prop_assert!(size(&results[1]) <= size(&results[0]));
+    }
+
+    #[test]
+    fn exact_synthesis(table in any::<u8>(), limits in select(LIMITS)) {
+        let workspace = Workspace::empty();
+        workspace.ok(&format!("read_truth {table:02x}; tl_map; write start.th"));
+        let results = check(&workspace.model("start.th"), limits, &["tl_synth".into(), "load start; tl_exact --conflicts 2000".into()]);
         prop_assert!(size(&results[1]) <= size(&results[0]));
     }
 

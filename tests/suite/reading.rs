@@ -196,3 +196,42 @@ fn a_deep_circuit_needs_no_deep_stack() {
     let flow = "read deep.bench; optimize; tl_map; tl_combine; tl_demorgan; write deep.th; verify deep.th";
     assert_eq!(workspace.figure(flow, "inputs"), DEPTH as u64 + 1);
 }
+
+#[test]
+fn pla_as_it_is_found() {
+    assert_reads("m.pla", format!("a title\n{PLA}"));
+    assert_reads("m.pla", ".i 3\n.o 1\n.ilb a# b#\n c # the inputs\n11- 1#a row\n--0 1\n");
+    assert_reads("m.pla", ".i 3\n.o 1\n.type r\n0-1 0\n-01 0\n");
+    assert_reads("m.pla", ".mv 4 3 1\n11- |1\n--0 |1\n");
+    for (text, warning) in
+        [(".i 3\n.o 1\n.ilb a\n11- 1\n--0 1\n", "1 labels for 3"), (".i 3\n.o 1\n.na m\n11- 1\n--0 1\n", "skipped")]
+    {
+        assert!(assert_reads_as("m.pla", text, |a, b, c| a && b || !c).contains(warning));
+    }
+}
+
+#[test]
+fn stubs_strengths_clocks_and_padding() {
+    assert_reads(
+        "m.v",
+        "`timescale 1ns / 1ps module buffer (input i, output o); endmodule module inverter (input i, output o); endmodule\n\
+         `celldefine module m (input a, b, c, output f); and (strong0, weak1) #((1), 2) (t, a, b);\n\
+         buffer x (t, u); inverter y (c, v); or (f, u, v); endmodule",
+    );
+    let inner = ".model n\n.inputs a b c\n.outputs f\n.names a b c f\n11- 1\n--0 1\n";
+    assert_reads("m.blif", format!(".model m\n.inputs a b\n.clock c\n.outputs f\n.subckt n a=a b=b c=c f=f\n{inner}"));
+    assert_reads("m.truth", "10001111\n");
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(BLIF.as_bytes()).unwrap();
+    assert_reads("m.blif.gz", [packed.finish().unwrap(), vec![0; 500]].concat());
+}
+
+#[test]
+fn justice_names_and_initial_values() {
+    let workspace = Workspace::empty();
+    workspace.write("m.aag", "aag 1 1 0 0 0 0 0 2\n2\n2\n1\n2\n3\n2\nj0 both\nj1 one\n");
+    assert_eq!(tlsyn::read(workspace.path("m.aag")).unwrap().design.outputs(), ["both[0]", "both[1]", "one"]);
+    workspace.write("m.bench", "INPUT(d)\nOUTPUT(p)\nOUTPUT(q)\np = DFF0(d)\nq = DFF1(d)\n");
+    workspace.ok("read m.bench; write m.blif");
+    assert!(workspace.read("m.blif").contains(".latch d p 0\n.latch d q 1\n"));
+}

@@ -40,7 +40,7 @@ impl Picture {
             let own = slots.iter().filter(|&&slot| canvas.layout.tracks[canvas.layout.slots[slot].item][0] == slot);
             let items = own.map(|&slot| &self.items[canvas.layout.slots[slot].item]);
             let width = items.clone().map(|item| {
-                text_width(&item.name).max(if let Kind::Gate(threshold) = item.kind {
+                text_width(&caption(&item.name, &item.kind)).max(if let Kind::Gate(threshold) = item.kind {
                     text_width(&format!("≥ {threshold} "))
                 } else {
                     0.0
@@ -120,7 +120,7 @@ impl Canvas<'_> {
         let column = self.layout.slots[track[0]].column;
         let y = self.layout.slots[track[0]].y;
         let [_, left, right] = self.sides[column];
-        let name = xml(name);
+        let name = xml(&caption(name, kind));
         let centre = (left + right) / 2.0;
         let mut frame = |height: f64, style: &str| {
             push_line!(
@@ -190,4 +190,14 @@ impl Canvas<'_> {
             self.wire(from, [self.sides[self.layout.slots[to].column][2], self.layout.slots[to].y], critical);
         }
     }
+}
+
+/// Tools give gates names of any length, which differ at their ends.
+fn caption(name: &str, kind: &Kind) -> String {
+    const MAX_LETTERS: usize = 16;
+    let letters = name.chars().count();
+    if letters <= MAX_LETTERS || !matches!(kind, Kind::Gate(_)) {
+        return name.into();
+    }
+    std::iter::once('…').chain(name.chars().skip(letters + 1 - MAX_LETTERS)).collect()
 }

@@ -1,0 +1,75 @@
+//! Sums are found whatever their structure, and built as an expert would. `passes` checks that they keep the function.
+
+use crate::model::{adder_tree, majority, wide_gate};
+use crate::workspace::Workspace;
+
+#[test]
+fn textbook_sizes() {
+    let workspace = Workspace::new();
+    workspace.write("tree.th", adder_tree(31).text());
+    assert_eq!(workspace.figure("read tree.th; strash; tl_sums -K 0; verify", "gates"), 1);
+    assert_eq!(workspace.figure("read benchmarks/parity16.blif; tl_sums -K 0; verify", "gates"), 5);
+    assert_eq!(workspace.figure("read benchmarks/adder16.blif; tl_sums -K 0 -O depth; verify", "levels"), 2);
+}
+
+#[test]
+fn a_near_miss_is_not_taken_for_the_sum() {
+    let workspace = Workspace::empty();
+    let mut model = adder_tree(31);
+    // It differs from the majority only where every input is 1.
+    let all = crate::model::Gate { name: "all".into(), ..majority(31).gates.remove(0) };
+    let last = model.gates.last_mut().unwrap();
+    last.inputs.push(("all".into(), -1));
+    model.gates.insert(0, crate::model::Gate { threshold: 31, ..all });
+    workspace.write("near.th", model.text());
+    workspace.ok("read near.th; tl_sums -K 0; write out.th");
+    let result = workspace.model("out.th");
+    assert_eq!([(1 << 31) - 1, (1 << 31) - 2].map(|vector| result.evaluate(vector)[0]), [false, true]);
+}
+
+#[test]
+fn wide_gates_become_counters_within_any_limits() {
+    let workspace = Workspace::empty();
+    for (inputs, most) in [(11, 1), (12, 9), (13, 200)] {
+        let gate = wide_gate(inputs, most);
+        workspace.write("wide.th", gate.text());
+        for (limits, fanin, sow) in
+            [("-K 3", 3, 99), ("-K 8", 8, 9999), ("-K 0 -S 9", 9, 9), ("-K 7 --margin 1,1", 7, 9999)]
+        {
+            for pass in ["tl_map", "tl_rewire", "tl_map -K 2; tl_sums"] {
+                workspace.ok(&format!("read wide.th; {pass} {limits}; write out.th"));
+                let result = workspace.model("out.th");
+                result.assert_same_as(&gate);
+                assert!(
+                    result
+                        .gates
+                        .iter()
+                        .all(|gate| gate.inputs.len() <= fanin && gate.sizes().iter().sum::<i64>() <= sow)
+                );
+            }
+        }
+    }
+    workspace.write("wide.th", majority(200).text());
+    let [narrow, wide] =
+        [6, 32].map(|fanin| workspace.figure(&format!("read wide.th; tl_map -K {fanin}; verify"), "gates"));
+    assert!(4 * wide < narrow, "{wide} and {narrow}");
+}
+
+#[test]
+fn exact_synthesis_gives_the_known_least() {
+    let workspace = Workspace::new();
+    for (start, limits, gates) in [
+        ("read_truth 6996", "-K 0", 3),
+        ("read_truth 96", "--preset maj3", 3),
+        ("read_truth 96", "-K 0", 2),
+        ("read benchmarks/full_adder.v", "-K 0", 2),
+        ("read benchmarks/full_adder.v", "--preset maj3", 3),
+    ] {
+        assert_eq!(
+            workspace.figure(&format!("{start}; tl_exact {limits}; verify"), "gates"),
+            gates,
+            "{start} {limits}"
+        );
+    }
+    assert!(workspace.error("read benchmarks/adder16.blif; tl_exact").contains("tl_synth"));
+}
