@@ -41,7 +41,8 @@ impl Control {
         self.cancelled.store(false, Relaxed);
     }
 
-    pub(crate) fn is_cancelled(&self) -> bool {
+    /// Whether the work has been asked to stop.
+    pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Relaxed)
     }
 

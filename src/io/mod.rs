@@ -12,6 +12,7 @@ mod library;
 mod naming;
 mod netlist;
 mod opb;
+mod packing;
 mod parts;
 mod picture;
 mod pla;

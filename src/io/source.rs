@@ -55,6 +55,11 @@ impl Source {
         self.name = Some(name);
     }
 
+    /// For bytes that come from no file.
+    pub(crate) fn of_bytes(bytes: &[u8]) -> Source {
+        Source { bytes: bytes.to_vec(), ..Source::typed() }
+    }
+
     pub fn take_bytes(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.bytes)
     }

@@ -85,6 +85,16 @@ impl Shell {
         self.commands.retain(|name, _| names.contains(&name.as_str()));
     }
 
+    /// Stops the running command from another thread. After that, [`Shell::run`] fails until [`Shell::resume`].
+    pub fn control(&self) -> Control {
+        self.control.clone()
+    }
+
+    /// Takes commands again after one was stopped.
+    pub fn resume(&mut self) {
+        self.control.resume();
+    }
+
     /// The current network.
     pub fn design(&self) -> Option<&Design> {
         self.state.current.as_ref().map(|current| &current.design)

@@ -245,9 +245,9 @@ fn the_conversions_that_errors_suggest_work() {
 #[ignore = "needs yosys"]
 fn yosys_agrees_on_signs_parameters_and_arrays() {
     let workspace = Workspace::empty();
-    // Yosys stops at an array of primitives.
+    // Yosys stops at an array of primitives, and at `?` just after a decimal.
     for body in crate::verilog::BODIES.iter().filter(|body| !body.text.starts_with("nand row")) {
-        workspace.write("m.v", crate::verilog::module(body.text));
+        workspace.write("m.v", crate::verilog::module(&body.text.replace('?', " ?")));
         workspace.ok("read_rtl m.v --top m; verify m.v");
     }
 }

@@ -112,7 +112,7 @@ impl Paths {
 
     fn arrival_by(&self, hop: &Hop) -> f32 {
         let arrivals = hop.literals.iter().map(|&literal| self.arrival(literal));
-        hop.delay + arrivals.reduce(|first, second| Paths::soft_max(first, second)).unwrap_or(0.0)
+        hop.delay + arrivals.reduce(Paths::soft_max).unwrap_or(0.0)
     }
 
     /// From the output of the node's cell.

@@ -140,7 +140,7 @@ impl Flow<'_> {
         let start = if is_remapped { &self.remap(start, round)? } else { start };
         let mut options = self.resub_options(place, round, plan);
         // The rounds between, and the last, win back the gates that haste has cost.
-        if self.options.objective.is_timed() && (round + place) % 2 == 0 && round + 1 < plan.rounds {
+        if self.options.objective.is_timed() && (round + place).is_multiple_of(2) && round + 1 < plan.rounds {
             options.haste = HASTE;
         }
         let (mut network, _) = resub(start, options, self.technology, self.control)?;

@@ -1,0 +1,71 @@
+//! A shell whose output is collected.
+
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use pyo3::prelude::*;
+
+use crate::design::Design;
+use crate::running::interruptible;
+
+fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[derive(Clone, Default)]
+struct Collected(Arc<Mutex<Vec<u8>>>);
+
+impl Collected {
+    fn take(&self) -> String {
+        String::from_utf8_lossy(&std::mem::take(&mut *locked(&self.0))).into_owned()
+    }
+}
+
+impl Write for Collected {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        locked(&self.0).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[pyclass]
+pub struct Shell {
+    inner: Mutex<tlsyn::Shell>,
+    results: Collected,
+    warnings: Collected,
+}
+
+#[pymethods]
+impl Shell {
+    #[new]
+    fn new() -> Shell {
+        let results = Collected::default();
+        let warnings = Collected::default();
+        Shell { inner: Mutex::new(tlsyn::Shell::new(results.clone(), warnings.clone())), results, warnings }
+    }
+
+    fn run(&mut self, py: Python<'_>, commands: &str) -> PyResult<()> {
+        let shell = self.inner.get_mut().unwrap_or_else(PoisonError::into_inner);
+        shell.resume();
+        interruptible(py, &shell.control(), || shell.run(commands))
+    }
+
+    fn take_results(&self) -> String {
+        self.results.take()
+    }
+
+    fn take_warnings(&self) -> String {
+        self.warnings.take()
+    }
+
+    fn design(&self) -> Option<Design> {
+        locked(&self.inner).design().cloned().map(Design)
+    }
+
+    fn set_design(&self, design: &Design) {
+        locked(&self.inner).set_design(design.0.clone());
+    }
+}

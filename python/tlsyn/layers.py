@@ -1,0 +1,125 @@
+"""Trained layers as threshold gates."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from .design import Design
+from .errors import TlsynWarning
+
+Layers = Iterable[tuple[ArrayLike, ArrayLike]]
+
+MAX_SUM = 10**18
+MAX_BITS = 53
+SAMPLES = 4096
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """What rounding did to one layer."""
+
+    largest_error: float
+    """Of one weight, as a share of its neuron's largest."""
+    changed_share: float
+    """Of the neurons' values on uniformly random inputs."""
+
+
+@dataclass(frozen=True)
+class RoundedLayers:
+    layers: list[tuple[NDArray[np.int64], NDArray[np.int64]]]
+    report: list[Rounding]
+
+
+@dataclass(frozen=True)
+class _Layer:
+    weights: NDArray[Any]
+    thresholds: NDArray[Any]
+
+
+def _checked(layers: Layers) -> list[_Layer]:
+    checked: list[_Layer] = []
+    for number, (rows, levels) in enumerate(layers):
+        weights = np.asarray(rows)
+        thresholds = np.asarray(levels)
+        if weights.ndim != 2 or weights.size == 0 or thresholds.shape != weights.shape[:1]:
+            shapes = f"{weights.shape} and {thresholds.shape}"
+            raise ValueError(f"layer {number} needs the shapes (neurons, inputs) and (neurons,), not {shapes}")
+        if checked and weights.shape[1] != len(checked[-1].weights):
+            raise ValueError(f"layer {number} reads {weights.shape[1]} values, but is given {len(checked[-1].weights)}")
+        if not all(np.isfinite(array.astype(np.float64)).all() for array in (weights, thresholds)):
+            raise ValueError(f"layer {number} holds NaN or infinity")
+        checked.append(_Layer(weights, thresholds))
+    if not checked:
+        raise ValueError("there are no layers")
+    return checked
+
+
+def round_layers(layers: Layers, bits: int, *, bipolar: bool = False) -> RoundedLayers:
+    """Scales each neuron so that its largest weight fills `bits` bits, the sign among them, and rounds it."""
+    if not 2 <= bits <= MAX_BITS:
+        raise ValueError(f"bits must be from 2 to {MAX_BITS}")
+    random = np.random.default_rng(1)
+    result = RoundedLayers([], [])
+    top = 2 ** (bits - 1) - 1
+    for layer in _checked(layers):
+        exact = layer.weights.astype(np.float64)
+        levels = layer.thresholds.astype(np.float64)
+        largest = np.abs(exact).max(axis=1)
+        largest[largest == 0] = 1
+        scaled = exact / largest[:, None] * top
+        weights = np.rint(scaled)
+        reach = np.abs(weights).sum(axis=1) + 1
+        if reach.max() > MAX_SUM:
+            raise OverflowError(f"at {bits} bits a neuron's weights add up to more than {MAX_SUM}")
+        thresholds = np.clip(np.ceil(levels / largest * top), -reach, reach)
+        samples = random.choice([-1.0 if bipolar else 0.0, 1.0], size=(SAMPLES, exact.shape[1]))
+        changed = (samples @ exact.T >= levels) != (samples @ weights.T >= thresholds)
+        result.layers.append((weights.astype(np.int64), thresholds.astype(np.int64)))
+        result.report.append(Rounding(float(np.abs(weights - scaled).max() / top), float(changed.mean())))
+    return result
+
+
+def _neuron(row: list[float], level: float, bipolar: bool) -> tuple[list[int], int]:
+    weights = [int(weight) for weight in row]
+    if weights != row:
+        raise ValueError("weights that are not whole numbers need a precision, such as bits=8")
+    total = sum(map(abs, weights))
+    if total > MAX_SUM:
+        raise OverflowError(f"a neuron's weights add up to more than {MAX_SUM}")
+    # With s = 2x - 1, w·s >= t is w·x >= (t + sum of w) / 2.
+    threshold = math.ceil((Fraction(level) + sum(weights)) / 2 if bipolar else level)
+    return weights, max(-total, min(threshold, total + 1))
+
+
+def from_layers(layers: Layers, *, bipolar: bool = False, bits: int | None = None, name: str = "layers") -> Design:
+    """A design with inputs x0, x1, … and outputs y0, y1, ….
+
+    A layer is `(weights, thresholds)` with one row for each neuron, which is 1 when `weights @ x >= threshold`.
+    `bipolar` says that the layers were trained on -1 and 1; the design's 0 then stands for -1. With `bits`, the
+    weights go through `round_layers`, and a warning says what that changed.
+    """
+    if bits is not None:
+        rounded = round_layers(layers, bits, bipolar=bipolar)
+        layers = rounded.layers
+        for number, rounding in enumerate(rounded.report):
+            if rounding.changed_share > 0:
+                message = f"rounding changes {rounding.changed_share:.2%} of layer {number}'s values on random inputs"
+                warnings.warn(message, TlsynWarning, stacklevel=2)
+    checked = _checked(layers)
+    neurons = [
+        [
+            _neuron(row, level, bipolar)
+            for row, level in zip(layer.weights.tolist(), layer.thresholds.tolist(), strict=True)
+        ]
+        for layer in checked
+    ]
+    inputs = [f"x{place}" for place in range(checked[0].weights.shape[1])]
+    outputs = [f"y{place}" for place in range(len(neurons[-1]))]
+    return Design(_native.Design.from_layers(name, inputs, outputs, neurons))
