@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Source;
 use crate::aig::AigBuilder;
@@ -253,6 +253,7 @@ impl Netlist {
                 cycle.iter().map(|&net| &self.nets[net]).find(|net| net.name.is_some()).unwrap_or(&self.nets[cycle[0]]);
             source.at(net.line, loop_through(net.name.as_deref().unwrap_or("this line")))
         })?;
+        source.control.check()?;
         for net in order.into_iter().map(NodeId::new) {
             match self.nets[net].driver {
                 Driver::And([first, second]) => {
@@ -274,34 +275,35 @@ impl Netlist {
             .map(|latch| latch.output)
             .chain(self.latches.iter().flat_map(|latch| [latch.input].into_iter().chain(latch.clock)));
         let boundary: Vec<NodeId> = self.inputs.iter().chain(&self.outputs).copied().chain(latch_nets).collect();
-        let mut namer = Namer::default();
-        let mut names = FxHashMap::default();
-        for &net in &boundary {
-            if let Some(name) =
-                self.nets[net].name.as_deref().filter(|name| !names.contains_key(&net) && namer.claim(name))
-            {
-                names.insert(net, name.to_owned());
-            }
+        // There can be millions of ports, so only the few that need a new name get a copy of it.
+        let mut taken: FxHashSet<&str> = FxHashSet::with_capacity_and_hasher(boundary.len(), FxBuildHasher);
+        let mut seen = vec![false; self.nets.len()];
+        let mut unnamed = boundary;
+        unnamed.retain(|&net| {
+            !std::mem::replace(&mut seen[net], true)
+                && !self.nets[net].name.as_deref().is_some_and(|name| taken.insert(name))
+        });
+        let mut namer = if unnamed.is_empty() { Namer::default() } else { Namer::avoiding(taken) };
+        let mut new_names = FxHashMap::default();
+        for net in unnamed {
+            let Some(name) = &self.nets[net].name else {
+                new_names.insert(net, namer.numbered("latch_in"));
+                continue;
+            };
+            let renamed = namer.like(name);
+            source.warn(
+                self.nets[net].line,
+                format!("two different signals are named {name}; this one becomes {renamed}"),
+            );
+            new_names.insert(net, renamed);
         }
-        for net in boundary {
-            names.entry(net).or_insert_with(|| match &self.nets[net].name {
-                None => namer.numbered("latch_in"),
-                Some(name) => {
-                    let renamed = namer.like(name);
-                    source.warn(
-                        self.nets[net].line,
-                        format!("two different signals are named {name}; this one becomes {renamed}"),
-                    );
-                    renamed
-                }
-            });
-        }
-        let named = |nets: &[NodeId]| nets.iter().map(|net| names[net].clone()).collect();
+        let name = |net: NodeId| new_names.get(&net).cloned().unwrap_or_else(|| self.name_of(net).into());
+        let named = |nets: &[NodeId]| nets.iter().copied().map(name).collect();
         let latch = |latch: &NetLatch| Latch {
-            input: names[&latch.input].clone(),
-            output: names[&latch.output].clone(),
+            input: name(latch.input),
+            output: name(latch.output),
             trigger: latch.trigger,
-            clock: latch.clock.map(|clock| names[&clock].clone()),
+            clock: latch.clock.map(name),
             init: latch.init,
         };
         let inputs = named(&self.inputs);

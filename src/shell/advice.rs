@@ -3,8 +3,7 @@
 use crate::base::{Error, phrases};
 use crate::threshold::Limit;
 
-const ADVICE: [(&str, &str); 12] = [
-    (phrases::NEEDS_YOSYS, "; read_rtl does that"),
+const ADVICE: [(&str, &str); 11] = [
     (phrases::TOO_LARGE_FOR_EXACT, "; use tl_synth"),
     (phrases::NEEDS_DEVICE, "; give one with --tech"),
     (phrases::LACKS_GATE, "; tl_synth finds gates that it has"),
@@ -19,9 +18,11 @@ const ADVICE: [(&str, &str); 12] = [
 ];
 
 pub fn on_message(message: String) -> String {
-    let apt = ADVICE.iter().rev().filter(|(phrase, advice)| message.contains(phrase) && !message.contains(advice));
-    let advice: String = apt.map(|(_, advice)| *advice).collect();
-    message + &advice
+    let message = message.replace(phrases::NEEDS_YOSYS, "use read_rtl, which runs Yosys");
+    match ADVICE.iter().find(|(phrase, advice)| message.contains(phrase) && !message.contains(advice)) {
+        Some((_, advice)) => message + advice,
+        None => message,
+    }
 }
 
 pub fn on_error(error: Error) -> Error {

@@ -283,7 +283,11 @@ impl Reader<'_> {
         for (letter, list) in KINDS.chars().zip(&lists) {
             for (position, &net) in list.iter().enumerate() {
                 self.source.control.check()?;
-                self.netlist.nets[net].name.get_or_insert_with(|| namer.like(&format!("{letter}{position}")).into());
+                // These differ from each other, so the namer need not keep millions of them.
+                let plain = format!("{letter}{position}");
+                self.netlist.nets[net].name.get_or_insert_with(|| {
+                    if named.contains_key(plain.as_str()) { namer.like(&plain) } else { plain }.into()
+                });
             }
         }
         for latch in self.netlist.latches.clone() {
