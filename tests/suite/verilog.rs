@@ -23,7 +23,7 @@ pub const BODIES: &[Body] = &[
     Body { text: "copy #(3) u (b, y);", value: |_, b| b << 29 >> 29 },
     Body {
         text: "copy #(2, 1) u [2:0] ({a, b}, y);",
-        value: |a, b| (0..3).map(|i| ((((a & 7) << 3 | b) >> (2 * i)) + 1 & 3) << (2 * i)).sum(),
+        value: |a, b| (0..3).map(|i| (((((a & 7) << 3 | b) >> (2 * i)) + 1) & 3) << (2 * i)).sum(),
     },
     Body { text: "nand row [5:0] (y, {a, b}, b[0]);", value: |a, b| !((a << 3 | b) * (b & 1)) },
     Body {
