@@ -23,6 +23,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     (options.by_order, options.conflicts) = (true, 100);
     match tlsyn::verify(&loaded.design, &again.design, &options) {
         Ok(verdict) => assert!(!matches!(verdict, Verdict::Different { .. }), "{verdict}"),
-        Err(error) => assert!(warnings.iter().any(|warning| warning.contains("the clock")), "the ports changed: {error}"),
+        Err(error) => {
+            assert!(warnings.iter().any(|warning| warning.contains("the clock")), "the ports changed: {error}")
+        }
     }
 });

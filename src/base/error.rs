@@ -50,3 +50,10 @@ macro_rules! refuse {
     };
 }
 pub(crate) use refuse as bail;
+
+impl Error {
+    /// For `map_err` on what the system says about a path.
+    pub(crate) fn at(path: &std::path::Path) -> impl Fn(std::io::Error) -> Error {
+        move |source| Error::Io { path: path.into(), source }
+    }
+}

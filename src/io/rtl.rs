@@ -19,7 +19,7 @@ const MAX_WARNINGS: usize = 20;
 pub fn read_rtl(files: &[PathBuf], options: &ReadOptions) -> Result<Loaded> {
     let Some(first) = files.first() else { bail!("there is no file to read") };
     options.control.begin("running Yosys", 0);
-    let folder = tempfile::tempdir().map_err(at(&std::env::temp_dir()))?;
+    let folder = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
     let netlist = folder.path().join("netlist.blif");
     let log = run(yosys(files, options.top.as_deref(), &netlist)?, &folder.path().join("log"), &options.control)?;
     let passed_on = log.lines().filter_map(|line| line.split_once("Warning: ")).take(MAX_WARNINGS);
@@ -41,10 +41,6 @@ pub fn read_rtl(files: &[PathBuf], options: &ReadOptions) -> Result<Loaded> {
     Ok(Loaded { design, warnings })
 }
 
-fn at(path: &Path) -> impl Fn(io::Error) -> Error {
-    move |source| Error::Io { path: path.into(), source }
-}
-
 /// Of what the user typed, only the top's name goes into the script.
 fn yosys(files: &[PathBuf], top: Option<&str>, netlist: &Path) -> Result<Command> {
     let is_plain = |name: &str| name.chars().all(|letter| letter.is_ascii_alphanumeric() || "_$".contains(letter));
@@ -58,7 +54,7 @@ fn yosys(files: &[PathBuf], top: Option<&str>, netlist: &Path) -> Result<Command
     command.args(["-Q", "-T", "-f", if is_system { "verilog -icells -sv" } else { "verilog -icells" }]);
     command.args(["-p", &format!("hierarchy {top}; {SYNTHESIS}"), "-b", "blif", "-o"]).arg(netlist);
     for file in files {
-        fs::metadata(file).map_err(at(file))?;
+        fs::metadata(file).map_err(Error::at(file))?;
         // A name that starts with a folder cannot be taken for an option.
         command.arg(Path::new(".").join(file));
     }
@@ -67,8 +63,8 @@ fn yosys(files: &[PathBuf], top: Option<&str>, netlist: &Path) -> Result<Command
 
 /// Returns all that the program printed.
 fn run(mut command: Command, log: &Path, control: &Control) -> Result<String> {
-    let file = File::create(log).map_err(at(log))?;
-    command.stdin(Stdio::null()).stdout(file.try_clone().map_err(at(log))?).stderr(file);
+    let file = File::create(log).map_err(Error::at(log))?;
+    command.stdin(Stdio::null()).stdout(file.try_clone().map_err(Error::at(log))?).stderr(file);
     let status = match command.spawn().and_then(|child| wait(child, control)) {
         Ok(status) => status,
         Err(cause) if cause.kind() == ErrorKind::NotFound => {
@@ -77,7 +73,7 @@ fn run(mut command: Command, log: &Path, control: &Control) -> Result<String> {
         Err(cause) => bail!("yosys did not run: {cause}"),
     };
     control.check()?;
-    let text = decode(&fs::read(log).map_err(at(log))?);
+    let text = decode(&fs::read(log).map_err(Error::at(log))?);
     match text.lines().find(|line| line.contains("ERROR:")) {
         _ if status.success() => Ok(text),
         Some(line) => bail!("Yosys: {}", line.replace("ERROR: ", "")),

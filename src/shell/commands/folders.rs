@@ -1,6 +1,5 @@
 //! The working folder.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -28,20 +27,16 @@ pub fn commands() -> Vec<Command> {
         Command::new("cd", Group::Shell, "Change the working folder", "cd benchmarks; read adder4.blif; cd ..", change),
         Command::new("ls", Group::Shell, "List a folder, without its hidden files", "ls scripts", list),
         Command::new("pwd", Group::Shell, "Print the working folder", "pwd", |shell, NoArguments {}| {
-            shell.console.say(std::env::current_dir().map_err(at(Path::new(".")))?.display());
+            shell.console.say(std::env::current_dir().map_err(Error::at(Path::new(".")))?.display());
             Ok(())
         }),
     ]
 }
 
-fn at(path: &Path) -> impl Fn(io::Error) -> Error {
-    move |source| Error::Io { path: path.into(), source }
-}
-
 fn change(shell: &mut Shell, Change { folder }: Change) -> Result<()> {
     let Some(folder) = folder.or_else(std::env::home_dir) else { bail!("there is no home folder") };
     shell.anchor_scripts();
-    std::env::set_current_dir(&folder).map_err(at(&folder))
+    std::env::set_current_dir(&folder).map_err(Error::at(&folder))
 }
 
 fn list(shell: &mut Shell, List { path }: List) -> Result<()> {
@@ -50,8 +45,8 @@ fn list(shell: &mut Shell, List { path }: List) -> Result<()> {
         return Ok(());
     }
     let mut names = Vec::new();
-    for entry in path.read_dir().map_err(at(&path))? {
-        let entry = entry.map_err(at(&path))?;
+    for entry in path.read_dir().map_err(Error::at(&path))? {
+        let entry = entry.map_err(Error::at(&path))?;
         names.push(format!("{}{}", entry.file_name().to_string_lossy(), if entry.path().is_dir() { "/" } else { "" }));
     }
     names.sort_unstable();
