@@ -51,7 +51,7 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
         let mut unpacked = Vec::new();
         unpack(&bytes, &mut unpacked).map(|_| unpacked)
     };
-    load().map_err(|source| Error::Io { path: path.into(), source })
+    load().map_err(Error::at(path))
 }
 
 /// Writes through a temporary file beside the target, so that a failure leaves the old file. `.gz` compresses, and `-` is
@@ -77,7 +77,7 @@ pub fn stage<'a>(path: &'a Path, bytes: &[u8]) -> Result<Staged<'a>> {
         encoder.write_all(bytes)?;
         write_beside(path, &encoder.finish()?)
     };
-    Ok(Staged { path, temporary: write().map_err(|source| Error::Io { path: path.into(), source })? })
+    Ok(Staged { path, temporary: write().map_err(Error::at(path))? })
 }
 
 impl Staged<'_> {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
+use super::source::MAX_WARNINGS;
 use super::{Loaded, ReadOptions, Source, blif, decode, excerpt, extension};
 use crate::base::{Control, Error, Result, bail};
 
@@ -13,7 +14,6 @@ use crate::base::{Control, Error, Result, bail};
 const SYNTHESIS: &str = "proc; flatten; synth -noabc -run coarse:check; \
     async2sync t:$_DFF_???_ t:$_DFFE_????_ t:$_DFFSR* t:$_ALDFF* t:$_DLATCH_???_ t:$_DLATCHSR*; techmap; dffunmap; opt_clean -purge";
 const POLL: Duration = Duration::from_millis(10);
-const MAX_WARNINGS: usize = 20;
 
 /// Reads the files as one design. Yosys must be on the `PATH`.
 pub fn read_rtl(files: &[PathBuf], options: &ReadOptions) -> Result<Loaded> {

@@ -7,7 +7,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use crate::base::{Control, Error, Result};
 use crate::device::Device;
 
-const MAX_WARNINGS: usize = 20;
+pub const MAX_WARNINGS: usize = 20;
 /// Tells the detector to expect Latin-1 where a few accents leave it in doubt.
 const WESTERN: &[u8] = b"fr";
 

@@ -113,7 +113,7 @@ fn run_standard_input(shell: &mut Shell, waiting: &AtomicBool) -> Result<()> {
             .lock()
             .take(bounds::FILE_BYTES)
             .read_until(b'\n', &mut line)
-            .map_err(|source| Error::Io { path: "<stdin>".into(), source })?;
+            .map_err(Error::at(Path::new("<stdin>")))?;
         waiting.store(false, Ordering::Relaxed);
         let line = decode(&line);
         text.push_str(&line);

@@ -6,7 +6,7 @@ use super::expression::{Constant, Expression, Part};
 use super::operators::{self, Bits};
 use super::parser::{Cell, Declaration, Direction, Module};
 use super::sizing::{self, Shape};
-use super::{CONVERT, GLOBAL_CLOCK, LATCH_MODULES};
+use super::{CONVERT, GLOBAL_CLOCK, LATCH_MODULES, ranges};
 use crate::base::names::suggest;
 use crate::base::{Error, Init, NodeId, Result, Signal, Trigger, bounds};
 use crate::io::hierarchy::{Instance, Model};
@@ -139,11 +139,7 @@ impl<'a> Scope<'a, '_> {
             if declaration.direction.is_some() && !listed.contains(name) {
                 return self.fault(format!("{name} has a direction but is not among the module's ports"));
             }
-            let bit_name = |bit: i64| {
-                declaration
-                    .range
-                    .map_or(name.into(), |(left, right)| format!("{name}[{}]", right + bit * (left - right).signum()))
-            };
+            let bit_name = |bit: i64| ranges::member_name(name, declaration.range, bit);
             let nets =
                 (0..declaration.width() as i64).map(|bit| self.netlist.fresh(Some(bit_name(bit).into()))).collect();
             self.buses.insert(name, Bus { declaration, nets });
@@ -340,10 +336,7 @@ impl<'a> Scope<'a, '_> {
             }
         }
         let instance = |(copy, joins): (i64, Vec<(NodeId, NodeId)>)| {
-            let name = cell.name.unwrap_or(kind);
-            let name = cell
-                .array
-                .map_or(name.into(), |(left, right)| format!("{name}[{}]", right + copy * (left - right).signum()));
+            let name = ranges::member_name(cell.name.unwrap_or(kind), cell.array, copy);
             Instance { model: interface.index, name, line: cell.line, joins }
         };
         Ok((0..).zip(joins).map(instance).collect())

@@ -9,6 +9,7 @@ mod lexer;
 mod operators;
 mod parameters;
 mod parser;
+mod ranges;
 mod sizing;
 mod write;
 

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::cursor::Cursor;
 use super::expression::Constant;
 use super::lexer::{Kind, Token};
+use super::ranges;
 use crate::base::{Result, bounds};
 use crate::io::Source;
 
@@ -126,7 +127,7 @@ fn declared_type(cursor: &mut Cursor<'_, '_>) -> Result<Option<Type>> {
         return Ok(Some(Type { is_local, is_signed: true, width: Some(32) }));
     }
     let is_signed = cursor.take("signed");
-    let width = cursor.range(false)?.map(|(left, right)| left.abs_diff(right) as usize + 1);
+    let width = cursor.range(false)?.map(|range| ranges::width(Some(range)));
     if width > Some(bounds::FANIN) {
         return cursor.fault(format!("a parameter is wider than the limit of {} bits", bounds::FANIN));
     }

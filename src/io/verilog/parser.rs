@@ -6,7 +6,7 @@ use super::cursor::Cursor;
 use super::expression::{Constant, Expression, Part};
 use super::lexer::{Kind, Token};
 use super::parameters::{self, Overrides, Variants};
-use super::{CONVERT, LATCH_MODULES};
+use super::{CONVERT, LATCH_MODULES, ranges};
 use crate::base::{Result, bounds};
 use crate::io::Source;
 
@@ -31,7 +31,7 @@ pub struct Declaration {
 
 impl Declaration {
     pub fn width(&self) -> usize {
-        self.range.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1)
+        ranges::width(self.range)
     }
 }
 
@@ -52,7 +52,7 @@ pub struct Cell<'a> {
 
 impl Cell<'_> {
     pub fn copies(&self) -> usize {
-        self.array.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1)
+        ranges::width(self.array)
     }
     pub fn is_primitive(&self) -> bool {
         self.kind.kind == Kind::Word && PRIMITIVES.contains(&self.kind.text)

@@ -72,7 +72,7 @@ fn show(shell: &mut Shell, Show { gate, depth, file, tech }: Show) -> Result<()>
 
 fn temporary_file() -> Result<PathBuf> {
     let made = tempfile::Builder::new().prefix("tlsyn-").suffix(".svg").tempfile();
-    made.and_then(|file| Ok(file.keep()?.1)).map_err(|source| Error::Io { path: std::env::temp_dir(), source })
+    made.and_then(|file| Ok(file.keep()?.1)).map_err(Error::at(&std::env::temp_dir()))
 }
 
 fn open_viewer(shell: &mut Shell, path: &Path) {
