@@ -4,18 +4,60 @@ use rustc_hash::FxHashMap;
 
 use super::window::{Window, signals};
 use super::{Aig, AigBuilder};
-use crate::base::{Control, Result, Signal};
+use crate::base::{Control, NodeId, Random, Result, Signal};
 use crate::logic::{Truth, factor, isop};
 use crate::trail::Hint;
 
-/// Rebuilds each root of up to 16 inputs by decomposition; `by_covers` factors what does not decompose, where the
-/// default splits it on a variable. Gives `None` if no root is that narrow or the graph grows past `max_nodes`.
-pub fn collapse(aig: &Aig, by_covers: bool, max_nodes: usize, control: &Control) -> Result<Option<Aig>> {
+/// The changes of an order that are tried, and the most nodes that all tries together may build.
+const TRIED_ORDERS: usize = 100;
+const TRIED_NODES: usize = 100_000;
+
+/// What becomes of a function that does not decompose.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Splitting<'a> {
+    /// It is split on the variable that leaves the fewest others.
+    Greedy,
+    /// Its cover is factored.
+    ByCovers,
+    /// It is split on the input that comes first in this list of all.
+    InOrder(&'a [NodeId]),
+}
+
+/// The smallest collapsed graph that is found by moving one input at a time in a random order.
+pub fn collapse_in_best_order(
+    aig: &Aig,
+    max_nodes: usize,
+    random: &mut Random,
+    control: &Control,
+) -> Result<Option<Aig>> {
+    if !(2..=Truth::MAX_VARIABLES).contains(&aig.input_count()) {
+        return Ok(None);
+    }
+    let mut order: Vec<NodeId> = (1..=aig.input_count()).map(NodeId::new).collect();
+    random.shuffle(&mut order);
+    let mut best: Option<Aig> = None;
+    for _ in 0..TRIED_ORDERS.min(TRIED_NODES / max_nodes) {
+        let mut changed = order.clone();
+        let moved = changed.remove(random.below(order.len()));
+        changed.insert(random.below(order.len()), moved);
+        let collapsed = collapse(aig, Splitting::InOrder(&changed), max_nodes, control)?;
+        let size = |graph: &Option<Aig>| graph.as_ref().map_or(usize::MAX, Aig::and_count);
+        if size(&collapsed) <= size(&best) {
+            best = collapsed;
+            order = changed;
+        }
+    }
+    Ok(best)
+}
+
+/// Rebuilds each root of up to 16 inputs by decomposition. Gives `None` if no root is that narrow or the graph grows past
+/// `max_nodes`.
+pub fn collapse(aig: &Aig, splitting: Splitting<'_>, max_nodes: usize, control: &Control) -> Result<Option<Aig>> {
     let mut builder = AigBuilder::new(aig.input_count());
     let images = builder.copy(aig);
     let mut roots: Vec<Signal> = aig.roots().iter().map(|root| root.through(&images)).collect();
     let max_nodes = builder.graph().node_count() + max_nodes;
-    let mut decomposer = Decomposer { builder, known: FxHashMap::default(), by_covers, max_nodes };
+    let mut decomposer = Decomposer { builder, known: FxHashMap::default(), splitting, max_nodes };
     let mut window = Window::default();
     for ((root, &old), support) in roots.iter_mut().zip(aig.roots()).zip(Window::supports(aig, Truth::MAX_VARIABLES)) {
         control.check()?;
@@ -28,14 +70,14 @@ pub fn collapse(aig: &Aig, by_covers: bool, max_nodes: usize, control: &Control)
     Ok(Some(collapsed).filter(|collapsed| collapsed != aig))
 }
 
-struct Decomposer {
+struct Decomposer<'a> {
     builder: AigBuilder,
     known: FxHashMap<(Truth, Vec<Signal>), Signal>,
-    by_covers: bool,
+    splitting: Splitting<'a>,
     max_nodes: usize,
 }
 
-impl Decomposer {
+impl Decomposer<'_> {
     /// Each level of recursion removes a variable.
     fn build(&mut self, function: &Truth, inputs: &[Signal]) -> Option<Signal> {
         let mut support = function.support();
@@ -97,6 +139,15 @@ impl Decomposer {
         Some((select(group[1].0, &high, &low), inputs))
     }
 
+    /// A node that stands for several inputs has the place of one of them.
+    fn place_in(&self, order: &[NodeId], mut node: NodeId) -> usize {
+        let graph = self.builder.graph();
+        while graph.is_and(node) {
+            node = graph.fanins(node)[0].node();
+        }
+        order.iter().position(|&input| input == node).unwrap_or(0)
+    }
+
     fn split(&mut self, function: &Truth, inputs: &[Signal]) -> Option<Signal> {
         let halves: Vec<[Truth; 2]> =
             (0..inputs.len()).map(|variable| [false, true].map(|value| function.cofactor(variable, value))).collect();
@@ -106,10 +157,14 @@ impl Decomposer {
         }
         let variable = (0..inputs.len()).min_by_key(|&variable| {
             let [low, high] = halves[variable].each_ref().map(|half| half.support().len());
-            (low.min(high) > 0, low + high)
+            let lateness = match self.splitting {
+                Splitting::InOrder(order) => self.place_in(order, inputs[variable].node()),
+                Splitting::Greedy | Splitting::ByCovers => low + high,
+            };
+            (low.min(high) > 0, lateness)
         })?;
         let [low, high] = &halves[variable];
-        if self.by_covers && !low.support().is_empty() && !high.support().is_empty() {
+        if self.splitting == Splitting::ByCovers && !low.support().is_empty() && !high.support().is_empty() {
             let forms = [false, true].into_iter().filter_map(|complemented| {
                 Some((factor(&isop(&function.complemented_if(complemented), 500)?, inputs.len()), complemented))
             });

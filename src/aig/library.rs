@@ -1,6 +1,6 @@
 //! Small graphs for every class of four-variable functions, found by enumeration when first needed.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use crate::base::Signal;
 use crate::logic::{Formula, npn, word};
@@ -20,16 +20,15 @@ struct Split {
 
 /// The graphs of a class's representative, smallest first.
 pub fn graphs(class: u8) -> &'static [Formula] {
-    static GRAPHS_BY_CLASS: LazyLock<Vec<Vec<Formula>>> = LazyLock::new(|| {
-        let splits = smallest_splits();
-        (0..npn::CLASSES).map(|class| class_graphs(class, &splits)).collect()
-    });
-    &GRAPHS_BY_CLASS[usize::from(class)]
+    static SPLITS_BY_CLASS: LazyLock<Vec<Vec<Split>>> = LazyLock::new(smallest_splits);
+    static GRAPHS_BY_CLASS: [OnceLock<Vec<Formula>>; npn::CLASSES] = [const { OnceLock::new() }; npn::CLASSES];
+    GRAPHS_BY_CLASS[usize::from(class)].get_or_init(|| class_graphs(class.into(), &SPLITS_BY_CLASS))
 }
 
 /// Builds trees by size. One operand can always be taken as a representative, which keeps the pairs few.
 fn smallest_splits() -> Vec<Vec<Split>> {
-    let class_of = |function: u16| usize::from(npn::classify(function).class);
+    let classes: Vec<u8> = (0..=u16::MAX).map(|function| npn::classify(function).class).collect();
+    let class_of = |function: u16| usize::from(classes[usize::from(function)]);
     let mut sizes = vec![usize::MAX; npn::CLASSES];
     let mut splits: Vec<Vec<Split>> = vec![Vec::new(); npn::CLASSES];
     let mut by_size: Vec<Vec<u16>> = Vec::new();
@@ -43,10 +42,11 @@ fn smallest_splits() -> Vec<Vec<Split>> {
             let Some(other_size) = size.checked_sub(own).filter(|&other| other <= sizes[class]) else { continue };
             for first in [npn::representative(class), !npn::representative(class)] {
                 for &second in &by_size[other_size] {
-                    let member = npn::classify(if xor { first ^ second } else { first & second });
-                    let found = usize::from(member.class);
+                    let function = if xor { first ^ second } else { first & second };
+                    let found = class_of(function);
                     if sizes[found] >= size && splits[found].len() < SPLITS {
                         sizes[found] = size;
+                        let member = npn::classify(function);
                         let operands = [first, second].map(|operand| seen_from_representative(operand, member));
                         splits[found].push(Split { operands, xor, complemented: member.complemented });
                     }

@@ -16,7 +16,7 @@ mod sweep;
 mod window;
 
 pub use choices::Choices;
-pub use collapse::collapse;
+pub use collapse::{Splitting, collapse, collapse_in_best_order};
 pub use cut::Cut;
 pub use graph::{Aig, AigBuilder};
 pub use optimize::{Pass, Recipe, optimize, run};

@@ -67,15 +67,15 @@ pub fn run(aig: &Aig, passes: &[Pass], keep_depth: bool, control: &Control) -> R
     Ok(aig)
 }
 
-/// Sweeps, then repeats the full recipe up to `rounds` times while it saves one node in a hundred.
-pub fn optimize(aig: &Aig, rounds: usize, keep_depth: bool, control: &Control) -> Result<Aig> {
+/// Sweeps, then repeats the full recipe up to `rounds` times while it saves over `percent` of the nodes.
+pub fn optimize(aig: &Aig, rounds: usize, percent: usize, keep_depth: bool, control: &Control) -> Result<Aig> {
     let mut best = run(aig, &[Pass::Fraig], keep_depth, control)?;
     if keep_depth && best.depth() > aig.depth() {
         best = aig.clone();
     }
     for _ in 0..rounds {
         let next = run(&best, Recipe::FULL, keep_depth, control)?;
-        let worthwhile = next.and_count() * 100 < best.and_count() * 99;
+        let worthwhile = next.and_count() * 100 < best.and_count() * (100 - percent);
         if next.and_count() <= best.and_count() && (!keep_depth || next.depth() <= best.depth()) {
             best = next;
         }

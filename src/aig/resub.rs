@@ -3,7 +3,7 @@
 use super::Aig;
 use super::editor::Editor;
 use super::window::Window;
-use crate::base::{Control, NodeId, Result, Signal};
+use crate::base::{Control, NodeId, Random, Result, Signal};
 use crate::logic::Formula;
 
 const MAX_DIVISORS: usize = 120;
@@ -55,6 +55,35 @@ fn gather(editor: &Editor, window: &mut Window, node: NodeId) -> Vec<Signal> {
 /// The AND of two divisor literals; a lone literal is there twice.
 type Product = [Signal; 2];
 
+/// The divisors' values on up to 64 vectors from all over a set. Nearly every product that meets the set meets these.
+struct Sample {
+    used: u64,
+    by_divisor: Vec<u64>,
+}
+
+impl Sample {
+    fn of(set: &[u64], tables: &[&[u64]]) -> Sample {
+        let mut sample = Sample { used: 0, by_divisor: vec![0; tables.len()] };
+        let mut random = Random::new(0);
+        for turn in 0..set.len() {
+            // An odd stride visits every word, and the last ones take whatever places are left.
+            let index = turn * 7 % set.len();
+            let left = set.len() - turn;
+            let share = (0..left.ilog2().min(3)).fold(u64::MAX, |share, _| share & random.word());
+            let taken = set[index] & share & !sample.used;
+            sample.used |= taken;
+            for (values, table) in sample.by_divisor.iter_mut().zip(tables).filter(|_| taken != 0) {
+                *values |= table[index] & taken;
+            }
+        }
+        sample
+    }
+
+    fn values(&self, literal: Signal) -> u64 {
+        self.by_divisor[literal.position()] ^ self.used & literal.mask()
+    }
+}
+
 struct Search<'a> {
     tables: Vec<&'a [u64]>,
     formula: Formula,
@@ -83,10 +112,14 @@ impl Search<'_> {
         if let Some(side) = sets.iter().position(|set| set.iter().all(|&word| word == 0)) {
             return Some(Signal::FALSE ^ (side == 1));
         }
+        let samples = sets.each_ref().map(|set| Sample::of(set, &self.tables));
         let mut literals = [Vec::new(), Vec::new()];
         let mut binate = Vec::new();
         for divisor in (0..self.tables.len()).map(Signal::input) {
-            let avoided = [divisor, !divisor].map(|literal| [1, 0].map(|set| self.avoids([literal; 2], &sets[set])));
+            let avoids = |literal: Signal, set: usize| {
+                samples[set].values(literal) == 0 && self.avoids([literal; 2], &sets[set])
+            };
+            let avoided = [divisor, !divisor].map(|literal| [avoids(literal, 1), avoids(literal, 0)]);
             for (phase, literal) in [divisor, !divisor].into_iter().enumerate() {
                 if avoided[phase][0] && avoided[1 - phase][1] {
                     return Some(literal);
@@ -109,10 +142,14 @@ impl Search<'_> {
         }
         let mut pairs = [Vec::new(), Vec::new()];
         for side in 0..2 {
+            let sampled: Vec<u64> = binate.iter().map(|&literal| samples[1 - side].values(literal)).collect();
             for (place, &first) in binate.iter().enumerate() {
-                let products = binate[place + 1..].iter().map(|&second| [first, second]);
-                let unate = products.filter(|&product| self.avoids(product, &sets[1 - side]));
-                pairs[side].extend(unate.filter_map(|product| self.scored(product, &sets[side])));
+                for other in (place + 1..binate.len()).filter(|&other| sampled[place] & sampled[other] == 0) {
+                    let product = [first, binate[other]];
+                    if first != !binate[other] && self.avoids(product, &sets[1 - side]) {
+                        pairs[side].extend(self.scored(product, &sets[side]));
+                    }
+                }
             }
             keep_best(&mut pairs[side]);
             if let Some(found) = self.join(&literals[side], &pairs[side], &sets[side], side) {

@@ -7,6 +7,12 @@ use crate::sat::{Answer, Classes, Solver};
 /// Rounds of counterexamples on one level, before its remaining nodes are left unmerged.
 const ROUNDS_PER_LEVEL: usize = 40;
 const FRAIG_CONFLICTS: usize = 100;
+/// The solver's assignments that failed proofs may take: for each node so far, and in advance. On a chain of ANDs every node
+/// looks constant and each counterexample is as long as the chain, so with no bound the time grows as the square.
+const FAILED_WORK_A_NODE: usize = 200;
+const FAILED_WORK: usize = 100_000;
+/// A simulation of this many nodes takes as long as one assignment.
+const SIMULATED_NODES: usize = 16;
 
 /// A swept graph that still holds the nodes which were merged away.
 pub struct Swept {
@@ -51,6 +57,8 @@ pub fn sweep(aig: &Aig, conflicts: usize, control: &Control) -> Result<Swept> {
         Swept { builder: AigBuilder::new(aig.inputs), merged: images[..=aig.inputs].to_vec(), images: Vec::new() };
     let mut classes = Classes::new(aig, order.clone());
     let mut solver = Solver::default();
+    let mut allowed_work = FAILED_WORK;
+    let mut failed_work = 0;
     control.begin("sweeping", aig.and_count());
     for level in order[aig.inputs + 1..].chunk_by(|&first, &second| levels[first] == levels[second]) {
         for &node in level {
@@ -60,6 +68,7 @@ pub fn sweep(aig: &Aig, conflicts: usize, control: &Control) -> Result<Swept> {
                 swept.merged.push(images[node]);
             }
         }
+        allowed_work += FAILED_WORK_A_NODE * level.len();
         let mut open = level.to_vec();
         for _ in 0..ROUNDS_PER_LEVEL {
             for node in std::mem::take(&mut open) {
@@ -67,7 +76,16 @@ pub fn sweep(aig: &Aig, conflicts: usize, control: &Control) -> Result<Swept> {
                 control.check()?;
                 let own = swept.resolve(images[node]);
                 let other = swept.resolve(candidate.through(&images));
-                match separate(&mut solver, swept.builder.graph(), own, other, conflicts) {
+                let work = solver.work();
+                let answer = if failed_work < allowed_work {
+                    separate(&mut solver, swept.builder.graph(), own, other, conflicts)
+                } else {
+                    Answer::Unknown
+                };
+                if answer != Answer::Unsatisfiable {
+                    failed_work += solver.work() - work;
+                }
+                match answer {
                     Answer::Unsatisfiable => {
                         let early = own.min(other);
                         let late = own.max(other);
@@ -85,6 +103,7 @@ pub fn sweep(aig: &Aig, conflicts: usize, control: &Control) -> Result<Swept> {
                 break;
             }
             classes.refine();
+            failed_work += aig.node_count() / SIMULATED_NODES;
         }
         control.advance(level.len())?;
     }

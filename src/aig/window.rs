@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Aig;
-use crate::base::{Marks, NodeId, Signal};
+use crate::base::{Marks, NodeId, Random, Signal};
 use crate::logic::Truth;
 
 pub type Leaves = SmallVec<[NodeId; 8]>;
@@ -40,22 +40,33 @@ impl Window {
     /// The node's cuts of three to `max` leaves, nearest first.
     pub fn cuts(aig: &Aig, node: NodeId, max: usize) -> Vec<Leaves> {
         const MAX_TRIED: usize = 48;
-        let mut cuts = vec![Leaves::from_slice(&[node])];
+        let mark = |leaf: NodeId| Random::new(leaf.index() as u64).word();
+        let mut cuts = Vec::with_capacity(MAX_TRIED + max);
+        // The XOR of a cut's marks stands for it. Two cuts that shared one would only lose the second.
+        let mut keys = Vec::with_capacity(MAX_TRIED + max);
+        cuts.push(Leaves::from_slice(&[node]));
+        keys.push(mark(node));
         let mut next = 0;
         while next < cuts.len() && cuts.len() < MAX_TRIED {
             for place in 0..cuts[next].len() {
-                if !aig.is_and(cuts[next][place]) {
+                let leaves = cuts[next].as_slice();
+                if !aig.is_and(leaves[place]) {
                     continue;
                 }
-                let mut cut = Leaves::from_slice(&cuts[next]);
-                for fanin in aig.fanins(cut.remove(place)).map(Signal::node) {
-                    if let Err(at) = cut.binary_search(&fanin) {
-                        cut.insert(at, fanin);
-                    }
-                }
+                let fanins = aig.fanins(leaves[place]).map(Signal::node);
+                let added = || fanins.into_iter().filter(|fanin| !leaves.contains(fanin));
                 // A cut that is one too large can shrink again where paths reconverge.
-                if cut.len() <= max + 1 && !cuts.iter().any(|seen| seen.len() == cut.len() && seen.iter().eq(&cut)) {
+                if leaves.len() - 1 + added().count() > max + 1 {
+                    continue;
+                }
+                let key = added().fold(keys[next] ^ mark(leaves[place]), |key, fanin| key ^ mark(fanin));
+                if !keys.contains(&key) {
+                    let mut cut = Leaves::from_slice(leaves);
+                    cut.swap_remove(place);
+                    added().for_each(|fanin| cut.push(fanin));
+                    cut.sort_unstable();
                     cuts.push(cut);
+                    keys.push(key);
                 }
             }
             next += 1;

@@ -56,6 +56,13 @@ impl Random {
         items[self.below(items.len())]
     }
 
+    /// The place of the first 1 after a random place. The word must have one.
+    #[inline]
+    pub fn member_of(&mut self, word: u64) -> usize {
+        let start = self.word() as u32 % 64;
+        (word.rotate_right(start).trailing_zeros() + start) as usize % 64
+    }
+
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             items.swap(last, self.below(last + 1));

@@ -9,6 +9,9 @@ mod resub;
 mod synth;
 
 pub use exact::exact;
-pub use resub::{DEFAULT_REGION_NODES, MoveCounts, Resub, WalkStatistics, check_region_nodes, resub};
+pub use resub::{
+    DEFAULT_PROOF_WORK, DEFAULT_REGION_NODES, Memories, MoveCounts, Resub, Resubstituted, WalkStatistics,
+    check_region_nodes, resub,
+};
 pub use synth::narrowed;
 pub use synth::{BestSoFar, Start, SynthOptions, SynthStage, SynthStep, synth};

@@ -30,9 +30,17 @@ pub struct Region {
     pub excerpt: Excerpt,
 }
 
-/// Regions of at most `max_nodes` inputs and gates, unless one gate alone is more. The network must be tidy.
-pub fn split(network: &Network, max_nodes: usize, max_levels: Option<u32>, random: &mut Random) -> Vec<Region> {
-    let groups = Grower::new(network, random.chance(0.5)).groups(max_nodes, random);
+/// The most that a region may have.
+#[derive(Clone, Copy)]
+pub struct RegionSize {
+    /// Inputs and gates, unless one gate alone is more.
+    pub nodes: usize,
+    pub gates: usize,
+}
+
+/// The network must be tidy.
+pub fn split(network: &Network, most: RegionSize, max_levels: Option<u32>, random: &mut Random) -> Vec<Region> {
+    let groups = Grower::new(network, random.chance(0.5)).groups(most, random);
     let mut homes = vec![usize::MAX; network.node_count()];
     for (home, group) in groups.iter().enumerate() {
         for &node in group.iter() {
@@ -162,9 +170,9 @@ impl<'a> Grower<'a> {
         }
     }
 
-    fn groups(mut self, max_nodes: usize, random: &mut Random) -> Vec<Vec<NodeId>> {
+    fn groups(mut self, most: RegionSize, random: &mut Random) -> Vec<Vec<NodeId>> {
         let gates = self.network.iter().map(|(node, _)| node);
-        if self.network.node_count() <= max_nodes {
+        if self.network.node_count() <= most.nodes && self.network.gates.len() <= most.gates {
             return vec![gates.collect()];
         }
         let mut ready: Vec<NodeId> = gates.filter(|&node| self.waiting[node] == 0).collect();
@@ -176,7 +184,8 @@ impl<'a> Grower<'a> {
             if self.waiting[node] != 0 {
                 continue;
             }
-            if size > 0 && size + self.new_signals(node) > max_nodes {
+            let is_full = groups.last().is_some_and(|group| group.len() == most.gates);
+            if is_full || size > 0 && size + self.new_signals(node) > most.nodes {
                 groups.push(Vec::new());
                 self.touched.clear();
                 self.candidates.clear();

@@ -18,7 +18,7 @@ pub use builder::Builder;
 pub use construction::Gates;
 pub use decisions::Decisions;
 pub use design::{Design, Logic};
-pub use editor::{Checkpoint, Editor};
+pub use editor::Editor;
 pub use expand::{Adder, Expansion, expand_gate};
 pub use figures::{Figures, Violations};
 pub use flip_miter::FlipMiter;

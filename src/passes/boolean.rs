@@ -83,7 +83,7 @@ pub fn optimize(design: &Design, options: &BooleanOptions) -> Result<(Design, Bo
         BooleanPass::Refactor => run(Pass::Refactor { reshape })?,
         BooleanPass::Resub => run(Pass::Resub { leaves, added })?,
         BooleanPass::Fraig => run(Pass::Fraig)?,
-        BooleanPass::Recipe => aig::optimize(&start, RECIPE_ROUNDS, keep_depth, control)?,
+        BooleanPass::Recipe => aig::optimize(&start, RECIPE_ROUNDS, 1, keep_depth, control)?,
     };
     let report = BooleanReport { ands: aig.and_count(), levels: aig.depth() as usize };
     Ok((design.with_aig(aig), report))

@@ -19,7 +19,7 @@ pub struct ResubOptions {
     pub rounds: usize,
     /// Passes over the gates in each round, by default 20.
     pub sweeps: usize,
-    /// The inputs and gates of one region, from 3 to 1008, which is the default.
+    /// The inputs and gates of one region, from 3 to 4096, which is the default.
     pub region_nodes: usize,
     /// The same seed gives the same result, at any number of threads.
     pub seed: u64,
@@ -61,8 +61,20 @@ pub fn resubstitute(design: &Design, options: &ResubOptions) -> Result<(Design, 
     let technology = Technology::new(&options.limits)?;
     technology.check_objective(objective)?;
     let max_levels = if objective.is_timed() { Some(0) } else { max_levels };
-    let plan = Resub { objective, max_levels, haste: 0.0, max_fanin: usize::MAX, rounds, sweeps, region_nodes, seed };
-    let (network, moves) = engine::resub(design.mapped()?, plan, &technology, &options.control)?;
+    let plan = Resub {
+        objective,
+        max_levels,
+        haste: 0.0,
+        max_fanin: usize::MAX,
+        rounds,
+        sweeps,
+        region_nodes,
+        parts: 1,
+        proof_work: engine::DEFAULT_PROOF_WORK,
+        seed,
+    };
+    let engine::Resubstituted { network, moves, .. } =
+        engine::resub(design.mapped()?, plan, &technology, &engine::Memories::default(), &options.control)?;
     let (result, Report { violations }) = finish(design, network, &technology);
     Ok((result, ResubReport { violations, moves }))
 }

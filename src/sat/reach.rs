@@ -4,7 +4,7 @@ use super::Term;
 use crate::base::Signal;
 
 /// The least and the greatest sum that a gate can still have, less its threshold.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Reach {
     low: i64,
     high: i64,
@@ -19,6 +19,13 @@ impl Reach {
             reach.high += term.weight * i64::from(!holds(!term.signal));
         }
         reach
+    }
+
+    /// An open input has got a value. A negative weight opens it again.
+    #[inline]
+    pub fn count(&mut self, weight: i64, value: bool) {
+        self.low += if value { weight } else { 0 };
+        self.high -= if value { 0 } else { weight };
     }
 
     /// The output, if the inputs already force it.

@@ -58,6 +58,14 @@ struct Reader {
     next: u32,
 }
 
+/// What the values that have been propagated leave open for a gate.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    reach: Reach,
+    /// While the slack is at least this, the output forces no input.
+    max_weight: i64,
+}
+
 /// The lengths of the solver's lists when a decision was made.
 #[derive(Clone, Copy)]
 pub(super) struct Decision {
@@ -69,6 +77,8 @@ pub(super) struct Decision {
 pub struct Solver {
     numbers: Marks,
     pub(super) variables: Vec<Variable>,
+    /// One for each variable.
+    tallies: Vec<Tally>,
     pub(super) terms: Vec<Term>,
     /// One for each term.
     readers: Vec<Reader>,
@@ -105,6 +115,7 @@ impl Solver {
     pub fn reset(&mut self) {
         self.numbers.clear();
         self.variables.clear();
+        self.tallies.clear();
         self.terms.clear();
         self.readers.clear();
         self.truth.clear();
@@ -197,6 +208,7 @@ impl Solver {
                 activity: 0.0,
                 seen: false,
             });
+            self.tallies.push(Tally::default());
             self.truth.extend([false; 2]);
             self.watches.extend([END; 2]);
             self.variables.len() - 1
@@ -242,12 +254,15 @@ impl Solver {
     pub(super) fn backtrack(&mut self, level: usize) {
         let Some(&Decision { trail, justified }) = self.decisions.get(level) else { return };
         self.decisions.truncate(level);
+        for position in trail..self.propagated {
+            self.tally(self.trail[position], -1);
+        }
         for literal in self.trail.drain(trail..) {
             self.truth[literal.code()] = false;
         }
         self.propagated = trail;
         for index in justified..self.justified.len() {
-            if !self.is_free(self.justified[index].signal()) {
+            if level > 0 && !self.is_free(self.justified[index].signal()) {
                 self.open(self.justified[index]);
             }
         }
@@ -281,11 +296,30 @@ impl Solver {
         variable.kind = Kind::Gate;
         variable.terms = start as u32..self.terms.len() as u32;
         variable.threshold = threshold;
+        let terms = &self.terms[start..];
+        let is_propagated = |literal: Signal| {
+            self.holds(literal) & ((self.variables[literal.node()].position as usize) < self.propagated)
+        };
+        let max_weight = terms.iter().map(|term| term.weight).max().unwrap_or(0);
+        self.tallies[gate] = Tally { reach: Reach::of(terms, threshold, is_propagated), max_weight };
+    }
+
+    /// Counts a true literal in the gates that read it, or with a `sign` of -1 takes it out again.
+    #[inline]
+    fn tally(&mut self, literal: Signal, sign: i64) {
+        let mut reader = self.variables[literal.node()].first_reader;
+        while reader != END {
+            let Reader { gate, next } = self.readers[reader as usize];
+            let term = self.terms[reader as usize];
+            self.tallies[gate].reach.count(sign * term.weight, term.signal == literal);
+            reader = next;
+        }
     }
 
     fn propagate(&mut self, circuit: &impl Circuit) -> Option<Cause> {
         while let Some(&literal) = self.trail.get(self.propagated) {
             self.propagated += 1;
+            self.tally(literal, 1);
             let node = literal.node();
             if self.variables[node].kind == Kind::Unread {
                 self.read(circuit, node);
@@ -320,7 +354,7 @@ impl Solver {
     /// Draws every conclusion from one gate, and tells whether its inputs already force its output.
     #[inline]
     fn evaluate(&mut self, gate: NodeId) -> Result<bool, Cause> {
-        let reach = self.reach(gate);
+        let Tally { reach, max_weight } = self.tallies[gate];
         if let Some(value) = reach.output() {
             let output = gate.signal() ^ !value;
             if self.holds(!output) {
@@ -334,7 +368,7 @@ impl Solver {
         if !self.is_free(gate.signal()) {
             let off = self.holds(!gate.signal());
             let slack = reach.slack(!off);
-            for index in self.terms_of(gate) {
+            for index in if max_weight > slack { self.terms_of(gate) } else { 0..0 } {
                 let term = self.terms[index];
                 if term.weight > slack && self.is_free(term.signal) {
                     self.assign(term.signal ^ off, Cause::Gate(gate));
@@ -348,7 +382,7 @@ impl Solver {
     fn choose(&mut self) -> Option<Signal> {
         while let Some(&(_, gate)) = self.frontier.peek() {
             if !self.is_free(gate.signal()) {
-                if self.reach(gate).output().is_none() {
+                if self.tallies[gate].reach.output().is_none() {
                     let free = self.terms[self.terms_of(gate)].iter().filter(|term| self.is_free(term.signal));
                     let best = free.max_by_key(|term| {
                         let input = &self.variables[term.signal.node()];

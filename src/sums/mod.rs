@@ -1,16 +1,19 @@
 //! Weighted sums: finding them behind a network's signals, and building them from few gates.
 //!
 //! `find` guesses sums from the function alone, `rebuild` puts the best network for each in its place once that is proven,
-//! and `lower` does the same for gates that are too wide. `counters` plans those networks.
+//! and `lower` does the same for gates that are too wide. `counters` plans those networks. `ladder` finds one sum
+//! behind all outputs of a truth table.
 
 mod build;
 mod counters;
 mod find;
+mod ladder;
 mod lower;
 mod rebuild;
 mod sharing;
 mod sum;
 
+pub use ladder::as_ladder;
 pub use lower::lower_wide_gates;
 pub use rebuild::{Goal, Rebuilt, rebuild_sums};
 pub use sum::{Reading, Sum};

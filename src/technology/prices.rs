@@ -10,7 +10,7 @@ const MAX_AREA: i64 = 1 << 36;
 /// What a mapper adds for each wire: of two equal areas, the one with fewer wires leaves more room for later passes.
 const MAPPED_WIRE: f32 = 0.01;
 /// In a walk's energy a gate is about 1. Beside it: one of its wires, and one unit of cost.
-const WALKED_WIRE: f32 = 0.03;
+const WALKED_WIRE: f32 = 0.04;
 const WALKED_COST: f32 = 0.2;
 /// A device's prices become whole numbers, in which its two-input gate has this area and this delay.
 const UNIT_AREA: f64 = 1024.0;

@@ -137,6 +137,10 @@ impl Gate {
         self.signals().map(Signal::node)
     }
 
+    pub(crate) fn reads(&self, node: NodeId) -> bool {
+        self.nodes().any(|fanin| fanin == node)
+    }
+
     pub(crate) fn weights(&self) -> impl Iterator<Item = i64> + Clone + '_ {
         self.terms.iter().map(|term| term.weight)
     }

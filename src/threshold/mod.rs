@@ -18,5 +18,5 @@ pub use least::Graded;
 pub use lightest::Lightest;
 pub use limits::{Limit, Limits, Margin};
 pub use regular::{Regular, boundary};
-pub use simplex::{Example, Examples, NoGate, Oracle, Refutation, Share, Simplex};
+pub use simplex::{Examples, NoGate, Oracle, Refutation, Simplex};
 pub use table::CLASSES;

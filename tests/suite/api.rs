@@ -144,3 +144,21 @@ fn reports_tell_what_was_done() {
     assert!(smaller.figures().unwrap().gates < mapped.figures().unwrap().gates);
     assert!(report.moves.evict.saved_area > 0 && report.moves.evict.tried > report.moves.evict.made);
 }
+
+#[test]
+fn a_cancelled_search_leaves_its_best_network() {
+    let design = tlsyn::read("benchmarks/alu4.blif").unwrap().design;
+    let mut options = tlsyn::SynthOptions::default();
+    options.effort = 9;
+    let mut least_gates = usize::MAX;
+    let mut rounds = 0;
+    let outcome = tlsyn::passes::synthesize_watched(&design, &options, |step| {
+        rounds += usize::from(matches!(step.stage, tlsyn::passes::SynthStage::Round { .. }));
+        least_gates = least_gates.min(step.figures.gates);
+        if rounds == 2 {
+            options.control.cancel();
+        }
+    });
+    assert!(matches!(outcome, Err(tlsyn::Error::Cancelled)));
+    assert_eq!(options.best_so_far.take().unwrap().figures().unwrap().gates, least_gates);
+}

@@ -106,3 +106,37 @@ fn a_wide_cell_is_used_though_its_parts_are_no_cells() {
         assert_eq!(gates("a+b+c+d+e+g+h+i+j+k+l+m+n+o+p"), 2, "{flags}");
     }
 }
+
+/// The lines of a `.truth` file for some outputs of a function of ten inputs.
+fn truth_file(outputs: usize, word: impl Fn(usize) -> i64) -> String {
+    let line =
+        |output: usize| (0..1024).rev().map(|vector| (word(vector) >> output & 1).to_string()).collect::<String>();
+    (0..outputs).map(|output| line(output) + "\n").collect()
+}
+
+#[test]
+fn a_quantised_neuron_is_found_in_its_truth_table() {
+    let workspace = Workspace::empty();
+    let weights = [37, -21, 74, 11, -42, 22, -84, 44, 148, -5];
+    let level = |vector: usize| {
+        let sum: i64 = (0..10).filter(|input| vector >> input & 1 == 1).map(|input| weights[input]).sum();
+        (sum + 60).div_euclid(41).clamp(0, 7)
+    };
+    // Neither the code of the steps nor the order of the inputs gives the sum away.
+    workspace.write("neuron.truth", truth_file(3, |vector| level(vector) ^ level(vector) >> 1 ^ 2));
+    for limits in ["-K 6", "-K 4", "-K 0 -S 12"] {
+        let out = workspace.ok(&format!("read neuron.truth; tl_synth -v {limits}"));
+        assert!(out.contains("steps of one sum") && out.ends_with("equivalent\n"), "{out}");
+    }
+    workspace.write("near.truth", truth_file(3, |vector| level(vector) ^ i64::from(vector == 600) << 2));
+    assert!(!workspace.ok("read near.truth; tl_synth -v").contains("steps of one sum"));
+}
+
+#[test]
+fn higher_efforts_take_more_rounds_and_more_starts() {
+    let workspace = Workspace::empty();
+    let [third, fourth] =
+        [3, 4].map(|effort| workspace.ok(&format!("read_expr f=a*b+c*d*!a+e*!b*!c; tl_synth -v -K 3 -E {effort}")));
+    assert!(third.contains("ordered truth tables") && fourth.ends_with("equivalent\n"), "{third}");
+    assert!(fourth.matches("round").count() >= 3 * third.matches("round").count());
+}

@@ -7,128 +7,131 @@
 //! shrinks as the walk cools. Only then is it proven, since the proof is the dear part. A counterexample joins the
 //! patterns, and the same move is tried again.
 
-use super::Resub;
-use super::bits::Nodes;
+use super::energy;
+use super::evidence::Evidence;
+use super::fit::{Fitter, Target};
 use super::floor::Floor;
 use super::moves::{Move, Proposer};
-use super::search::Memory;
 use super::statistics::WalkStatistics;
-use super::workbench::{Proof, Workbench};
-use super::{energy, haste};
+use super::workbench::{Change, Proof, Workbench};
 use crate::base::{Control, NodeId, Random, Result};
-use crate::engine::partition::Schedule;
-use crate::legal::Hint;
-use crate::network::{Builder, Checkpoint, Network};
-use crate::technology::Technology;
 
-const MAX_FANIN: usize = 24;
-const COUNTEREXAMPLES: usize = 6;
+const COUNTEREXAMPLES: usize = 5;
+/// The conflicts for the proof of a move that saves area, and of any other.
+const GAINING_CONFLICTS: usize = 400;
+const CONFLICTS: usize = 60;
 /// The solver's assignments that a node earns in each sweep. One whose proofs took more sits out until it has paid.
-const WORK_A_VISIT: usize = 4000;
+const NODE_WORK_A_VISIT: usize = 4000;
+/// The visits for which a region may spend in advance.
+const ADVANCE_VISITS: usize = 200;
 /// In the units of [`energy`], where a gate is about 1.
-const FIRST_TEMPERATURE: f32 = 0.2;
-const LAST_TEMPERATURE: f32 = 0.03;
+const FIRST_TEMPERATURE: f32 = 0.25;
+const LAST_TEMPERATURE: f32 = 0.06;
 /// The readers of a gate are asked to do without it only if there are no more than this.
-const EVICTED_READERS: usize = 3;
-/// The mean number of tries that each move gets on a visit.
-const TRIES: [(Move, f64); 3] = [(Move::Reshuffle, 1.0), (Move::Split, 1.5), (Move::Widen, 1.5)];
+const EVICTED_READERS: usize = 8;
+const EVICTION_TRIES: usize = 2;
+/// The mean number of tries that each other move gets on a visit.
+const TRIES: [(Move, f64); 3] = [(Move::Reshuffle, 1.6), (Move::Split, 1.7), (Move::Widen, 0.7)];
+/// After this many visits in vain, a gate's wires are tried on half of its visits.
+const PATIENCE: f64 = 8.0;
 
-struct Annealer<'a> {
-    bench: Workbench<'a>,
+/// What the walk knows of one node.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    debt: usize,
+    /// The visits since it last changed.
+    failures: u32,
+}
+
+pub struct Annealer<'a> {
+    pub bench: Workbench<'a>,
+    pub statistics: WalkStatistics,
     max_fanin: usize,
-    memory: Memory,
+    proof_work: usize,
+    fitter: &'a mut Fitter,
+    evidence: Evidence,
+    band: Target,
     random: &'a mut Random,
     temperature: f32,
-    debts: Vec<usize>,
-    /// The least area from which the walk has gone uphill, or else that of its start.
-    best_area: i64,
-    /// The network at that time.
-    best: Option<Checkpoint>,
-    statistics: WalkStatistics,
+    records: Vec<Record>,
+    /// The gates that are being walked over.
+    patch: Vec<NodeId>,
+    visits: usize,
+    foci: usize,
 }
 
-/// The walk over one region.
-pub struct Walk<'a> {
-    pub schedule: Option<&'a Schedule>,
-    /// With one, the energy is the area of a device's netlist.
-    pub floor: Option<Floor>,
-    pub options: Resub,
-    pub technology: &'a Technology,
-}
-
-pub struct Walked {
-    pub network: Network,
-    /// If there was a floor, one for each gate.
-    pub hints: Vec<Option<Hint>>,
-    pub moves: WalkStatistics,
-}
-
-impl Walk<'_> {
-    /// Makes `sweeps` passes over the gates, cooling as it goes. With no floor it returns the smallest network that it met.
-    pub fn over(self, network: &Network, random: &mut Random, control: &Control) -> Result<Walked> {
-        let Walk { schedule, floor, options, technology } = self;
-        if network.node_count() > Nodes::CAPACITY {
-            let hints = vec![None; network.gates.len()];
-            return Ok(Walked { network: network.clone(), hints, moves: WalkStatistics::default() });
-        }
-        let heat = floor.as_ref().map_or(1.0, Floor::heat);
-        let mut bench = Workbench::new(network, schedule, floor, technology.prices(options.objective), random);
-        bench.paths = haste::paths(options.haste, &bench.stock, bench.floor.as_ref(), schedule);
-        let mut annealer = Annealer {
-            best_area: bench.stock.area(),
-            best: None,
-            statistics: WalkStatistics::default(),
+impl<'a> Annealer<'a> {
+    pub fn new(
+        bench: Workbench<'a>,
+        max_fanin: usize,
+        proof_work: usize,
+        fitter: &'a mut Fitter,
+        random: &'a mut Random,
+    ) -> Annealer<'a> {
+        fitter.work = 0;
+        Annealer {
+            records: vec![Record::default(); bench.stock.editor.node_count()],
             bench,
-            max_fanin: options.max_fanin.min(technology.max_fanin()).min(MAX_FANIN),
-            memory: Memory::default(),
+            statistics: WalkStatistics::default(),
+            max_fanin,
+            proof_work,
+            fitter,
+            evidence: Evidence::default(),
+            band: Target::new(),
             random,
             temperature: 0.0,
-            debts: vec![0; Nodes::CAPACITY],
-        };
-        for sweep in 0..options.sweeps {
-            let left = (options.sweeps - 1 - sweep) as f32 / options.sweeps as f32;
-            annealer.temperature = LAST_TEMPERATURE + (FIRST_TEMPERATURE * heat - LAST_TEMPERATURE) * left;
-            for node in annealer.bench.gates_in_order().to_vec() {
+            patch: Vec::new(),
+            visits: 0,
+            foci: 0,
+        }
+    }
+
+    /// The counts so far, weighted by the time that each takes in a profile.
+    pub fn work(&self) -> usize {
+        let blocks = self.bench.focus.divisors[0].blocks.len();
+        (200 + 40 * blocks) * self.foci + (8 + blocks / 2) * self.fitter.work + 10 * self.bench.prover.work()
+    }
+
+    /// Makes `sweeps` passes over some gates and those that come of them, cooling as it goes.
+    pub fn anneal(&mut self, patch: &[NodeId], sweeps: usize, control: &Control) -> Result<()> {
+        let heat = self.bench.floor.as_ref().map_or(1.0, Floor::heat);
+        self.patch = patch.to_vec();
+        self.bench.simulation.patterns.unpin();
+        for sweep in 0..sweeps {
+            let left = (sweeps - 1 - sweep) as f32 / sweeps as f32;
+            self.temperature = LAST_TEMPERATURE + (FIRST_TEMPERATURE * heat - LAST_TEMPERATURE) * left;
+            let stock = &self.bench.stock;
+            self.patch.retain(|&node| stock.is_usable(node));
+            self.patch.sort_unstable_by_key(|&node| (stock.editor.level(node), node));
+            self.patch.dedup();
+            for place in 0..self.patch.len() {
                 control.check()?;
-                annealer.debts[node] = annealer.debts[node].saturating_sub(WORK_A_VISIT);
-                annealer.evict(node);
-                annealer.shift_wires(node);
-                annealer.bench.stir(node, annealer.temperature, annealer.random);
+                self.visit(self.patch[place]);
             }
-            debug_assert!(annealer.bench.stock.has_true_area(), "the area is that of the live gates");
+            debug_assert!(self.bench.is_in_step(), "the area and the levels are those of the live gates");
         }
-        let Annealer { best_area, best, mut bench, statistics, .. } = annealer;
-        if let Some(checkpoint) = best
-            && best_area < bench.stock.area()
-        {
-            bench.stock.editor.restore(checkpoint);
-        }
-        Ok(finish(bench, statistics))
+        Ok(())
     }
-}
 
-fn finish(bench: Workbench<'_>, moves: WalkStatistics) -> Walked {
-    let technology = bench.stock.prices.technology;
-    let editor = bench.stock.editor;
-    let Some(floor) = bench.floor else {
-        return Walked { network: editor.finish(technology), hints: Vec::new(), moves };
-    };
-    let order = editor.order();
-    let builder = Builder::unshared(editor.input_count(), technology);
-    let (network, twins) = editor.finish_with_twins(builder);
-    let mut hints = vec![None; network.gates.len()];
-    // A wire has the twin of the gate that it reads, which must have the last word.
-    for node in order.into_iter().rev() {
-        if let Some(twin) = twins[node].filter(|twin| network.is_gate(twin.node())) {
-            let hint = Hint::of(floor.layout.site(node));
-            hints[network.place(twin.node())] =
-                Some(Hint { is_flipped: hint.is_flipped != twin.is_complemented(), ..hint });
+    fn visit(&mut self, node: NodeId) {
+        self.visits += 1;
+        self.records[node].debt = self.records[node].debt.saturating_sub(NODE_WORK_A_VISIT);
+        // Only evictions save gates, so they are the last to be given up.
+        if self.can_pay(ADVANCE_VISITS) {
+            self.evict(node);
         }
+        let eagerness = PATIENCE / (PATIENCE + f64::from(self.records[node].failures));
+        if self.can_pay(ADVANCE_VISITS / 2) && self.random.chance(eagerness) {
+            self.records[node].failures += 1;
+            self.shift_wires(node);
+        }
+        self.bench.stir(node, self.temperature, self.random);
     }
-    Walked { network, hints, moves }
-}
 
-impl Annealer<'_> {
+    fn can_pay(&self, visits_in_advance: usize) -> bool {
+        self.bench.prover.work() < (self.visits + visits_in_advance) * self.proof_work
+    }
+
     /// Asks the node's readers to do without it, until one cannot.
     fn evict(&mut self, node: NodeId) {
         let editor = &self.bench.stock.editor;
@@ -139,8 +142,11 @@ impl Annealer<'_> {
         self.random.shuffle(&mut readers);
         for reader in readers {
             let still_reads = self.bench.stock.editor.readers(node).contains(&reader);
-            if !(still_reads && self.focus(reader) && self.attempt(reader, Move::Evict(node))) {
-                break;
+            if !(still_reads && self.focus(reader)) {
+                return;
+            }
+            if !(0..EVICTION_TRIES).any(|_| self.attempt(reader, Move::Evict(node))) {
+                return;
             }
         }
     }
@@ -162,45 +168,51 @@ impl Annealer<'_> {
     }
 
     fn focus(&mut self, node: NodeId) -> bool {
-        let fits = self.debts[node] < WORK_A_VISIT
+        let fits = self.records[node].debt < NODE_WORK_A_VISIT
             && self.bench.stock.is_usable(node)
             && self.bench.stock.editor.gate(node).fanin() <= self.max_fanin;
         if fits {
-            self.bench.focus_on(node);
+            self.foci += 1;
+            self.bench.focus_on(node, self.random);
         }
         fits
     }
 
+    /// `plan` seeds the choices that stay the same when the move is tried again.
+    fn propose(&mut self, next: Move, plan: u64) -> Option<Change> {
+        let mut proposer = Proposer {
+            bench: &mut self.bench,
+            fitter: self.fitter,
+            evidence: &mut self.evidence,
+            band: &mut self.band,
+            random: self.random,
+            plan: Random::new(plan),
+            max_fanin: self.max_fanin,
+        };
+        proposer.propose(next).filter(|change| !self.bench.is_idle(change))
+    }
+
     fn attempt(&mut self, node: NodeId, next: Move) -> bool {
-        let allowance = -self.temperature * (1.0 - self.random.unit()).ln() as f32;
-        // After a counterexample the same move is tried again, from the same start.
-        let start = self.random.word();
+        let plan = self.random.word();
+        let luck = self.random.unit();
         self.statistics.of(next).tried += 1;
         for _ in 0..COUNTEREXAMPLES {
-            let mut proposer = Proposer {
-                bench: &mut self.bench,
-                memory: &mut self.memory,
-                random: self.random,
-                plan: Random::new(start),
-                max_fanin: self.max_fanin,
-            };
-            let Some(change) = proposer.propose(next) else { return false };
+            let Some(change) = self.propose(next, plan) else { return false };
             let Some(rise) = energy::rise(&mut self.bench, &change) else { return false };
-            if rise.energy > allowance {
+            if rise.energy > -self.temperature * (1.0 - luck).ln() as f32 {
                 return false;
             }
             let work = self.bench.prover.work();
-            let proof = self.bench.prove(&change, self.random);
-            self.debts[node] += self.bench.prover.work() - work;
+            let conflicts = if rise.area < 0 { GAINING_CONFLICTS } else { CONFLICTS };
+            let proof = self.bench.prove(&change, conflicts, self.random);
+            self.records[node].debt += self.bench.prover.work() - work;
             match proof {
                 Proof::Refuted => {}
                 Proof::TooHard => return false,
                 Proof::Holds => {
                     let area = self.bench.stock.area();
-                    if self.bench.counts_only_gates() && rise.area > 0 && area <= self.best_area {
-                        self.best_area = area;
-                        self.best = Some(self.bench.stock.editor.checkpoint());
-                    }
+                    self.patch.extend(self.bench.stock.spare().filter(|_| change.helper.is_some()));
+                    self.records[node].failures = 0;
                     self.bench.commit(change, rise.siting);
                     let counts = self.statistics.of(next);
                     counts.made += 1;

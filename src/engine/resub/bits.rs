@@ -6,10 +6,11 @@ use crate::base::Random;
 use crate::logic::ones;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(align(32))]
+#[repr(align(64))]
 pub struct Bits<const WORDS: usize>(pub [u64; WORDS]);
 
 impl<const WORDS: usize> Bits<WORDS> {
+    pub const WORDS: usize = WORDS;
     pub const CAPACITY: usize = 64 * WORDS;
     pub const EMPTY: Self = Bits([0; WORDS]);
     pub const FULL: Self = Bits([u64::MAX; WORDS]);
@@ -50,20 +51,38 @@ impl<const WORDS: usize> Bits<WORDS> {
         self.0.iter().enumerate().flat_map(|(index, &word)| ones(word).map(move |bit| 64 * index + bit))
     }
 
-    /// The first member after a random place.
+    /// One bit for each word that has members.
     #[inline(always)]
-    pub fn pick(&self, random: &mut Random) -> Option<usize> {
-        let start = random.word() as usize;
-        let mut occupied = 0u32;
+    pub fn occupied_words(&self) -> u32 {
+        let mut occupied = 0;
         for (index, &word) in self.0.iter().enumerate() {
             occupied |= u32::from(word != 0) << index;
         }
+        occupied
+    }
+
+    /// The first member after a random place.
+    #[inline(always)]
+    pub fn pick(&self, random: &mut Random) -> Option<usize> {
+        self.picks(random.word()).map(|[member]| member)
+    }
+
+    /// The first member after each of a few places, which twelve bits of `dice` give.
+    #[inline(always)]
+    pub fn picks<const N: usize>(&self, dice: u64) -> Option<[usize; N]> {
+        let occupied = u64::from(self.occupied_words());
         if occupied == 0 {
             return None;
         }
-        let first = start / 64 % WORDS;
-        let index = (first + ((occupied | occupied << WORDS) >> first).trailing_zeros() as usize) % WORDS;
-        Some(64 * index + (self.0[index].rotate_right(start as u32 % 64).trailing_zeros() as usize + start % 64) % 64)
+        let mut members = [0; N];
+        for (turn, member) in members.iter_mut().enumerate() {
+            let start = (dice >> (12 * turn)) as usize;
+            let first = start / 64 % WORDS;
+            let index = (first + ((occupied | occupied << WORDS) >> first).trailing_zeros() as usize) % WORDS;
+            let bit = self.0[index].rotate_right(start as u32 % 64).trailing_zeros() as usize + start % 64;
+            *member = 64 * index + bit % 64;
+        }
+        Some(members)
     }
 }
 
@@ -95,7 +114,7 @@ word_by_word!(BitAnd, bitand);
 word_by_word!(BitOr, bitor);
 word_by_word!(BitXor, bitxor);
 
-/// One bit for each simulated pattern.
-pub type Column = Bits<16>;
-/// One bit for each node of a region.
-pub type Nodes = Bits<16>;
+/// One bit for each simulated pattern of a bank.
+pub type Column = Bits<8>;
+/// One bit for each of some nodes of a region.
+pub type Block = Bits<8>;

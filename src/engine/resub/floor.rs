@@ -6,7 +6,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::bits::Nodes;
+use super::nodes::Nodes;
 use super::paths::{Hop, Paths};
 use super::workbench::Change;
 use crate::base::{NodeId, Random};
@@ -27,7 +27,6 @@ pub struct Floor {
     pub clock: Option<Clock>,
     /// For each node, whether another region relies on its stage and its polarity.
     pub is_pinned: Vec<bool>,
-
     /// The area of one unit of overload.
     pub penalty: f64,
 }
@@ -57,21 +56,19 @@ impl Floor {
             None => 2.0,
         }
     }
+
     /// The latest stage that is before all the node's readers.
     fn last_stage(&self, node: NodeId) -> Stage {
         let before_readers = self.layout.first_tap(node).filter(|_| !self.is_pinned[node]).map(|tap| tap.stage - 1);
         before_readers.unwrap_or(self.layout.stage(node))
     }
 
-    /// Those of `nodes` that are early enough to be one gate before the output of `reader`, and two.
-    pub fn early_enough(&self, nodes: Nodes, reader: NodeId, gate_delay: f64) -> [Nodes; 2] {
-        let mut timely = [nodes; 2];
+    /// Keeps in the first set the nodes that are early enough to be one gate before the output of `reader`, and in the
+    /// second two.
+    pub fn keep_early_enough(&self, timely: &mut [Nodes; 2], reader: NodeId, gate_delay: f64) {
         let mut keep = |room: &dyn Fn(NodeId) -> f64| {
-            for node in nodes.iter() {
-                let room = room(NodeId::new(node));
-                timely[0].set(node, room >= 1.0);
-                timely[1].set(node, room >= 2.0);
-            }
+            timely[0].retain(|node| room(node) >= 1.0);
+            timely[1].retain(|node| room(node) >= 2.0);
         };
         if self.layout.rules.is_balanced {
             let last = self.last_stage(reader);
@@ -81,7 +78,6 @@ impl Floor {
             let due = dues.into_iter().fold(clock.arrival_at_cell(reader), f64::max);
             keep(&|node| (due - clock.arrival_at_cell(node)) / gate_delay + 1e-6);
         }
-        timely
     }
 
     /// Roughly the area that it adds if `reader` reads the node.

@@ -1,6 +1,5 @@
 //! Sets up the soft longest path of a region, from its floor or else from its levels.
 
-use super::bits::Nodes;
 use super::floor::Floor;
 use super::paths::{End, Hop, Paths, Splitting};
 use super::stock::Stock;
@@ -63,7 +62,7 @@ pub fn paths(haste: f32, stock: &Stock<'_>, floor: Option<&Floor>, schedule: Opt
     let first = arrivals[1..].iter().copied().fold(f32::INFINITY, f32::min);
     let span = ends.iter().map(|end| end.due - first).fold(1.0, f32::max);
     let energy: f32 = editor.order().into_iter().map(|node| stock.prices.energy(editor.gate(node))).sum();
-    arrivals.resize(Nodes::CAPACITY, 0.0);
+    arrivals.resize(editor.node_count(), 0.0);
     let rules = technology.device().filter(|_| stock.prices.objective.is_of_netlist()).map(Rules::of);
     let splitting = rules.and_then(|rules| Splitting::of(&rules, unit_delay));
     let inverter = floor.map_or(0.0, |floor| floor.layout.rules.inverter_delay() / unit_delay);

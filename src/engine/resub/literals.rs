@@ -1,83 +1,108 @@
-//! Sets of a region's literals, and counts over all of them at once.
+//! The literals of a block of nodes, and which of them tell some true patterns from some false ones.
 
-use std::ops::BitAnd;
+use std::ops::{BitAnd, BitXor};
 
-use super::bits::Nodes;
-use crate::base::Signal;
+use smallvec::SmallVec;
+
+use super::bits::Block;
+use super::patterns::Patterns;
+use crate::logic::ByValue;
+
+/// The most patterns of each value in a conflict, whose count has three binary digits.
+pub const MAX_PATTERNS: usize = 7;
+/// The pairs of patterns that are drawn at once.
+pub const PAIRS: usize = 3;
+
+/// As many true patterns as false ones, which no weights on some inputs can separate. A literal answers the conflict if it
+/// is 1 on more of the true ones.
+pub type Conflict = ByValue<SmallVec<[usize; MAX_PATTERNS]>>;
 
 #[derive(Clone, Copy)]
 pub struct Literals {
-    pub plain: Nodes,
-    pub complemented: Nodes,
+    pub plain: Block,
+    pub complemented: Block,
 }
 
 impl Literals {
-    pub const NONE: Literals = Literals::of_nodes(Nodes::EMPTY);
+    pub const NONE: Literals = Literals { plain: Block::EMPTY, complemented: Block::EMPTY };
 
-    /// Each node in both phases.
-    pub const fn of_nodes(nodes: Nodes) -> Literals {
-        Literals { plain: nodes, complemented: nodes }
-    }
-
-    #[inline]
-    pub fn nodes(&self) -> Nodes {
+    #[inline(always)]
+    pub fn nodes(self) -> Block {
         self.plain | self.complemented
-    }
-
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.nodes().is_empty()
-    }
-
-    #[inline]
-    pub fn contains(&self, literal: Signal) -> bool {
-        if literal.is_complemented() { &self.complemented } else { &self.plain }.get(literal.node().index())
-    }
-
-    #[inline]
-    pub fn set(&mut self, literal: Signal, is_member: bool) {
-        let nodes = if literal.is_complemented() { &mut self.complemented } else { &mut self.plain };
-        nodes.set(literal.node().index(), is_member);
-    }
-
-    /// The literals that are true in more of the rows `more` than of the rows `fewer`.
-    #[inline(always)]
-    pub fn true_more_often(more: [Nodes; 2], fewer: [Nodes; 2]) -> Literals {
-        // Of two bits, the count is at least 1 where either is set, and 2 where both are.
-        let exceeds = |[a, b]: [Nodes; 2], [c, d]: [Nodes; 2]| a & b & !(c & d) | (a | b) & !(c | d);
-        Literals { plain: exceeds(more, fewer), complemented: exceeds(fewer, more) }
-    }
-
-    /// Those of these literals that are in the most of the sets. Only the first 31 sets count.
-    #[inline(always)]
-    pub fn most_frequent_in(self, sets: &[Literals]) -> Literals {
-        const DIGITS: usize = 5;
-        // Each literal's count in binary, with one set for each digit.
-        let mut digits = [Literals::NONE; DIGITS];
-        for set in sets.iter().take((1 << DIGITS) - 1) {
-            let mut carry = *set;
-            for digit in &mut digits {
-                let next_carry = carry & *digit;
-                digit.plain = digit.plain ^ carry.plain;
-                digit.complemented = digit.complemented ^ carry.complemented;
-                carry = next_carry;
-            }
-        }
-        let mut best = self;
-        for &digit in digits.iter().rev() {
-            if !(best & digit).is_empty() {
-                best = best & digit;
-            }
-        }
-        best
     }
 }
 
 impl BitAnd for Literals {
     type Output = Literals;
 
-    #[inline]
+    #[inline(always)]
     fn bitand(self, other: Literals) -> Literals {
         Literals { plain: self.plain & other.plain, complemented: self.complemented & other.complemented }
     }
+}
+
+impl BitXor for Literals {
+    type Output = Literals;
+
+    #[inline(always)]
+    fn bitxor(self, other: Literals) -> Literals {
+        Literals { plain: self.plain ^ other.plain, complemented: self.complemented ^ other.complemented }
+    }
+}
+
+/// Adds a number of two binary digits to each literal's count.
+#[inline(always)]
+pub fn add<const N: usize>(count: &mut [Literals; N], ones: Literals, twos: Literals) {
+    let first_carry = count[0] & ones;
+    count[0] = count[0] ^ ones;
+    let mut carry = count[1] & twos ^ first_carry & (count[1] ^ twos);
+    count[1] = count[1] ^ twos ^ first_carry;
+    for digit in &mut count[2..] {
+        let next_carry = carry & *digit;
+        *digit = *digit ^ carry;
+        carry = next_carry;
+    }
+}
+
+/// For each pair, the literals that are 1 on its true pattern and 0 on its false one.
+#[inline(always)]
+pub fn answers_to_pairs(pairs: &ByValue<[usize; PAIRS]>, block: usize, patterns: &Patterns) -> [Literals; PAIRS] {
+    let mut answers = [Literals::NONE; PAIRS];
+    for (pair, answer) in answers.iter_mut().enumerate() {
+        let on = patterns.row(pairs.on[pair])[block];
+        let off = patterns.row(pairs.off[pair])[block];
+        *answer = Literals { plain: on & !off, complemented: off & !on };
+    }
+    answers
+}
+
+#[inline(always)]
+pub fn answers_to_conflict(conflict: &Conflict, block: usize, patterns: &Patterns) -> Literals {
+    let on = count(&conflict.on, block, patterns);
+    let off = count(&conflict.off, block, patterns);
+    Literals { plain: exceeds(on, off), complemented: exceeds(off, on) }
+}
+
+/// For each node of a block, the number of these patterns in which it is 1.
+#[inline(always)]
+fn count(listed: &[usize], block: usize, patterns: &Patterns) -> [Block; 3] {
+    let mut digits = [Block::EMPTY; 3];
+    for &pattern in listed {
+        let mut carry = patterns.row(pattern)[block];
+        for digit in &mut digits {
+            let next_carry = carry & *digit;
+            *digit = *digit ^ carry;
+            carry = next_carry;
+        }
+    }
+    digits
+}
+
+#[inline(always)]
+fn exceeds(first: [Block; 3], second: [Block; 3]) -> Block {
+    let mut greater = Block::EMPTY;
+    for digit in 0..3 {
+        greater = first[digit] & !second[digit] | greater & (first[digit] | !second[digit]);
+    }
+    greater
 }

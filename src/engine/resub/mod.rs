@@ -3,10 +3,14 @@
 mod anneal;
 mod bits;
 mod energy;
+mod evidence;
+mod fit;
 mod floor;
 mod haste;
 mod literals;
+mod memory;
 mod moves;
+mod nodes;
 mod paths;
 mod patterns;
 mod placed;
@@ -17,21 +21,24 @@ mod statistics;
 mod stock;
 mod timing;
 mod vectors;
+mod walk;
 mod workbench;
 
 use rayon::prelude::*;
 
-use anneal::{Walk, Walked};
+pub use memory::Memories;
 pub use placed::{Hinted, resub_placed};
 pub use statistics::{MoveCounts, WalkStatistics};
+use walk::{Walk, Walked};
 
-use super::partition;
+use super::partition::{self, RegionSize};
 use crate::base::{Control, Random, Result, bail};
 use crate::network::Network;
 use crate::technology::{Objective, Technology};
 
-/// The largest region, which leaves room for a few new gates.
-pub const DEFAULT_REGION_NODES: usize = bits::Nodes::CAPACITY - 16;
+/// The largest region.
+pub const DEFAULT_REGION_NODES: usize = 4096;
+pub const DEFAULT_PROOF_WORK: usize = 1200;
 /// Two inputs and a gate.
 const MIN_REGION_NODES: usize = 3;
 
@@ -47,9 +54,27 @@ pub struct Resub {
     /// Times that the network is cut into regions, and passes over each region's gates.
     pub rounds: usize,
     pub sweeps: usize,
+    /// The solver's assignments that a region earns with each visit. This keeps the time linear where every proof is long.
+    pub proof_work: usize,
     /// The inputs and gates of one region.
     pub region_nodes: usize,
+    /// The gates are dealt evenly to this many regions, or to as many more as their size needs.
+    pub parts: usize,
     pub seed: u64,
+}
+
+impl Resub {
+    fn region_size(&self, network: &Network) -> RegionSize {
+        RegionSize { nodes: self.region_nodes, gates: network.gates.len().div_ceil(self.parts) }
+    }
+}
+
+/// What some rounds have led to.
+pub struct Resubstituted {
+    pub network: Network,
+    pub moves: WalkStatistics,
+    /// A count that goes with the time that they took.
+    pub work: usize,
 }
 
 pub fn check_region_nodes(nodes: usize) -> Result<()> {
@@ -63,26 +88,31 @@ pub fn resub(
     network: &Network,
     options: Resub,
     technology: &Technology,
+    memories: &Memories,
     control: &Control,
-) -> Result<(Network, WalkStatistics)> {
+) -> Result<Resubstituted> {
     let mut statistics = WalkStatistics::default();
+    let mut work = 0;
     let mut network = network.tidied(technology);
     let mut random = Random::new(options.seed);
     for _ in 0..options.rounds {
-        let mut regions = partition::split(&network, options.region_nodes, options.max_levels, &mut random);
+        let mut regions = partition::split(&network, options.region_size(&network), options.max_levels, &mut random);
         let seed = random.word();
         control.begin("resubstituting", regions.len());
         let walk = |(job, region): (usize, &mut partition::Region)| {
             let mut random = Random::for_job(seed, job);
-            let walk = Walk { schedule: region.schedule.as_ref(), floor: None, options, technology };
-            let Walked { network, moves, .. } = walk.over(&region.network, &mut random, control)?;
+            let walk = Walk { schedule: region.schedule.as_ref(), floor: None, options, technology, memories };
+            let Walked { network, moves, work, .. } = walk.over(&region.network, &mut random, control)?;
             region.network = network;
-            control.advance(1).map(|()| moves)
+            control.advance(1).map(|()| (moves, work))
         };
-        for moves in regions.par_iter_mut().with_max_len(1).enumerate().map(walk).collect::<Result<Vec<_>>>()? {
+        for (moves, own_work) in
+            regions.par_iter_mut().with_max_len(1).enumerate().map(walk).collect::<Result<Vec<_>>>()?
+        {
             statistics.add(moves);
+            work += own_work;
         }
         network = partition::join(&network, regions, technology);
     }
-    Ok((network, statistics))
+    Ok(Resubstituted { network, moves: statistics, work })
 }

@@ -34,7 +34,6 @@ pub struct End {
 pub struct Paths {
     /// The energy of one unit of the soft length.
     weight: f32,
-
     inverter: f32,
     /// With what splitters a signal's readers delay each other.
     splitting: Option<Splitting>,
@@ -83,7 +82,6 @@ impl Paths {
         let count = arrivals.len();
         Paths {
             weight,
-
             inverter,
             splitting,
             ends,

@@ -3,13 +3,17 @@
 use rayon::prelude::*;
 
 use super::Resub;
-use super::anneal::{Walk, Walked};
-use super::bits::Nodes;
 use super::floor::Floor;
+use super::memory::Memories;
+use super::stock;
+use super::walk::{Walk, Walked};
 use crate::base::{Control, NodeId, Random, Result, Signal};
-use crate::engine::partition::{self, Region};
+use crate::engine::partition::{self, Region, RegionSize};
 use crate::legal::{Clock, Deadline, Hint, Layout, OUTSIDE, Placement, Placer, Site};
 use crate::network::{Builder, Network};
+
+/// A floor is timed afresh after each change, so its regions stay small.
+const REGION_NODES: usize = 1008;
 
 /// A network, and for each node how it was built.
 pub struct Hinted {
@@ -31,18 +35,20 @@ pub fn resub_placed(
     max_delay: Option<f64>,
     options: Resub,
     placer: &Placer<'_>,
+    memories: &Memories,
     control: &Control,
 ) -> Result<Hinted> {
     let network = &placement.network;
     let mut random = Random::new(options.seed);
-    let mut regions = partition::split(network, options.region_nodes, options.max_levels, &mut random);
+    let most = RegionSize { nodes: options.region_nodes.min(REGION_NODES), gates: usize::MAX };
+    let mut regions = partition::split(network, most, options.max_levels, &mut random);
     let share = (1 + random.below(3)) as f64 / 4.0;
     let timetable = max_delay.map(|max_delay| Timetable { clock: placer.clock(placement, max_delay), share });
     let seed = random.word();
     control.begin("resubstituting", regions.len());
     let walk = |(job, region): (usize, &mut Region)| {
         let floor = Some(floor_of(region, &placement.layout, timetable.as_ref(), placer));
-        let walk = Walk { schedule: region.schedule.as_ref(), floor, options, technology: placer.technology };
+        let walk = Walk { schedule: region.schedule.as_ref(), floor, options, technology: placer.technology, memories };
         let Walked { network, hints, .. } = walk.over(&region.network, &mut Random::for_job(seed, job), control)?;
         region.network = network;
         control.advance(1).map(|()| hints)
@@ -70,7 +76,7 @@ fn floor_of(region: &Region, whole: &Layout, timetable: Option<&Timetable>, plac
         Err(_) => NodeId::new(1 + inputs.partition_point(|&input| input < node)),
     };
     let own = |literal: Signal| own_node(literal.node()).signal() ^ literal.is_complemented();
-    let count = Nodes::CAPACITY.max(region.network.node_count());
+    let count = stock::capacity(&region.network);
     let mut sites = vec![Site::default(); count];
     let mut is_pinned = vec![false; count];
     let mut arrivals = vec![0.0; count];
@@ -106,7 +112,6 @@ fn floor_of(region: &Region, whole: &Layout, timetable: Option<&Timetable>, plac
         layout: Layout::new(whole.rules, sites, outside),
         clock: timetable.map(|_| Clock::new(arrivals, deadlines)),
         is_pinned,
-
         penalty: placer.rules.buffer.area,
     }
 }

@@ -6,8 +6,6 @@ use crate::network::{Editor, FlipMiter, Observer};
 use crate::sat::{Answer, Solver};
 use crate::threshold::Gate;
 
-const CONFLICTS: usize = 100;
-
 /// Keeps what it learns for as long as the focus stays.
 #[derive(Default)]
 pub struct ChangeProver {
@@ -27,13 +25,16 @@ impl ChangeProver {
         self.solver.work()
     }
 
-    /// Whether there is a vector on which the change is seen. It reads its helper as `spare`.
+    /// Whether there is a vector on which the change is seen. It reads its helper as `spare`. If the change
+    /// `seems_equal` to the gate everywhere, any difference counts, which is an easier question.
     pub fn find_difference(
         &mut self,
         change: &Change,
         spare: Option<NodeId>,
         editor: &Editor,
         observer: &Observer,
+        seems_equal: bool,
+        conflicts: usize,
     ) -> Answer {
         if self.trials.is_empty() {
             self.solver.reset();
@@ -46,8 +47,9 @@ impl ChangeProver {
         let miter = FlipMiter { editor, observer, trials: &self.trials, floor: 0 };
         let old = observer.nodes()[0].node.signal();
         let new = miter.trial(self.trials.len() - 1);
-        match self.solver.solve(&miter, &[old, !new, miter.observed()], CONFLICTS) {
-            Answer::Unsatisfiable => self.solver.solve(&miter, &[!old, new, miter.observed()], CONFLICTS),
+        let observed = if seems_equal { Signal::TRUE } else { miter.observed() };
+        match self.solver.solve(&miter, &[old, !new, observed], conflicts) {
+            Answer::Unsatisfiable => self.solver.solve(&miter, &[!old, new, observed], conflicts),
             answer => answer,
         }
     }

@@ -1,22 +1,27 @@
 //! Evaluates a region's gates on all its patterns at once, and finds where one gate's value matters.
 
-use super::bits::{Bits, Column, Nodes};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::bits::{Bits, Column};
+use super::fit::Target;
+use super::memory::Diagrams;
 use super::patterns::Patterns;
-use super::search::Target;
 use super::vectors::vectorised;
 use crate::base::{NodeId, Random, Signal};
-use crate::network::{Editor, Network, Observer, Watched};
+use crate::logic::ByValue;
+use crate::network::{Editor, Observer, Watched};
 use crate::threshold::{Diagram, Gate};
 
-/// A gate with a larger diagram is evaluated from its weights.
-const DIAGRAM_NODES: usize = 1000;
-
-pub struct Simulation {
+pub struct Simulation<'a> {
     pub patterns: Patterns,
+    known: &'a mut Diagrams,
     /// Of each node's gate.
-    diagrams: Vec<Option<Diagram>>,
-    /// The values of the observer's nodes when the first of them is flipped.
+    diagrams: Vec<Option<Arc<Diagram>>>,
+    /// The values of the observer's nodes when the first of them is flipped: the banks of each node in turn.
     flipped: Vec<Column>,
+    /// The values of the gate that was last evaluated.
+    values: Vec<Column>,
     scratch: Vec<Column>,
 }
 
@@ -27,84 +32,145 @@ fn evaluate(
     scratch: &mut Vec<Column>,
     input: impl Fn(Signal) -> Column,
 ) -> Column {
-    let Some(diagram) = diagram else {
-        return Bits(std::array::from_fn(|word| gate.simulate(|signal| input(signal).0[word])));
-    };
-    let constants = [Column::EMPTY, Column::FULL];
-    diagram.fold_into(scratch, constants, |place, &low, &high| low | input(gate.terms[place].signal) & high);
+    let Some(diagram) = diagram else { return from_weights(gate, &input) };
+    if scratch.len() < diagram.branches.len() + 2 {
+        scratch.resize(diagram.branches.len() + 2, Column::EMPTY);
+        scratch[1] = Column::FULL;
+    }
+    for (index, branch) in diagram.branches.iter().enumerate() {
+        let input = input(gate.terms[branch.place as usize].signal);
+        scratch[index + 2] = scratch[branch.low as usize] | input & scratch[branch.high as usize];
+    }
     scratch[diagram.root as usize]
 }
 
-impl Simulation {
-    pub fn new(network: &Network, random: &mut Random) -> Simulation {
+#[cold]
+fn from_weights(gate: &Gate, input: &dyn Fn(Signal) -> Column) -> Column {
+    Bits(std::array::from_fn(|word| gate.simulate(|signal| input(signal).0[word])))
+}
+
+impl<'a> Simulation<'a> {
+    /// `order` has the live gates, each after its inputs.
+    pub fn new(
+        editor: &Editor,
+        order: &[NodeId],
+        banks: usize,
+        known: &'a mut Diagrams,
+        random: &mut Random,
+    ) -> Simulation<'a> {
         let mut simulation = Simulation {
-            patterns: Patterns::new(network.inputs, random),
-            diagrams: vec![None; Nodes::CAPACITY],
+            patterns: Patterns::new(editor, banks, None, random),
+            known,
+            diagrams: vec![None; editor.node_count()],
             flipped: Vec::new(),
+            values: Vec::new(),
             scratch: Vec::new(),
         };
-        for (node, gate) in network.iter() {
-            simulation.note_gate(node, gate);
-            let patterns = &simulation.patterns;
-            let column =
-                evaluate(gate, simulation.diagrams[node].as_ref(), &mut simulation.scratch, |input| patterns.of(input));
-            simulation.patterns.set(node, column);
+        for &node in order {
+            simulation.note_gate(node, editor.gate(node));
+            simulation.set(node, editor.gate(node));
         }
         simulation
     }
 
+    pub fn double_patterns(&mut self, editor: &Editor, order: &[NodeId], random: &mut Random) {
+        self.patterns = Patterns::new(editor, 2 * self.patterns.banks(), Some(&self.patterns), random);
+        for &node in order {
+            self.set(node, editor.gate(node));
+        }
+    }
+
     /// To be called for each gate that a node is given. It leaves the node's values as they are.
     pub fn note_gate(&mut self, node: NodeId, gate: &Gate) {
-        self.diagrams[node] = Diagram::of(gate, DIAGRAM_NODES);
+        self.diagrams[node] = self.known.of(gate).into_owned();
     }
 
-    /// The values of a gate on the region's nodes.
-    pub fn of_gate(&mut self, gate: &Gate) -> Column {
-        let diagram = Diagram::of(gate, DIAGRAM_NODES);
-        vectorised(
-            #[inline(always)]
-            || evaluate(gate, diagram.as_ref(), &mut self.scratch, |signal| self.patterns.of(signal)),
-        )
-    }
-
-    /// The patterns on which flipping the observer's first node is seen, by that node's value.
-    pub fn observe(&mut self, editor: &Editor, observer: &Observer) -> Target {
+    /// The values of a gate on the region's nodes, in the first banks.
+    pub fn of_gate(&mut self, gate: &Gate, banks: usize) -> &[Column] {
+        let diagram = self.known.of(gate);
+        self.values.clear();
         vectorised(
             #[inline(always)]
             || {
-                let focus = observer.nodes()[0].node;
-                let own = self.patterns.of(focus.signal());
-                let mut care = Column::EMPTY;
-                self.flipped.clear();
-                for &Watched { node, is_exit } in observer.nodes() {
-                    let input = |signal: Signal| match observer.place(signal.node()) {
-                        Some(place) => self.flipped[place].masked(signal.mask()),
-                        None => self.patterns.of(signal),
-                    };
-                    let column = if node == focus {
-                        !own
-                    } else {
-                        evaluate(editor.gate(node), self.diagrams[node].as_ref(), &mut self.scratch, input)
-                    };
-                    self.flipped.push(column);
-                    if is_exit {
-                        care = care | column ^ self.patterns.of(node.signal());
-                    }
+                for bank in 0..banks {
+                    let input = |signal: Signal| self.patterns.of(signal, bank);
+                    self.values.push(evaluate(gate, diagram.as_deref(), &mut self.scratch, input));
                 }
-                Target { off: care & !own, on: care & own }
             },
-        )
+        );
+        &self.values
     }
 
-    /// Flips the node that was last observed on some patterns, and follows that through the gates after it.
-    pub fn flip(&mut self, changed: Column, observer: &Observer) {
-        if changed.is_empty() {
-            return;
+    /// Gives a node that nothing reads yet the values of a gate.
+    pub fn set(&mut self, node: NodeId, gate: &Gate) {
+        self.of_gate(gate, self.patterns.banks());
+        for (bank, &column) in self.values.iter().enumerate() {
+            self.patterns.set(node, bank, column);
         }
-        for (watched, &flipped) in observer.nodes().iter().zip(&self.flipped) {
-            let old = self.patterns.of(watched.node.signal());
-            debug_assert!(!watched.is_exit || ((old ^ flipped) & changed).is_empty(), "a move changes no exit");
-            self.patterns.set(watched.node, old & !changed | flipped & changed);
+    }
+
+    /// Gives a spare node the values of a gate, so that a gate over it can be fitted.
+    pub fn try_out(&mut self, spare: NodeId, gate: &Gate) {
+        self.of_gate(gate, self.patterns.banks());
+        self.patterns.lend(spare, &self.values);
+    }
+
+    /// Whether the gate has the node's values on all patterns.
+    pub fn agrees(&mut self, gate: &Gate, node: NodeId) -> bool {
+        self.of_gate(gate, self.patterns.banks());
+        self.values.iter().enumerate().all(|(bank, &column)| column == self.patterns.of(node.signal(), bank))
+    }
+
+    /// In these banks, sets `target` to the patterns on which flipping the observer's first node is seen.
+    pub fn observe(&mut self, editor: &Editor, observer: &Observer, among: Range<usize>, target: &mut Target) {
+        let banks = self.patterns.banks();
+        target.resize(banks, ByValue { off: Column::EMPTY, on: Column::EMPTY });
+        if self.flipped.len() < observer.nodes().len() * banks {
+            self.flipped.resize(observer.nodes().len() * banks, Column::EMPTY);
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                let Watched { node: focus, is_exit } = observer.nodes()[0];
+                for bank in among {
+                    let own = self.patterns.of(focus.signal(), bank);
+                    self.flipped[bank] = !own;
+                    let mut care = if is_exit { Column::FULL } else { Column::EMPTY };
+                    for (place, &Watched { node, is_exit }) in observer.nodes().iter().enumerate().skip(1) {
+                        let input = |signal: Signal| match observer.place(signal.node()) {
+                            Some(place) => self.flipped[place * banks + bank].masked(signal.mask()),
+                            None => self.patterns.of(signal, bank),
+                        };
+                        let column =
+                            evaluate(editor.gate(node), self.diagrams[node].as_deref(), &mut self.scratch, input);
+                        self.flipped[place * banks + bank] = column;
+                        if is_exit {
+                            care = care | column ^ self.patterns.of(node.signal(), bank);
+                        }
+                    }
+                    target[bank] = ByValue { off: care & !own, on: care & own };
+                }
+            },
+        );
+    }
+
+    /// Gives the node that was last observed the values of a gate, and follows that through the gates after it.
+    pub fn replace_observed(&mut self, gate: &Gate, observer: &Observer) {
+        let banks = self.patterns.banks();
+        self.of_gate(gate, banks);
+        for (bank, &values) in self.values.iter().enumerate() {
+            let changed = values ^ self.patterns.of(observer.nodes()[0].node.signal(), bank);
+            if changed.is_empty() {
+                continue;
+            }
+            for (place, watched) in observer.nodes().iter().enumerate() {
+                let old = self.patterns.of(watched.node.signal(), bank);
+                let toggled = (old ^ self.flipped[place * banks + bank]) & changed;
+                debug_assert!(!watched.is_exit || toggled.is_empty(), "a move changes no exit");
+                if !toggled.is_empty() {
+                    self.patterns.set(watched.node, bank, old ^ toggled);
+                }
+            }
         }
     }
 }

@@ -2,11 +2,16 @@
 
 use smallvec::SmallVec;
 
-use super::bits::Nodes;
+use super::nodes::Nodes;
 use crate::base::{Marks, NodeId};
 use crate::network::{Editor, Network};
 use crate::technology::Prices;
 use crate::threshold::Gate;
+
+/// The nodes of a region's walk, with those that are spare for new gates.
+pub fn capacity(network: &Network) -> usize {
+    network.node_count() + network.gates.len() / 4 + 16
+}
 
 pub struct Stock<'a> {
     pub editor: Editor,
@@ -20,12 +25,12 @@ pub struct Stock<'a> {
 }
 
 impl<'a> Stock<'a> {
-    /// The network must be tidy, and have no more nodes than [`Nodes`] holds.
+    /// The network must be tidy.
     pub fn new(network: &Network, prices: Prices<'a>) -> Stock<'a> {
         let mut editor = Editor::new(network);
-        let spares = (network.node_count()..Nodes::CAPACITY).map(|_| editor.add_spare()).collect();
-        let mut usable = Nodes::EMPTY;
-        for node in 1..network.node_count() {
+        let spares = (network.node_count()..capacity(network)).map(|_| editor.add_spare()).collect();
+        let mut usable = Nodes::new(capacity(network));
+        for node in (1..network.node_count()).map(NodeId::new) {
             usable.set(node, true);
         }
         let area = prices.total_area(&network.gates);
@@ -42,7 +47,7 @@ impl<'a> Stock<'a> {
     }
 
     pub fn is_usable(&self, node: NodeId) -> bool {
-        self.usable.get(node.index())
+        self.usable.contains(node)
     }
 
     /// The node that a new gate would become.
@@ -54,20 +59,23 @@ impl<'a> Stock<'a> {
         self.spares.pop()
     }
 
-    /// The usable nodes that do not depend on this one.
-    pub fn independent_of(&mut self, node: NodeId) -> Nodes {
-        let mut after = Nodes::EMPTY;
-        after.toggle(node.index());
+    pub fn usable(&self) -> &Nodes {
+        &self.usable
+    }
+
+    /// Takes a node out of a set of usable ones, with all that depend on it. The set must have every usable node below
+    /// some level, and no other.
+    pub fn remove_dependents(&mut self, node: NodeId, nodes: &mut Nodes) {
+        nodes.set(node, false);
         self.open.push(node);
         while let Some(node) = self.open.pop() {
             for &reader in self.editor.readers(node) {
-                if !after.get(reader.index()) {
-                    after.toggle(reader.index());
+                if nodes.contains(reader) || !self.usable.contains(reader) {
+                    nodes.set(reader, false);
                     self.open.push(reader);
                 }
             }
         }
-        self.usable & !after
     }
 
     /// The gates that die if `node` reads only `kept`.
@@ -96,15 +104,15 @@ impl<'a> Stock<'a> {
     }
 
     /// Returns the gates that die.
-    pub fn set(&mut self, node: NodeId, gate: Gate) -> &[NodeId] {
-        let first_dead = self.spares.len();
-        self.usable.set(node.index(), !gate.is_wiring());
+    pub fn set(&mut self, node: NodeId, gate: Gate) -> Vec<(NodeId, Gate)> {
+        self.usable.set(node, !gate.is_wiring());
         self.area += self.prices.area(&gate) - self.prices.area(self.editor.gate(node));
-        for (dead, gate) in self.editor.set(node, gate) {
-            self.area -= self.prices.area(&gate);
-            self.usable.set(dead.index(), false);
-            self.spares.push(dead);
+        let dead = self.editor.set(node, gate);
+        for (node, gate) in &dead {
+            self.area -= self.prices.area(gate);
+            self.usable.set(*node, false);
+            self.spares.push(*node);
         }
-        &self.spares[first_dead..]
+        dead
     }
 }

@@ -3,7 +3,10 @@
 
 /// The work is compiled once for each set of instructions, so it must be inlined, with all that it calls. On Arm the one
 /// build already has NEON.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt", "x86_64+popcnt"))]
+#[multiversion::multiversion(targets(
+    "x86_64+avx512f+avx512bw+avx512dq+avx512vl+avx512vpopcntdq+bmi1+bmi2+lzcnt+popcnt",
+    "x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"
+))]
 pub fn vectorised<T, F: FnOnce() -> T>(work: F) -> T {
     work()
 }

@@ -1,10 +1,14 @@
 //! A region under change. It holds one gate in focus, and keeps its parts in step as that gate is replaced.
 
-use super::bits::Nodes;
+use smallvec::SmallVec;
+
+use super::fit::Target;
 use super::floor::{Floor, Siting};
+use super::memory::Diagrams;
+use super::nodes::Nodes;
 use super::paths::{Hop, Paths};
+use super::patterns::exhaustive_banks;
 use super::proof::ChangeProver;
-use super::search::Target;
 use super::simulation::Simulation;
 use super::stock::Stock;
 use super::timing::Timing;
@@ -17,9 +21,16 @@ use crate::technology::Prices;
 use crate::threshold::Gate;
 
 /// The gates after the focus through which its don't cares are found.
-const WINDOW_GATES: usize = 40;
-/// The changes after which the soft longest path is found afresh.
+const WINDOW_GATES: usize = 50;
+/// A gate may read only signals that are less than this many levels after it, which bounds the search for cycles.
+const HORIZON: u32 = 8;
+const MAX_BANKS: usize = 32;
+/// In the solver's assignments: what one bank of patterns costs on each focus, and for each node to make it.
+const WORK_A_BANK: usize = 6;
+const WORK_A_COLUMN: usize = 3;
+/// The changes after which the soft longest path is found afresh, and the nodes that add one more.
 const STALE_CHANGES: usize = 4;
+const NODES_A_STALE_CHANGE: usize = 128;
 
 /// A new gate for the node in focus, perhaps over one more new gate, which it reads as [`Stock::spare`].
 pub struct Change {
@@ -39,13 +50,13 @@ pub struct Focus {
     /// Where it must be 0, and where 1.
     pub target: Target,
     /// The nodes that it may read, and those that a helper may.
-    divisors: [Nodes; 2],
+    pub divisors: [Nodes; 2],
     observer: Observer,
 }
 
 pub struct Workbench<'a> {
     pub stock: Stock<'a>,
-    pub simulation: Simulation,
+    pub simulation: Simulation<'a>,
     pub prover: ChangeProver,
     pub focus: Focus,
     pub floor: Option<Floor>,
@@ -53,26 +64,35 @@ pub struct Workbench<'a> {
     pub paths: Option<Paths>,
     /// The changes since they were updated.
     changes: usize,
-    timing: Timing<'a>,
+    /// The work of the solver that more patterns could have saved, less what they would have cost.
+    overspent: usize,
+    timing: Timing,
     is_clock_current: bool,
 }
 
 impl<'a> Workbench<'a> {
     pub fn new(
         network: &Network,
-        schedule: Option<&'a Schedule>,
+        schedule: Option<&Schedule>,
         floor: Option<Floor>,
         prices: Prices<'a>,
+        diagrams: &'a mut Diagrams,
         random: &mut Random,
     ) -> Workbench<'a> {
         let mut stock = Stock::new(network, prices);
-        let timing = Timing::new(&mut stock.editor, schedule);
-        let target = Target { off: super::bits::Column::EMPTY, on: super::bits::Column::EMPTY };
-        let focus =
-            Focus { node: NodeId::CONSTANT, target, divisors: [Nodes::EMPTY; 2], observer: Observer::default() };
+        let mut timing = Timing::new(&mut stock.editor, schedule);
+        let simulation = Simulation::new(&stock.editor, timing.order(&stock.editor), 1, diagrams, random);
+        let target = Target::new();
+        let focus = Focus {
+            node: NodeId::CONSTANT,
+            target,
+            divisors: [(); 2].map(|()| stock.usable().clone()),
+            observer: Observer::default(),
+        };
         Workbench {
+            simulation,
+            overspent: 0,
             stock,
-            simulation: Simulation::new(network, random),
             prover: ChangeProver::default(),
             focus,
             floor,
@@ -85,31 +105,46 @@ impl<'a> Workbench<'a> {
 
     /// The live gates, each after its inputs.
     pub fn gates_in_order(&mut self) -> &[NodeId] {
-        self.timing.update(&mut self.stock.editor)
+        self.timing.order(&self.stock.editor)
     }
 
-    /// The divisors that are early enough to be this many gates before the focus's output.
-    pub fn in_time(&self, gates: u32) -> Nodes {
-        self.timing.early_enough(self.focus.divisors[gates as usize - 1], self.focus.node, gates, &self.stock.editor)
+    /// Whether the running totals are what the gates give.
+    pub fn is_in_step(&mut self) -> bool {
+        self.stock.has_true_area() && self.timing.is_true(&self.stock.editor)
     }
 
-    pub fn focus_on(&mut self, node: NodeId) {
+    pub fn focus_on(&mut self, node: NodeId, random: &mut Random) {
         debug_assert!(self.stock.is_usable(node), "only a live gate is moved");
-        if self.timing.has_deadlines() {
-            self.timing.update(&mut self.stock.editor);
-        }
-        self.stock.editor.update_level(node);
+        self.add_patterns_if_they_pay(random);
         self.focus.node = node;
-        self.focus.divisors = [self.stock.independent_of(node); 2];
+        let deadline = self.timing.deadline(node);
+        let [direct, under_helper] = &mut self.focus.divisors;
+        direct.blocks.copy_from_slice(&self.stock.usable().blocks);
+        self.timing.keep_before(deadline.min(self.stock.editor.level(node) + HORIZON), direct);
+        self.stock.remove_dependents(node, direct);
+        under_helper.blocks.copy_from_slice(&direct.blocks);
+        self.timing.keep_before(deadline - 1, under_helper);
         self.update_clock();
         self.update_paths(node);
         if let Some(floor) = &self.floor {
-            self.focus.divisors =
-                floor.early_enough(self.focus.divisors[0], node, self.stock.prices.technology.unit().delay);
+            floor.keep_early_enough(&mut self.focus.divisors, node, self.stock.prices.technology.unit().delay);
         }
         self.focus.observer.load(&self.stock.editor, node, WINDOW_GATES);
-        self.focus.target = self.simulation.observe(&self.stock.editor, &self.focus.observer);
+        let banks = 0..self.simulation.patterns.banks();
+        self.simulation.observe(&self.stock.editor, &self.focus.observer, banks, &mut self.focus.target);
         self.prover.forget();
+    }
+
+    /// Where signals are rarely 1, or rarely seen, many changes fit the patterns by chance, and each costs a counterexample.
+    fn add_patterns_if_they_pay(&mut self, random: &mut Random) {
+        let editor = &self.stock.editor;
+        let banks = self.simulation.patterns.banks();
+        self.overspent = self.overspent.saturating_sub(banks * WORK_A_BANK);
+        if self.overspent > banks * editor.node_count() * WORK_A_COLUMN && banks < MAX_BANKS {
+            self.overspent = 0;
+
+            self.simulation.double_patterns(editor, self.timing.order(editor), random);
+        }
     }
 
     /// Whether the best network is the one whose gates have the least area.
@@ -127,7 +162,8 @@ impl<'a> Workbench<'a> {
     /// All of them once enough has changed, and otherwise only the node's own arrival.
     fn update_paths(&mut self, node: NodeId) {
         let Some(mut paths) = self.paths.take() else { return };
-        if self.changes >= STALE_CHANGES {
+        let by_size = if self.floor.is_some() { 0 } else { self.stock.editor.node_count() / NODES_A_STALE_CHANGE };
+        if self.changes >= STALE_CHANGES.max(by_size) {
             self.changes = 0;
             let order = self.gates_in_order().to_vec();
             paths.update(&order.into_iter().map(|node| (node, self.hop(node))).collect::<Vec<_>>());
@@ -140,7 +176,7 @@ impl<'a> Workbench<'a> {
         if let Some(Floor { layout, clock: Some(clock), .. }) = &mut self.floor
             && !std::mem::replace(&mut self.is_clock_current, true)
         {
-            clock.update(layout, self.timing.update(&mut self.stock.editor));
+            clock.update(layout, self.timing.order(&self.stock.editor));
         }
     }
 
@@ -157,25 +193,60 @@ impl<'a> Workbench<'a> {
         }
     }
 
-    /// Gives the spare node a helper's values, so that a gate over it can be fitted.
-    pub fn try_helper(&mut self, helper: &Gate) {
-        if let Some(spare) = self.stock.spare() {
-            let column = self.simulation.of_gate(helper);
-            self.simulation.patterns.set(spare, column);
+    /// Whether the change would leave the same wires, and the same values on all patterns.
+    pub fn is_idle(&mut self, change: &Change) -> bool {
+        let editor = &self.stock.editor;
+        let old = editor.gate(self.focus.node);
+
+        if self.floor.is_some() || old.fanin() != change.gate.fanin() {
+            return false;
         }
+        let mut dropped = old.nodes().filter(|&fanin| !change.gate.reads(fanin));
+        let replaced = dropped.next();
+        let has_same_helper = match (replaced, &change.helper, self.stock.spare()) {
+            (None, None, _) => old.total() == change.gate.total(),
+            (Some(replaced), Some(helper), Some(spare)) if dropped.next().is_none() => {
+                let own = editor.gate(replaced);
+                let patterns = &self.simulation.patterns;
+                let differences = patterns.of(replaced.signal(), 0) ^ patterns.of(spare.signal(), 0);
+                own.fanin() == helper.fanin()
+                    && own.nodes().all(|fanin| helper.reads(fanin))
+                    && (differences.is_empty() || (!differences).is_empty())
+            }
+            _ => false,
+        };
+        has_same_helper && self.simulation.agrees(&change.gate, self.focus.node)
     }
 
-    pub fn prove(&mut self, change: &Change, random: &mut Random) -> Proof {
+    pub fn prove(&mut self, change: &Change, conflicts: usize, random: &mut Random) -> Proof {
         if self.simulation.patterns.is_exhaustive {
             return Proof::Holds;
         }
-        match self.prover.find_difference(change, self.stock.spare(), &self.stock.editor, &self.focus.observer) {
+        let work = self.prover.work();
+        let seems_equal = self.simulation.agrees(&change.gate, self.focus.node);
+        let answer = self.prover.find_difference(
+            change,
+            self.stock.spare(),
+            &self.stock.editor,
+            &self.focus.observer,
+            seems_equal,
+            conflicts,
+        );
+        if answer == Answer::Satisfiable || exhaustive_banks(self.stock.editor.input_count()) <= MAX_BANKS {
+            self.overspent += self.prover.work() - work;
+        }
+        match answer {
             Answer::Unsatisfiable => Proof::Holds,
             Answer::Unknown => Proof::TooHard,
             Answer::Satisfiable => {
-                let order = self.timing.update(&mut self.stock.editor);
-                self.simulation.patterns.insert(self.prover.counterexample(), &self.stock.editor, order, random);
-                self.focus.target = self.simulation.observe(&self.stock.editor, &self.focus.observer);
+                let cube: SmallVec<[Signal; 64]> = self.prover.counterexample().collect();
+                let bank = self.simulation.patterns.insert(&cube, &self.stock.editor, random);
+                self.simulation.observe(
+                    &self.stock.editor,
+                    &self.focus.observer,
+                    bank..bank + 1,
+                    &mut self.focus.target,
+                );
                 Proof::Refuted
             }
         }
@@ -185,14 +256,13 @@ impl<'a> Workbench<'a> {
     pub fn commit(&mut self, change: Change, siting: Option<Siting>) {
         let focus = self.focus.node;
         let (helper_site, site) = siting.map(|siting| (siting.helper, siting.focus)).unzip();
-        if let Some(helper) = change.helper {
-            self.try_helper(&helper);
-            if let Some(spare) = self.stock.take_spare() {
-                self.set(spare, helper, helper_site.flatten());
-            }
+        if let Some(helper) = change.helper
+            && let Some(spare) = self.stock.take_spare()
+        {
+            self.simulation.set(spare, &helper);
+            self.set(spare, helper, helper_site.flatten());
         }
-        let changed = self.simulation.of_gate(&change.gate) ^ self.simulation.patterns.of(focus.signal());
-        self.simulation.flip(changed, &self.focus.observer);
+        self.simulation.replace_observed(&change.gate, &self.focus.observer);
         let mut wires = Vec::new();
         if change.gate.as_wire().is_some() {
             wires.push(focus);
@@ -211,13 +281,16 @@ impl<'a> Workbench<'a> {
             let site = site.unwrap_or_else(|| floor.site_in_place(node, &gate, self.stock.prices.technology));
             floor.layout.set(node, site);
         }
-        for &dead in self.stock.set(node, gate) {
-            if let Some(floor) = &mut self.floor {
-                floor.layout.set(dead, Site::default());
+        let old_inputs: SmallVec<[NodeId; 8]> = old.nodes().collect();
+        let dead = self.stock.set(node, gate);
+        if let Some(floor) = &mut self.floor {
+            for (dead, _) in &dead {
+                floor.layout.set(*dead, Site::default());
             }
         }
         self.is_clock_current = false;
-        self.timing.invalidate();
+        let released = old_inputs.into_iter().chain(dead.iter().flat_map(|(_, gate)| gate.nodes()));
+        self.timing.follow(&mut self.stock.editor, node, released);
         self.changes = self.changes.saturating_add(1);
         if let Some(mut paths) = self.paths.take() {
             paths.note(node, &self.hop(node));

@@ -1,6 +1,7 @@
 //! The whole flow, from any network to the best threshold network that the other passes can find.
 
 mod netlists;
+mod plan;
 mod rounds;
 mod starts;
 mod step;
@@ -12,7 +13,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::cones::{WholeCells, rebuild_cones};
 use super::fold::Cascades;
-use super::{DEFAULT_REGION_NODES, check_region_nodes};
+use super::{DEFAULT_REGION_NODES, Memories, check_region_nodes};
 use crate::aig::Choices;
 use crate::base::{Control, Error, Result, bail, phrases};
 use crate::device::Device;
@@ -52,7 +53,7 @@ pub struct SynthOptions {
     pub max_levels: Option<u32>,
     /// The same for the delay of a device's netlist, when the objective is its area.
     pub max_delay: Option<f64>,
-    /// The inputs and gates of one region, from 3 to 1008, which is the default. Regions are improved apart.
+    /// The inputs and gates of one region, from 3 to 4096, which is the default. Regions are improved apart.
     pub region_nodes: usize,
     /// The same seed gives the same result, at any number of threads.
     pub seed: u64,
@@ -112,6 +113,7 @@ struct Flow<'a> {
     prices: Prices<'a>,
     pairs: GatePairs<'a>,
     control: &'a Control,
+    memories: Memories,
     /// The leader of the latest round.
     leader: Mutex<Option<Network>>,
 }
@@ -126,6 +128,7 @@ pub fn synth(
     if !(1..=MAX_EFFORT).contains(&options.effort) {
         bail!("the effort is from 1 to {MAX_EFFORT}");
     }
+
     check_region_nodes(options.region_nodes)?;
     technology.check_objective(options.objective)?;
     match options.max_delay {
@@ -144,6 +147,7 @@ pub fn synth(
         prices,
         pairs: GatePairs::new(prices),
         control: &options.control,
+        memories: Memories::default(),
         leader: Mutex::default(),
     };
     let outcome = flow.run(design, placer.as_ref(), watch);

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::rounds::Plan;
+use super::plan::Plan;
 use super::{Candidate, Flow, SynthStage, SynthStep};
 use crate::base::{Random, Result};
 use crate::engine::resub::{Hinted, Resub, resub_placed};
@@ -199,6 +199,11 @@ impl Flow<'_> {
         let in_buffers = || (job.start.figures.delay - placer.clock(start, 0.0).last_deadline()).max(0.0);
         let max_delay = self.wanted_delay().filter(|_| !placer.rules.is_balanced).map(|wanted| wanted - in_buffers());
         options.max_levels = self.options.max_levels;
-        self.place(placer, stage, resub_placed(&placement, max_delay, options, placer, self.control)?, QUICK_EFFORT)
+        self.place(
+            placer,
+            stage,
+            resub_placed(&placement, max_delay, options, placer, &self.memories, self.control)?,
+            QUICK_EFFORT,
+        )
     }
 }

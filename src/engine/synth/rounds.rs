@@ -1,30 +1,24 @@
 //! Rounds of resubstitution, in which the field of starts narrows to one network.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
+use super::plan::{Pace, Plan};
 use super::{Candidate, Flow, Start, SynthStage, SynthStep};
 use crate::aig::{self, Choices, Recipe};
-use crate::base::Result;
-use crate::engine::{Resub, dissolve, resub};
+use crate::base::{NodeId, Result};
+use crate::engine::{Resub, Resubstituted, dissolve, resub};
 use crate::logic::word;
 use crate::network::Network;
 use crate::technology::Objective;
 
-/// A network of up to this many gates is one region, so a second core is free to try mapping it again.
-const SMALL_GATES: usize = 400;
-/// Gates visited in one round of the default effort, as far as the bounds on sweeps allow.
-const VISITS: usize = 3000;
+/// The rounds of a paced search: those that it has in any case, and those before its gates may be wide.
+const LEAST_ROUNDS: usize = 2;
+const NARROW_ROUNDS: usize = 2;
 /// A long search goes back to its best network this often.
 const RESTART_ROUNDS: usize = 20;
 /// The share of the gates that one share of the levels is worth, in the rounds that aim at fewer levels.
-const HASTE: f32 = 2.0;
-
-pub struct Plan {
-    pub rounds: usize,
-    pub sweeps: usize,
-    /// Keeps every start for a while, and maps the best network again in each later round.
-    pub is_broad: bool,
-}
+const HASTE: f32 = 8.0;
 
 /// A network to improve in a round.
 #[derive(Clone, Copy)]
@@ -34,28 +28,37 @@ struct Job<'a> {
     is_remapped: bool,
 }
 
-impl Plan {
-    pub fn of(effort: u8, gates: usize) -> Plan {
-        let is_broad = gates <= SMALL_GATES;
-        let sweeps = (VISITS / gates.max(1)).clamp(8, 80);
-        match effort {
-            1 => Plan { rounds: 1, sweeps: (VISITS / 3 / gates.max(1)).clamp(2, 30), is_broad: false },
-            2 => Plan { rounds: if is_broad { 10 } else { 8 }, sweeps, is_broad },
-            _ => Plan { rounds: 40 * 3usize.pow(u32::from(effort) - 3), sweeps: 2 * sweeps, is_broad },
-        }
-    }
+/// One round's settings.
+#[derive(Clone, Copy)]
+struct Round<'a> {
+    number: usize,
+    plan: &'a Plan,
+    is_wide: bool,
+    /// The regions that each network is dealt into.
+    parts: usize,
+}
 
+struct Improved {
+    candidate: Candidate,
+    work: usize,
+}
+
+impl Plan {
     /// The field is sorted.
     fn jobs<'a>(&self, round: usize, field: &'a [Candidate], area: impl Fn(&Candidate) -> u128) -> Vec<Job<'a>> {
-        let contenders = match round {
+        let contenders = match round / self.heat_rounds {
+            2 | 3 if self.is_broad && self.heat_rounds > 1 => 2,
             2.. if self.is_broad => {
                 return [false, true].map(|is_remapped| Job { start: &field[0].network, is_remapped }).to_vec();
             }
-            _ if self.is_broad => (field.len() >> round).max(2),
-            0 if self.rounds > 1 => 2,
+            1 if self.is_broad && round == self.heat_rounds => (field.len() / 2).max(2),
+            _ if self.is_broad => field.len(),
+            _ if round == 0 && self.heat_rounds > 1 => 2,
             _ => 1,
         };
-        let is_close = |candidate: &&Candidate| self.is_broad || 10 * area(candidate) <= 11 * area(&field[0]);
+        // A long search can make up for a poor start.
+        let tenths = if self.is_broad { 15 * self.heat_rounds as u128 } else { 11 };
+        let is_close = |candidate: &&Candidate| 10 * area(candidate) <= tenths * area(&field[0]);
         let chosen = field.iter().filter(is_close).take(contenders);
         chosen.map(|candidate| Job { start: &candidate.network, is_remapped: false }).collect()
     }
@@ -67,31 +70,50 @@ impl Flow<'_> {
         if self.is_led_by_sums(&field) {
             return self.tidy_up(field.swap_remove(0), watch);
         }
-        let plan = Plan::of(self.options.effort, field[0].figures().gates);
-        // Joining regions can split a gate to keep a limit, so a round may end worse than it began.
-        let mut earlier: Vec<Candidate> = Vec::new();
-        for round in 0..plan.rounds {
-            let leader = earlier
-                .iter()
-                .chain(&field[..1])
-                .min_by_key(|candidate| self.rank(candidate.figures()))
-                .unwrap_or(&field[0]);
+        let gates = field[0].figures().gates;
+        let area = |candidate: &Candidate| self.rank(candidate.figures()).area;
+        let is_paced = self.options.effort == 2 && self.options.objective == Objective::Gates;
+        let plan = if is_paced { Plan::paced(gates) } else { Plan::of(self.options.effort, gates) };
+        // Wide gates are slow to move and hard to take apart, so they come late.
+        let narrow_rounds = if is_paced { NARROW_ROUNDS } else { plan.rounds / 2 };
+        let least_rounds = if self.has_wide_gates() { narrow_rounds + 1 } else { LEAST_ROUNDS };
+        let mut pace = Pace::new(area(&field[0]), gates, least_rounds);
+        // A round may end worse than it began: by haste, by mapping again, or where joining regions splits a gate.
+        let mut leader = field[0].clone();
+        for number in 0..plan.rounds {
+            if is_paced && !pace.goes_on() || number > 0 && self.is_least(&leader) {
+                break;
+            }
             self.note_leader(&leader.network);
-            if self.options.effort > 3 && round % RESTART_ROUNDS == RESTART_ROUNDS - 1 {
+            if self.options.effort > 3 && number % RESTART_ROUNDS == RESTART_ROUNDS - 1 {
                 field[0] = leader.clone();
             }
-            let jobs = plan.jobs(round, &field, |candidate| self.rank(candidate.figures()).area);
-            let improved = jobs.into_par_iter().enumerate().map(|(place, job)| self.improve(job, place, round, &plan));
-            let next = improved.collect::<Result<_>>()?;
-            earlier.push(std::mem::replace(&mut field, next).swap_remove(0));
-            self.sort(&mut earlier);
-            earlier.truncate(1);
+            let jobs = plan.jobs(number, &field, area);
+            let parts = plan.parts(field[0].figures().gates, jobs.len());
+            let round = Round { number, plan: &plan, is_wide: number >= narrow_rounds, parts };
+            let improve = |(place, job)| self.improve(job, place, round);
+            let improved: Vec<Improved> =
+                jobs.into_par_iter().with_max_len(1).enumerate().map(improve).collect::<Result<_>>()?;
+            let work = improved.iter().map(|improved| improved.work).sum();
+            field = improved.into_iter().map(|improved| improved.candidate).collect();
             self.sort(&mut field);
             watch(&field[0].step);
+            let mut contenders = [field[0].clone(), leader];
+            self.sort(&mut contenders);
+            [leader, _] = contenders;
+
+            pace.note_round(work, area(&leader));
         }
-        field.extend(earlier);
-        self.sort(&mut field);
-        Ok(field.swap_remove(0))
+        Ok(leader)
+    }
+
+    /// Whether only gates count, and each is a root that no other could stand for.
+    fn is_least(&self, candidate: &Candidate) -> bool {
+        let network = &candidate.network;
+        let roots: FxHashSet<NodeId> = network.roots.iter().map(|root| root.node()).collect();
+        self.options.objective == Objective::Gates
+            && !self.is_timed()
+            && network.iter().all(|(node, _)| roots.contains(&node))
     }
 
     /// Whether wide gates from sums have left the other starts so far behind that no walk would catch up.
@@ -112,8 +134,12 @@ impl Flow<'_> {
         self.note_leader(&best.network);
         let narrow_gates = best.network.gates.iter().filter(|gate| gate.fanin() <= word::VARIABLES).count();
         for round in (0..plan.rounds).filter(|_| 2 * narrow_gates > best.figures().gates).collect::<Vec<usize>>() {
-            let options = Resub { max_fanin: word::VARIABLES, ..self.resub_options(0, round, &plan) };
-            let (network, _) = resub(&best.network, options, self.technology, self.control)?;
+            let options = Resub {
+                max_fanin: word::VARIABLES,
+                parts: plan.parts(best.figures().gates, 1),
+                ..self.resub_options(0, round, &plan)
+            };
+            let network = resub(&best.network, options, self.technology, &self.memories, self.control)?.network;
             let next = Candidate::new(
                 SynthStage::Round { number: round + 1, is_remapped: false, is_combined: false },
                 network,
@@ -130,31 +156,28 @@ impl Flow<'_> {
     }
 
     /// `place` is the job's among those of its round.
-    fn improve(
-        &self,
-        Job { start, is_remapped }: Job<'_>,
-        place: usize,
-        round: usize,
-        plan: &Plan,
-    ) -> Result<Candidate> {
+    fn improve(&self, Job { start, is_remapped }: Job<'_>, place: usize, round: Round<'_>) -> Result<Improved> {
+        let Round { number: round, plan, is_wide, parts } = round;
         let start = if is_remapped { &self.remap(start, round)? } else { start };
-        let mut options = self.resub_options(place, round, plan);
+        let max_fanin = if is_wide && self.has_wide_gates() { plan.max_fanin } else { word::VARIABLES };
+        let mut options = Resub { parts, max_fanin, ..self.resub_options(place, round, plan) };
         // The rounds between, and the last, win back the gates that haste has cost.
         if self.options.objective.is_timed() && (round + place).is_multiple_of(2) && round + 1 < plan.rounds {
             options.haste = HASTE;
         }
-        let (mut network, _) = resub(start, options, self.technology, self.control)?;
+        let Resubstituted { mut network, work, .. } =
+            resub(start, options, self.technology, &self.memories, self.control)?;
         let is_combined = options.max_fanin > word::VARIABLES
             && matches!(self.options.objective, Objective::Gates | Objective::Depth | Objective::Product);
         if is_combined {
             let combined = dissolve::upward(&network.tidied(self.technology), self.technology, self.control)?;
             network = self.with_wide_cells(combined)?;
         }
-        Ok(Candidate::new(SynthStage::Round { number: round + 1, is_remapped, is_combined }, network))
+        let stage = SynthStage::Round { number: round + 1, is_remapped, is_combined };
+        Ok(Improved { candidate: Candidate::new(stage, network), work })
     }
 
     pub(super) fn resub_options(&self, place: usize, round: usize, plan: &Plan) -> Resub {
-        // Wide gates are slow to move and hard to take apart, so they come in the second half.
         let widens = self.has_wide_gates() && round >= plan.rounds / 2;
         Resub {
             objective: self.options.objective,
@@ -163,7 +186,9 @@ impl Flow<'_> {
             max_fanin: if widens { usize::MAX } else { word::VARIABLES },
             rounds: 1,
             sweeps: plan.sweeps,
+            proof_work: plan.proof_work,
             region_nodes: self.options.region_nodes,
+            parts: 1,
             seed: self.options.seed.wrapping_mul(1 << 20).wrapping_add((round * 64 + place) as u64),
         }
     }

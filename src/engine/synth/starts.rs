@@ -3,16 +3,24 @@
 use rayon::prelude::*;
 
 use super::{Candidate, Flow, Start, SynthStage};
-use crate::aig::{self, Aig, Choices, Pass, Recipe};
-use crate::base::{Control, Result};
+use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
+use crate::base::{Control, Random, Result};
+use crate::logic::Truth;
 use crate::network::{Design, Network};
 use crate::papers::kuo_wang_huang::{Simplifier, SimplifyMethod, narrow};
 use crate::papers::zhang_cotofana::direct;
-use crate::sums::{Goal, lower_wide_gates, rebuild_sums};
-use crate::technology::Technology;
+use crate::sums::{Goal, as_ladder, lower_wide_gates, rebuild_sums};
+use crate::technology::{Objective, Technology};
 
-/// Larger graphs are not collapsed to truth tables, and at the default effort get one round of the Boolean recipe.
+/// Larger graphs are not collapsed to truth tables. At the default effort the second bound holds, unless all roots have one.
 const SMALL_NODES: usize = 3000;
+const COLLAPSED_NODES: usize = 1000;
+/// At the default effort the Boolean recipe is repeated only after it has saved this much.
+const WORTHWHILE_PERCENT: usize = 8;
+/// An adder tree cannot beat a smaller network.
+const LADDER_GATES: usize = 30;
+const SUMS_GATES: usize = 1000;
+const ORDERED_STARTS: usize = 3;
 const SHORTENINGS: usize = 3;
 const BOLD_SHORTENINGS: usize = 5;
 
@@ -20,7 +28,12 @@ const BOLD_SHORTENINGS: usize = 5;
 pub fn narrowed(design: &Design, technology: &Technology, control: &Control) -> Result<Option<Network>> {
     let Some(network) = design.network() else { return Ok(None) };
     let Some(lowered) = lower_wide_gates(&network.tidied(technology), technology, control)? else { return Ok(None) };
-    let narrow = narrow(&lowered, None, &Simplifier::new(SimplifyMethod::Least, technology)?, control)?.network;
+    within_limits(&lowered, technology, control)
+}
+
+/// Splits the gates that are outside the limits. `None` if that cannot bring all within them.
+fn within_limits(network: &Network, technology: &Technology, control: &Control) -> Result<Option<Network>> {
+    let narrow = narrow(network, None, &Simplifier::new(SimplifyMethod::Least, technology)?, control)?.network;
     Ok(Some(narrow).filter(|network| network.violations(technology).is_none()))
 }
 
@@ -38,14 +51,22 @@ impl Flow<'_> {
         }
         let mapped = self.starts(&*design.aig(self.control)?)?;
         let smallest = mapped.iter().min_by_key(|start| start.figures().gates);
-        if let Some(smallest) =
-            smallest.filter(|_| starts.is_empty() && (self.options.effort > 1 || self.has_wide_gates()))
-        {
+        // With narrow gates the walk finds most of what sums give, and in a large network sooner.
+        let is_small = smallest.is_some_and(|smallest| smallest.figures().gates <= SUMS_GATES);
+        let seeks_sums = self.has_wide_gates() || self.options.effort > 2 || self.options.effort == 2 && is_small;
+        if let Some(smallest) = smallest.filter(|_| starts.is_empty() && seeks_sums) {
             let rebuilt =
                 rebuild_sums(&smallest.network, Goal { prices: self.prices, takes_all: false }, self.control)?;
             starts.extend(
                 (!rebuilt.sums.is_empty()).then(|| Candidate::new(SynthStage::Start(Start::Sums), rebuilt.network)),
             );
+        }
+        if let Some(smallest) =
+            smallest.filter(|smallest| self.options.effort > 1 && smallest.figures().gates > LADDER_GATES)
+            && let Some(ladder) = as_ladder(&smallest.network, self.technology, self.control)?
+        {
+            let network = within_limits(&ladder, self.technology, self.control)?;
+            starts.extend(network.map(|network| Candidate::new(SynthStage::Start(Start::Ladder), network)));
         }
         Ok(mapped.into_iter().chain(starts).collect())
     }
@@ -53,22 +74,30 @@ impl Flow<'_> {
     fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {
         let mut routes = match self.options.effort {
             1 => vec![Start::Quick],
+            2 if aig.and_count() > COLLAPSED_NODES && aig.input_count() > Truth::MAX_VARIABLES => {
+                vec![Start::Optimised, Start::AsRead]
+            }
             _ if aig.and_count() > SMALL_NODES => vec![Start::Optimised, Start::AsRead],
             _ => vec![Start::Optimised, Start::AsRead, Start::Decomposed, Start::Factored],
         };
+        if self.options.effort > 2 && aig.and_count() <= SMALL_NODES {
+            routes.extend([Start::Ordered; ORDERED_STARTS]);
+        }
         if self.has_wide_gates() && self.technology.has_library() {
             routes.push(Start::Direct);
         }
-        let found = routes.into_par_iter().with_max_len(1).map(|route| self.take_route(route, aig));
+        let take = |(place, route)| self.take_route(route, place, aig);
+        let found = routes.into_par_iter().with_max_len(1).enumerate().map(take);
         Ok(found.collect::<Result<Vec<Vec<Candidate>>>>()?.concat())
     }
 
     /// The route's start, and perhaps a shallower one made from it.
-    fn take_route(&self, route: Start, aig: &Aig) -> Result<Vec<Candidate>> {
+    fn take_route(&self, route: Start, place: usize, aig: &Aig) -> Result<Vec<Candidate>> {
         let control = self.control;
         let start = |choices: &Choices<'_>| -> Result<Candidate> {
             Ok(Candidate::new(SynthStage::Start(route), self.map(choices, self.wanted_levels())?))
         };
+        let max_collapsed = 3 * aig.and_count() + 100;
         let plain = match route {
             Start::Quick => {
                 let quick = aig::run(aig, &[&[Pass::Fraig], Recipe::QUICK].concat(), self.is_timed(), control)?;
@@ -83,18 +112,30 @@ impl Flow<'_> {
                 let network = self.with_wide_cells(direct(aig, self.technology, control)?)?;
                 return Ok(vec![Candidate::new(SynthStage::Start(route), network)]);
             }
-            Start::Decomposed | Start::Factored => {
-                aig::collapse(aig, route == Start::Factored, 3 * aig.and_count() + 100, control)?
-            }
+            Start::Decomposed => aig::collapse(aig, Splitting::Greedy, max_collapsed, control)?,
+            Start::Factored => aig::collapse(aig, Splitting::ByCovers, max_collapsed, control)?,
+            Start::Ordered => aig::collapse_in_best_order(
+                aig,
+                max_collapsed,
+                &mut Random::for_job(self.options.seed, place),
+                control,
+            )?,
             _ => Some(aig.clone()),
         };
         let Some(plain) = plain else { return Ok(Vec::new()) };
-        let rounds = if aig.and_count() < SMALL_NODES || self.options.effort > 2 { 3 } else { 1 };
-        let optimised = aig::optimize(&plain, rounds, self.is_timed(), control)?;
+        let is_thorough = self.options.effort > 2 || self.options.objective.is_of_netlist();
+        let rounds = if is_thorough || route == Start::Optimised { 3 } else { 1 };
+        let percent = if is_thorough { 1 } else { WORTHWHILE_PERCENT };
+        let optimised = aig::optimize(&plain, rounds, percent, self.is_timed(), control)?;
+
         self.and_shallower(
             start(&Choices::of(&[&optimised, &plain], control)?)?,
             &optimised,
-            if self.options.objective.is_of_netlist() { SHORTENINGS + BOLD_SHORTENINGS } else { SHORTENINGS },
+            if self.options.objective.is_of_netlist() || self.options.objective == Objective::Depth {
+                SHORTENINGS + BOLD_SHORTENINGS
+            } else {
+                SHORTENINGS
+            },
         )
     }
 

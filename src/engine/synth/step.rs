@@ -65,4 +65,8 @@ pub enum Start {
     Counters,
     /// Another start, with the sums that were found in it built afresh.
     Sums,
+    /// Its truth tables, split on the inputs in an order that was searched for.
+    Ordered,
+    /// One sum, whose steps give all outputs.
+    Ladder,
 }

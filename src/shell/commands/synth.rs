@@ -96,6 +96,8 @@ fn described(step: &SynthStep) -> String {
             Start::AsRead => "as read; tl_map -m cut",
             Start::Decomposed => "decomposed truth tables; tl_map -m cut",
             Start::Factored => "factored truth tables; tl_map -m cut",
+            Start::Ordered => "ordered truth tables; tl_map -m cut",
+            Start::Ladder => "steps of one sum",
             Start::Shortened => "shorter paths; tl_map -m cut",
             Start::Direct => "as read; tl_map",
             Start::Counters => "tl_rewire to the limits",
