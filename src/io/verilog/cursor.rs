@@ -81,7 +81,7 @@ impl<'a, 'b> Cursor<'a, 'b> {
         self.constant_depth += 1;
         let expression = Expression::parse(self)?;
         self.constant_depth -= 1;
-        super::elaborate::fold(&expression, width, &mut self.work, self.source)
+        super::scope::fold(&expression, width, &mut self.work, self.source)
     }
 
     pub fn check_work(&self) -> Result<()> {

@@ -5,11 +5,13 @@ mod cells;
 mod cursor;
 mod elaborate;
 mod expression;
+mod instances;
 mod lexer;
 mod operators;
 mod parameters;
 mod parser;
 mod ranges;
+mod scope;
 mod sizing;
 mod write;
 
