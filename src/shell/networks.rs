@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Shell, advice};
 use crate::base::Result;
 use crate::device::Device;
-use crate::io::{self, ReadOptions};
+use crate::io::{self, Loaded, ReadOptions};
 use crate::network::Design;
 
 impl Shell {
@@ -25,10 +25,13 @@ impl Shell {
         Ok(Some(loaded.device))
     }
 
-    /// Reads a file, and passes on its warnings. With no device in the options, it may use the cells of the standing one.
-    pub(super) fn read_file(&mut self, file: &Path, options: ReadOptions) -> Result<Design> {
-        let device = options.device.or(self.device_or(None)?);
-        let loaded = io::read_as(file, &ReadOptions { device, control: self.control.clone(), ..options })?;
+    /// The options for reading a file, which may use the cells of the technology that [`Shell::device_or`] gives.
+    pub(super) fn read_options(&mut self, technology: Option<&Path>) -> Result<ReadOptions> {
+        Ok(ReadOptions { device: self.device_or(technology)?, control: self.control.clone(), ..ReadOptions::default() })
+    }
+
+    /// Passes on the warnings of what was read.
+    pub(super) fn accept(&mut self, loaded: Loaded) -> Result<Design> {
         for warning in loaded.warnings {
             self.console.warn(advice::on_message(warning));
         }
@@ -38,9 +41,10 @@ impl Shell {
 
     /// A saved network, or else a file.
     pub(super) fn network_named(&mut self, name: &str) -> Result<Design> {
-        match self.state.saved.get(name) {
-            Some(saved) => Ok(saved.design.clone()),
-            None => self.read_file(Path::new(name), ReadOptions::default()),
+        if let Some(saved) = self.state.saved.get(name) {
+            return Ok(saved.design.clone());
         }
+        let options = self.read_options(None)?;
+        self.accept(io::read_as(Path::new(name), &options)?)
     }
 }

@@ -158,6 +158,7 @@ fn liberty_gives_cells_for_synthesis_and_for_mapped_files() {
     assert!(workspace.error("read m.v").contains("read --tech FILE"));
 
     workspace.write("m.v", module("DFF u (.D(a), .CK(c), .QN(q)); assign s = b;"));
+    assert!(workspace.error("tl_limits --tech mine.lib; read --tech none m.v").contains("read --tech FILE"));
     workspace.ok("read --tech mine.lib m.v; write a.blif");
     assert!(workspace.read("a.blif").contains(" fe c 3"));
     for (body, cause) in

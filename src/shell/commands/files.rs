@@ -120,13 +120,14 @@ struct WriteSpice {
 pub fn commands() -> Vec<Command> {
     let flat = |name: &str, about: &str, example: &'static str, format: Format| {
         Command::new(name, Group::Read, about, example, move |shell, File { file }| {
-            read(shell, &file, ReadOptions { format: Some(format), ..ReadOptions::default() })
+            let options = ReadOptions { format: Some(format), ..shell.read_options(None)? };
+            start_from(shell, io::read_as(&file, &options)?)
         })
     };
     let nested = |name: &str, about: &str, example: &'static str, format: Option<Format>| {
         Command::new(name, Group::Read, about, example, move |shell, Hierarchy { file, top, tech }| {
-            let device = shell.device_or(tech.as_deref())?;
-            read(shell, &file, ReadOptions { format, top, device, ..ReadOptions::default() })
+            let options = ReadOptions { format, top, ..shell.read_options(tech.as_deref())? };
+            start_from(shell, io::read_as(&file, &options)?)
         })
     };
     let writer = |name: &str, about: &str, example: &'static str, format: fn(&Path) -> Result<Format>| {
@@ -272,13 +273,8 @@ fn write_verilog(
 }
 
 fn read_rtl(shell: &mut Shell, Rtl { files, top, tech }: Rtl) -> Result<()> {
-    let device = shell.device_or(tech.as_deref())?;
-    let loaded = io::read_rtl(&files, &ReadOptions { top, device, control: shell.control.clone(), format: None })?;
-    for warning in loaded.warnings {
-        shell.console.warn(warning);
-    }
-    shell.state.start_from(loaded.design);
-    Ok(())
+    let options = ReadOptions { top, ..shell.read_options(tech.as_deref())? };
+    start_from(shell, io::read_rtl(&files, &options)?)
 }
 
 fn write_cells(shell: &mut Shell, file: &Path, device: Option<Device>, format: CellFormat) -> Result<()> {
@@ -286,8 +282,8 @@ fn write_cells(shell: &mut Shell, file: &Path, device: Option<Device>, format: C
     save(shell, file, &io::render_cells(shell.design(), &device, format)?)
 }
 
-fn read(shell: &mut Shell, file: &Path, options: ReadOptions) -> Result<()> {
-    shell.read_file(file, options).map(|design| shell.state.start_from(design))
+fn start_from(shell: &mut Shell, loaded: io::Loaded) -> Result<()> {
+    shell.accept(loaded).map(|design| shell.state.start_from(design))
 }
 
 fn read_equations(shell: &mut Shell, Equations { equations }: Equations) -> Result<()> {
