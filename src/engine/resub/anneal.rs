@@ -25,7 +25,7 @@ const NODE_WORK_A_VISIT: usize = 4000;
 /// The visits for which a region may spend in advance.
 const ADVANCE_VISITS: usize = 200;
 /// In the units of [`energy`], where a gate is about 1.
-const FIRST_TEMPERATURE: f32 = 0.25;
+const FIRST_TEMPERATURE: f32 = 0.2;
 const LAST_TEMPERATURE: f32 = 0.06;
 /// The readers of a gate are asked to do without it only if there are no more than this.
 const EVICTED_READERS: usize = 8;

@@ -13,7 +13,7 @@ use crate::threshold::Gate;
 const SECOND_READER: f32 = 0.15;
 /// One level of the changed gate, and the most that its levels count for. Unchecked, the walk triples the depth,
 /// which saves no gates and slows every proof.
-const LEVEL: f32 = 0.07;
+const LEVEL: f32 = 0.055;
 const LEVELS: f32 = 0.5;
 
 /// What a change adds.

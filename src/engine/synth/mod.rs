@@ -1,6 +1,7 @@
 //! The whole flow, from any network to the best threshold network that the other passes can find.
 
 mod netlists;
+mod pace;
 mod plan;
 mod rounds;
 mod starts;

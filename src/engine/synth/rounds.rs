@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::plan::{Pace, Plan};
+use super::pace::{Pace, Yields};
+use super::plan::Plan;
 use super::{Candidate, Flow, Start, SynthStage, SynthStep};
 use crate::aig::{self, Choices, Recipe};
 use crate::base::{NodeId, Result};
@@ -44,23 +45,30 @@ struct Improved {
 }
 
 impl Plan {
-    /// The field is sorted.
-    fn jobs<'a>(&self, round: usize, field: &'a [Candidate], area: impl Fn(&Candidate) -> u128) -> Vec<Job<'a>> {
+    /// The field is sorted. A network that is walked whole has a second job beside it, for a second core.
+    fn jobs<'a>(
+        &self,
+        round: usize,
+        is_whole: bool,
+        field: &'a [Candidate],
+        area: impl Fn(&Candidate) -> u128,
+    ) -> Vec<Job<'a>> {
+        let job = |candidate: &'a Candidate, is_remapped: bool| Job { start: &candidate.network, is_remapped };
         let contenders = match round / self.heat_rounds {
-            2 | 3 if self.is_broad && self.heat_rounds > 1 => 2,
-            2.. if self.is_broad => {
-                return [false, true].map(|is_remapped| Job { start: &field[0].network, is_remapped }).to_vec();
-            }
+            _ if !is_whole => return vec![job(&field[0], false)],
+            0 if self.is_broad => field.len(),
             1 if self.is_broad && round == self.heat_rounds => (field.len() / 2).max(2),
-            _ if self.is_broad => field.len(),
-            _ if round == 0 && self.heat_rounds > 1 => 2,
-            _ => 1,
+            1 if self.is_broad => field.len(),
+            0 => 2,
+            2 | 3 if self.is_broad && self.heat_rounds > 1 => 2,
+            _ => return vec![job(&field[0], false), job(&field[0], self.is_broad && round.is_multiple_of(2))],
         };
         // A long search can make up for a poor start.
         let tenths = if self.is_broad { 15 * self.heat_rounds as u128 } else { 11 };
-        let is_close = |candidate: &&Candidate| 10 * area(candidate) <= tenths * area(&field[0]);
-        let chosen = field.iter().filter(is_close).take(contenders);
-        chosen.map(|candidate| Job { start: &candidate.network, is_remapped: false }).collect()
+        let close = field.iter().filter(|candidate| 10 * area(candidate) <= tenths * area(&field[0]));
+        let mut jobs: Vec<Job<'a>> = close.take(contenders).map(|candidate| job(candidate, false)).collect();
+        jobs.resize(jobs.len().max(2), jobs[0]);
+        jobs
     }
 }
 
@@ -78,6 +86,7 @@ impl Flow<'_> {
         let narrow_rounds = if is_paced { NARROW_ROUNDS } else { plan.rounds / 2 };
         let least_rounds = if self.has_wide_gates() { narrow_rounds + 1 } else { LEAST_ROUNDS };
         let mut pace = Pace::new(area(&field[0]), gates, least_rounds);
+        let mut yields = Yields::UNTRIED;
         // A round may end worse than it began: by haste, by mapping again, or where joining regions splits a gate.
         let mut leader = field[0].clone();
         for number in 0..plan.rounds {
@@ -88,8 +97,11 @@ impl Flow<'_> {
             if self.options.effort > 3 && number % RESTART_ROUNDS == RESTART_ROUNDS - 1 {
                 field[0] = leader.clone();
             }
-            let jobs = plan.jobs(number, &field, area);
-            let parts = plan.parts(field[0].figures().gates, jobs.len());
+            let fits = field[0].network.node_count() <= self.options.region_nodes;
+            let is_whole = plan.is_broad || plan.rounds > 1 && fits && yields.favour_whole();
+            let jobs = plan.jobs(number, is_whole, &field, area);
+            let parts = if is_whole { 1 } else { plan.parts(field[0].figures().gates) };
+            let area_before = area(&field[0]);
             let round = Round { number, plan: &plan, is_wide: number >= narrow_rounds, parts };
             let improve = |(place, job)| self.improve(job, place, round);
             let improved: Vec<Improved> =
@@ -102,6 +114,7 @@ impl Flow<'_> {
             self.sort(&mut contenders);
             [leader, _] = contenders;
 
+            yields.note(is_whole, area_before.saturating_sub(area(&field[0])), work);
             pace.note_round(work, area(&leader));
         }
         Ok(leader)
@@ -136,7 +149,7 @@ impl Flow<'_> {
         for round in (0..plan.rounds).filter(|_| 2 * narrow_gates > best.figures().gates).collect::<Vec<usize>>() {
             let options = Resub {
                 max_fanin: word::VARIABLES,
-                parts: plan.parts(best.figures().gates, 1),
+                parts: plan.parts(best.figures().gates),
                 ..self.resub_options(0, round, &plan)
             };
             let network = resub(&best.network, options, self.technology, &self.memories, self.control)?.network;

@@ -128,8 +128,11 @@ impl Flow<'_> {
         let percent = if is_thorough { 1 } else { WORTHWHILE_PERCENT };
         let optimised = aig::optimize(&plain, rounds, percent, self.is_timed(), control)?;
 
+        // Joining a large graph to its source takes time that the walk uses better.
+        let is_alone = !is_thorough && !self.is_timed() && aig.and_count() > COLLAPSED_NODES;
+        let choices = if is_alone { Choices::single(&optimised) } else { Choices::of(&[&optimised, &plain], control)? };
         self.and_shallower(
-            start(&Choices::of(&[&optimised, &plain], control)?)?,
+            start(&choices)?,
             &optimised,
             if self.options.objective.is_of_netlist() || self.options.objective == Objective::Depth {
                 SHORTENINGS + BOLD_SHORTENINGS
