@@ -51,7 +51,6 @@ enum Opening {
 struct Job<'a> {
     start: &'a Placed,
     opening: Opening,
-
     haste: f32,
 }
 
@@ -112,6 +111,7 @@ impl Flow<'_> {
         let mut plan = Plan::of(self.options.effort, field[0].step.figures.gates);
         if plan.rounds > 1 {
             plan.rounds *= 2;
+            plan.sweeps *= 2;
         }
         let mut best = field[0].clone();
         for round in 0..plan.rounds {

@@ -35,7 +35,7 @@ impl Plan {
         match effort {
             1 => Plan {
                 rounds: 1,
-                sweeps: sweeps(800, gates, 1..=24),
+                sweeps: sweeps(if 2 * gates <= SMALL_GATES { 2000 } else { 800 }, gates, 1..=40),
                 proof_work: DEFAULT_PROOF_WORK / 3,
                 is_broad: false,
                 region_gates: 700,
