@@ -43,7 +43,7 @@ impl Plan {
             },
             2 => usual,
             _ => {
-                let rounds = 40 * 3usize.pow(u32::from(effort) - 3);
+                let rounds = if is_broad { 100 } else { 40 } * 3usize.pow(u32::from(effort) - 3);
                 let sweeps = sweeps(5000, gates, 10..=120);
                 Plan {
                     rounds,
