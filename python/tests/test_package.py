@@ -2,9 +2,11 @@ import _thread
 import itertools
 import os
 import pickle
+import re
 import subprocess
 import sys
 import threading
+import typing
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,10 @@ PROJECT = Path(__file__).parents[2]
 CIRCUITS = PROJECT / "benchmarks"
 PROGRAM = os.environ.get("TLSYN", PROJECT / "target/release/tlsyn")
 VECTORS = np.array(list(itertools.product((0, 1), repeat=6)))
+
+
+def annotations_of(name):
+    return getattr(getattr(tlsyn, name), "__annotations__", {})
 
 
 def test_python_the_shell_and_a_pickle_give_the_same_bytes(tmp_path):
@@ -40,6 +46,23 @@ def test_every_pass_keeps_the_function():
     netlist = tlsyn.legalize(tlsyn.map_to_gates(design, technology="aqfp"), technology="aqfp")
     assert pickle.loads(pickle.dumps(netlist)).figures["area"] == netlist.figures["area"] > 0
     assert "<svg" in netlist._repr_svg_()
+
+
+def test_a_pass_reports_and_takes_a_wire():
+    least = tlsyn.synthesize_exactly(tlsyn.read(CIRCUITS / "full_adder.v"), preset="maj3")
+    assert "proven least" in pickle.loads(pickle.dumps(least)).report
+    neuron = tlsyn.read(CIRCUITS / "neuron.th")
+    rewired = tlsyn.rewire(neuron, "p", "d", case=3)
+    assert rewired.gates != neuron.gates
+    assert tlsyn.verify(rewired, neuron)
+
+
+@pytest.mark.parametrize("name", [name for name in tlsyn.__all__ if "keywords" in annotations_of(name)])
+def test_the_keywords_are_the_flags_of_the_command(name):
+    command = re.search(r"`(\w+)`\.$", getattr(tlsyn, name).__doc__)[1]
+    flags = re.findall(r"^ +(-[-\w]+)", tlsyn.Shell().run(f"help {command}"), re.MULTILINE)
+    (accepted,) = typing.get_args(annotations_of(name)["keywords"])
+    assert {tlsyn._commands.flag_of(keyword) for keyword in accepted.__annotations__} == set(flags)
 
 
 @pytest.mark.parametrize("bipolar", [False, True])

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 
 from . import _native
 from .errors import TlsynWarning
@@ -19,6 +20,7 @@ FLAGS = {
     "heuristic": "-h",
     "ratio": "-r",
     "technology": "--tech",
+    "verbose": "-v",
 }
 
 
@@ -27,18 +29,22 @@ def quoted(word: str) -> str:
     return '"' + "".join(letter if letter.isalnum() else f"${{U+{ord(letter):X}}}" for letter in word) + '"'
 
 
-def spelled(name: str, keywords: dict[str, object], *files: FileName) -> str:
+def flag_of(keyword: str) -> str:
+    return FLAGS.get(keyword, "--" + keyword.replace("_", "-"))
+
+
+def spelled(name: str, keywords: Mapping[str, object], *operands: FileName) -> str:
     words: list[str] = []
     for keyword, value in keywords.items():
-        flag = FLAGS.get(keyword, "--" + keyword.replace("_", "-"))
+        flag = flag_of(keyword)
         if value is True:
             words.append(flag)
         elif isinstance(value, tuple | list):
             words += [flag, ",".join(map(str, value))]
         elif value is not None and value is not False:
             words += [flag, str(value)]
-    if files:
-        words += ["--", *(os.fspath(file) for file in files)]
+    if operands:
+        words += ["--", *(os.fspath(operand) for operand in operands)]
     return " ".join([name, *map(quoted, words)])
 
 

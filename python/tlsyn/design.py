@@ -4,6 +4,7 @@ import json
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -30,9 +31,10 @@ class Gate:
 class Design:
     """A design never changes: a pass returns a new one. `read` and `from_layers` make the first."""
 
-    def __init__(self, native: _native.Design, technology: str | None = None) -> None:
+    def __init__(self, native: _native.Design, technology: str | None = None, report: str = "") -> None:
         self._native = native
         self._technology = technology
+        self._report = report
 
     @property
     def name(self) -> str:
@@ -49,7 +51,16 @@ class Design:
     @property
     def figures(self) -> dict[str, Any]:
         """Those of `print_stats --json`, under the technology of the pass that made the design."""
-        return dict(json.loads(self._ask("print_stats --json")))
+        return dict(json.loads(self._statistics))
+
+    @cached_property
+    def _statistics(self) -> str:
+        return self._ask("print_stats --json")
+
+    @property
+    def report(self) -> str:
+        """What the command that made the design printed, such as whether `tl_exact` has proven it least."""
+        return self._report
 
     @property
     def gates(self) -> list[Gate]:
@@ -106,9 +117,9 @@ class Design:
         )
         return f"<Design {self.name}: {shown}>"
 
-    def __reduce__(self) -> tuple[Callable[[bytes, str | None], "Design"], tuple[bytes, str | None]]:
-        return _unpickled, (self._native.to_bytes(), self._technology)
+    def __reduce__(self) -> tuple[Callable[..., "Design"], tuple[object, ...]]:
+        return _unpickled, (self._native.to_bytes(), self._technology, self._report)
 
 
-def _unpickled(packed: bytes, technology: str | None) -> Design:
-    return Design(_native.Design.from_bytes(packed), technology)
+def _unpickled(packed: bytes, technology: str | None, report: str) -> Design:
+    return Design(_native.Design.from_bytes(packed), technology, report)
