@@ -19,6 +19,8 @@ use crate::technology::Prices;
 const BY_AREA: usize = 10;
 const BY_DEPTH: usize = 4;
 const UNMATCHED: usize = 3;
+/// Of the earliest cuts the narrowest are kept too, since only they leave a reader room to join them at no further level.
+const NARROW: usize = 6;
 
 /// Knows how to build the functions of cuts.
 pub trait Matcher {
@@ -172,7 +174,7 @@ impl Matches {
     }
 
     fn keep_best(&self, candidates: &mut [Candidate], timed: bool) -> Vec<Candidate> {
-        let mut kept: Vec<Candidate> = Vec::with_capacity(BY_AREA + BY_DEPTH + UNMATCHED);
+        let mut kept: Vec<Candidate> = Vec::with_capacity(BY_AREA + BY_DEPTH + NARROW + UNMATCHED);
         let mut take = |candidates: &[Candidate], matched: bool, count: usize| {
             let limit = kept.len() + count;
             for candidate in candidates.iter().filter(|candidate| candidate.shape.is_some() == matched) {
@@ -193,6 +195,8 @@ impl Matches {
         if timed {
             candidates.sort_by_key(|candidate| candidate.arrival);
             take(candidates, true, BY_DEPTH);
+            candidates.sort_by_key(|candidate| (candidate.arrival, candidate.cut.leaves().len()));
+            take(candidates, true, NARROW);
         }
         kept
     }

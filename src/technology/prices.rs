@@ -9,9 +9,10 @@ use crate::threshold::{Gate, Limits};
 const MAX_AREA: i64 = 1 << 36;
 /// What a mapper adds for each wire: of two equal areas, the one with fewer wires leaves more room for later passes.
 const MAPPED_WIRE: f32 = 0.01;
-/// In a walk's energy a gate is about 1. Beside it: one of its wires, and one unit of cost.
+/// In a walk's energy a gate is about 1. Beside it, one of its wires.
 const WALKED_WIRE: f32 = 0.04;
-const WALKED_COST: f32 = 0.2;
+/// A move saves cost a unit at a time, so a unit must weigh almost as much as a gate does when gates are counted.
+const WALKED_COST: f32 = 0.8;
 /// A device's prices become whole numbers, in which its two-input gate has this area and this delay.
 const UNIT_AREA: f64 = 1024.0;
 const UNIT_DELAY: f64 = 120.0;

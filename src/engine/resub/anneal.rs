@@ -7,10 +7,10 @@
 //! shrinks as the walk cools. Only then is it proven, since the proof is the dear part. A counterexample joins the
 //! patterns, and the same move is tried again.
 
+use super::cooling::Cooling;
 use super::energy;
 use super::evidence::Evidence;
 use super::fit::{Fitter, Target};
-use super::floor::Floor;
 use super::moves::{Move, Proposer};
 use super::statistics::WalkStatistics;
 use super::workbench::{Change, Proof, Workbench};
@@ -24,9 +24,6 @@ const CONFLICTS: usize = 60;
 const NODE_WORK_A_VISIT: usize = 4000;
 /// The visits for which a region may spend in advance.
 const ADVANCE_VISITS: usize = 200;
-/// In the units of [`energy`], where a gate is about 1.
-const FIRST_TEMPERATURE: f32 = 0.2;
-const LAST_TEMPERATURE: f32 = 0.06;
 /// The readers of a gate are asked to do without it only if there are no more than this.
 const EVICTED_READERS: usize = 8;
 const EVICTION_TRIES: usize = 2;
@@ -94,12 +91,11 @@ impl<'a> Annealer<'a> {
 
     /// Makes `sweeps` passes over some gates and those that come of them, cooling as it goes.
     pub fn anneal(&mut self, patch: &[NodeId], sweeps: usize, control: &Control) -> Result<()> {
-        let heat = self.bench.floor.as_ref().map_or(1.0, Floor::heat);
+        let cooling = Cooling::of(self.bench.stock.prices.objective, self.bench.floor.as_ref());
         self.patch = patch.to_vec();
         self.bench.simulation.patterns.unpin();
         for sweep in 0..sweeps {
-            let left = (sweeps - 1 - sweep) as f32 / sweeps as f32;
-            self.temperature = LAST_TEMPERATURE + (FIRST_TEMPERATURE * heat - LAST_TEMPERATURE) * left;
+            self.temperature = cooling.temperature(sweep, sweeps);
             let stock = &self.bench.stock;
             self.patch.retain(|&node| stock.is_usable(node));
             self.patch.sort_unstable_by_key(|&node| (stock.editor.level(node), node));

@@ -47,16 +47,6 @@ fn area_of_delay(paths: Option<&Paths>, node: NodeId, way: &Way, technology: &Te
 }
 
 impl Floor {
-    /// How much hotter than usual the walk starts. Under stages one move changes several buffers, and under a clock the
-    /// deadlines hold the network in shape anyway.
-    pub fn heat(&self) -> f32 {
-        match &self.clock {
-            _ if self.layout.rules.is_balanced => 3.0,
-            Some(_) => 1.0,
-            None => 2.0,
-        }
-    }
-
     /// The latest stage that is before all the node's readers.
     fn last_stage(&self, node: NodeId) -> Stage {
         let before_readers = self.layout.first_tap(node).filter(|_| !self.is_pinned[node]).map(|tap| tap.stage - 1);

@@ -2,6 +2,7 @@
 
 mod anneal;
 mod bits;
+mod cooling;
 mod energy;
 mod evidence;
 mod fit;

@@ -12,7 +12,7 @@ use crate::engine::partition::{self, Region, RegionSize};
 use crate::legal::{Clock, Deadline, Hint, Layout, OUTSIDE, Placement, Placer, Site};
 use crate::network::{Builder, Network};
 
-/// A floor is timed afresh after each change, so its regions stay small.
+/// A floor with no stages is timed afresh after each change, so its regions stay small.
 const REGION_NODES: usize = 1008;
 
 /// A network, and for each node how it was built.
@@ -40,7 +40,8 @@ pub fn resub_placed(
 ) -> Result<Hinted> {
     let network = &placement.network;
     let mut random = Random::new(options.seed);
-    let most = RegionSize { nodes: options.region_nodes.min(REGION_NODES), gates: usize::MAX };
+    let nodes = if placer.rules.is_balanced { options.region_nodes } else { options.region_nodes.min(REGION_NODES) };
+    let most = RegionSize { nodes, gates: usize::MAX };
     let mut regions = partition::split(network, most, options.max_levels, &mut random);
     let share = (1 + random.below(3)) as f64 / 4.0;
     let timetable = max_delay.map(|max_delay| Timetable { clock: placer.clock(placement, max_delay), share });

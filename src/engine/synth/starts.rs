@@ -10,7 +10,7 @@ use crate::network::{Design, Network};
 use crate::papers::kuo_wang_huang::{Simplifier, SimplifyMethod, narrow};
 use crate::papers::zhang_cotofana::direct;
 use crate::sums::{Goal, as_ladder, lower_wide_gates, rebuild_sums};
-use crate::technology::{Objective, Technology};
+use crate::technology::Technology;
 
 /// Larger graphs are not collapsed to truth tables. At the default effort the second bound holds, unless all roots have one.
 const SMALL_NODES: usize = 3000;
@@ -73,6 +73,9 @@ impl Flow<'_> {
 
     fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {
         let mut routes = match self.options.effort {
+            1 if aig.input_count() <= Truth::MAX_VARIABLES && aig.and_count() <= SMALL_NODES => {
+                vec![Start::Quick, Start::Decomposed]
+            }
             1 => vec![Start::Quick],
             2 if aig.and_count() > COLLAPSED_NODES && aig.input_count() > Truth::MAX_VARIABLES => {
                 vec![Start::Optimised, Start::AsRead]
@@ -131,15 +134,9 @@ impl Flow<'_> {
         // Joining a large graph to its source takes time that the walk uses better.
         let is_alone = !is_thorough && !self.is_timed() && aig.and_count() > COLLAPSED_NODES;
         let choices = if is_alone { Choices::single(&optimised) } else { Choices::of(&[&optimised, &plain], control)? };
-        self.and_shallower(
-            start(&choices)?,
-            &optimised,
-            if self.options.objective.is_of_netlist() || self.options.objective == Objective::Depth {
-                SHORTENINGS + BOLD_SHORTENINGS
-            } else {
-                SHORTENINGS
-            },
-        )
+        let is_bold = self.options.objective.is_of_netlist() || self.options.objective.is_timed();
+        let shortenings = if is_bold { SHORTENINGS + BOLD_SHORTENINGS } else { SHORTENINGS };
+        self.and_shallower(start(&choices)?, &optimised, shortenings)
     }
 
     /// Shortens the graph's critical paths and maps it again, while that is wanted and takes off levels.
