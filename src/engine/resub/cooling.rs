@@ -14,7 +14,7 @@ impl Cooling {
     /// Where a move is charged for more than its gates: for inverters, or for levels.
     const HOT: Cooling = Cooling { first: 0.4, last: 0.06 };
     /// Under stages one move changes several buffers.
-    const STAGED: Cooling = Cooling { first: 1.2, last: 0.03 };
+    const STAGED: Cooling = Cooling { first: 1.6, last: 0.03 };
 
     pub fn of(objective: Objective, floor: Option<&Floor>) -> Cooling {
         match floor {

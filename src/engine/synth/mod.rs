@@ -218,11 +218,14 @@ impl Flow<'_> {
         self.wanted_levels().is_some()
     }
 
+    /// Whether the search is for a netlist whose paths are balanced.
+    fn is_staged(&self) -> bool {
+        self.options.objective.is_of_netlist() && self.technology.device().is_some_and(Device::is_balanced)
+    }
+
     /// The depth beyond which levels count against a network.
     fn wanted_levels(&self) -> Option<u32> {
-        let is_staged =
-            self.options.objective == Objective::Area && self.technology.device().is_some_and(Device::is_balanced);
-        let is_shallowest = self.options.objective.is_timed() || is_staged || self.options.max_delay.is_some();
+        let is_shallowest = self.options.objective.is_timed() || self.is_staged() || self.options.max_delay.is_some();
         if is_shallowest { Some(0) } else { self.options.max_levels }
     }
 

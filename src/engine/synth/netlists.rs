@@ -108,11 +108,7 @@ impl Flow<'_> {
             watch(&start.step);
         }
         self.sort_placed(&mut field);
-        let mut plan = Plan::of(self.options.effort, field[0].step.figures.gates);
-        if plan.rounds > 1 {
-            plan.rounds *= 2;
-            plan.sweeps *= 2;
-        }
+        let plan = Plan::placed(self.options.effort, field[0].step.figures.gates, placer.rules.is_balanced);
         let mut best = field[0].clone();
         for round in 0..plan.rounds {
             self.note_leader(&best.placement.network);

@@ -62,6 +62,16 @@ impl Plan {
         Plan { rounds: 40, sweeps: sweeps(500, gates, 3..=20), ..Plan::of(2, gates) }
     }
 
+    /// For a netlist. Under stages the walk starts hot, and needs sweeps to cool in.
+    pub fn placed(effort: u8, gates: usize, is_staged: bool) -> Plan {
+        let plain = Plan::of(effort, gates);
+        if effort == 1 {
+            return plain;
+        }
+        let least_sweeps = if is_staged { sweeps(40_000, gates, 1..=16) } else { 1 };
+        Plan { rounds: 2 * plain.rounds, sweeps: least_sweeps.max(2 * plain.sweeps), ..plain }
+    }
+
     /// The regions of a network that is not walked whole. They come in pairs, which gives a second core work.
     pub fn parts(&self, gates: usize) -> usize {
         if gates <= SMALL_GATES { 1 } else { 2 * gates.div_ceil(2 * self.region_gates) }

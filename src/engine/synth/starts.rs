@@ -6,6 +6,7 @@ use super::{Candidate, Flow, Start, SynthStage};
 use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
 use crate::base::{Control, Random, Result};
 use crate::logic::Truth;
+use crate::map;
 use crate::network::{Design, Network};
 use crate::papers::kuo_wang_huang::{Simplifier, SimplifyMethod, narrow};
 use crate::papers::zhang_cotofana::direct;
@@ -161,6 +162,16 @@ impl Flow<'_> {
                 break;
             }
         }
-        Ok([mapped].into_iter().chain(shallowest.into_iter().flatten()).collect())
+        let flattened = self.flattened(aig, levels)?;
+        Ok([mapped].into_iter().chain(shallowest.into_iter().flatten()).chain(flattened).collect())
+    }
+
+    /// A start with fewer than `levels`. It is worth its many gates only under stages, where a level costs a row of buffers.
+    fn flattened(&self, aig: &Aig, levels: usize) -> Result<Option<Candidate>> {
+        if self.options.effort == 1 || !self.is_staged() || levels < 2 {
+            return Ok(None);
+        }
+        let network = map::flat(aig, levels as u32 - 1, self.technology, self.control)?;
+        Ok(network.map(|network| Candidate::new(SynthStage::Start(Start::Flattened), network)))
     }
 }

@@ -69,4 +69,6 @@ pub enum Start {
     Ordered,
     /// One sum, whose steps give all outputs.
     Ladder,
+    /// Another start, with its cones built again in their shallowest forms.
+    Flattened,
 }

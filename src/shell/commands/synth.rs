@@ -98,6 +98,7 @@ fn described(step: &SynthStep) -> String {
             Start::Factored => "factored truth tables; tl_map -m cut",
             Start::Ordered => "ordered truth tables; tl_map -m cut",
             Start::Ladder => "steps of one sum",
+            Start::Flattened => "flattened cones",
             Start::Shortened => "shorter paths; tl_map -m cut",
             Start::Direct => "as read; tl_map",
             Start::Counters => "tl_rewire to the limits",
