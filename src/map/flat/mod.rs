@@ -111,8 +111,12 @@ impl<'a> Labels<'a> {
                 self.shortcuts[node] = None;
             }
             if let Some(Shortcut { leaves, form }) = &self.shortcuts[node] {
-                for (&leaf, &own) in leaves.iter().zip(&form.network.deadlines(deadline)[1..]) {
-                    deadlines[leaf] = deadlines[leaf].min(own);
+                let is_read = form.network.cone_of(&form.network.roots);
+                let own_deadlines = form.network.deadlines(deadline);
+                for (&leaf, input) in leaves.iter().zip(form.network.input_signals()) {
+                    if is_read[input.node()] {
+                        deadlines[leaf] = deadlines[leaf].min(own_deadlines[input.node()]);
+                    }
                 }
             } else {
                 for fanin in self.aig.fanins(node).map(Signal::node) {
