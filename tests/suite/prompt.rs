@@ -49,6 +49,8 @@ fn history_is_recalled_and_searched_in_the_next_run() {
 
 #[test]
 fn an_error_or_ctrl_c_leaves_the_network_as_it_was() {
+    // A test run in the background ignores Ctrl-C, and tlsyn would inherit that. A handler is not inherited.
+    ctrlc::set_handler(|| std::process::exit(130)).unwrap();
     let workspace = Workspace::new();
     let (terminal, prompt) = (&mut start(&workspace), "tlsyn multiplier8> ");
     type_keys(terminal, "read benchmarks/multiplier8.blif; tl_map; write before.th\r", &["gates ", prompt]);
