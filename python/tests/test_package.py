@@ -3,6 +3,7 @@ import itertools
 import os
 import pickle
 import re
+import signal
 import subprocess
 import sys
 import threading
@@ -123,6 +124,8 @@ def test_a_shell_survives_an_error_and_ctrl_c():
     shell.design = tlsyn.read(CIRCUITS / "multiplier8.blif")
     with pytest.raises(tlsyn.TlsynError, match="unknown command"):
         shell.run("frobnicate")
+    # A test run in the background ignores Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can fire only if the search has released the GIL.
     threading.Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
