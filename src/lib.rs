@@ -22,46 +22,51 @@
 //! ```
 
 #![warn(missing_docs)]
-// Pictures and the papers' pencil-and-paper views have no user but the shell.
-#![cfg_attr(not(feature = "shell"), allow(dead_code, unused_imports))]
 
 mod aig;
 mod analog;
 mod base;
-mod device;
+mod cells;
+mod design;
 mod engine;
 mod io;
-mod legal;
 mod logic;
 mod map;
+mod netlist;
 mod network;
 mod papers;
 pub mod passes;
+mod place;
 mod sat;
 #[cfg(feature = "shell")]
 mod shell;
 mod sums;
-mod technology;
+mod tech;
 mod threshold;
+mod timer;
 mod trail;
+mod unknowns;
 mod verify;
 
 pub use analog::{WeakGate, Yield, YieldOptions, estimate_yield};
 pub use base::{Control, Error, NodeId, Result, Signal};
-pub use device::Device;
+
+pub use design::{Design, Function, Gates, View};
 pub use engine::SynthOptions;
 pub use io::expression::{from_equations, from_truth_table};
-pub use io::{CellFormat, write_cells};
+pub use io::{
+    CellFormat, ReadOptions, RtlOptions, VerilogOptions, read_devices, read_rtl, read_with, write_cells, write_verilog,
+};
 pub use io::{
     Certificate, Certified, Loaded, LoadedDevice, certify, read, read_device, read_library, read_mapped, write,
 };
-pub use legal::NetlistFigures;
-pub use network::{Design, Figures, Function, Gates, View, Violations};
+pub use netlist::NetlistFigures;
+pub use network::{Figures, Violations};
 pub use passes::{Edit, identify};
 #[cfg(feature = "shell")]
 pub use shell::{Shell, run_command_line};
-pub use technology::{Identity, Objective, Preset, Repeated, Technology};
-pub use threshold::{Gate, Limit, Limits, Margin};
+pub use tech::{Device, Identity, Limit, Limits, Objective, Preset, Repeated, Setup, Technology};
+pub use threshold::{Gate, Margin};
 pub use verify::{Verdict, VerifyOptions, verify};
 
 /// The best threshold network that can be found for a design of either kind: [`passes::synthesize`] without its report.

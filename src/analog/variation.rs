@@ -1,13 +1,15 @@
 //! Monte Carlo over errors in weights and thresholds.
 
+use crate::base::Error;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
 use super::Stage;
-use crate::base::{Control, NodeId, Random, Result, bail, phrases};
-use crate::network::{Design, Logic, Network};
+use crate::base::{Control, NodeId, Random, Result, bail};
+use crate::design::{Design, Logic};
+use crate::network::Network;
 use crate::threshold::{Diagram, Gate, Lightest};
 use crate::verify::{Verdict, VerifyOptions, verify};
 
@@ -124,7 +126,7 @@ pub fn estimate_yield(design: &Design, options: &YieldOptions) -> Result<Yield> 
     let control = &options.control;
     let network = Arc::new(design.mapped()?.without_wiring());
     if !options.relative && network.gates.iter().any(|gate| gate.sow() as f64 > RESOLUTION / 100.0) {
-        bail!("{}", phrases::LOST_IN_ROUNDING);
+        return Err(Error::LostInRounding);
     }
     let mut random = Random::new(options.seed);
     let model_of = |gate: &Gate| {
@@ -133,7 +135,10 @@ pub fn estimate_yield(design: &Design, options: &YieldOptions) -> Result<Yield> 
         Ok(GateModel { stage: Stage::of(gate), is_provable, lightest: OnceLock::new() })
     };
     let model = Model {
-        design: Design { ports: Arc::clone(&design.ports), logic: Logic::Threshold(Arc::clone(&network)) },
+        design: Design {
+            ports: Arc::clone(&design.ports),
+            logic: Logic::Threshold(Arc::clone(&network), Arc::default()),
+        },
         network: &network,
         gates: network.gates.par_iter().map(model_of).collect::<Result<_>>()?,
         samples: (0..RANDOM_WORDS).map(|_| network.simulate(|_| random.word())).collect(),
@@ -198,11 +203,12 @@ impl Model<'_> {
         if !varied.iter().all(|varied| self.gates[self.network.place(varied.node)].is_provable) {
             return Ok(Fate::Unproven);
         }
-        let faulty = Design { ports: Arc::clone(&self.design.ports), logic: Logic::Threshold(Arc::new(faulty)) };
+        let faulty =
+            Design { ports: Arc::clone(&self.design.ports), logic: Logic::Threshold(Arc::new(faulty), Arc::default()) };
         let options = VerifyOptions { by_order: true, conflicts: CONFLICTS, control: self.control.silent() };
         Ok(match verify(&faulty, &self.design, &options)? {
             Verdict::Equivalent => Fate::Works,
-            Verdict::Different { .. } => Fate::Fails,
+            Verdict::Different { .. } | Verdict::Unlike { .. } => Fate::Fails,
             Verdict::Undecided { .. } => Fate::Unproven,
         })
     }

@@ -4,15 +4,19 @@ pub mod bounds;
 mod control;
 mod error;
 pub mod names;
-pub mod phrases;
+
+mod order;
 mod ports;
 mod random;
+mod register;
 mod signal;
 
 pub use control::Control;
 pub(crate) use control::Snapshot;
 pub(crate) use error::bail;
 pub use error::{Error, Result};
-pub use ports::{Init, Latch, Ports, Trigger};
+pub use order::sort;
+pub use ports::{BlackBox, Join, Parameter, Ports};
 pub use random::Random;
+pub use register::{Init, Literal, Register, Trigger};
 pub use signal::{Marks, NodeId, Signal};

@@ -1,82 +1,113 @@
-//! A circuit's boundary: its name, ports and latches, which no pass changes.
+//! A circuit's boundary: its name, ports, registers and black boxes, which no pass changes.
 
-/// A latch's value at power-up, numbered as in BLIF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Init {
-    Zero = 0,
-    One = 1,
-    DontCare = 2,
-    Unknown = 3,
+use rustc_hash::FxHashSet;
+
+use super::Register;
+
+/// An instance of a module whose logic is unknown, such as a memory.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct BlackBox<Net = String> {
+    pub name: String,
+    pub module: String,
+    pub parameters: Vec<Parameter>,
+    pub joins: Vec<Join<Net>>,
 }
 
-impl Init {
-    pub const ALL: [Init; 4] = [Init::Zero, Init::One, Init::DontCare, Init::Unknown];
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Parameter {
+    pub name: String,
+    /// As Verilog spells it: a number, or a string in quotes.
+    pub value: String,
 }
 
-/// When a latch takes its input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trigger {
-    Rising,
-    Falling,
-    High,
-    Low,
-    Asynchronous,
+/// One port of a black box.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Join<Net = String> {
+    pub port: String,
+    pub is_output: bool,
+    /// The lowest bit first.
+    pub nets: Vec<Net>,
 }
 
-impl Trigger {
-    pub const ALL: [Trigger; 5] =
-        [Trigger::Rising, Trigger::Falling, Trigger::High, Trigger::Low, Trigger::Asynchronous];
+impl<Net> BlackBox<Net> {
+    /// The nets on its outputs, or on its inputs.
+    pub fn nets(&self, are_outputs: bool) -> impl Iterator<Item = &Net> + Clone {
+        self.joins.iter().filter(move |join| join.is_output == are_outputs).flat_map(|join| &join.nets)
+    }
 
-    /// The BLIF keyword.
-    pub fn keyword(self) -> &'static str {
-        ["re", "fe", "ah", "al", "as"][self as usize]
+    pub fn map<Other>(&self, image: impl Fn(&Net) -> Other) -> BlackBox<Other> {
+        let join = |join: &Join<Net>| Join {
+            port: join.port.clone(),
+            is_output: join.is_output,
+            nets: join.nets.iter().map(&image).collect(),
+        };
+        BlackBox {
+            name: self.name.clone(),
+            module: self.module.clone(),
+            parameters: self.parameters.clone(),
+            joins: self.joins.iter().map(join).collect(),
+        }
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Latch {
-    /// The name of the signal that it stores.
-    pub input: String,
-    /// The name of the signal that it drives, which is the latch's own name.
-    pub output: String,
-    pub trigger: Option<Trigger>,
-    /// `None` is the one global clock.
-    pub clock: Option<String>,
-    pub init: Init,
-}
-
-/// The logic's *sources* are the inputs, then the latch outputs. Its *roots* are the outputs, then the latch inputs,
-/// then the derived clocks. One name always means one signal.
+/// The logic's *sources* are the inputs, then the registers, then the black boxes' outputs. Its *roots* are the outputs,
+/// then the registers' inputs, then the derived signals. One name always means one signal.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Ports {
     pub name: String,
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
-    pub latches: Vec<Latch>,
-    /// Latch clocks that logic computes. They are roots, or that logic would be swept away.
-    pub derived_clocks: Vec<String>,
+    pub registers: Vec<Register>,
+    pub boxes: Vec<BlackBox>,
+    /// The clocks, sets, resets and inputs of black boxes that logic computes, unless they are roots already.
+    pub derived: Vec<String>,
 }
 
 impl Ports {
     pub fn source_count(&self) -> usize {
-        self.inputs.len() + self.latches.len()
+        self.inputs.len() + self.registers.len() + self.box_nets(true).count()
     }
 
     pub fn source(&self, position: usize) -> &str {
-        self.inputs.get(position).unwrap_or_else(|| &self.latches[position - self.inputs.len()].output)
+        let Some(place) = position.checked_sub(self.inputs.len()) else { return &self.inputs[position] };
+        match place.checked_sub(self.registers.len()) {
+            None => &self.registers[place].output,
+            Some(place) => self.box_nets(true).nth(place).unwrap_or_default(),
+        }
+    }
+
+    /// The nets on all black boxes' outputs, or on their inputs.
+    pub fn box_nets(&self, are_outputs: bool) -> impl Iterator<Item = &str> + Clone {
+        self.boxes.iter().flat_map(move |own| own.nets(are_outputs)).map(String::as_str)
     }
 
     pub fn sources(&self) -> impl Iterator<Item = &str> + Clone {
-        self.inputs.iter().chain(self.latches.iter().map(|latch| &latch.output)).map(String::as_str)
+        let stored = self.registers.iter().map(|register| &register.output);
+        self.inputs.iter().chain(stored).map(String::as_str).chain(self.box_nets(true))
     }
 
     pub fn roots(&self) -> impl Iterator<Item = &str> + Clone {
-        let stored = self.latches.iter().map(|latch| &latch.input);
-        self.outputs.iter().chain(stored).chain(&self.derived_clocks).map(String::as_str)
+        let stored = self.registers.iter().map(|register| &register.input);
+        self.outputs.iter().chain(stored).chain(&self.derived).map(String::as_str)
+    }
+
+    /// What the registers and black boxes read, other than the registers' data, with repeats.
+    pub fn controls(&self) -> impl Iterator<Item = &str> + Clone {
+        self.registers.iter().flat_map(Register::controls).chain(self.box_nets(false))
+    }
+
+    /// Lists the derived signals, given which names logic computes.
+    pub fn derive(&mut self, is_computed: impl Fn(&str) -> bool) {
+        if self.controls().next().is_none() {
+            return;
+        }
+        let mut listed: FxHashSet<&str> = self.roots().collect();
+        let derived = self.controls().filter(|&name| is_computed(name) && listed.insert(name));
+        self.derived = derived.map(str::to_owned).collect();
     }
 
     /// Every name that the boundary uses, with repeats.
     pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
-        self.sources().chain(self.roots()).chain(self.latches.iter().filter_map(|latch| latch.clock.as_deref()))
+        self.sources().chain(self.roots()).chain(self.controls())
     }
 }

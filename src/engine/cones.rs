@@ -3,7 +3,7 @@
 use crate::base::{Control, Marks, NodeId, Result, Signal};
 use crate::logic::Truth;
 use crate::network::{Editor, Network};
-use crate::technology::Prices;
+use crate::tech::Prices;
 use crate::threshold::{Diagram, Gate};
 
 const MIN_LEAVES: usize = 4;

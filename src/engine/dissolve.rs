@@ -3,7 +3,7 @@
 use crate::base::{Control, NodeId, Result};
 use crate::network::{Editor, Network};
 use crate::papers::zhang_cotofana::absorb;
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 /// From the inputs up.

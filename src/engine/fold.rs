@@ -7,7 +7,7 @@
 use super::cones::Rebuilder;
 use crate::base::Signal;
 use crate::logic::Truth;
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 pub struct Cascades<'a>(pub &'a Technology);

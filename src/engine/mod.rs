@@ -3,15 +3,14 @@
 mod cones;
 pub mod dissolve;
 mod exact;
+mod flow;
 mod fold;
 mod partition;
-mod resub;
-mod synth;
+mod walk;
 
 pub use exact::exact;
-pub use resub::{
-    DEFAULT_PROOF_WORK, DEFAULT_REGION_NODES, Memories, MoveCounts, Resub, Resubstituted, WalkStatistics,
+pub use flow::{BestSoFar, Start, SynthOptions, SynthStage, SynthStep, guard_of, narrowed, synth};
+pub use walk::{
+    DEFAULT_PROOF_WORK, DEFAULT_REGION_NODES, Memories, MoveCounts, Resub, Resubstituted, WalkStatistics, Walker,
     check_region_nodes, resub,
 };
-pub use synth::narrowed;
-pub use synth::{BestSoFar, Start, SynthOptions, SynthStage, SynthStep, synth};

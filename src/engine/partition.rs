@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::base::{Marks, NodeId, Random, Signal};
 use crate::network::Network;
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::trail::{Excerpt, Hint, Part};
 
 /// A signal with more readers than this says little about which gates belong together.

@@ -8,12 +8,12 @@ use nom::sequence::{delimited, terminated};
 use nom::{IResult, Parser};
 
 use super::Source;
+use super::draft::{Draft, DraftRegister};
 use super::expression::truth_from_hex;
-use super::netlist::{NetLatch, Netlist};
 use super::source::excerpt;
 use crate::base::{Init, NodeId, Result, Signal, bounds};
+use crate::design::Design;
 use crate::logic::Truth;
-use crate::network::Design;
 
 /// `[target =] kind [table] [(arguments)]`
 type Statement<'a> = (Option<&'a str>, &'a str, Option<&'a str>, Option<Vec<&'a str>>);
@@ -29,38 +29,39 @@ fn statement(line: &str) -> IResult<&str, Statement<'_>> {
 
 pub fn read(source: &mut Source) -> Result<Design> {
     let text = source.take_text()?;
-    let mut netlist = Netlist::new(&source.stem);
+    let mut draft = Draft::new(&source.stem);
     let mut joined = String::new();
     for (line, content) in (1..).zip(text.lines()) {
         if joined.is_empty() {
-            netlist.line = line;
+            draft.line = line;
         }
         let content = content.split('#').next().unwrap_or_default().trim();
+        source.check_decoded(line, content)?;
         joined.push_str(content);
         // A long list of inputs goes on after a comma.
         if !content.is_empty() && !content.ends_with([',', '(']) {
-            add(&mut netlist, &std::mem::take(&mut joined), source)?;
+            add(&mut draft, &std::mem::take(&mut joined), source)?;
         }
     }
     if !joined.is_empty() {
-        return Err(source.at(netlist.line, "the file ends within this gate"));
+        return Err(source.at(draft.line, "the file ends within this gate"));
     }
-    netlist.supply(&[("gnd", Signal::FALSE), ("vdd", Signal::TRUE)]);
-    netlist.into_design(source)
+    draft.supply(&[("gnd", Signal::FALSE), ("vdd", Signal::TRUE)]);
+    draft.into_design(source)
 }
 
-fn add(netlist: &mut Netlist, line: &str, source: &Source) -> Result<()> {
-    let number = netlist.line;
+fn add(draft: &mut Draft, line: &str, source: &Source) -> Result<()> {
+    let number = draft.line;
     let malformed =
         || source.at(number, format!("{} is none of INPUT(x), OUTPUT(x) and x = GATE(a, b)", excerpt(line)));
     let (_, (target, written_kind, table, arguments)) = statement(line).map_err(|_| malformed())?;
-    let nets: Vec<NodeId> = arguments.unwrap_or_default().into_iter().map(|name| netlist.net(name)).collect();
+    let nets: Vec<NodeId> = arguments.unwrap_or_default().into_iter().map(|name| draft.net(name)).collect();
     let kind: String = written_kind.to_ascii_uppercase();
     let inputs: Vec<Signal> = nets.iter().map(|net| net.signal()).collect();
-    let Some(output) = target.map(|name| netlist.net(name)) else {
+    let Some(output) = target.map(|name| draft.net(name)) else {
         match kind.as_str() {
-            "INPUT" if !nets.is_empty() => nets.iter().try_for_each(|&net| netlist.add_input(net, source))?,
-            "OUTPUT" if !nets.is_empty() => netlist.outputs.extend(nets),
+            "INPUT" if !nets.is_empty() => nets.iter().try_for_each(|&net| draft.add_input(net, source))?,
+            "OUTPUT" if !nets.is_empty() => nets.into_iter().for_each(|net| draft.add_output(net)),
             _ => return Err(malformed()),
         }
         return Ok(());
@@ -69,29 +70,21 @@ fn add(netlist: &mut Netlist, line: &str, source: &Source) -> Result<()> {
         _ if inputs.len() > bounds::FANIN => {
             return Err(source.at(number, format!("a gate has more than the limit of {} inputs", bounds::FANIN)));
         }
-        ("AND" | "NAND", None, [_, ..]) => netlist.all(inputs) ^ (kind == "NAND"),
-        ("OR" | "NOR", None, [_, ..]) => netlist.any(inputs) ^ (kind == "NOR"),
-        ("XOR" | "XNOR" | "NXOR", None, [_, ..]) => netlist.parity(inputs) ^ (kind != "XOR"),
+        ("AND" | "NAND", None, [_, ..]) => draft.all(inputs) ^ (kind == "NAND"),
+        ("OR" | "NOR", None, [_, ..]) => draft.any(inputs) ^ (kind == "NOR"),
+        ("XOR" | "XNOR" | "NXOR", None, [_, ..]) => draft.parity(inputs) ^ (kind != "XOR"),
         ("BUF" | "BUFF" | "NOT" | "INV", None, &[input]) => input ^ !kind.starts_with("BUF"),
         ("VDD" | "GND", None, []) => Signal::FALSE ^ (kind == "VDD"),
-        ("MUX", None, &[select, high, low]) => netlist.mux(select, high, low),
+        ("MUX", None, &[select, high, low]) => draft.mux(select, high, low),
         // ABC writes a plain flip-flop as a DFFRSE with its other pins grounded.
         ("DFF" | "DFF0" | "DFF1" | "DFFRSE", None, [input, pins @ ..])
-            if pins.iter().all(|pin| netlist.name_of(pin.node()) == "gnd") =>
+            if pins.iter().all(|pin| draft.name_of(pin.node()) == "gnd") =>
         {
-            return netlist.add_latch(
-                NetLatch {
-                    input: input.node(),
-                    output,
-                    trigger: None,
-                    clock: None,
-                    init: if kind == "DFF1" { Init::One } else { Init::Zero },
-                },
-                source,
-            );
+            return draft
+                .add_register(DraftRegister::plain(input.node(), output, Init::of(Some(kind == "DFF1"))), source);
         }
         ("LUT", Some(table), _) if inputs.len() <= Truth::MAX_VARIABLES => {
-            netlist.table(&inputs, &truth_from_hex(table, inputs.len()).map_err(|cause| source.at(number, cause))?)
+            draft.table(&inputs, &truth_from_hex(table, inputs.len()).map_err(|cause| source.at(number, cause))?)
         }
         _ => {
             let known = "AND, NAND, OR, NOR, XOR, XNOR; NOT, BUF and DFF of one input; MUX of three; LUT with a table; VDD and GND";
@@ -101,5 +94,5 @@ fn add(netlist: &mut Netlist, line: &str, source: &Source) -> Result<()> {
             ));
         }
     };
-    netlist.drive(output, signal, source)
+    draft.drive(output, signal, source)
 }

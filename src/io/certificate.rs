@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{file, opb};
 use crate::base::Result;
-use crate::network::Design;
+use crate::design::Design;
 use crate::verify::{Verdict, VerifyOptions, verify_with_proof};
 
 /// What VeriPB needs to confirm that two designs are equal.

@@ -7,11 +7,11 @@ use nom::sequence::{delimited, terminated};
 use nom::{IResult, Parser};
 
 use super::Source;
-use super::netlist::{Driver, Netlist};
+use super::draft::{Draft, Driver};
 use super::source::excerpt;
 use crate::base::{Error, NodeId, Result, Signal, bail, bounds};
+use crate::design::{Design, Function};
 use crate::logic::Truth;
-use crate::network::{Design, Function};
 
 /// The binary operators, loosest first.
 const OPERATORS: [&str; 3] = ["+|", "^", "*&"];
@@ -28,7 +28,7 @@ fn name(input: &str) -> IResult<&str, &str> {
 struct Parse<'a> {
     equation: &'a str,
     rest: &'a str,
-    netlist: &'a mut Netlist,
+    draft: &'a mut Draft,
 }
 
 impl Parse<'_> {
@@ -49,9 +49,9 @@ impl Parse<'_> {
             operands.push(self.binary(tightness + 1, depth)?);
         }
         Ok(match tightness {
-            0 => self.netlist.any(operands),
-            1 => self.netlist.parity(operands),
-            _ => self.netlist.all(operands),
+            0 => self.draft.any(operands),
+            1 => self.draft.parity(operands),
+            _ => self.draft.all(operands),
         })
     }
 
@@ -72,7 +72,7 @@ impl Parse<'_> {
         } else {
             let (rest, name) = name(self.rest).map_err(|_| self.expected("a name, 0, 1, `!` or `(`"))?;
             self.rest = rest;
-            if let "0" | "1" = name { Signal::FALSE ^ (name == "1") } else { self.netlist.net(name).signal() }
+            if let "0" | "1" = name { Signal::FALSE ^ (name == "1") } else { self.draft.net(name).signal() }
         };
         while self.take("'") {
             complemented = !complemented;
@@ -81,24 +81,24 @@ impl Parse<'_> {
     }
 }
 
-/// Reads an equation into the netlist. Without `name =` it defines `f`.
-fn add_equation(netlist: &mut Netlist, equation: &str, source: &Source) -> Result<()> {
+/// Reads an equation into the draft. Without `name =` it defines `f`.
+fn add_equation(draft: &mut Draft, equation: &str, source: &Source) -> Result<()> {
     let (rest, target) = opt(terminated(name, char('='))).parse(equation).unwrap_or((equation, None));
-    let mut parse = Parse { equation, rest, netlist };
+    let mut parse = Parse { equation, rest, draft };
     let signal = parse.binary(0, 0)?;
     if !parse.rest.is_empty() {
         return Err(parse.expected("one of the operators * + ^"));
     }
     let output = match target {
-        Some(target) => netlist.net(target),
-        None if netlist.find("f").is_some() => netlist.net("out"),
-        None => netlist.net("f"),
+        Some(target) => draft.net(target),
+        None if draft.find("f").is_some() => draft.net("out"),
+        None => draft.net("f"),
     };
-    if netlist.nets[output].driver != Driver::Nothing {
-        bail!("{} is defined twice", netlist.name_of(output));
+    if draft.nets[output].driver != Driver::Nothing {
+        bail!("{} is defined twice", draft.name_of(output));
     }
-    netlist.outputs.push(output);
-    netlist.drive(output, signal, source)
+    draft.outputs.push(output);
+    draft.drive(output, signal, source)
 }
 
 /// Each equation gives an output. Names that none defines are the inputs, in the order of their first use.
@@ -110,14 +110,14 @@ pub fn from_equations(equations: &[&str]) -> Result<Design> {
         bail!("there is no equation");
     }
     let mut source = Source::typed();
-    let mut netlist = Netlist::new("expr");
-    equations.iter().try_for_each(|equation| add_equation(&mut netlist, equation.trim(), &source))?;
-    for net in (1..netlist.nets.len()).map(NodeId::new) {
-        if netlist.nets[net].driver == Driver::Nothing {
-            netlist.add_input(net, &source)?;
+    let mut draft = Draft::new("expr");
+    equations.iter().try_for_each(|equation| add_equation(&mut draft, equation.trim(), &source))?;
+    for net in (1..draft.nets.len()).map(NodeId::new) {
+        if draft.nets[net].driver == Driver::Nothing {
+            draft.add_input(net, &source)?;
         }
     }
-    netlist.into_design(&mut source)
+    draft.into_design(&mut source)
 }
 
 /// The function of an expression over the given variables.
@@ -188,13 +188,13 @@ pub fn from_truth_table(hex: &str) -> Result<Design> {
         bail!("a truth table has 1, 2, 4, 8, 16 or more such digits, not {digits}; add leading zeros");
     }
     let mut source = Source::typed();
-    let mut netlist = Netlist::new("truth");
+    let mut draft = Draft::new("truth");
     let inputs: Vec<Signal> =
-        ('a'..='z').take(variables).map(|letter| netlist.net(&letter.to_string()).signal()).collect();
-    inputs.iter().try_for_each(|input| netlist.add_input(input.node(), &source))?;
-    let signal = netlist.table(&inputs, &function);
-    let output = netlist.net(if variables < 6 { "f" } else { "y" });
-    netlist.outputs.push(output);
-    netlist.drive(output, signal, &source)?;
-    netlist.into_design(&mut source)
+        ('a'..='z').take(variables).map(|letter| draft.net(&letter.to_string()).signal()).collect();
+    inputs.iter().try_for_each(|input| draft.add_input(input.node(), &source))?;
+    let signal = draft.table(&inputs, &function);
+    let output = draft.net(if variables < 6 { "f" } else { "y" });
+    draft.outputs.push(output);
+    draft.drive(output, signal, &source)?;
+    draft.into_design(&mut source)
 }

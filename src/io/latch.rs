@@ -1,13 +1,20 @@
 //! The `.latch` line, which BLIF and `.th` share.
 
 use super::source::excerpt;
-use crate::base::{Init, Latch, Trigger};
+use crate::base::{Init, Register, Trigger};
 
 /// The clock of a latch that has a type but no clock of its own.
 pub const NO_CLOCK: &str = "NIL";
 
-/// The trigger, the place of the clock among `words`, and the initial value. `words` are those after `.latch`.
-pub fn parse(words: &[&str]) -> Result<(Option<Trigger>, Option<usize>, Init), String> {
+pub struct LatchLine {
+    pub trigger: Option<Trigger>,
+    /// The place of the clock among the words.
+    pub clock: Option<usize>,
+    pub init: Init,
+}
+
+/// `words` are those after `.latch`.
+pub fn parse(words: &[&str]) -> Result<LatchLine, String> {
     let (trigger, init) = match *words {
         [_, _] => (None, None),
         [_, _, init] => (None, Some(init)),
@@ -24,10 +31,10 @@ pub fn parse(words: &[&str]) -> Result<(Option<Trigger>, Option<usize>, Init), S
         known.ok_or_else(|| format!("a latch's initial value is 0, 1, 2 or 3, not {}", excerpt(word)))
     });
     let trigger = trigger.transpose()?;
-    Ok((trigger, trigger.map(|_| 3), init?))
+    Ok(LatchLine { trigger, clock: trigger.map(|_| 3), init: init? })
 }
 
-pub fn line(latch: &Latch, name: impl Fn(&str) -> String) -> String {
+pub fn line(latch: &Register, name: impl Fn(&str) -> String) -> String {
     let clock = latch.clock.as_deref().map_or(NO_CLOCK.into(), &name);
     let control = latch.trigger.map(|trigger| format!(" {} {clock}", trigger.keyword())).unwrap_or_default();
     format!(".latch {} {}{control} {}", name(&latch.input), name(&latch.output), latch.init as u8)

@@ -6,14 +6,14 @@ mod blif;
 mod certificate;
 pub mod expression;
 mod file;
-mod hierarchy;
+
+mod draft;
 mod latch;
 mod library;
 mod naming;
-mod netlist;
 mod opb;
 mod packing;
-mod parts;
+
 mod picture;
 mod pla;
 mod rtl;
@@ -31,15 +31,15 @@ pub use file::save;
 pub use library::read_library;
 pub use opb::write_miter;
 pub use picture::{Picture, Plot, Point};
-pub use rtl::read_rtl;
-pub use source::{Source, decode, excerpt};
+pub use rtl::{RtlOptions, read_rtl};
+pub use source::{ReadOptions, Source, decode, excerpt};
 pub use spice::{SpiceOptions, write as write_spice};
-pub use technology::{BUILT_IN, LoadedDevice, read_device, write_toml};
-pub use th::write_for_threabc;
+pub use technology::{BUILT_IN, LoadedDevice, read_device, read_devices, write_toml};
+pub use th::{UNPROVEN, write_for_threabc};
 
-use crate::base::{Control, Error, Result, bail, phrases};
-use crate::device::Device;
-use crate::network::Design;
+use crate::base::{Control, Error, Result, bail};
+use crate::design::Design;
+use crate::tech::Device;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -88,7 +88,7 @@ pub enum CellFormat {
     Verilog,
     /// The instances alone, for a tool that also gets the Liberty.
     VerilogWithoutModels,
-    /// The cells, with constant delays.
+    /// The cells, with their timing.
     Liberty,
     /// The cells.
     Genlib,
@@ -118,6 +118,8 @@ impl Format {
 pub struct Loaded {
     /// The circuit.
     pub design: Design,
+    /// The file says that its network was never proven equal to the circuit that it was made from.
+    pub is_unproven: bool,
     /// Each starts with the file's name.
     pub warnings: Vec<String>,
 }
@@ -132,12 +134,17 @@ pub struct Rendered {
 /// Reads a circuit. The extension gives the format: `.blif`, `.aig`, `.aag`, `.pla`, `.bench`, `.v`, `.truth` or `.th`, each
 /// with or without `.gz`.
 pub fn read(path: impl AsRef<Path>) -> Result<Loaded> {
-    read_as(path.as_ref(), &ReadOptions::default())
+    read_with(path, &ReadOptions::default())
 }
 
-/// As [`read`], and Verilog or BLIF may have instances of the device's cells.
+/// As [`read`], and Verilog or BLIF may have instances of the device's cells. A file that is a legal netlist becomes one.
 pub fn read_mapped(path: impl AsRef<Path>, device: &Device) -> Result<Loaded> {
-    read_as(path.as_ref(), &ReadOptions { device: Some(device.clone()), ..ReadOptions::default() })
+    read_with(path, &ReadOptions { device: Some(device.clone()), ..ReadOptions::default() })
+}
+
+/// As [`read`], with options.
+pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
+    read_as(path.as_ref(), None, options)
 }
 
 /// Writes a legal netlist or the cells that it may use, as [`write()`] does.
@@ -147,22 +154,32 @@ pub fn write_cells(
     format: CellFormat,
     path: impl AsRef<Path>,
 ) -> Result<Vec<String>> {
+    check_not_source_of(device, path.as_ref())?;
     let rendered = render_cells(Some(design), device, format)?;
     save(path.as_ref(), &rendered.bytes)?;
     Ok(rendered.warnings)
 }
 
+/// What tlsyn writes of a library has less than the library, so it never takes that one's place.
+pub fn check_not_source_of(device: &Device, path: &Path) -> Result<()> {
+    let target = path.canonicalize().ok();
+    if target.is_some() && device.description().files.iter().any(|file| file.canonicalize().ok() == target) {
+        bail!("{} is a file of the technology in force, and is not overwritten; choose another name", path.display());
+    }
+    Ok(())
+}
+
 /// The cells of a formula are its AND and OR of two, and those that the design uses.
 pub fn render_cells(design: Option<&Design>, device: &Device, format: CellFormat) -> Result<Rendered> {
-    let required = || design.ok_or_else(|| Error::Refused(format!("{}there is no network", phrases::NOT_LEGAL)));
-    let cells = || match design.filter(|_| device.description().formula.is_some()) {
-        Some(design) => technology::CellNetlist::of(design, device).map(|(netlist, _)| netlist),
-        None => Ok(technology::CellNetlist::of_device(device)),
-    };
-    match format {
-        CellFormat::Liberty => technology::write_liberty(&cells()?, device),
-        CellFormat::Genlib => technology::write_genlib(&cells()?, device),
-        _ => verilog::write_cells(required()?, device, format == CellFormat::Verilog, true),
+    let is_verilog = matches!(format, CellFormat::Verilog | CellFormat::VerilogWithoutModels);
+    let needed = design.filter(|_| is_verilog || device.description().formula.is_some());
+    let design = needed.map(|design| design.netlist_on(device)).transpose()?;
+    let netlist = design.as_ref().and_then(Design::netlist);
+    match (format, netlist) {
+        (CellFormat::Liberty, _) => technology::write_liberty(&technology::cells_to_write(device, netlist), device),
+        (CellFormat::Genlib, _) => technology::write_genlib(&technology::cells_to_write(device, netlist), device),
+        (_, Some(netlist)) => verilog::write_cells(netlist, format == CellFormat::Verilog, true),
+        (_, None) => Err(Error::NotLegal("there is no network".into())),
     }
 }
 
@@ -175,21 +192,12 @@ pub fn write(design: &Design, path: impl AsRef<Path>) -> Result<Vec<String>> {
     Ok(rendered.warnings)
 }
 
-#[derive(Default)]
-pub struct ReadOptions {
-    /// In place of the extension's.
-    pub format: Option<Format>,
-    /// The model or module to read, where a file has several.
-    pub top: Option<String>,
-    pub device: Option<Device>,
-    pub control: Control,
-}
-
-pub fn read_as(path: &Path, options: &ReadOptions) -> Result<Loaded> {
+/// `format` takes the place of the extension's.
+pub fn read_as(path: &Path, format: Option<Format>, options: &ReadOptions) -> Result<Loaded> {
     let mut source = Source::open(path, &options.control)?;
-    source.device = options.device.clone();
+    source.options = options.clone();
     let top = options.top.as_deref();
-    let design = match options.format.or(Format::of(path)) {
+    let design = match format.or(Format::of(path)) {
         Some(Format::Aiger | Format::AsciiAiger) => aiger::read(&mut source)?,
         Some(Format::Blif) => blif::read(&mut source, top)?,
         Some(Format::Pla) => pla::read(&mut source)?,
@@ -197,29 +205,51 @@ pub fn read_as(path: &Path, options: &ReadOptions) -> Result<Loaded> {
         Some(Format::Verilog) => verilog::read(&mut source, top)?,
         Some(Format::Th) => th::read(&mut source)?,
         Some(Format::Truth) => truth::read(&mut source)?,
-        _ => return Err(source.whole(phrases::UNKNOWN_READ_FORMAT)),
+        _ => return Err(source.whole(Error::UnknownFormat(".blif, .aig, .aag, .pla, .bench, .v, .truth and .th"))),
     };
-    if design.ports.names().next().is_none() {
-        return Err(source.whole(format!("there is no circuit: {} has no inputs, outputs or latches", design.name())));
-    }
-    Ok(Loaded { design, warnings: source.into_warnings() })
+    loaded(design, source)
 }
 
-/// How [`render_verilog`] writes a module.
-#[derive(Clone, Default)]
+/// What every reader ends with.
+fn loaded(mut design: Design, source: Source) -> Result<Loaded> {
+    if design.ports.names().next().is_none() {
+        return Err(source.whole(format!("there is no circuit: {} has no inputs, outputs or registers", design.name())));
+    }
+    if source.options.forgets_initial_values {
+        design = design.without_initial_values();
+    }
+    if let Some(device) = source.options.device.as_ref().filter(|_| !design.is_boolean()) {
+        design = design.on(device, &source.control)?.unwrap_or(design);
+    }
+    Ok(Loaded { design, is_unproven: source.is_unproven, warnings: source.into_warnings() })
+}
+
+/// How [`write_verilog`] writes a module.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct VerilogOptions {
-    /// Write one instance for each cell of this technology, in place of sums.
+    /// Write one instance for each cell of this technology, in place of gates.
     pub cells: Option<Device>,
     /// Leave out the cells' modules.
     pub without_models: bool,
     /// Write each bit of a bus as a port of its own, with an escaped name.
     pub scalar_ports: bool,
+    /// Write the dialect of the public AQFP benchmarks. The other options then have no effect.
+    pub majority: bool,
 }
 
-/// The bytes of a Verilog file.
+/// Writes Verilog, as [`write()`] does.
+pub fn write_verilog(design: &Design, options: &VerilogOptions, path: impl AsRef<Path>) -> Result<Vec<String>> {
+    let rendered = render_verilog(design, options)?;
+    save(path.as_ref(), &rendered.bytes)?;
+    Ok(rendered.warnings)
+}
+
 pub fn render_verilog(design: &Design, options: &VerilogOptions) -> Result<Rendered> {
-    match &options.cells {
-        Some(device) => verilog::write_cells(design, device, !options.without_models, !options.scalar_ports),
+    let on_cells = options.cells.as_ref().map(|device| design.netlist_on(device)).transpose()?;
+    match on_cells.as_ref().and_then(Design::netlist) {
+        _ if options.majority => verilog::write_majority(on_cells.as_ref().unwrap_or(design)),
+        Some(netlist) => verilog::write_cells(netlist, !options.without_models, !options.scalar_ports),
         None => Ok(verilog::write(design, !options.scalar_ports)),
     }
 }
@@ -227,7 +257,8 @@ pub fn render_verilog(design: &Design, options: &VerilogOptions) -> Result<Rende
 pub fn written_format(path: &Path) -> Result<Format> {
     match Format::of(path) {
         Some(Format::Pla | Format::Bench | Format::Truth) | None => {
-            bail!("{}: {}", path.display(), phrases::UNKNOWN_WRITTEN_FORMAT)
+            let cause = Box::new(Error::UnknownFormat(".th, .blif, .aig, .aag, .v, .opb, .sp and .dot"));
+            Err(Error::InFile { file: path.display().to_string(), line: None, cause })
         }
         Some(format) => Ok(format),
     }
@@ -243,7 +274,7 @@ pub fn render(design: &Design, format: Format, control: &Control) -> Result<Rend
         Format::Opb => opb::write(design),
         Format::Spice => spice::write(design, &SpiceOptions::default()),
         Format::Dot => {
-            Ok(Rendered { bytes: Picture::of(design, None, None, None)?.dot().into_bytes(), warnings: Vec::new() })
+            Ok(Rendered { bytes: Picture::of(design, None, None)?.dot().into_bytes(), warnings: Vec::new() })
         }
         Format::Pla | Format::Bench | Format::Truth => bail!("this format is only read"),
     }

@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::names::{Namer, brief_list};
 use crate::base::{NodeId, Signal};
-use crate::network::{Design, Network};
+use crate::design::Design;
+use crate::network::Network;
 use crate::threshold::Gate;
 
 /// Names that the format can spell are kept. The others change as little as they must, and never merge.

@@ -3,7 +3,8 @@
 use super::naming::on_one_line;
 use super::{Rendered, push_line};
 use crate::base::{NodeId, Result};
-use crate::network::{Design, Network};
+use crate::design::Design;
+use crate::network::Network;
 use crate::threshold::Gate;
 use crate::verify::{Miter, Pairing, gate_constraints};
 
@@ -21,8 +22,12 @@ pub fn write(design: &Design) -> Result<Rendered> {
 
 /// Constraints that have a solution exactly where the two designs differ.
 pub fn write_miter(first: &Design, second: &Design, by_order: bool) -> Result<Rendered> {
-    let miter = Miter::of(first, second, &Pairing::of(&first.ports, &second.ports, by_order)?);
-    let labels: Vec<String> = (1..=miter.network.inputs).map(|input| label(first, NodeId::new(input))).collect();
+    let miter = Miter::of(
+        &Pairing::of(first, second, by_order)?
+            .map_err(|reason| format!("the networks are not equivalent: {reason}"))?,
+    );
+    let labels: Vec<String> =
+        (1..=miter.network.inputs).map(|input| format!("input {}", first.ports.source(input - 1))).collect();
     Ok(constraints(&miter.network, &labels, Some(miter.network.roots[0].node())))
 }
 

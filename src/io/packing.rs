@@ -2,14 +2,14 @@
 
 use super::{Source, th};
 use crate::base::{Control, Result};
-use crate::network::Design;
+use crate::design::Design;
 
 const BOOLEAN: &[u8] = b"# Boolean\n";
 
 impl Design {
     /// Bytes from which [`Design::from_bytes`] makes the same design, without the steps that led to it.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let mark = if self.network().is_none() { BOOLEAN } else { b"" };
+        let mark = if self.is_boolean() { BOOLEAN } else { b"" };
         Ok([mark, &th::write(&self.as_gates())?.bytes].concat())
     }
 

@@ -5,11 +5,11 @@ use nom::combinator::all_consuming;
 use nom::{IResult, Parser};
 
 use super::Source;
-use super::netlist::Netlist;
+use super::draft::Draft;
 use super::source::excerpt;
 use crate::base::names::Namer;
 use crate::base::{NodeId, Result, Signal, bounds};
-use crate::network::Design;
+use crate::design::Design;
 
 #[derive(Default)]
 struct Table<'a> {
@@ -21,6 +21,7 @@ struct Table<'a> {
     /// The rows end to end, as `0`, `1`, `-` and `~`. A row may be split over lines.
     letters: Vec<u8>,
     row_lines: Vec<usize>,
+    has_end: bool,
 }
 
 fn count(word: &str) -> IResult<&str, usize> {
@@ -50,8 +51,14 @@ pub fn read(source: &mut Source) -> Result<Design> {
         // Within a label, as in `WE#`, a `#` starts no comment.
         let labels: Vec<&str> = words(content).into_iter().take_while(|word| !word.starts_with('#')).collect();
         let Some(first) = plain.first().map(|first| first.to_ascii_lowercase()) else { continue };
+        if [".e", ".end"].contains(&first.as_str()) {
+            table.has_end = true;
+            break;
+        }
+        if !is_first || first.starts_with('.') {
+            labels.iter().try_for_each(|label| source.check_decoded(line, label))?;
+        }
         let outcome = match (first.as_str(), open_labels.take()) {
-            (".e" | ".end", _) => break,
             (".ilb" | ".ob" | ".olb", _) => table.directive(line, &first, &labels[1..], source),
             _ if first.starts_with('.') => table.directive(line, &first, &plain[1..], source),
             (_, Some(side)) if is_continued || table.are_labels(side, &labels) => Ok(table.more_labels(side, &labels)),
@@ -62,7 +69,7 @@ pub fn read(source: &mut Source) -> Result<Design> {
         is_continued = content.trim_end().ends_with('\\');
         is_first = false;
     }
-    table.into_netlist(source)?.into_design(source)
+    table.into_draft(source)?.into_design(source)
 }
 
 impl<'a> Table<'a> {
@@ -156,7 +163,7 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    fn into_netlist(self, source: &mut Source) -> Result<Netlist> {
+    fn into_draft(self, source: &mut Source) -> Result<Draft> {
         let [Some(inputs), Some(outputs @ 1..)] = self.counts else {
             return Err(source.whole("a PLA needs .i and .o, and at least one output"));
         };
@@ -168,9 +175,13 @@ impl<'a> Table<'a> {
             ));
         }
         if let Some((line, claimed)) = self.claimed_rows.filter(|&(_, claimed)| claimed != rows.len()) {
-            source.warn(line, format!(".p says {claimed} rows, but there are {}; is the file whole?", rows.len()));
+            let mismatch = format!(".p says {claimed} rows, but there are {}", rows.len());
+            if rows.len() < claimed && !self.has_end {
+                return Err(source.at(line, format!("the file was cut short: it has no .e, and {mismatch}")));
+            }
+            source.warn(line, mismatch);
         }
-        let mut netlist = Netlist::new(&source.stem);
+        let mut draft = Draft::new(&source.stem);
         let mut namer = Namer::avoiding(self.labels.iter().flatten().flat_map(|(_, labels)| labels.iter().copied()));
         let mut nets: [Vec<NodeId>; 2] = Default::default();
         for (side, (count, prefix)) in [(inputs, 'x'), (outputs, 'z')].into_iter().enumerate() {
@@ -188,10 +199,10 @@ impl<'a> Table<'a> {
             // As ABC names them.
             let digits = count.saturating_sub(1).to_string().len();
             names.extend((names.len()..count).map(|position| namer.like(&format!("{prefix}{position:0digits$}"))));
-            netlist.line = self.labels[side].as_ref().map_or(0, |labels| labels.0);
-            nets[side] = names.into_iter().map(|name| netlist.fresh(Some(name.into()))).collect();
+            draft.line = self.labels[side].as_ref().map_or(0, |labels| labels.0);
+            nets[side] = names.into_iter().map(|name| draft.fresh(Some(name.into()))).collect();
         }
-        nets[0].iter().try_for_each(|&net| netlist.add_input(net, source))?;
+        nets[0].iter().try_for_each(|&net| draft.add_input(net, source))?;
         let signals: Vec<Signal> = nets[0].iter().map(|net| net.signal()).collect();
         let kind = self.kind.unwrap_or("fd");
         let lists_both = kind.contains('f') && kind.contains('r');
@@ -208,19 +219,19 @@ impl<'a> Table<'a> {
             has_dont_cares =
                 has_dont_cares || lists_both && !covers_everything(on.iter().copied().chain(with(b'0')).collect());
             let sum = if kind.contains('f') {
-                netlist.cover(&signals, &on)
+                draft.cover(&signals, &on)
             } else {
                 let others: Vec<&[u8]> = with(b'0').chain(with(b'-').filter(|_| kind.contains('d'))).collect();
-                !netlist.cover(&signals, &others)
+                !draft.cover(&signals, &others)
             };
-            netlist.drive(net, sum, source)?;
-            let is_own_input = !sum.is_complemented() && netlist.nets[sum.node()].name == netlist.nets[net].name;
-            netlist.outputs.push(if is_own_input { sum.node() } else { net });
+            draft.drive(net, sum, source)?;
+            let is_own_input = !sum.is_complemented() && draft.nets[sum.node()].name == draft.nets[net].name;
+            draft.outputs.push(if is_own_input { sum.node() } else { net });
         }
         if has_dont_cares {
             source.warn(0, "external don't cares are not used: each output is its on-set");
         }
-        Ok(netlist)
+        Ok(draft)
     }
 }
 

@@ -2,14 +2,29 @@
 
 use std::path::Path;
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-
+use crate::base::BlackBox;
 use crate::base::{Control, Error, Result};
-use crate::device::Device;
+use crate::tech::Device;
 
 pub const MAX_WARNINGS: usize = 20;
-/// Tells the detector to expect Latin-1 where a few accents leave it in doubt.
-const WESTERN: &[u8] = b"fr";
+
+/// How to read a circuit.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The model or module to read, where a file has several.
+    pub top: Option<String>,
+    /// The technology whose cells the file may use.
+    pub device: Option<Device>,
+    /// A signal that is neither declared nor driven is 0, and no error.
+    pub takes_undriven_as_zero: bool,
+    /// Every register starts unknown, whatever the file says.
+    pub forgets_initial_values: bool,
+    /// Stops the work from another thread.
+    pub control: Control,
+    /// They tell the ports of modules that the file does not define.
+    pub(crate) known_boxes: Vec<BlackBox>,
+}
 
 pub struct Source {
     /// `None` for what was typed.
@@ -19,8 +34,9 @@ pub struct Source {
     bytes: Vec<u8>,
     warnings: Vec<String>,
     pub control: Control,
-    /// The library whose cells a mapped file may use.
-    pub device: Option<Device>,
+    pub options: ReadOptions,
+    /// The file has the mark of a network whose proof did not end.
+    pub is_unproven: bool,
 }
 
 impl Source {
@@ -34,7 +50,8 @@ impl Source {
             bytes: super::file::load(path)?,
             warnings: Vec::new(),
             control: control.clone(),
-            device: None,
+            options: ReadOptions::default(),
+            is_unproven: false,
         })
     }
 
@@ -46,13 +63,14 @@ impl Source {
             bytes: Vec::new(),
             warnings: Vec::new(),
             control: Control::default(),
-            device: None,
+            options: ReadOptions::default(),
+            is_unproven: false,
         }
     }
 
-    /// For a file whose own name would tell the user nothing.
-    pub(crate) fn rename(&mut self, name: String) {
-        self.name = Some(name);
+    /// For what another program has made of a file.
+    pub(crate) fn named(name: String) -> Source {
+        Source { name: Some(name), ..Source::typed() }
     }
 
     /// For bytes that come from no file.
@@ -73,27 +91,43 @@ impl Source {
         Ok(text)
     }
 
-    pub fn at(&self, line: usize, cause: impl Into<String>) -> Error {
+    pub fn at(&self, line: usize, cause: impl Into<Error>) -> Error {
         match &self.name {
-            Some(name) => Error::InFile { file: name.clone(), line: (line > 0).then_some(line), cause: cause.into() },
-            None => Error::Refused(cause.into()),
+            Some(name) => {
+                Error::InFile { file: name.clone(), line: (line > 0).then_some(line), cause: Box::new(cause.into()) }
+            }
+            None => cause.into(),
         }
     }
 
-    pub fn whole(&self, cause: impl Into<String>) -> Error {
+    pub fn whole(&self, cause: impl Into<Error>) -> Error {
         self.at(0, cause)
     }
 
     pub fn warn(&mut self, line: usize, message: impl Into<String>) {
         if self.warnings.len() < MAX_WARNINGS {
-            self.warnings.push(self.at(line, message).to_string());
+            self.warnings.push(self.at(line, message.into()).to_string());
         } else if self.warnings.len() == MAX_WARNINGS {
             self.warnings.push(self.whole("further warnings are left out").to_string());
         }
     }
 
+    /// Refuses a name, or any other text outside a comment, that had bytes which are not UTF-8.
+    pub fn check_decoded(&self, line: usize, text: &str) -> Result<()> {
+        match text.split_whitespace().find(|word| word.contains(char::REPLACEMENT_CHARACTER)) {
+            Some(word) => {
+                Err(self.at(line, format!("{} has bytes that are not UTF-8; save the file as UTF-8", excerpt(word))))
+            }
+            None => Ok(()),
+        }
+    }
+
     pub fn without_circuit(&self) -> Error {
-        self.whole("there is no circuit in this file: it has no inputs, outputs or latches")
+        self.whole("there is no circuit in this file: it has no inputs, outputs or registers")
+    }
+
+    pub fn adopt_warnings(&mut self, other: Source) {
+        self.warnings.extend(other.warnings);
     }
 
     pub fn into_warnings(self) -> Vec<String> {
@@ -101,11 +135,9 @@ impl Source {
     }
 }
 
-/// Text in whatever encoding it was saved, with `\n` for every kind of line end.
+/// UTF-8, or what a byte-order mark says, with `\n` for every kind of line end. Other bytes become U+FFFD.
 pub fn decode(bytes: &[u8]) -> String {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
-    let text = detector.guess(Some(WESTERN), Utf8Detection::Allow).decode(bytes).0.into_owned();
+    let text = encoding_rs::UTF_8.decode(bytes).0.into_owned();
     // DOS editors end a file with Ctrl-Z.
     let ended = text.trim_end().strip_suffix('\u{1a}').unwrap_or(&text);
     let body = ended.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');

@@ -7,7 +7,7 @@ use super::{Rendered, push_line};
 use crate::analog::Stage;
 use crate::base::names::Namer;
 use crate::base::{NodeId, Random, Result, Signal};
-use crate::network::Design;
+use crate::design::Design;
 
 /// The test bench tries every vector up to this many inputs, and else this many random ones.
 const EXHAUSTIVE_INPUTS: usize = 8;
@@ -143,8 +143,9 @@ pub fn write(design: &Design, options: &SpiceOptions) -> Result<Rendered> {
         push_line!(text, "r{output} {} {output} 1", rail(root));
     }
     push_line!(text, ".ends");
-    if !ports.latches.is_empty() {
-        warnings.push("latches are left out: their outputs and inputs are pins of the subcircuit".into());
+    if ports.source_count() > ports.inputs.len() {
+        warnings
+            .push("registers and black boxes are left out: their outputs and inputs are pins of the subcircuit".into());
     }
     if inputs.len() + outputs.len() + 1 > NGSPICE_PINS {
         warnings.push(format!("ngspice refuses a subcircuit of over {NGSPICE_PINS} pins, as this is"));

@@ -1,25 +1,25 @@
 //! Reads `.truth`, as in the IWLS contests: one line of 2ⁿ binary digits for each output, the last for the vector of zeros.
 
 use super::Source;
-use super::netlist::Netlist;
+use super::draft::Draft;
 use super::source::excerpt;
 use crate::base::{Result, Signal};
+use crate::design::Design;
 use crate::logic::Truth;
-use crate::network::Design;
 
 /// The digits of all lines together.
 const MAX_DIGITS: usize = 1 << 24;
 
 pub fn read(source: &mut Source) -> Result<Design> {
     let text = source.take_text()?;
-    let mut netlist = Netlist::new(&source.stem);
+    let mut draft = Draft::new(&source.stem);
     let mut inputs: Option<Vec<Signal>> = None;
     for (line, digits) in (1..).zip(text.lines().map(str::trim)).filter(|(_, digits)| !digits.is_empty()) {
-        netlist.line = line;
+        draft.line = line;
         let function = table(digits).map_err(|cause| source.at(line, cause))?;
         if inputs.is_none() {
-            let nets: Vec<_> = (0..function.variables()).map(|input| netlist.net(&format!("x{input}"))).collect();
-            nets.iter().try_for_each(|&net| netlist.add_input(net, source))?;
+            let nets: Vec<_> = (0..function.variables()).map(|input| draft.net(&format!("x{input}"))).collect();
+            nets.iter().try_for_each(|&net| draft.add_input(net, source))?;
             inputs = Some(nets.iter().map(|net| net.signal()).collect());
         }
         let inputs = inputs.as_deref().unwrap_or_default();
@@ -27,15 +27,15 @@ pub fn read(source: &mut Source) -> Result<Design> {
             return Err(source
                 .at(line, format!("this line has {} digits, but the first has {}", digits.len(), 1 << inputs.len())));
         }
-        if (netlist.outputs.len() + 1) * digits.len() > MAX_DIGITS {
+        if (draft.outputs.len() + 1) * digits.len() > MAX_DIGITS {
             return Err(source.at(line, format!("the file has more than the limit of {MAX_DIGITS} digits")));
         }
-        let output = netlist.net(&format!("y{}", netlist.outputs.len()));
-        let value = netlist.table(inputs, &function);
-        netlist.drive(output, value, source)?;
-        netlist.outputs.push(output);
+        let output = draft.net(&format!("y{}", draft.outputs.len()));
+        let value = draft.table(inputs, &function);
+        draft.drive(output, value, source)?;
+        draft.outputs.push(output);
     }
-    netlist.into_design(source)
+    draft.into_design(source)
 }
 
 fn table(digits: &str) -> Result<Truth, String> {

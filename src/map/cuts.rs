@@ -10,10 +10,10 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::aig::{Choices, Cut};
-use crate::base::{Control, NodeId, Result};
+use crate::base::{Control, NodeId, Result, Signal};
 use crate::logic::word;
-use crate::network::Network;
-use crate::technology::Prices;
+use crate::tech::Price;
+use smallvec::SmallVec;
 
 /// Cuts kept for their area, for their depth, and without a match: those may still be part of a match higher up.
 const BY_AREA: usize = 10;
@@ -24,20 +24,41 @@ const NARROW: usize = 6;
 
 /// Knows how to build the functions of cuts.
 pub trait Matcher {
-    fn prices(&self) -> Prices<'_>;
+    /// What the matcher needs to make a variant's gates or cells.
+    type Plan;
+
+    /// Where inversions are free, it has no area and no delay.
+    fn inverter(&self) -> Price;
+
     fn max_leaves(&self) -> usize;
     /// A quick test that may only err towards yes.
     fn might_match(&self, function: u64, leaves: usize) -> bool;
-    /// Allowed gates for a function that depends on all its variables. AND of two must have some.
-    fn network(&self, function: u64, leaves: usize) -> Option<Network>;
+    /// The ways to build a function that depends on all its variables, or its complement. AND of two must have one.
+    fn variants(&self, function: u64, leaves: usize) -> Vec<Variant<Self::Plan>>;
 }
 
-/// The gates for one function.
-pub struct Shape {
-    pub network: Network,
+#[derive(Clone, Copy)]
+pub struct Read {
+    /// Of one of the match's leaves.
+    pub literal: Signal,
+    /// From there to the output.
+    pub delay: f32,
+}
+
+/// One way to build a function, from its leaves in certain phases.
+pub struct Variant<Plan> {
+    /// It gives the complement of the function.
+    pub is_complemented: bool,
     pub area: f32,
-    /// From each leaf to the output, in levels or in a device's ticks.
-    pub delays: [u32; word::VARIABLES],
+    pub reads: SmallVec<[Read; 6]>,
+    pub plan: Plan,
+}
+
+/// The variants of one function, and the figures by which its cuts are ranked: those of the smallest.
+pub struct Shape<Plan> {
+    pub variants: Vec<Variant<Plan>>,
+    area: f32,
+    delays: [f32; word::VARIABLES],
 }
 
 #[derive(Clone, Copy)]
@@ -46,13 +67,11 @@ pub struct Match {
     pub shape: u32,
 }
 
-#[derive(Default)]
-pub struct Matches {
-    pub shapes: Vec<Shape>,
+pub struct Matches<Plan> {
+    pub shapes: Vec<Shape<Plan>>,
     by_function: FxHashMap<u64, Option<u32>>,
     all: Vec<Match>,
     ranges: Vec<Range<u32>>,
-    counts_ticks: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -60,67 +79,63 @@ struct Candidate {
     cut: Cut,
     shape: Option<u32>,
     flow: f32,
-    arrival: u32,
+    arrival: f32,
 }
 
-impl Matches {
-    /// Cuts are ranked by the device's delays, in place of levels.
-    pub fn timed_by_device() -> Matches {
-        Matches { counts_ticks: true, ..Matches::default() }
-    }
-
+impl<Plan> Matches<Plan> {
     pub fn of(&self, node: NodeId) -> &[Match] {
         &self.all[self.ranges[node].start as usize..self.ranges[node].end as usize]
     }
 
     #[inline]
-    pub fn arrival(&self, found: &Match, arrivals: &[u32]) -> u32 {
+    fn arrival(&self, found: &Match, arrivals: &[f32]) -> f32 {
         let delays = self.shapes[found.shape as usize].delays;
-        found
-            .cut
-            .leaves()
-            .iter()
-            .zip(delays)
-            .map(|(leaf, delay)| arrivals[leaf.index()].saturating_add(delay))
-            .max()
-            .unwrap_or(0)
+        found.cut.leaves().iter().zip(delays).map(|(leaf, delay)| arrivals[leaf.index()] + delay).fold(0.0, f32::max)
     }
 
-    fn shape(&mut self, cut: &Cut, matcher: &impl Matcher) -> Option<u32> {
+    fn shape(&mut self, cut: &Cut, matcher: &impl Matcher<Plan = Plan>) -> Option<u32> {
         let leaves = cut.leaves().len();
         if !matcher.might_match(cut.function, leaves) {
             return None;
         }
         *self.by_function.entry(cut.function).or_insert_with(|| {
-            let network = matcher.network(cut.function, leaves)?;
-            let mut to_output = vec![0; network.node_count()];
-            for (node, gate) in network.iter().rev() {
-                let delay = if self.counts_ticks { matcher.prices().technology.ticks(gate) } else { 1 };
-                for fanin in gate.nodes() {
-                    to_output[fanin] = u32::max(to_output[fanin], to_output[node] + delay);
-                }
+            let variants = matcher.variants(cut.function, leaves);
+            let smallest = variants.iter().min_by(|first, second| first.area.total_cmp(&second.area))?;
+            let mut delays = [0.0; word::VARIABLES];
+            for read in &smallest.reads {
+                delays[read.literal.position()] = read.delay;
             }
-            let area = network.gates.iter().map(|gate| matcher.prices().mapped_area(gate)).sum();
-            let delays = std::array::from_fn(|leaf| if leaf < leaves { to_output[leaf + 1] } else { 0 });
-            self.shapes.push(Shape { network, area, delays });
+            self.shapes.push(Shape { area: smallest.area, delays, variants });
             Some(self.shapes.len() as u32 - 1)
         })
     }
 
-    /// Finds every node's matches afresh. `readers` estimates how many gates will share each node.
-    pub fn enumerate(
+    /// Every node's matches. `readers` estimates how many gates will share each node.
+    pub fn new(
+        choices: &Choices,
+        matcher: &impl Matcher<Plan = Plan>,
+        readers: &[f32],
+        timed: bool,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut matches =
+            Matches { shapes: Vec::new(), by_function: FxHashMap::default(), all: Vec::new(), ranges: Vec::new() };
+        matches.enumerate(choices, matcher, readers, timed, control).map(|()| matches)
+    }
+
+    fn enumerate(
         &mut self,
         choices: &Choices,
-        matcher: &impl Matcher,
+        matcher: &impl Matcher<Plan = Plan>,
         readers: &[f32],
         timed: bool,
         control: &Control,
     ) -> Result<()> {
         let count = choices.alternatives.len();
-        self.all.clear();
+
         self.ranges = vec![0..0; count];
         let mut flows = vec![0f32; count];
-        let mut arrivals = vec![0u32; count];
+        let mut arrivals = vec![0f32; count];
         let mut cuts: Vec<Vec<Cut>> = vec![Vec::new(); count];
         let mut waiting: Vec<u32> = vec![0; count];
         for fanin in choices.alternatives.iter().flatten().flat_map(|alternative| alternative.fanins) {
@@ -147,14 +162,14 @@ impl Matches {
                     let flow = cut.leaves().iter().map(|&leaf| flows[leaf]).sum::<f32>()
                         + shape.map_or(0.0, |shape| self.shapes[shape as usize].area);
                     let arrival =
-                        shape.filter(|_| timed).map_or(0, |shape| self.arrival(&Match { cut, shape }, &arrivals));
+                        shape.filter(|_| timed).map_or(0.0, |shape| self.arrival(&Match { cut, shape }, &arrivals));
                     candidates.push(Candidate { cut, shape, flow, arrival });
                 }
             }
             let kept = self.keep_best(&mut candidates, timed);
             let matched = || kept.iter().filter(|candidate| candidate.shape.is_some());
             flows[node] = matched().map(|candidate| candidate.flow).fold(f32::MAX, f32::min) / readers[node.index()];
-            arrivals[node] = matched().map(|candidate| candidate.arrival).min().unwrap_or(0);
+            arrivals[node] = matched().map(|candidate| candidate.arrival).reduce(f32::min).unwrap_or(0.0);
             let start = self.all.len() as u32;
             self.all.extend(
                 kept.iter().filter_map(|candidate| Some(Match { cut: candidate.cut, shape: candidate.shape? })),
@@ -193,9 +208,9 @@ impl Matches {
         take(candidates, true, BY_AREA);
         take(candidates, false, UNMATCHED);
         if timed {
-            candidates.sort_by_key(|candidate| candidate.arrival);
+            candidates.sort_by_key(|candidate| candidate.arrival.to_bits());
             take(candidates, true, BY_DEPTH);
-            candidates.sort_by_key(|candidate| (candidate.arrival, candidate.cut.leaves().len()));
+            candidates.sort_by_key(|candidate| (candidate.arrival.to_bits(), candidate.cut.leaves().len()));
             take(candidates, true, NARROW);
         }
         kept

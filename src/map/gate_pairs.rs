@@ -2,11 +2,11 @@
 
 use std::sync::OnceLock;
 
-use super::cuts::Matcher;
+use super::GateSource;
 use crate::base::Signal;
 use crate::logic::{Truth, npn, ones, word};
 use crate::network::Network;
-use crate::technology::Prices;
+use crate::tech::Prices;
 use crate::threshold::Gate;
 
 /// The weights that the upper of two gates may put on the function's own inputs.
@@ -14,7 +14,7 @@ const UPPER_WEIGHTS: [i64; 5] = [0, 1, -1, 2, -2];
 const CHUNK: usize = 64;
 
 pub struct GatePairs<'a> {
-    prices: Prices<'a>,
+    pub prices: Prices<'a>,
     /// Cheapest first, and apart from them their truth tables, which are searched often.
     lower_gates: Vec<Gate>,
     lower_tables: Vec<u16>,
@@ -65,7 +65,7 @@ impl<'a> GatePairs<'a> {
     }
 }
 
-impl Matcher for GatePairs<'_> {
+impl GateSource for GatePairs<'_> {
     fn prices(&self) -> Prices<'_> {
         self.prices
     }
@@ -75,10 +75,6 @@ impl Matcher for GatePairs<'_> {
             .technology
             .max_fanin()
             .clamp(if self.prices.objective.is_of_netlist() { 4 } else { 3 }, word::VARIABLES)
-    }
-
-    fn might_match(&self, function: u64, leaves: usize) -> bool {
-        leaves <= 4 || word::is_unate(function)
     }
 
     fn network(&self, function: u64, leaves: usize) -> Option<Network> {

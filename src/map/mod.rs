@@ -1,14 +1,14 @@
-//! Mapping by cuts, from a Boolean network to threshold gates.
+//! Mapping by cuts, from a Boolean network to threshold gates or to a library's cells.
 
 mod cuts;
 mod flat;
 mod gate_pairs;
-mod phased;
-mod select;
-mod variants;
 
-pub use cuts::Matcher;
+mod gates;
+mod select;
+
+pub use cuts::{Matcher, Read, Variant};
 pub use flat::flat;
 pub use gate_pairs::GatePairs;
-pub use phased::in_both_phases;
-pub use select::by_cuts;
+pub use gates::{GateSource, by_cuts, in_both_phases};
+pub use select::{Chosen, cover};

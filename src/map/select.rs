@@ -1,187 +1,327 @@
-//! Chooses one match for each node that is needed: first by area flow, then by exact area.
+//! Chooses a match for each phase of each node that is needed: first by area flow, then by exact area.
 //!
-//! Area flow guesses how many readers will share each node, and the guess improves from one pass to the next. Exact area
-//! then tries each match in the mapping as it stands, and counts the gates that it alone would keep in use. Under a bound
-//! on levels, a first pass finds the least depth, and later ones take only matches that meet each node's deadline.
+//! Each phase has a match of its own, or is an inverter after the other. So a late signal can be built twice, once in each
+//! phase. Area flow guesses how many readers will share each node, and the guess improves from one pass to the next. Exact
+//! area then tries each match in the mapping as it stands, and counts the cells that it alone would keep in use. Under a
+//! bound, a first pass finds the least delay, and later ones take only matches that meet each node's deadline.
 
-use super::cuts::{Match, Matcher, Matches};
+use smallvec::SmallVec;
+
+use super::cuts::{Matcher, Matches, Variant};
 use crate::aig::Choices;
 use crate::base::{Control, NodeId, Result, Signal};
-use crate::network::{Builder, Network};
 
-/// Exact area looks no further than this many gates, or a long chain would take quadratic time.
-const EXACT_REACH: usize = 24;
+/// Exact area follows no more than this many cells.
+const EXACT_REACH: usize = 32;
+/// Sums of the same delays in another order differ by less than this share.
+const ROUNDING: f32 = 2e-5;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Measure {
-    Depth,
+enum Pass {
+    Delay,
     Flow,
     Exact,
 }
 
-/// Lower is better, field by field.
-#[derive(PartialEq, PartialOrd)]
-struct Score {
-    lateness: u32,
+/// A match of a node, by its place, in one of its variants.
+#[derive(Clone, Copy)]
+struct Offer {
+    place: usize,
+    variant: usize,
+    arrival: f32,
+    /// As the pass measures it.
     area: f32,
-    arrival: u32,
 }
 
-struct Selection<'a> {
+/// For each phase of a node. `None` is an inverter after the other phase.
+type Pair = [Option<Offer>; 2];
+type Offers = SmallVec<[Offer; 20]>;
+type Needed = SmallVec<[Signal; 8]>;
+
+#[derive(Clone, Copy, Default)]
+struct Literal {
+    offer: Option<Offer>,
+    references: i32,
+    /// An estimate of the references in the end.
+    readers: f32,
+    flow: f32,
+    arrival: f32,
+    deadline: f32,
+}
+
+/// The matches that make up a circuit.
+pub struct Cover<'a, Plan> {
     choices: &'a Choices<'a>,
-    matches: Matches,
-    chosen: Vec<usize>,
-    references: Vec<u32>,
-    readers: Vec<f32>,
-    flows: Vec<f32>,
-    arrivals: Vec<u32>,
-    deadlines: Vec<u32>,
-    /// Nodes whose references have been changed for a trial.
-    touched: Vec<NodeId>,
+    matches: Matches<Plan>,
+    literals: Vec<Literal>,
+    inverter_area: f32,
+    inverter_delay: f32,
+    /// The references that a trial has changed, and by how much.
+    journal: Vec<(Signal, i32)>,
 }
 
-/// The mapping with the least area within `max_levels`, or within the least depth if that is more.
-pub fn by_cuts(
-    choices: &Choices,
-    matcher: &impl Matcher,
-    max_levels: Option<u32>,
+/// A match that is in use.
+pub struct Chosen<'a, Plan> {
+    /// What it gives. A literal that no match gives is an inverter after its complement.
+    pub literal: Signal,
+    pub leaves: &'a [NodeId],
+    pub plan: &'a Plan,
+}
+
+/// The cover with the least area within `max_delay`, or within the least delay if that is more.
+pub fn cover<'a, Plan>(
+    choices: &'a Choices<'a>,
+    matcher: &impl Matcher<Plan = Plan>,
+    max_delay: Option<f64>,
     control: &Control,
-) -> Result<Network> {
-    let count = choices.alternatives.len();
+) -> Result<Cover<'a, Plan>> {
     let readers = choices.reader_estimates();
-    let zeros = vec![0u32; count];
-    let flows = vec![0f32; count];
-    let mut selection = Selection {
+    let matches = Matches::new(choices, matcher, &readers, max_delay.is_some(), control)?;
+    let literal = |readers: f32| Literal { readers: readers / 2.0, deadline: f32::INFINITY, ..Literal::default() };
+    let inverter = matcher.inverter();
+    let mut mapping = Cover {
         choices,
-        matches: Matches::default(),
-        chosen: vec![0; count],
-        references: zeros.clone(),
-        readers,
-        flows,
-        arrivals: zeros.clone(),
-        deadlines: zeros,
-        touched: Vec::new(),
+        matches,
+        literals: readers.iter().flat_map(|&readers| [literal(readers); 2]).collect(),
+        inverter_area: inverter.area as f32,
+        inverter_delay: inverter.delay as f32,
+        journal: Vec::new(),
     };
-    selection.matches.enumerate(choices, matcher, &selection.readers, max_levels.is_some(), control)?;
-    let mut depth = u32::MAX;
-    if let Some(max_levels) = max_levels {
-        selection.choose(Measure::Depth);
-        depth = choices.roots.iter().map(|root| selection.arrivals[root.node()]).fold(max_levels, u32::max);
-        selection.count_references(depth);
-    } else {
-        selection.deadlines.fill(depth);
+    let mut deadline = f32::INFINITY;
+    if let Some(max_delay) = max_delay {
+        mapping.choose_all(Pass::Delay);
+        let arrivals = choices.roots.iter().map(|root| mapping.literals[root.code()].arrival);
+        deadline = arrivals.fold(max_delay as f32, f32::max) * (1.0 + ROUNDING);
+        mapping.count_references(deadline);
     }
-    for measure in [Measure::Flow, Measure::Flow, Measure::Flow, Measure::Exact, Measure::Exact] {
+    for pass in [Pass::Flow, Pass::Flow, Pass::Flow, Pass::Exact, Pass::Exact] {
         control.check()?;
-        selection.choose(measure);
-        selection.count_references(depth);
+        mapping.choose_all(pass);
+        mapping.count_references(deadline);
     }
-    let mut builder = Builder::new(choices.inputs, matcher.prices().technology);
-    let mut images: Vec<Signal> = Signal::identity(count);
-    for node in selection.nodes().filter(|&node| selection.references[node] > 0) {
-        let found = selection.current(node);
-        let leaves: Vec<Signal> = found.cut.leaves().iter().map(|&leaf| images[leaf]).collect();
-        images[node] = builder.append(&selection.matches.shapes[found.shape as usize].network, &leaves)[0];
-    }
-    let image = |node: NodeId| {
-        let place = choices.places[node]?;
-        let is_built = place.node().index() <= choices.inputs || selection.references[place.node()] > 0;
-        is_built.then(|| place.through(&images))
-    };
-    Ok(builder.finish_after_aig(choices.source, image))
+    Ok(mapping)
 }
 
-impl Selection<'_> {
-    fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+impl<Plan> Cover<'_, Plan> {
+    /// Each after those that it reads.
+    pub fn chosen(&self) -> impl Iterator<Item = Chosen<'_, Plan>> {
+        self.gates().flat_map(|node| [node.signal(), !node.signal()]).filter_map(|literal| {
+            let Literal { offer: Some(offer), references: 1.., .. } = self.literals[literal.code()] else {
+                return None;
+            };
+            let leaves = self.matches.of(literal.node())[offer.place].cut.leaves();
+            Some(Chosen { literal, leaves, plan: &self.variant(literal.node(), offer.place, offer.variant).plan })
+        })
+    }
+
+    fn variants(&self, node: NodeId, place: usize) -> &[Variant<Plan>] {
+        &self.matches.shapes[self.matches.of(node)[place].shape as usize].variants
+    }
+
+    fn gates(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<Plan> {
         (self.choices.inputs + 1..self.choices.alternatives.len()).map(NodeId::new)
     }
 
-    fn current(&self, node: NodeId) -> Match {
-        self.matches.of(node)[self.chosen[node]]
+    fn variant(&self, node: NodeId, place: usize, variant: usize) -> &Variant<Plan> {
+        &self.variants(node, place)[variant]
     }
 
-    fn area(&self, found: &Match) -> f32 {
-        self.matches.shapes[found.shape as usize].area
+    /// The literals that a variant of a match reads, each with its delay to the output.
+    fn reads(&self, node: NodeId, place: usize, variant: usize) -> impl Iterator<Item = (Signal, f32)> + '_ {
+        let leaves = self.matches.of(node)[place].cut.leaves();
+        let reads = self.variant(node, place, variant).reads.iter();
+        reads.map(|read| (leaves[read.literal.position()].signal() ^ read.literal.is_complemented(), read.delay))
     }
 
-    fn flow(&self, found: &Match) -> f32 {
-        self.area(found) + found.cut.leaves().iter().map(|&leaf| self.flows[leaf]).sum::<f32>()
-    }
-
-    fn choose(&mut self, measure: Measure) {
-        for node in self.nodes() {
-            let old = self.current(node);
-            let is_exchange = measure == Measure::Exact && self.references[node] > 0;
-            if is_exchange {
-                self.shift(&old, false, EXACT_REACH);
+    /// The area of what makes a literal, and the literals that this reads.
+    fn maker(&self, literal: Signal) -> (f32, Needed) {
+        let node = literal.node();
+        match self.literals[literal.code()].offer {
+            Some(Offer { place, variant, .. }) => (
+                self.variant(node, place, variant).area,
+                self.reads(node, place, variant).map(|(read, _)| read).collect(),
+            ),
+            None if literal.is_constant() || (node.index() <= self.choices.inputs && !literal.is_complemented()) => {
+                (0.0, Needed::new())
             }
-            let released = self.touched.len();
-            let mut best = Score { lateness: u32::MAX, area: f32::MAX, arrival: u32::MAX };
-            for index in 0..self.matches.of(node).len() {
-                let found = self.matches.of(node)[index];
-                let arrival = self.matches.arrival(&found, &self.arrivals);
-                let area =
-                    if measure == Measure::Exact { self.shift(&found, true, EXACT_REACH) } else { self.flow(&found) };
-                for leaf in self.touched.drain(released..) {
-                    self.references[leaf] -= 1;
-                }
-                let lateness =
-                    if measure == Measure::Depth { arrival } else { arrival.saturating_sub(self.deadlines[node]) };
-                let score = Score { lateness, area, arrival };
-                if score < best {
-                    best = score;
-                    self.chosen[node] = index;
-                }
-            }
-            for leaf in self.touched.drain(..) {
-                self.references[leaf] += 1;
-            }
-            let new = self.current(node);
-            self.arrivals[node] = best.arrival;
-            self.flows[node] = self.flow(&new) / self.readers[node];
-            if is_exchange {
-                self.shift(&new, true, usize::MAX);
-                self.shift(&old, false, usize::MAX);
-                self.touched.clear();
-            }
+            None => (self.inverter_area, smallvec::smallvec![!literal]),
         }
     }
 
-    /// References a match's leaves, or releases them, and so on down through up to `reach` gates that this brings
+    fn choose_all(&mut self, pass: Pass) {
+        for input in (0..self.choices.inputs).map(Signal::input) {
+            let inverted = &mut self.literals[(!input).code()];
+            inverted.arrival = self.inverter_delay;
+            inverted.flow = self.inverter_area / inverted.readers.max(1.0);
+        }
+        for node in self.gates() {
+            self.choose(node, pass);
+        }
+    }
+
+    fn choose(&mut self, node: NodeId, pass: Pass) {
+        let phases = [node.signal(), !node.signal()];
+        let own = phases.map(|phase| self.literals[phase.code()]);
+        let feeds_inverter = |phase: usize| own[1 - phase].offer.is_none() && own[1 - phase].references > 0;
+        let outside = [0, 1].map(|phase| own[phase].references - i32::from(feeds_inverter(phase)));
+        let in_use = |mapping: &Self| -> Needed {
+            let is_matched = |phase: &&Signal| {
+                mapping.literals[phase.code()].offer.is_some() && mapping.literals[phase.code()].references > 0
+            };
+            phases.iter().filter(is_matched).flat_map(|&phase| mapping.maker(phase).1).collect()
+        };
+        let old = if pass == Pass::Exact { in_use(self) } else { Needed::new() };
+        self.shift(&old, -1, EXACT_REACH);
+        let offers = self.offers(node, pass);
+        self.roll_back(0);
+
+        let deadlines = own.map(|literal| if pass == Pass::Delay { 0.0 } else { literal.deadline });
+        let pair = self.best_pair(&offers, deadlines, outside.map(|references| references > 0));
+        self.note(node, pair);
+        if pass == Pass::Exact {
+            for phase in [0, 1] {
+                let feeds_inverter = pair[1 - phase].is_none() && outside[1 - phase] > 0;
+                self.literals[phases[phase].code()].references = outside[phase] + i32::from(feeds_inverter);
+            }
+            let new = in_use(self);
+            self.shift(&new, 1, usize::MAX);
+            self.shift(&old, -1, usize::MAX);
+            self.journal.clear();
+        }
+    }
+
+    /// For each phase.
+    fn offers(&mut self, node: NodeId, pass: Pass) -> [Offers; 2] {
+        let mut offers = [Offers::new(), Offers::new()];
+        for place in 0..self.matches.of(node).len() {
+            for variant in 0..self.variants(node, place).len() {
+                let arrivals =
+                    self.reads(node, place, variant).map(|(read, delay)| self.literals[read.code()].arrival + delay);
+                let arrival = arrivals.fold(0.0, f32::max);
+                let mut area = self.flow(node, place, variant);
+                if pass == Pass::Exact {
+                    let needed: Needed = self.reads(node, place, variant).map(|(read, _)| read).collect();
+                    let mark = self.journal.len();
+                    area = self.variant(node, place, variant).area + self.shift(&needed, 1, EXACT_REACH);
+                    self.roll_back(mark);
+                }
+                let phase = usize::from(self.variant(node, place, variant).is_complemented);
+                offers[phase].push(Offer { place, variant, arrival, area });
+            }
+        }
+        offers
+    }
+
+    fn flow(&self, node: NodeId, place: usize, variant: usize) -> f32 {
+        let below: f32 = self.reads(node, place, variant).map(|(read, _)| self.literals[read.code()].flow).sum();
+        self.variant(node, place, variant).area + below
+    }
+
+    /// The least late, then the cheapest for the phases that are read, and then the cheapest for both.
+    fn best_pair(&self, offers: &[Offers; 2], deadlines: [f32; 2], is_read: [bool; 2]) -> Pair {
+        let best = |phase: usize, deadline: f32| {
+            let score = |offer: &Offer| [(offer.arrival - deadline).max(0.0), offer.area, offer.arrival];
+            offers[phase].iter().copied().reduce(|best, offer| if score(&offer) < score(&best) { offer } else { best })
+        };
+        let for_both = |phase: usize| best(phase, deadlines[phase].min(deadlines[1 - phase] - self.inverter_delay));
+        let pairs = [[for_both(0), None], [None, for_both(1)], [best(0, deadlines[0]), best(1, deadlines[1])]];
+        let score = |pair: &Pair| {
+            let mut score = [0.0; 3];
+            for phase in [0, 1] {
+                let area = pair[phase].map_or(self.inverter_area, |offer| offer.area);
+                let is_needed = is_read[phase] || (is_read[1 - phase] && pair[1 - phase].is_none());
+                score[0] += (self.arrival(pair, phase) - deadlines[phase]).max(0.0);
+                score[1] += if is_needed { area } else { 0.0 };
+                score[2] += area;
+            }
+            score
+        };
+        let possible = pairs.into_iter().filter(|pair| pair.iter().any(Option::is_some));
+        possible.reduce(|best, pair| if score(&pair) < score(&best) { pair } else { best }).unwrap_or_default()
+    }
+
+    fn arrival(&self, pair: &Pair, phase: usize) -> f32 {
+        let inverted = || pair[1 - phase].map_or(0.0, |offer| offer.arrival) + self.inverter_delay;
+        pair[phase].map_or_else(inverted, |offer| offer.arrival)
+    }
+
+    fn note(&mut self, node: NodeId, pair: Pair) {
+        let first = node.signal().code();
+        let readers = [0, 1].map(|phase| self.literals[first + phase].readers);
+        let flows = pair.map(|offer| offer.map(|offer| self.flow(node, offer.place, offer.variant)));
+        // A cell's area falls on the readers of both phases, since an inverter could serve the others.
+        let shared = |flow: f32| flow / (readers[0] + readers[1]).max(1.0);
+        for phase in [0, 1] {
+            let inverted = || shared(flows[1 - phase].unwrap_or(0.0)) + self.inverter_area / readers[phase].max(1.0);
+            let flow = match flows {
+                [Some(_), Some(_)] => flows[phase].unwrap_or(0.0) / readers[phase].max(1.0),
+                _ => flows[phase].map_or_else(inverted, shared),
+            };
+            let arrival = self.arrival(&pair, phase);
+            self.literals[first + phase] =
+                Literal { offer: pair[phase], flow, arrival, ..self.literals[first + phase] };
+        }
+    }
+
+    /// Adds a reference to each literal or takes one away, and so on down through up to `reach` cells that this brings
     /// into use or out of it. Returns their area.
-    fn shift(&mut self, found: &Match, acquire: bool, reach: usize) -> f32 {
-        let mut area = self.area(found);
-        let mut gates = 0;
-        let mut next = self.touched.len();
-        self.touched.extend(found.cut.leaves());
-        while let Some(&leaf) = self.touched.get(next) {
+    fn shift(&mut self, literals: &[Signal], step: i32, reach: usize) -> f32 {
+        let mut next = self.journal.len();
+        self.journal.extend(literals.iter().map(|&literal| (literal, step)));
+        let mut area = 0.0;
+        let mut cells = 0;
+        while let Some(&(literal, _)) = self.journal.get(next) {
             next += 1;
-            self.references[leaf] = if acquire { self.references[leaf] + 1 } else { self.references[leaf] - 1 };
-            if self.references[leaf] == u32::from(acquire) && leaf.index() > self.choices.inputs && gates < reach {
-                let below = self.current(leaf);
-                area += self.area(&below);
-                gates += 1;
-                self.touched.extend(below.cut.leaves());
+            self.literals[literal.code()].references += step;
+            if self.literals[literal.code()].references == step.max(0) && cells < reach {
+                let (own_area, needed) = self.maker(literal);
+                area += own_area;
+                cells += 1;
+                self.journal.extend(needed.into_iter().map(|below| (below, step)));
             }
         }
         area
     }
 
-    fn count_references(&mut self, depth: u32) {
-        self.references.fill(0);
-        self.deadlines.fill(depth);
-        for root in self.choices.roots.iter() {
-            self.references[root.node()] += 1;
+    fn roll_back(&mut self, mark: usize) {
+        for (literal, step) in self.journal.drain(mark..) {
+            self.literals[literal.code()].references -= step;
         }
-        for node in self.nodes().rev() {
-            if self.references[node] > 0 {
-                let found = self.current(node);
-                for (&leaf, delay) in found.cut.leaves().iter().zip(self.matches.shapes[found.shape as usize].delays) {
-                    self.references[leaf] += 1;
-                    self.deadlines[leaf] = self.deadlines[leaf].min(self.deadlines[node].saturating_sub(delay));
+    }
+
+    fn count_references(&mut self, deadline: f32) {
+        for literal in &mut self.literals {
+            literal.references = 0;
+            literal.deadline = f32::INFINITY;
+        }
+        for &root in &self.choices.roots {
+            self.refer(root, deadline);
+        }
+        for node in (1..self.choices.alternatives.len()).rev().map(NodeId::new) {
+            let mut phases = [node.signal(), !node.signal()];
+            let references = phases.map(|phase| self.literals[phase.code()].references as f32);
+            // An inverter reads the other phase, so it comes first.
+            phases.sort_by_key(|phase| self.literals[phase.code()].offer.is_some());
+            for phase in phases {
+                let Literal { offer, references, deadline, .. } = self.literals[phase.code()];
+                let reads: SmallVec<[(Signal, f32); 8]> = match offer {
+                    _ if references == 0 => continue,
+                    Some(offer) => self.reads(node, offer.place, offer.variant).collect(),
+                    None => self.maker(phase).1.into_iter().map(|other| (other, self.inverter_delay)).collect(),
+                };
+                for (read, delay) in reads {
+                    self.refer(read, deadline - delay);
                 }
             }
-            self.readers[node] = (self.readers[node] + 2.0 * self.references[node].max(1) as f32) / 3.0;
+            for (literal, references) in self.literals[node.signal().code()..].iter_mut().zip(references) {
+                literal.readers = (literal.readers + 2.0 * references) / 3.0;
+            }
         }
+    }
+
+    fn refer(&mut self, literal: Signal, deadline: f32) {
+        let literal = &mut self.literals[literal.code()];
+        literal.references += 1;
+        literal.deadline = literal.deadline.min(deadline);
     }
 }

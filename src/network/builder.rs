@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Name, Network};
 use crate::aig::Aig;
 use crate::base::{NodeId, Signal, bounds};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 use crate::trail::{Hint, Twins};
 
@@ -148,7 +148,8 @@ impl<'a> Builder<'a> {
         self.finish_on(roots, images)
     }
 
-    fn finish_on(self, roots: Vec<Signal>, images: &[Option<Signal>]) -> (Network, Twins) {
+    /// The network with these roots, and the place in it of each image.
+    pub fn finish_on(self, roots: Vec<Signal>, images: &[Option<Signal>]) -> (Network, Twins) {
         let (network, places) = Network { roots, ..self.network }.pruned_with_twins();
         (network, images.iter().map(|&image| image?.through_some(&places)).collect())
     }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Builder, Name, Network};
 use crate::base::{Marks, NodeId, Signal};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 use crate::trail::{Edits, EditsEnd, Hint, Sketch, Trail, Twins};
 
@@ -122,9 +122,8 @@ impl Editor {
         self.nodes[node].level = gate.levels() + gate.nodes().map(|fanin| self.level(fanin)).max().unwrap_or(0);
     }
 
-    /// Sets the level at which an input arrives.
-    pub fn set_arrival(&mut self, input: usize, level: u32) {
-        self.nodes[input + 1].level = level;
+    pub fn set_level(&mut self, node: NodeId, level: u32) {
+        self.nodes[node].level = level;
     }
 
     pub fn name(&self, node: NodeId) -> &Name {

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::Network;
 use crate::base::Signal;
-use crate::technology::{Technology, cost_as_written};
-use crate::threshold::Limit;
+use crate::tech::Limit;
+use crate::tech::{Technology, cost_as_written};
 
 /// The size of a threshold network. Buffers, inverters and constants are wiring, not gates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

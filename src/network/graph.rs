@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::{NodeId, Signal};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::{Gate, Margin};
 use crate::trail::{Excerpt, Hint, Sketch, Trail, Twins};
 

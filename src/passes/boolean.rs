@@ -1,8 +1,11 @@
 //! Boolean optimisation.
 
-use crate::aig::{self, Pass};
+use crate::aig::{self, Aig, AigBuilder, Pass};
 use crate::base::{Control, Result, bail};
-use crate::network::Design;
+use crate::design::Design;
+use crate::network::Network;
+use crate::trail::Hint;
+use crate::unknowns::Guard;
 
 const RECIPE_ROUNDS: usize = 3;
 
@@ -85,6 +88,24 @@ pub fn optimize(design: &Design, options: &BooleanOptions) -> Result<(Design, Bo
         BooleanPass::Fraig => run(Pass::Fraig)?,
         BooleanPass::Recipe => aig::optimize(&start, RECIPE_ROUNDS, 1, keep_depth, control)?,
     };
+    let aig = as_well_known(aig, &start, design, control)?;
     let report = BooleanReport { ands: aig.and_count(), levels: aig.depth() as usize };
     Ok((design.with_aig(aig), report))
+}
+
+/// `new`, with the logic of `old` for each root that a simulator would know less of.
+fn as_well_known(new: Aig, old: &Aig, design: &Design, control: &Control) -> Result<Aig> {
+    if !Guard::is_needed(&design.ports) {
+        return Ok(new);
+    }
+    let guard = Guard::new(&design.ports, Network::of_sketch(&old.sketch()), control)?;
+    let Some(is_lost) = guard.losses(&Network::of_sketch(&new.sketch())) else { return Ok(new) };
+    let mut builder = AigBuilder::new(old.input_count());
+    let [of_new, of_old] = [&new, old].map(|aig| builder.copy(aig));
+    let root = |place: usize| {
+        if is_lost[place] { old.roots()[place].through(&of_old) } else { new.roots()[place].through(&of_new) }
+    };
+    let mut mended = builder.finish(&(0..is_lost.len()).map(root).collect::<Vec<_>>());
+    mended.trail = new.trail_on(Hint::None);
+    Ok(mended)
 }

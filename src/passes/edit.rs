@@ -1,8 +1,9 @@
 //! Changing a network gate by gate, in a way that cannot give a wrong one.
 
 use crate::base::{NodeId, Result, Signal, bail, bounds};
-use crate::network::{Builder, Design, Editor};
-use crate::technology::Technology;
+use crate::design::Design;
+use crate::network::{Builder, Editor};
+use crate::tech::Technology;
 use crate::threshold::Gate;
 use crate::verify::{Verdict, VerifyOptions, verify};
 

@@ -2,11 +2,12 @@
 
 use super::TreeMiss;
 use crate::base::{Result, bail};
+use crate::design::Function;
 use crate::logic::ByValue;
-use crate::network::Function;
 use crate::papers::gowda_vrudhula::{FactorTree, WeightRule};
-use crate::technology::{self, Identity, Technology};
-use crate::threshold::{Gate, Limit, Limits};
+use crate::tech::{self, Identity, Technology};
+use crate::tech::{Limit, Limits};
+use crate::threshold::Gate;
 
 /// A way to find weights.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,7 +68,7 @@ pub fn identify(function: &Function, options: &IdentifyOptions) -> Result<Identi
         }
         sets = ByValue::from_fn(|value| &sets[value] & &!&free.table);
     }
-    let mut identity = technology::identify(&sets, &Technology::new(&Limits::none())?);
+    let mut identity = tech::identify(&sets, &Technology::new(&Limits::none())?);
     let mut outside = None;
     if let Identity::Gate { gate, .. } = &mut identity
         && technology.broken_by(gate).is_some()

@@ -2,10 +2,10 @@
 
 use super::{DontCareMethod, Report, improve};
 use crate::base::{Control, Result, bail};
+use crate::design::Design;
 use crate::engine::dissolve;
-use crate::network::Design;
 use crate::papers::{lin, zhang_cotofana};
-use crate::threshold::Limits;
+use crate::tech::Limits;
 
 /// The order in which gates are merged. The first four are Zhang and Cotofana's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,7 +41,7 @@ pub struct CombineOptions {
 
 /// Merges gates into their readers, after Zhang and Cotofana.
 pub fn combine(design: &Design, options: &CombineOptions) -> Result<(Design, Report)> {
-    improve(design, &options.limits, |network, technology| {
+    improve(design, &options.limits, &options.control, |network, technology| {
         let heuristic = match options.heuristic {
             Heuristic::Nonstop => zhang_cotofana::nonstop,
             Heuristic::Lp => zhang_cotofana::lp,
@@ -68,7 +68,7 @@ pub struct DontCareOptions {
 
 /// Makes gates cheaper through their don't cares, after Lin et al.
 pub fn minimize_dont_cares(design: &Design, options: &DontCareOptions) -> Result<(Design, Report)> {
-    improve(design, &options.limits, |network, technology| {
+    improve(design, &options.limits, &options.control, |network, technology| {
         lin::dont_cares::minimize(network, options.method, technology, &options.control)
     })
 }
@@ -90,7 +90,7 @@ pub fn demorgan(design: &Design, options: &DeMorganOptions) -> Result<(Design, R
     if options.ratio.is_some_and(|ratio| ratio.is_nan() || ratio < 0.0) {
         bail!("the ratio must be a number, and not negative");
     }
-    improve(design, &options.limits, |network, technology| {
+    improve(design, &options.limits, &options.control, |network, technology| {
         lin::demorgan(network, options.ratio, technology, &options.control)
     })
 }

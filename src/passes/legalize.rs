@@ -1,10 +1,11 @@
 //! From a network to a device's netlist.
 
-use crate::base::{Control, Result};
-use crate::legal::{Aim, NetlistFigures, Placer};
-use crate::network::Design;
-use crate::technology::Technology;
-use crate::threshold::Limits;
+use crate::base::{Control, Error, Result};
+use crate::design::Design;
+use crate::netlist::NetlistFigures;
+use crate::place::{Aim, Placer};
+use crate::tech::Limits;
+use crate::tech::Technology;
 
 const EFFORT: usize = 12;
 
@@ -27,7 +28,7 @@ impl Default for LegalizeOptions {
 }
 
 /// What [`legalize`] tells.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LegalizeReport {
     /// Those of the result.
@@ -41,10 +42,26 @@ pub fn legalize(design: &Design, options: &LegalizeOptions) -> Result<(Design, L
     let placer = Placer::new(&design.ports, &technology, &options.control)?;
     options.control.begin("legalising", 0);
     let aim = Aim { max_delay: None, effort: EFFORT, seed: options.seed };
-    let placement = placer.place(placer.bare(design.mapped()?)?, &[], aim)?;
-    let (result, figures) = placer.finish(design, &placement)?;
-    Ok(match placer.figures_if_legal(design).filter(|given| given.area < figures.area) {
-        Some(figures) => (design.clone(), LegalizeReport { figures }),
-        None => (result, LegalizeReport { figures }),
-    })
+    let area = |design: &Design| design.netlist().map_or(f64::INFINITY, |netlist| netlist.figures.area);
+    let given = placer.as_legal(design)?;
+    let result = match given {
+        // Placing knows only threshold gates, and would take other cells apart.
+        Some(given)
+            if given.netlist().is_some_and(|netlist| {
+                netlist
+                    .kinds
+                    .iter()
+                    .any(|kind| kind.cell.inputs.len() > 1 && kind.cell.storage.is_none() && kind.cell.gate().is_none())
+            }) =>
+        {
+            given
+        }
+        _ => {
+            let placement = placer.place(placer.bare(design.logic_gates().ok_or(Error::IsBoolean)?)?, &[], aim)?;
+            let result = placer.finish(design, &placement)?;
+            given.filter(|given| area(given) < area(&result)).unwrap_or(result)
+        }
+    };
+    let figures = result.netlist_figures(placer.device)?;
+    Ok((result, LegalizeReport { figures }))
 }

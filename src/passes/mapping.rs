@@ -3,15 +3,16 @@
 use super::{Report, finish};
 use crate::aig::{self, Aig, Choices, Recipe};
 use crate::base::{Control, Result};
-use crate::engine::narrowed;
-use crate::legal::Rules;
+use crate::design::Design;
+use crate::engine::{guard_of, narrowed};
 use crate::map::{GatePairs, by_cuts, in_both_phases};
-use crate::network::{Design, Network};
+use crate::network::Network;
 use crate::papers::celinski::{CoverWeights, Covers};
 use crate::papers::gowda_vrudhula::{Cutting, decompose};
 use crate::papers::zhang_cotofana;
-use crate::technology::{Objective, Prices, Technology};
-use crate::threshold::Limits;
+use crate::tech::Limits;
+use crate::tech::Rules;
+use crate::tech::{Objective, Prices, Technology};
 
 /// A way to map.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,7 +68,7 @@ pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
     let network = if has_chosen_phases { network } else { network.without_root_inverters(options.limits.margin) };
     let area = |network: &Network| technology.prices(options.objective).total_area(&network.gates);
     let counters = counters.filter(|counters| area(counters) < area(&network));
-    Ok(finish(design, counters.unwrap_or(network), &technology))
+    Ok(finish(design, counters.unwrap_or(network), &technology, guard_of(design, &technology, control)?))
 }
 
 fn by_cuts_of_two_structures(aig: &Aig, prices: Prices<'_>, control: &Control) -> Result<Network> {

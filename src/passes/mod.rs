@@ -1,6 +1,6 @@
 //! Every pass, as a function from a design and options to a new design and a report.
 //!
-//! Each keeps the function, the ports and the latches, and breaks no limit that was kept. None proves its result: that is
+//! Each keeps the function, the ports and the registers, and breaks no limit that was kept. None proves its result: that is
 //! [`verify`](crate::verify)'s job, which a result helps by remembering its steps. Options are made with `default()` and
 //! then changed field by field.
 //!
@@ -49,10 +49,13 @@ pub use crate::papers::kuo_wang_huang::rewire::Case;
 pub use crate::papers::kuo_wang_huang::{SimplifyMethod, SimplifyStep};
 pub use crate::papers::lin::dont_cares::DontCareMethod;
 
-use crate::base::Result;
-use crate::network::{Design, Network, Violations};
-use crate::technology::Technology;
-use crate::threshold::Limits;
+use crate::base::{Control, Result};
+use crate::design::Design;
+use crate::network::Builder;
+use crate::network::{Network, Violations};
+use crate::tech::Limits;
+use crate::tech::Technology;
+use crate::unknowns::Guard;
 
 /// What a pass that makes gates tells, unless it has more to say.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,8 +65,16 @@ pub struct Report {
     pub violations: Option<Violations>,
 }
 
-/// The design with a pass's network.
-fn finish(design: &Design, network: Network, technology: &Technology) -> (Design, Report) {
+/// The guard for a pass that changes a design's own gates, if the design needs one.
+fn guard_over(design: &Design, control: &Control) -> Result<Option<Guard>> {
+    let source = design.logic_gates().filter(|_| Guard::is_needed(&design.ports));
+    source.map(|source| Guard::new(&design.ports, source.clone(), control)).transpose()
+}
+
+/// The design with a pass's network. A root that a simulator would know less of gets its logic back from the guard.
+fn finish(design: &Design, network: Network, technology: &Technology, guard: Option<Guard>) -> (Design, Report) {
+    let network =
+        guard.and_then(|guard| guard.mended(&network, Builder::new(network.inputs, technology))).unwrap_or(network);
     let result = design.with_network(network, technology);
     let violations = result.violations(technology);
     (result, Report { violations })
@@ -73,8 +84,9 @@ fn finish(design: &Design, network: Network, technology: &Technology) -> (Design
 fn improve(
     design: &Design,
     limits: &Limits,
+    control: &Control,
     pass: impl FnOnce(&Network, &Technology) -> Result<Network>,
 ) -> Result<(Design, Report)> {
     let technology = Technology::new(limits)?;
-    Ok(finish(design, pass(design.mapped()?, &technology)?, &technology))
+    Ok(finish(design, pass(design.mapped()?, &technology)?, &technology, guard_over(design, control)?))
 }

@@ -7,11 +7,13 @@ use rustc_hash::FxHashMap;
 use super::{Case, SimplifyMethod};
 use crate::base::names::suggest;
 use crate::base::{Control, NodeId, Random, Result, bail};
-use crate::network::{Design, Violations};
+use crate::design::Design;
+use crate::network::Violations;
 use crate::papers::kuo_wang_huang::rewire::Rewiring;
 use crate::papers::kuo_wang_huang::{self, Simplifier, narrow, search};
-use crate::technology::{Objective, Technology};
-use crate::threshold::{Gate, Limits};
+use crate::tech::Limits;
+use crate::tech::{Objective, Technology};
+use crate::threshold::Gate;
 
 /// What to rewire.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -2,10 +2,12 @@
 
 use super::{Report, SimplifyMethod, SimplifyStep, finish};
 use crate::base::{Control, Result};
-use crate::network::{Design, Violations};
+use crate::design::Design;
+use crate::network::Violations;
 use crate::papers::kuo_wang_huang::{self, Simplified, SimplifiedGate};
-use crate::technology::Technology;
-use crate::threshold::{Gate, Limits};
+use crate::tech::Limits;
+use crate::tech::Technology;
+use crate::threshold::Gate;
 
 /// For [`simplify`].
 #[derive(Clone, Debug, Default)]
@@ -55,7 +57,7 @@ pub fn simplify(design: &Design, options: &SimplifyOptions) -> Result<(Design, S
     let Simplified { network, tidy, gates } =
         kuo_wang_huang::simplify(design.mapped()?, options.method, &technology, &options.control)?;
     let inexact = gates.iter().filter(|gate| !gate.is_finished).count();
-    let (result, Report { violations }) = finish(design, network, &technology);
+    let (result, Report { violations }) = finish(design, network, &technology, None);
     let gates =
         if options.explains { explain(&Design::threshold(design.ports.clone(), tidy), gates)? } else { Vec::new() };
     Ok((result, SimplifyReport { violations, inexact, gates }))

@@ -4,11 +4,12 @@ use std::ops::RangeInclusive;
 
 use super::{MapMethod, MapOptions, Report, SynthOptions, finish, map};
 use crate::base::{Control, Result, Signal};
+use crate::design::Design;
 use crate::engine;
-use crate::network::{Design, Violations};
+use crate::network::Violations;
 use crate::sums::{self, Goal, Reading, Rebuilt};
-use crate::technology::{Objective, Technology};
-use crate::threshold::Limits;
+use crate::tech::Limits;
+use crate::tech::{Objective, Technology};
 
 /// For [`rebuild_sums`].
 #[derive(Clone, Debug, Default)]
@@ -67,7 +68,8 @@ pub fn rebuild_sums(design: &Design, options: &SumOptions) -> Result<(Design, Su
     let tidy = mapped.succeeded_by(mapped.mapped()?.tidied(&technology));
     let goal = Goal { prices: technology.prices(objective), takes_all: false };
     let Rebuilt { network, sums } = sums::rebuild_sums(tidy.mapped()?, goal, &options.control)?;
-    let (result, Report { violations }) = finish(&tidy, network, &technology);
+    let (result, Report { violations }) =
+        finish(&tidy, network, &technology, super::guard_over(&tidy, &options.control)?);
     Ok((result, SumReport { violations, sums: sums.iter().map(|sum| named(sum, &tidy)).collect() }))
 }
 

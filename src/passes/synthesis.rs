@@ -2,10 +2,11 @@
 
 use super::{Report, finish};
 use crate::base::{Control, Result};
+use crate::design::Design;
 use crate::engine::{self, DEFAULT_REGION_NODES, Resub, SynthOptions, SynthStep, WalkStatistics};
-use crate::network::{Design, Violations};
-use crate::technology::{Objective, Technology};
-use crate::threshold::Limits;
+use crate::network::Violations;
+use crate::tech::Limits;
+use crate::tech::{Objective, Technology};
 
 /// For [`resubstitute`].
 #[derive(Clone, Debug)]
@@ -73,14 +74,20 @@ pub fn resubstitute(design: &Design, options: &ResubOptions) -> Result<(Design, 
         proof_work: engine::DEFAULT_PROOF_WORK,
         seed,
     };
-    let engine::Resubstituted { network, moves, .. } =
-        engine::resub(design.mapped()?, plan, &technology, &engine::Memories::default(), &options.control)?;
-    let (result, Report { violations }) = finish(design, network, &technology);
+    let guard = super::guard_over(design, &options.control)?;
+    let walker = engine::Walker {
+        technology: &technology,
+        memories: &engine::Memories::default(),
+        guard: guard.as_ref(),
+        control: &options.control,
+    };
+    let engine::Resubstituted { network, moves, .. } = engine::resub(design.mapped()?, plan, walker)?;
+    let (result, Report { violations }) = finish(design, network, &technology, guard);
     Ok((result, ResubReport { violations, moves }))
 }
 
 /// What [`synthesize`] tells.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SynthReport {
     /// Each start, and the best network after each later step.

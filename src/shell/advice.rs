@@ -1,35 +1,36 @@
 //! Adds the shell's flags and commands to the library's messages.
 
-use crate::base::{Error, phrases};
-use crate::threshold::Limit;
+use crate::base::Error;
+use crate::tech::Limit;
 
-const ADVICE: [(&str, &str); 11] = [
-    (phrases::TOO_LARGE_FOR_EXACT, "; use tl_synth"),
-    (phrases::NEEDS_DEVICE, "; give one with --tech"),
-    (phrases::LACKS_GATE, "; tl_synth finds gates that it has"),
-    (phrases::NOT_LEGAL, "; tl_legalize or tl_synth makes one"),
-    (phrases::UNKNOWN_CELL, "; `read --tech FILE` takes a library"),
-    (phrases::IS_BOOLEAN, "; run tl_map or tl_synth first"),
-    (phrases::PORTS_DIFFER, " (--by-order matches ports by position)"),
-    (phrases::UNKNOWN_READ_FORMAT, "; name the format, as in read_blif or read_rtl"),
-    (phrases::UNKNOWN_WRITTEN_FORMAT, "; name the format, as in write_th"),
-    (phrases::SEVERAL_TOPS, ", and --top chooses another"),
-    (phrases::LOST_IN_ROUNDING, "; use --relative or tl_simplify"),
-];
-
-pub fn on_message(message: String) -> String {
-    let message = message.replace(phrases::NEEDS_YOSYS, "use read_rtl, which runs Yosys");
-    match ADVICE.iter().find(|(phrase, advice)| message.contains(phrase) && !message.contains(advice)) {
-        Some((_, advice)) => message + advice,
-        None => message,
-    }
+/// What the user can type to get past an error.
+fn remedy(error: &Error) -> Option<&'static str> {
+    Some(match error {
+        Error::TooLargeForExact(_) => "use tl_synth",
+        Error::NeedsTechnology => "give one with --tech",
+        Error::LacksGate(_) => "tl_synth finds gates that it has",
+        Error::NotLegal(_) => "tl_legalize or tl_synth makes one",
+        Error::UnknownCell(_) => "`read --tech FILE` takes a library",
+        Error::IsBoolean => "run tl_map or tl_synth first",
+        Error::PortsDiffer(_) => "--by-order matches ports by position",
+        Error::UnknownFormat(_) => "name the format, as in read_blif, read_rtl or write_th",
+        Error::LostInRounding => "use --relative or tl_simplify",
+        Error::NeedsYosys(_) => "use read_rtl, which runs Yosys",
+        Error::SeveralTops(_) => "--top chooses one",
+        Error::Undriven(_) => "--undriven 0 takes such signals as 0",
+        Error::InitialValue(_) => "if a reset makes the value needless, read the design with --no-init",
+        _ => return None,
+    })
 }
 
+/// The error with its remedy. That is a plain refusal, so a script around the command adds nothing more.
 pub fn on_error(error: Error) -> Error {
-    match error {
-        Error::Refused(cause) => Error::Refused(on_message(cause)),
-        Error::InFile { file, line, cause } => Error::InFile { file, line, cause: on_message(cause) },
-        other => other,
+    if let Error::InFile { file, line, cause } = error {
+        return Error::InFile { file, line, cause: Box::new(on_error(*cause)) };
+    }
+    match remedy(&error) {
+        Some(remedy) => Error::Refused(format!("{error}; {remedy}")),
+        None => error,
     }
 }
 

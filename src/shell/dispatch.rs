@@ -184,11 +184,13 @@ impl Shell {
 
 fn placed(error: Error, file: Option<&str>, line: usize) -> Error {
     let Some(file) = file.filter(|_| !matches!(error, Error::Cancelled)) else { return error };
-    let cause = error.to_string();
     // Scripts that run each other in a loop would name the same places over and over.
-    if cause.contains(&format!("{file}:{line}: ")) {
-        error
-    } else {
-        Error::InFile { file: file.into(), line: Some(line), cause }
+    let mut inner = &error;
+    while let Error::InFile { file: own_file, line: own_line, cause } = inner {
+        if own_file == file && *own_line == Some(line) {
+            return error;
+        }
+        inner = cause;
     }
+    Error::InFile { file: file.into(), line: Some(line), cause: Box::new(error) }
 }

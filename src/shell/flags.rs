@@ -5,12 +5,17 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::Shell;
+use super::script::quote;
+use crate::base::Error;
+use crate::base::names::counted;
 use crate::base::{Result, bail, bounds};
-use crate::device::Device;
 use crate::io::read_library;
 use crate::passes::ResubOptions;
-use crate::technology::Preset;
-use crate::threshold::{Limits, Margin};
+use crate::tech::Device;
+use crate::tech::Limits;
+use crate::tech::Preset;
+use crate::tech::Setup;
+use crate::threshold::Margin;
 
 #[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Limits (0 means none)")]
@@ -33,9 +38,18 @@ pub struct LimitFlags {
     /// The limits of a kind of device
     #[arg(long)]
     pub preset: Option<Preset>,
-    /// A technology: aqfp, current-mode, neuron-mos, rtd, or a .toml, .genlib or .lib file; it sets -K 0; `none` lifts it
+    /// A technology: aqfp, current-mode, neuron-mos, rtd, or a .toml, .genlib or .lib file; it sets -K 0; `none` lifts it; several files make one library
     #[arg(long, value_name = "NAME|FILE")]
-    pub tech: Option<PathBuf>,
+    pub tech: Vec<PathBuf>,
+    /// Never choose the cells whose names match, as in '*probe*'; give it once for each pattern
+    #[arg(long, value_name = "GLOB")]
+    pub dont_use: Vec<String>,
+    /// The cell that drives each input; `none` lifts it
+    #[arg(long, value_name = "CELL")]
+    pub driver: Option<String>,
+    /// The capacitance on each output, in the library's unit
+    #[arg(long, value_name = "X", value_parser = non_negative)]
+    pub load: Option<f64>,
 }
 
 /// For a command that makes no gates.
@@ -43,12 +57,12 @@ pub struct LimitFlags {
 pub struct TechFlag {
     /// A technology in place of the standing one, or `none`
     #[arg(long, value_name = "NAME|FILE")]
-    tech: Option<PathBuf>,
+    pub tech: Vec<PathBuf>,
 }
 
 impl TechFlag {
     pub fn device(&self, shell: &mut Shell) -> Result<Option<Device>> {
-        shell.device_or(self.tech.as_deref())
+        shell.device_or(&self.tech)
     }
 }
 
@@ -86,13 +100,32 @@ pub fn non_negative(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "it must be a number from 0 to 1e15".into())
 }
 
+/// Limits, as the flags that set them.
+pub fn as_flags(limits: &Limits) -> String {
+    let Limits { max_fanin, max_sow, max_weight, margin: Margin { on, off }, .. } = limits;
+    let mut parts = vec![format!("-K {max_fanin} -S {max_sow} -W {max_weight} --margin {on},{off}")];
+    parts.extend(limits.library.as_ref().map(|gates| format!("a library of {}", counted(gates.len(), "cell"))));
+    if let Some(device) = &limits.device {
+        let Setup { driver, load, dont_use } = device.setup();
+        parts.push(format!("the technology {}", device.name()));
+        parts.extend(driver.as_ref().map(|cell| format!("--driver {}", quote(cell))));
+        parts.extend((*load > 0.0).then(|| format!("--load {load}")));
+        parts.extend(dont_use.iter().map(|pattern| format!("--dont-use {}", quote(pattern))));
+    }
+    parts.join(", ")
+}
+
 impl LimitFlags {
     /// The shell's standing limits, as these flags change them.
     pub fn limits(&self, shell: &mut Shell) -> Result<Limits> {
         let mut limits = shell.state.limits.clone();
-        if let Some(name) = &self.tech {
-            limits.device = shell.device_or(Some(name))?;
+        if !self.tech.is_empty() {
+            limits.device = shell.device_or(&self.tech)?;
             limits.max_fanin = if limits.device.is_some() { 0 } else { limits.max_fanin };
+        }
+        if !self.dont_use.is_empty() || self.driver.is_some() || self.load.is_some() {
+            let device = limits.device.ok_or(Error::NeedsTechnology)?;
+            limits.device = Some(device.with_setup(self.setup(device.setup().clone()))?);
         }
         shell.device_in_force = limits.device.clone();
         if let Some(preset) = self.preset {
@@ -112,6 +145,15 @@ impl LimitFlags {
         Ok(limits)
     }
 
+    fn setup(&self, mut setup: Setup) -> Setup {
+        setup.dont_use.extend(self.dont_use.iter().cloned());
+        setup.load = self.load.unwrap_or(setup.load);
+        if let Some(driver) = &self.driver {
+            setup.driver = (driver != "none").then(|| driver.clone());
+        }
+        setup
+    }
+
     fn refuse_contradiction(&self, preset: Preset) -> Result<()> {
         let own = preset.limits();
         let name = preset.name();
@@ -123,7 +165,8 @@ impl LimitFlags {
         ];
         if let Some((flag, _)) = contradictions.iter().find(|(_, contradicts)| *contradicts) {
             bail!(
-                "{flag} contradicts --preset {name}, which means {own}; drop one of them, or run `tl_limits --preset {name}` first and then change {flag}"
+                "{flag} contradicts --preset {name}, which means {}; drop one of them, or run `tl_limits --preset {name}` first and then change {flag}",
+                as_flags(&own)
             );
         }
         Ok(())

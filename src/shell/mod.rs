@@ -8,7 +8,7 @@ mod console;
 mod dispatch;
 mod equations;
 mod flags;
-mod json;
+
 mod networks;
 mod prompt;
 mod script;
@@ -28,8 +28,8 @@ use state::{Current, State};
 use table::Command;
 
 use crate::base::{Control, Result};
-use crate::device::Device;
-use crate::network::Design;
+use crate::design::Design;
+use crate::tech::Device;
 
 /// The command shell, for running scripts from a program.
 pub struct Shell {

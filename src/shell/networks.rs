@@ -1,24 +1,40 @@
 //! The networks and technologies that a command names: files, and those that the shell holds.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::{Shell, advice};
-use crate::base::Result;
-use crate::device::Device;
+use super::Shell;
+use crate::base::{Control, Result};
+use crate::design::Design;
 use crate::io::{self, Loaded, ReadOptions};
-use crate::network::Design;
+use crate::tech::Device;
+
+pub struct OnTechnology {
+    /// It is a netlist exactly if there is a technology and it keeps the rules.
+    pub design: Design,
+    pub broken_rule: Option<String>,
+}
+
+impl OnTechnology {
+    pub fn of(design: Design, device: Option<&Device>, control: &Control) -> Result<OnTechnology> {
+        let broken_rule =
+            match device.filter(|_| !design.is_boolean()).map(|device| design.on(device, control)).transpose()? {
+                Some(Ok(netlist)) => return Ok(OnTechnology { design: netlist, broken_rule: None }),
+                other => other.and_then(Result::err),
+            };
+        Ok(OnTechnology { design: design.without_technology(), broken_rule })
+    }
+}
 
 impl Shell {
-    /// The technology that a flag names, or else the standing one, or else that of the pass which made the network.
-    pub(super) fn device_or(&mut self, flag: Option<&Path>) -> Result<Option<Device>> {
-        let Some(name) = flag else {
-            let of_network = || self.state.current.as_ref()?.device.clone();
-            return Ok(self.state.limits.device.clone().or_else(of_network));
-        };
-        if name == Path::new("none") {
+    /// The technology that a flag names, or else the standing one, or else that of the current netlist.
+    pub(super) fn device_or(&mut self, flag: &[PathBuf]) -> Result<Option<Device>> {
+        if flag.is_empty() {
+            return Ok(self.state.limits.device.as_ref().or(self.design().and_then(Design::device)).cloned());
+        }
+        if flag == [Path::new("none")] {
             return Ok(None);
         }
-        let loaded = io::read_device(name)?;
+        let loaded = io::read_devices(flag)?;
         for warning in loaded.warnings {
             self.console.warn(warning);
         }
@@ -26,14 +42,27 @@ impl Shell {
     }
 
     /// The options for reading a file, which may use the cells of the technology that [`Shell::device_or`] gives.
-    pub(super) fn read_options(&mut self, technology: Option<&Path>) -> Result<ReadOptions> {
-        Ok(ReadOptions { device: self.device_or(technology)?, control: self.control.clone(), ..ReadOptions::default() })
+    pub(super) fn read_options(&mut self, technology: &[PathBuf]) -> Result<ReadOptions> {
+        let designs = self.design().into_iter().chain(self.state.saved.values().map(|saved| &saved.design));
+        let known_boxes = designs.flat_map(|design| design.ports.boxes.iter().cloned()).collect();
+        Ok(ReadOptions {
+            device: self.device_or(technology)?,
+            control: self.control.clone(),
+            known_boxes,
+            ..ReadOptions::default()
+        })
+    }
+
+    /// The current design, as a netlist of the technology that [`Shell::device_or`] gives if it is one.
+    pub(super) fn on_technology(&mut self, flag: &[PathBuf]) -> Result<OnTechnology> {
+        let device = self.device_or(flag)?;
+        OnTechnology::of(self.state.design()?, device.as_ref(), &self.control)
     }
 
     /// Passes on the warnings of what was read.
     pub(super) fn accept(&mut self, loaded: Loaded) -> Result<Design> {
         for warning in loaded.warnings {
-            self.console.warn(advice::on_message(warning));
+            self.console.warn(warning);
         }
         self.control.check()?;
         Ok(loaded.design)
@@ -44,7 +73,7 @@ impl Shell {
         if let Some(saved) = self.state.saved.get(name) {
             return Ok(saved.design.clone());
         }
-        let options = self.read_options(None)?;
-        self.accept(io::read_as(Path::new(name), &options)?)
+        let options = self.read_options(&[])?;
+        self.accept(io::read_with(name, &options)?)
     }
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use crate::base::{Result, bail};
-use crate::device::Device;
-use crate::network::Design;
-use crate::technology::Preset;
-use crate::threshold::Limits;
+
+use crate::design::Design;
+use crate::tech::Limits;
+use crate::tech::Preset;
 
 const UNDO_STEPS: usize = 100;
 /// Older steps are forgotten once the stack holds more nodes than this. The latest is always kept.
@@ -21,8 +21,6 @@ pub struct Current {
     pub reference: Design,
     /// It comes from a search whose proof did not end, and `verify` has not made up for that.
     pub is_unproven: bool,
-    /// The technology of the pass that made it.
-    pub device: Option<Device>,
 }
 
 #[derive(Clone, Default)]
@@ -62,7 +60,7 @@ impl State {
     }
 
     pub fn start_from(&mut self, design: Design) {
-        self.replace(Current { reference: design.clone(), design, is_unproven: false, device: None });
+        self.replace(Current { reference: design.clone(), design, is_unproven: false });
     }
 
     pub fn undo(&mut self) -> Result<()> {

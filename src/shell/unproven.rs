@@ -1,51 +1,57 @@
-//! Keeps a network whose proof did not end, since it may have taken minutes to find.
+//! Keeps a network whose proof did not end or that missed its bound, since it may have taken minutes to find.
 
 use std::path::PathBuf;
 
 use super::Shell;
 use super::state::Current;
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::io::{self, Format};
-use crate::network::Design;
 
 pub const NOTICE: &str = "this network is not proven equal to its reference";
 
-/// `unproven`, `unproven_2` and so on.
-fn names() -> impl Iterator<Item = String> {
-    ["unproven".to_owned()].into_iter().chain((2..).map(|number| format!("unproven_{number}")))
+/// `stem`, `stem_2` and so on.
+fn names(stem: &str) -> impl Iterator<Item = String> {
+    [stem.to_owned()].into_iter().chain((2..).map(move |number| format!("{stem}_{number}")))
 }
 
 /// The first line of a `.th` file for such a network.
 pub fn comment() -> Vec<u8> {
-    format!("# UNPROVEN: {NOTICE}\n").into_bytes()
+    format!("{}: {NOTICE}\n", io::UNPROVEN).into_bytes()
 }
 
 impl Shell {
-    /// Puts the network where it outlives the command that is about to fail, and says where.
     pub(super) fn rescue(&mut self, unproven: Current) {
+        let place = self.keep_apart("unproven", unproven);
+        self.console.warn(format!("the network that was found is marked as unproven, and {place}"));
+    }
+
+    /// Puts the network where it outlives the command that is about to fail, and returns the end of a sentence that says where.
+    pub(super) fn keep_apart(&mut self, stem: &str, found: Current) -> String {
         if self.ends_at_error {
-            match self.write_unproven(&unproven.design) {
-                Ok(file) => self.console.warn(format!(
-                    "the network that was found is in {0}, marked as unproven; `read {0}` takes it as it is",
-                    file.display()
-                )),
-                Err(error) => self.console.warn(format!("the network that was found could not be kept: {error}")),
-            }
-        } else if let Some(name) = names().find(|name| !self.state.saved.contains_key(name)) {
-            self.console.warn(format!(
-                "the network that was found is saved, marked as unproven; `load {name}` takes it, and `verify` then tries the proof again"
-            ));
-            self.rescued = Some((name, unproven));
+            return match self.write_apart(stem, &found) {
+                Ok(file) => format!("is in {0}; `read {0}` takes it", file.display()),
+                Err(error) => format!("could not be kept: {error}"),
+            };
         }
+        let name = names(stem).find(|name| !self.state.saved.contains_key(name)).unwrap_or_default();
+        self.rescued = Some((name.clone(), found));
+        format!("is saved; `load {name}` takes it")
     }
 
     /// Writes a new file in this folder or, failing that, among the temporary files.
-    fn write_unproven(&self, design: &Design) -> Result<PathBuf> {
-        let bytes = [comment(), io::render(design, Format::Th, &self.control)?.bytes].concat();
+    fn write_apart(&self, stem: &str, found: &Current) -> Result<PathBuf> {
+        let mark = if found.is_unproven { comment() } else { Vec::new() };
+        let bytes = [mark, io::render(&found.design, Format::Th, &self.control)?.bytes].concat();
         let write_in = |folder: PathBuf| {
-            let mut files = names().map(|name| folder.join(name + ".th"));
-            let file = files.find(|file| file.symlink_metadata().is_err()).unwrap_or_default();
-            io::save(&file, &bytes).map(|()| file)
+            // Making the file claims its name, which another run may be after too.
+            for file in names(stem).map(|name| folder.join(name + ".th")) {
+                match std::fs::File::create_new(&file) {
+                    Ok(_) => return io::save(&file, &bytes).map(|()| file),
+                    Err(cause) if cause.kind() == std::io::ErrorKind::AlreadyExists => {}
+                    Err(cause) => return Err(Error::at(&file)(cause)),
+                }
+            }
+            Err("no name is free".into())
         };
         write_in(PathBuf::new()).or_else(|_| write_in(std::env::temp_dir()))
     }

@@ -9,7 +9,7 @@ use super::sum::nearest_residue;
 use crate::base::{Control, Result, Signal, bounds};
 use crate::logic::ones;
 use crate::network::{Name, Network};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 /// Two levels take a gate for each range, and are not tried with more.

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{Control, Result, Signal};
 use crate::logic::{ones, word};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::{Gate, reduce};
 
 const BEAM: usize = 16;

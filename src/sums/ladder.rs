@@ -10,7 +10,7 @@ use super::lower::within_limits;
 use crate::base::{Control, Result, Signal};
 use crate::logic::{Truth, ones};
 use crate::network::Network;
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 use crate::trail::Hint;
 

@@ -5,7 +5,7 @@ use super::counters::{Counter, fitted};
 use super::sharing::{Sharing, share};
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::network::{Builder, Network};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 use crate::trail::Hint;
 

@@ -9,7 +9,7 @@ use super::sum::{Reading, Sum};
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::logic::word;
 use crate::network::Network;
-use crate::technology::Prices;
+use crate::tech::Prices;
 use crate::threshold::Gate;
 use crate::trail::{Excerpt, Hint, Part, Trail};
 use crate::verify::{Proving, are_equal};

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::counters::Counter;
 use crate::base::{Control, NodeId, Result, Signal};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 /// A search looks at this many inputs of a gate, and at this many gates for each input.

@@ -2,7 +2,7 @@
 
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, microlp, variable};
 
-use super::{Examples, Gate, Limits};
+use super::{Examples, Gate};
 use crate::logic::ones;
 
 /// Up to this many inputs the solver always answers quickly.
@@ -10,10 +10,10 @@ pub const MAX_INPUTS: usize = 10;
 
 /// The gate on `inputs` variables with the least weights plus threshold that meets the examples, the margin and the
 /// bound on one weight. `ordered` makes the weights fall from each input to the next.
-pub fn weights(inputs: usize, examples: &Examples, ordered: bool, limits: &Limits) -> Option<Gate> {
-    let margin = limits.margin;
+pub fn weights(inputs: usize, examples: &Examples, ordered: bool, bounds: Bounds) -> Option<Gate> {
+    let margin = bounds.margin;
     let mut variables = ProblemVariables::new();
-    let most = if limits.max_weight == 0 { 4096 * margin.gap() } else { limits.max_weight.min(4096 * margin.gap()) };
+    let most = if bounds.max_weight == 0 { 4096 * margin.gap() } else { bounds.max_weight.min(4096 * margin.gap()) };
     let weights: Vec<Variable> = variables.add_vector(variable().integer().min(0).max(most as f64), inputs);
     let threshold = variables.add(variable().min(0));
     let sum = |vector: u64| ones(vector).map(|input| weights[input]).sum::<Expression>();
@@ -40,4 +40,12 @@ impl Examples {
             |vector: u64| gate.value(|literal| (vector >> literal.position() & 1 == 1) != literal.is_complemented());
         !self.off.iter().copied().any(value) && self.on.iter().copied().all(value)
     }
+}
+
+/// What the weights must keep to.
+#[derive(Clone, Copy, Default)]
+pub struct Bounds {
+    pub margin: super::Margin,
+    /// 0 means none.
+    pub max_weight: i64,
 }

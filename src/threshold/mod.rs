@@ -1,4 +1,4 @@
-//! One threshold gate: its weights, the limits on it, and the solvers that find weights for a function.
+//! One threshold gate: its weights, its margin, and the solvers that find weights for a function.
 
 pub mod analysis;
 mod diagram;
@@ -6,7 +6,7 @@ mod gate;
 pub mod ilp;
 pub mod least;
 mod lightest;
-mod limits;
+mod margin;
 pub mod reduce;
 mod regular;
 mod simplex;
@@ -16,7 +16,7 @@ pub use diagram::Diagram;
 pub use gate::Gate;
 pub use least::Graded;
 pub use lightest::Lightest;
-pub use limits::{Limit, Limits, Margin};
+pub use margin::Margin;
 pub use regular::{Regular, boundary};
 pub use simplex::{Examples, NoGate, Oracle, Refutation, Simplex};
 pub use table::CLASSES;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::Pairing;
+use super::pairing::Pairing;
 use crate::base::{NodeId, Signal};
-use crate::network::{Design, Network};
+
+use crate::network::Network;
 use crate::threshold::Gate;
 
 pub struct Miter {
@@ -17,18 +18,17 @@ pub struct Miter {
 }
 
 impl Miter {
-    pub fn of(first: &Design, second: &Design, pairing: &Pairing) -> Miter {
-        let mut network = Network::of_sketch(&first.sketch());
+    pub fn of(Pairing { first, second, .. }: &Pairing) -> Miter {
+        let mut network = Network::of_sketch(first);
         let first_end = network.node_count();
-        let images = network.splice(&Network::of_sketch(&second.sketch()), &pairing.sources);
+        let images = network.splice(&Network::of_sketch(second), &network.input_signals());
         let second_gates = first_end..network.node_count();
-        let mut differences = vec![[NodeId::CONSTANT; 2]; pairing.roots.len()];
+        let mut differences = Vec::new();
         let mut any: Vec<Signal> = Vec::new();
-        for (&ours, theirs) in pairing.roots.iter().zip(second.roots()) {
-            let own = first.roots()[ours];
+        for (&own, theirs) in first.roots.iter().zip(&second.roots) {
             let other = theirs.through(&images);
             let gates = [[own, !other], [!own, other]].map(|pair| network.push(Gate::and(&pair), None));
-            differences[ours] = gates.map(Signal::node);
+            differences.push(gates.map(Signal::node));
             any.extend(gates);
         }
         network.roots = vec![network.push(Gate::or(&any), None)];

@@ -12,6 +12,7 @@ mod link;
 mod miter;
 mod outside;
 mod pairing;
+mod partners;
 mod prover;
 mod replay;
 mod route;
@@ -33,7 +34,9 @@ use route::End;
 use sweep::Counterexample;
 
 use crate::base::{Control, Error, Result};
-use crate::network::{Design, Network};
+use crate::design::Design;
+use crate::network::Network;
+use crate::trail::{Sketch, Trail};
 
 /// How to compare two designs.
 #[derive(Clone, Debug)]
@@ -63,12 +66,18 @@ pub enum Verdict {
     /// They differ, as simulating both on this vector has confirmed.
     #[non_exhaustive]
     Different {
-        /// An output or latch input of the first design.
+        /// An output of the first design, or what one of its registers or black boxes reads.
         output: String,
-        /// The value of each input and latch of the first design.
+        /// The value of each input and register of the first design.
         vector: Vec<(String, bool)>,
         /// The output's value in the first design. The second has the opposite.
         value: bool,
+    },
+    /// Two registers or black boxes that correspond are not of one kind, whatever the logic around them is.
+    #[non_exhaustive]
+    Unlike {
+        /// Which they are, and how they differ.
+        reason: String,
     },
     /// The conflict limit was reached, with no difference found.
     #[non_exhaustive]
@@ -82,6 +91,7 @@ impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Verdict::Equivalent => write!(out, "equivalent"),
+            Verdict::Unlike { reason } => write!(out, "not equivalent: {reason}"),
             Verdict::Undecided { output } => {
                 write!(out, "undecided: the conflict limit was reached on output {output}")
             }
@@ -97,12 +107,15 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// Proves two designs equal or finds a vector on which they differ. Latches are cut: their outputs count as inputs
-/// and their inputs as outputs. It is an error if the ports do not match.
+/// Proves two designs equal or finds a vector on which they differ. Registers and black boxes are paired by
+/// name: their outputs count as inputs, and all that they read as outputs. It is an error if the ports do not match.
 ///
 /// A design remembers the steps that led to it, and the proof takes them one by one where that is quicker.
 pub fn verify(first: &Design, second: &Design, options: &VerifyOptions) -> Result<Verdict> {
-    let question = Question::new(first, second, options)?;
+    let question = match Pairing::of(first, second, options.by_order)? {
+        Ok(pairing) => Question { first, second, pairing, options },
+        Err(reason) => return Ok(Verdict::Unlike { reason }),
+    };
     question.verdict(question.decide(false)?)
 }
 
@@ -112,7 +125,10 @@ pub(crate) fn verify_with_proof(
     second: &Design,
     options: &VerifyOptions,
 ) -> Result<(Verdict, Option<String>)> {
-    let question = Question::new(first, second, options)?;
+    let question = match Pairing::of(first, second, options.by_order)? {
+        Ok(pairing) => Question { first, second, pairing, options },
+        Err(reason) => return Ok((Verdict::Unlike { reason }, None)),
+    };
     // The quicker search comes first, since it also finds differences and tells which methods are missed.
     let methods = match question.decide(false)? {
         Outcome::Equal(equality) => equality.methods().clone(),
@@ -120,7 +136,7 @@ pub(crate) fn verify_with_proof(
     };
     match question.decide(true)? {
         Outcome::Equal(equality) => {
-            let miter = Miter::of(first, second, &question.pairing);
+            let miter = Miter::of(&question.pairing);
             Ok((Verdict::Equivalent, Some(certificate::write(&miter, &equality, &options.control)?)))
         }
         Outcome::Unknown(_) if !methods.is_empty() => {
@@ -154,32 +170,30 @@ struct Question<'a> {
     options: &'a VerifyOptions,
 }
 
-impl<'a> Question<'a> {
-    fn new(first: &'a Design, second: &'a Design, options: &'a VerifyOptions) -> Result<Question<'a>> {
-        Ok(Question { first, second, pairing: Pairing::of(&first.ports, &second.ports, options.by_order)?, options })
-    }
-
+impl Question<'_> {
     fn decide(&self, is_certified: bool) -> Result<Outcome> {
-        let first = End { sketch: Arc::new(self.first.sketch()), trail: self.first.trail().clone() };
-        let second = if self.pairing.is_in_order() {
-            End { sketch: Arc::new(self.second.sketch()), trail: self.second.trail().clone() }
-        } else {
-            End { sketch: Arc::new(self.pairing.reordered(&self.second.sketch())), trail: Default::default() }
+        // A trail leads only to the logic as the design has it.
+        let end = |design: &Design, sketch: &Sketch| {
+            let trail = if design.sketch() == *sketch { design.trail().clone() } else { Trail::default() };
+            End { sketch: Arc::new(sketch.clone()), trail }
         };
+        let first = end(self.first, &self.pairing.first);
+        let second = end(self.second, &self.pairing.second);
         let conflicts = if self.options.conflicts == 0 { usize::MAX } else { self.options.conflicts };
         route::decide(&first, &second, &Setting { conflicts, is_certified, control: self.options.control.clone() })
     }
 
     fn verdict(&self, outcome: Outcome) -> Result<Verdict> {
-        let name = |root: usize| self.first.ports.roots().nth(root).unwrap_or_default().to_owned();
+        let name = |root: usize| self.pairing.labels.get(root).cloned().unwrap_or_default();
         match outcome {
             Outcome::Equal(_) => Ok(Verdict::Equivalent),
             Outcome::Unknown(root) => Ok(Verdict::Undecided { output: name(root) }),
             Outcome::Different(Counterexample { root, vector }) => {
-                let ours = self.first.simulate(|source| vector[source].into());
-                let theirs = self.second.simulate(|source| vector[self.pairing.sources[source].position()].into());
-                let value = ours[root] & 1;
-                if self.pairing.roots.iter().zip(theirs).any(|(&own, other)| own == root && other & 1 == value) {
+                let [value, other] = [&self.pairing.first, &self.pairing.second].map(|sketch| {
+                    let values = Network::of_sketch(sketch).simulate(|source| vector[source].into());
+                    (values[sketch.roots[root].node()] ^ sketch.roots[root].mask()) & 1
+                });
+                if value == other {
                     return Err(Error::Fault(format!("a counterexample for output {} does not hold", name(root))));
                 }
                 let vector = self.first.ports.sources().map(str::to_owned).zip(vector).collect();

@@ -1,84 +1,297 @@
-//! Which ports of two designs correspond.
+//! Two designs as two networks on the same inputs, whose roots must be equal one by one.
+//!
+//! The roots are the outputs, and each register's data, clock, set and reset, and each black box's inputs.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
-use crate::base::names::brief_list;
-use crate::base::{Init, Latch, Ports, Result, Signal, bail, phrases};
+use super::partners::{self, Partner};
+use crate::base::{BlackBox, Literal, Ports, Random, Register, Result, Signal, Trigger};
+use crate::design::Design;
 use crate::network::Network;
+use crate::threshold::Gate;
 use crate::trail::Sketch;
 
+/// The gates that are simulated, in all, to find which registers hold their partner's complement.
+const GUESSING_WORK: usize = 50_000_000;
+
 pub struct Pairing {
-    /// For each source of the second design, that of the first.
-    pub sources: Vec<Signal>,
-    /// For each root of the second design, the position of that of the first.
-    pub roots: Vec<usize>,
+    /// On the first design's sources.
+    pub first: Sketch,
+    pub second: Sketch,
+    /// What each pair of roots is, for a message.
+    pub labels: Vec<String>,
 }
 
-/// A latch is known by its output's name, since the name of its input differs from one format to the next.
-fn latch_names(ports: &Ports) -> Vec<String> {
-    ports.latches.iter().map(|latch| latch.output.clone()).collect()
+/// A pairing, or else why the designs differ whatever their logic is.
+pub type Paired = Result<Pairing, String>;
+
+/// One design's logic.
+struct Side<'a> {
+    ports: &'a Ports,
+    network: Network,
+    signals: FxHashMap<&'a str, Signal>,
+}
+
+impl<'a> Side<'a> {
+    /// `sources` has what each of its sources is among `inputs`.
+    fn new(design: &'a Design, inputs: usize, sources: &[Signal]) -> Side<'a> {
+        let own = Network::of_sketch(&design.sketch());
+        let mut network = Network::new(inputs);
+        network.roots = own.roots_through(&network.splice(&own, sources));
+        let ports = &*design.ports;
+        let named =
+            ports.roots().zip(network.roots.iter().copied()).chain(ports.sources().zip(sources.iter().copied()));
+        let signals = if ports.controls().next().is_some() { named.collect() } else { FxHashMap::default() };
+        Side { ports, network, signals }
+    }
+
+    fn data(&self, register: usize) -> Signal {
+        self.network.roots[self.ports.outputs.len() + register]
+    }
+
+    /// Its rise, or its high level, makes the register take its data.
+    fn clock(&self, register: &Register) -> Option<Signal> {
+        Some(*self.signals.get(register.clock.as_deref()?)? ^ register.trigger?.is_inverted())
+    }
+
+    /// What forces the register to 0, and what to 1.
+    fn forcing(&mut self, register: &Register) -> [Signal; 2] {
+        let acting = |control: &Option<Literal>| {
+            control.as_ref().map_or(Signal::FALSE, |own| self.signals[own.name.as_str()] ^ own.is_inverted)
+        };
+        let [reset, set] = [&register.reset, &register.set].map(acting);
+        let sets = Gate::and(&[set, !reset]).normalised();
+        [reset, sets.as_wire().unwrap_or_else(|| self.network.push(sets, None))]
+    }
+}
+
+/// The signals that must be equal beyond the outputs and the data, each with its label.
+#[derive(Default)]
+struct Controls(IndexMap<[Signal; 2], String>);
+
+impl Controls {
+    fn add(&mut self, pair: [Signal; 2], label: impl FnOnce() -> String) {
+        self.0.entry(pair.map(|signal| signal ^ pair[0].is_complemented())).or_insert_with(label);
+    }
 }
 
 impl Pairing {
-    pub fn of(first: &Ports, second: &Ports, by_order: bool) -> Result<Pairing> {
-        // For each of the second design's ports of one kind, `start` plus its position in the first.
-        let matched = |kind: &str, ours: &[String], theirs: &[String], start: usize| -> Result<Vec<usize>> {
-            if by_order && ours.len() != theirs.len() {
-                bail!("the first network has {} {kind} and the second {}", ours.len(), theirs.len());
-            }
-            let places = if by_order { (0..ours.len()).collect() } else { by_name(kind, ours, theirs)? };
-            Ok(places.into_iter().map(|place| start + place).collect())
-        };
-        let mut sources = matched("inputs", &first.inputs, &second.inputs, 0)?;
-        let mut roots = matched("outputs", &first.outputs, &second.outputs, 0)?;
-        let latches = matched("latches", &latch_names(first), &latch_names(second), 0)?;
-        sources.extend(latches.iter().map(|latch| first.inputs.len() + latch));
-        roots.extend(latches.iter().map(|latch| first.outputs.len() + latch));
-        roots.extend(matched("derived clocks", &first.derived_clocks, &second.derived_clocks, roots.len())?);
-        Ok(Pairing { sources: sources.into_iter().map(Signal::input).collect(), roots })
-    }
-
-    pub fn is_in_order(&self) -> bool {
-        self.sources.is_sorted() && self.roots.is_sorted()
-    }
-
-    /// The second design's logic, with its sources and roots in the order of the first.
-    pub fn reordered(&self, second: &Sketch) -> Sketch {
-        let mut network = Network::new(second.inputs);
-        let images = network.splice(&Network::of_sketch(second), &self.sources);
-        network.roots = vec![Signal::FALSE; self.roots.len()];
-        for (&place, root) in self.roots.iter().zip(&second.roots) {
-            network.roots[place] = root.through(&images);
+    /// It is an error if the names do not match.
+    pub fn of(first: &Design, second: &Design, by_order: bool) -> Result<Paired> {
+        let (ours, theirs) = (&*first.ports, &*second.ports);
+        let labels = || ours.roots().map(str::to_owned).collect();
+        if ours == theirs {
+            return Ok(Ok(Pairing { first: first.sketch(), second: second.sketch(), labels: labels() }));
         }
-        network.sketch()
-    }
-
-    /// The latches of the first design whose initial value, type or clock contradicts that in the second.
-    pub fn unlike_latches<'a>(&self, first: &'a Ports, second: &Ports, by_order: bool) -> Vec<&'a str> {
-        let partners = self.sources[second.inputs.len()..].iter().map(|source| source.position() - first.inputs.len());
-        let contradict = |(ours, theirs): &(&Latch, &Latch)| {
-            matches!((ours.init, theirs.init), (Init::Zero, Init::One) | (Init::One, Init::Zero))
-                || ours.trigger.zip(theirs.trigger).is_some_and(|(ours, theirs)| ours != theirs)
-                || !by_order
-                    && ours.clock.as_ref().zip(theirs.clock.as_ref()).is_some_and(|(ours, theirs)| ours != theirs)
-        };
-        let pairs = partners.map(|place| &first.latches[place]).zip(&second.latches);
-        pairs.filter(contradict).map(|(ours, _)| ours.output.as_str()).collect()
+        let inputs = partners::places("inputs", &ours.inputs, &theirs.inputs, by_order)?;
+        let outputs = partners::places("outputs", &ours.outputs, &theirs.outputs, by_order)?;
+        let registers = partners::registers(&ours.registers, &theirs.registers, by_order)?;
+        let [own_boxes, other_boxes] = [ours, theirs]
+            .map(|ports| ports.boxes.iter().map(|own| own.name.replace('/', ".")).collect::<Vec<String>>());
+        let boxes = partners::places("black boxes", &own_boxes, &other_boxes, by_order)?;
+        let mut matching = Matching { first, second, inputs, outputs, registers, boxes, by_order };
+        Ok(matching.check_boxes().and_then(|()| {
+            matching.guess_complements();
+            matching.pairing(labels())
+        }))
     }
 }
 
-/// For each of `theirs`, its position in `ours`.
-fn by_name(kind: &str, ours: &[String], theirs: &[String]) -> Result<Vec<usize>> {
-    let [ours, theirs] = [ours, theirs].map(|names| names.iter().map(String::as_str).collect::<Vec<&str>>());
-    let positions: FxHashMap<&str, usize> = ours.iter().copied().zip(0..).collect();
-    let in_theirs: FxHashSet<&str> = theirs.iter().copied().collect();
-    let only_ours: Vec<&str> = ours.iter().copied().filter(|name| !in_theirs.contains(name)).collect();
-    let only_theirs: Vec<&str> = theirs.iter().copied().filter(|name| !positions.contains_key(name)).collect();
-    if !only_ours.is_empty() || !only_theirs.is_empty() {
-        let sides = [("first", only_ours), ("second", only_theirs)].into_iter().filter(|(_, names)| !names.is_empty());
-        let sides: Vec<String> =
-            sides.map(|(side, names)| format!("{side} network has {}", brief_list(&names))).collect();
-        bail!("the {kind}{}{}", phrases::PORTS_DIFFER, sides.join("; only the "));
+/// For each port, register and black box of the second design, that of the first.
+struct Matching<'a> {
+    first: &'a Design,
+    second: &'a Design,
+    inputs: Vec<usize>,
+    outputs: Vec<usize>,
+    registers: Vec<Partner>,
+    boxes: Vec<usize>,
+    by_order: bool,
+}
+
+impl Matching<'_> {
+    fn box_pairs(&self) -> impl Iterator<Item = [&BlackBox; 2]> {
+        self.boxes.iter().zip(&self.second.ports.boxes).map(|(&place, theirs)| [&self.first.ports.boxes[place], theirs])
     }
-    Ok(theirs.iter().map(|name| positions[name]).collect())
+
+    fn check_boxes(&self) -> Result<(), String> {
+        let outline = |own: &BlackBox| {
+            let mut joins: Vec<_> =
+                own.joins.iter().map(|join| (join.port.clone(), join.is_output, join.nets.len())).collect();
+            let mut parameters = own.parameters.clone();
+            joins.sort();
+            parameters.sort();
+            (own.module.clone(), parameters, joins)
+        };
+        match self.box_pairs().find(|[ours, theirs]| outline(ours) != outline(theirs)) {
+            Some([ours, _]) => {
+                Err(format!("the black box {} differs in its module, its parameters or its ports", ours.name))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The nets on the outputs of both designs' black boxes, or on their inputs, in the order of the second.
+    fn box_nets(&self, are_outputs: bool) -> impl Iterator<Item = [&str; 2]> {
+        self.box_pairs().flat_map(move |[ours, theirs]| {
+            theirs.joins.iter().filter(move |join| join.is_output == are_outputs).flat_map(move |join| {
+                let own = ours.joins.iter().filter(move |own| own.port == join.port).flat_map(|own| &own.nets);
+                own.zip(&join.nets).map(|(ours, theirs)| [ours.as_str(), theirs.as_str()])
+            })
+        })
+    }
+
+    /// For each source of the second design.
+    fn sources(&self) -> Vec<Signal> {
+        let ports = &self.first.ports;
+        let stored = self
+            .registers
+            .iter()
+            .map(|partner| Signal::input(ports.inputs.len() + partner.place) ^ partner.is_complemented);
+        let of_boxes: FxHashMap<&str, usize> =
+            ports.box_nets(true).zip(ports.inputs.len() + ports.registers.len()..).collect();
+        let from_boxes = self.box_nets(true).map(|[ours, _]| Signal::input(of_boxes[ours]));
+        self.inputs.iter().copied().map(Signal::input).chain(stored).chain(from_boxes).collect()
+    }
+
+    /// Takes the other polarity wherever that makes the designs agree on more random vectors. A wrong guess can only fail.
+    fn guess_complements(&mut self) {
+        let guessed: Vec<usize> = (0..self.registers.len()).filter(|&place| self.registers[place].is_guessed).collect();
+        if guessed.is_empty() {
+            return;
+        }
+        let mut random = Random::new(1);
+        let words: Vec<u64> = (0..self.first.ports.source_count()).map(|_| random.word()).collect();
+        let wanted = self.first.simulate(|source| words[source]);
+        let differences = |matching: &Matching<'_>| -> u32 {
+            let sources = matching.sources();
+            let found = matching.second.simulate(|source| words[sources[source].position()] ^ sources[source].mask());
+            let of_outputs = matching.outputs.iter().map(|&place| wanted[place]);
+            let data = |partner: &Partner| {
+                wanted[matching.first.ports.outputs.len() + partner.place]
+                    ^ (Signal::FALSE ^ partner.is_complemented).mask()
+            };
+            of_outputs
+                .chain(matching.registers.iter().map(data))
+                .zip(found)
+                .map(|(wanted, found)| (wanted ^ found).count_ones())
+                .sum()
+        };
+        let mut least = differences(self);
+        let tries = (GUESSING_WORK / self.second.node_count()).min(4 * guessed.len());
+        for &place in guessed.iter().cycle().take(tries) {
+            if least == 0 {
+                return;
+            }
+            self.registers[place].is_complemented ^= true;
+            let found = differences(self);
+            self.registers[place].is_complemented ^= found >= least;
+            least = least.min(found);
+        }
+    }
+
+    /// What can be told of two registers without their logic. `clocks` are their clocks, where those are signals.
+    fn check_kinds(
+        &self,
+        [ours, theirs]: [&Register; 2],
+        is_complemented: bool,
+        clocks: [Option<Signal>; 2],
+    ) -> Result<(), String> {
+        let name = &ours.output;
+        if ours.init.value().zip(theirs.init.value()).is_some_and(|(ours, theirs)| (ours != theirs) != is_complemented)
+        {
+            return Err(format!("the register {name} has another initial value"));
+        }
+        let Some((own, other)) = ours.trigger.zip(theirs.trigger) else { return Ok(()) };
+        if own.in_words() != other.in_words() {
+            return Err(format!(
+                "the register {name} is a {} in the first network and a {} in the second",
+                own.in_words(),
+                other.in_words()
+            ));
+        }
+        let is_same_clock = match clocks {
+            [Some(ours), Some(theirs)] => ours == !theirs,
+            _ => true,
+        };
+        if own != other && is_same_clock {
+            return Err(format!(
+                "the register {name} is on another {} of its clock",
+                if own.is_edge() { "edge" } else { "level" }
+            ));
+        }
+        let names_differ = ours.clock.as_ref().zip(theirs.clock.as_ref()).is_some_and(|(ours, theirs)| ours != theirs);
+        if clocks.contains(&None) && names_differ && !self.by_order && own != Trigger::Asynchronous {
+            return Err(format!("the register {name} is on another clock"));
+        }
+        Ok(())
+    }
+
+    fn pairing(&self, mut labels: Vec<String>) -> Paired {
+        let inputs = self.first.ports.source_count();
+        let mut first = Side::new(self.first, inputs, &(0..inputs).map(Signal::input).collect::<Vec<Signal>>());
+        let mut second = Side::new(self.second, inputs, &self.sources());
+        let fixed = first.ports.outputs.len() + first.ports.registers.len();
+        let mut roots = vec![Signal::FALSE; fixed];
+        // An output may be listed twice, so the first design's are looked up in turn.
+        let by_name: FxHashMap<&str, Signal> = self
+            .outputs
+            .iter()
+            .zip(&second.network.roots)
+            .map(|(&place, &root)| (first.ports.outputs[place].as_str(), root))
+            .collect();
+        for (place, name) in first.ports.outputs.iter().enumerate() {
+            roots[place] = if self.by_order { second.network.roots[place] } else { by_name[name.as_str()] };
+        }
+        let mut controls = Controls::default();
+        for (other, &Partner { place, is_complemented, .. }) in self.registers.iter().enumerate() {
+            let pair = [&first.ports.registers[place], &second.ports.registers[other]];
+            let name = &pair[0].output;
+            roots[first.ports.outputs.len() + place] = second.data(other) ^ is_complemented;
+            let clocks = [first.clock(pair[0]), second.clock(pair[1])];
+            // Gates of the two sides can have the same number, and sources cannot.
+            let known = clocks
+                .map(|clock| clock.map(|clock| if clock.node().index() <= inputs { clock } else { Signal::FALSE }));
+            self.check_kinds(pair, is_complemented, known)?;
+            if let [Some(ours), Some(theirs)] = clocks {
+                controls.add([ours, theirs], || format!("{name} (its clock)"));
+            }
+            let (ours, theirs) = (first.forcing(pair[0]), second.forcing(pair[1]));
+            for (value, role) in ["reset", "set"].into_iter().enumerate() {
+                controls.add([ours[value], theirs[value ^ usize::from(is_complemented)]], || {
+                    format!("{name} (its {role})")
+                });
+            }
+        }
+        for [ours, theirs] in self.box_nets(false) {
+            controls.add([first.signals[ours], second.signals[theirs]], || ours.into());
+        }
+        // The first design's own roots come first if all have partners, since its trail is of use only with those.
+        let mut pairs = controls.0;
+        let partner_of: FxHashMap<Signal, [Signal; 2]> = pairs.keys().map(|&pair| (pair[0], pair)).collect();
+        let derived = first.network.roots[fixed..]
+            .iter()
+            .map(|root| Some(partner_of.get(&root.node().signal())?[1] ^ root.is_complemented()));
+        match derived.collect::<Option<Vec<Signal>>>() {
+            Some(derived) => {
+                for (&ours, &theirs) in first.network.roots[fixed..].iter().zip(&derived) {
+                    pairs.swap_remove(&[ours, theirs].map(|signal| signal ^ ours.is_complemented()));
+                }
+                roots.extend(derived);
+            }
+            None => {
+                first.network.roots.truncate(fixed);
+                labels.truncate(fixed);
+            }
+        }
+        for ([ours, theirs], label) in
+            pairs.into_iter().filter(|([ours, theirs], _)| ours != theirs || ours.node().index() > inputs)
+        {
+            first.network.roots.push(ours);
+            roots.push(theirs);
+            labels.push(label);
+        }
+        second.network.roots = roots;
+        Ok(Pairing { first: first.network.sketch(), second: second.network.sketch(), labels })
+    }
 }

@@ -37,7 +37,7 @@ fn scaled(gate: &Gate) -> Gate {
 
 /// The next network, with a hint of each kind in turn. With `is_faulty`, one gate changes on the way.
 fn step(network: &Network, kind: usize, is_faulty: bool, random: &mut Random) -> Network {
-    let technology = crate::technology::Technology::new(&crate::threshold::Limits::none()).unwrap();
+    let technology = crate::tech::Technology::new(&crate::tech::Limits::none()).unwrap();
     let mut changed = network.clone();
     if is_faulty && !network.gates.is_empty() {
         changed.gates[random.below(network.gates.len())].threshold += 1;

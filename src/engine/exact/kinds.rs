@@ -1,7 +1,7 @@
 //! The gates that exact synthesis chooses from.
 
 use crate::logic::Truth;
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::{CLASSES, Gate};
 
 /// An allowed gate that rises with each input, heaviest first.

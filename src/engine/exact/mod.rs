@@ -3,15 +3,17 @@
 mod encoding;
 mod kinds;
 
+use crate::base::Error;
 use encoding::Encoding;
 use kinds::Kinds;
 
 use super::{SynthOptions, synth};
-use crate::base::{Control, Result, Signal, bail, phrases};
+use crate::base::{Control, Result, Signal, bail};
+use crate::design::Design;
 use crate::logic::{Truth, word};
-use crate::network::{Builder, Design, Network};
+use crate::network::{Builder, Network};
 use crate::sat::Answer;
-use crate::technology::{Objective, Technology};
+use crate::tech::{Objective, Technology};
 
 const MAX_INPUTS: usize = 8;
 const MAX_GATES: usize = 20;
@@ -37,7 +39,7 @@ struct Specification {
 pub fn exact(design: &Design, options: &SynthOptions, conflicts: usize, technology: &Technology) -> Result<Exact> {
     let control = &options.control;
     let inputs = design.ports.source_count();
-    let too_large = |what: String| bail!("{}: it has {what}", phrases::TOO_LARGE_FOR_EXACT);
+    let too_large = |what: String| Err(Error::TooLargeForExact(what));
     if inputs > Truth::MAX_VARIABLES {
         return too_large(format!("more than {MAX_INPUTS} inputs"));
     }

@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 
 use crate::base::names::Namer;
 use crate::base::{Error, Init, NodeId, Result, Signal, bounds};
+use crate::design::Design;
 use crate::io::Source;
-use crate::io::netlist::{Driver, NetLatch, Netlist};
+use crate::io::draft::{Draft, DraftRegister, Driver};
 use crate::io::source::{decode, excerpt};
-use crate::network::Design;
 
 /// The letters of the symbol table: inputs, latches, and the five kinds of root.
 const KINDS: &str = "ilobcjf";
@@ -28,7 +28,7 @@ struct Reader<'a> {
     /// The last line read; 0 once binary data has made lines meaningless.
     line: usize,
     max_variable: usize,
-    netlist: Netlist,
+    draft: Draft,
     /// Only an ASCII file can leave gaps between its variables.
     nets: FxHashMap<usize, NodeId>,
     /// Where each justice property starts among their literals, and where the last ends.
@@ -40,29 +40,29 @@ pub fn read(source: &mut Source) -> Result<Design> {
     if !bytes.starts_with(b"aig") {
         bytes = decode(&bytes).into_bytes();
     }
-    let netlist = Netlist::new(&source.stem);
+    let draft = Draft::new(&source.stem);
     let mut reader = Reader {
         source,
         rest: &bytes,
         is_binary: bytes.starts_with(b"aig"),
         line: 0,
         max_variable: 0,
-        netlist,
+        draft,
         nets: FxHashMap::default(),
         justice_starts: vec![0],
     };
     let header = reader.header()?;
     let roots = reader.body(header)?;
     reader.symbols(roots)?;
-    let netlist = reader.netlist;
+    let draft = reader.draft;
     if header[5..].iter().any(|&count| count > 0) {
         source.warn(1, "properties and constraints are read as ordinary outputs");
     }
-    netlist.into_design(source)
+    draft.into_design(source)
 }
 
 impl Reader<'_> {
-    fn fault(&self, cause: impl Into<String>) -> Error {
+    fn fault(&self, cause: impl Into<Error>) -> Error {
         self.source.at(self.line, cause)
     }
 
@@ -71,10 +71,10 @@ impl Reader<'_> {
         while !self.rest.is_empty() {
             let length = self.rest.iter().position(|&byte| byte == b'\n').map_or(self.rest.len(), |end| end + 1);
             let (line, rest) = self.rest.split_at(length);
-            let is_numbered = self.line > 0 || self.netlist.nets.len() == 1;
+            let is_numbered = self.line > 0 || self.draft.nets.len() == 1;
             self.rest = rest;
             self.line += usize::from(is_numbered);
-            self.netlist.line = self.line;
+            self.draft.line = self.line;
             if !line.trim_ascii().is_empty() {
                 return Some(decode(line.trim_ascii()));
             }
@@ -117,7 +117,7 @@ impl Reader<'_> {
         }
         self.max_variable = if self.is_binary { inputs + latches + ands } else { max_variable };
         for _ in (0..self.max_variable).take_while(|_| self.is_binary) {
-            _ = self.netlist.fresh(None);
+            _ = self.draft.fresh(None);
         }
         Ok(header)
     }
@@ -129,12 +129,12 @@ impl Reader<'_> {
         if self.is_binary || literal < 2 {
             return Ok(Signal::from_code(literal));
         }
-        Ok(self.nets.entry(literal / 2).or_insert_with(|| self.netlist.fresh(None)).signal() ^ (literal % 2 == 1))
+        Ok(self.nets.entry(literal / 2).or_insert_with(|| self.draft.fresh(None)).signal() ^ (literal % 2 == 1))
     }
 
     fn defined(&mut self, literal: usize) -> Result<NodeId> {
         let net = self.signal(literal)?.node();
-        if literal < 2 || literal % 2 == 1 || self.netlist.nets[net].driver != Driver::Nothing {
+        if literal < 2 || literal % 2 == 1 || self.draft.nets[net].driver != Driver::Nothing {
             return Err(
                 self.fault(format!("literal {literal} cannot be defined: it is constant, odd or already defined"))
             );
@@ -145,8 +145,8 @@ impl Reader<'_> {
     /// A net of its own for a root, so that it can have its own name.
     fn root(&mut self, literal: usize) -> Result<NodeId> {
         let signal = self.signal(literal)?;
-        let net = self.netlist.fresh(None);
-        self.netlist.drive(net, signal, self.source).map(|()| net)
+        let net = self.draft.fresh(None);
+        self.draft.drive(net, signal, self.source).map(|()| net)
     }
 
     /// Returns the roots of each kind.
@@ -157,7 +157,7 @@ impl Reader<'_> {
         for input in 1..=inputs {
             let literal = if self.is_binary { 2 * input } else { self.row("an input", 1..=1)?[0] };
             let net = self.defined(literal)?;
-            self.netlist.add_input(net, self.source)?;
+            self.draft.add_input(net, self.source)?;
         }
         for latch in 1..=latches {
             let row = if self.is_binary {
@@ -175,7 +175,7 @@ impl Reader<'_> {
             };
             let output = self.defined(row[0])?;
             let input = self.root(row[1])?;
-            self.netlist.add_latch(NetLatch { input, output, trigger: None, clock: None, init }, self.source)?;
+            self.draft.add_register(DraftRegister::plain(input, output, init), self.source)?;
         }
         let mut roots = Vec::new();
         for (kind, mut count) in [outputs, bad, constraints, justice, fairness].into_iter().enumerate() {
@@ -196,16 +196,16 @@ impl Reader<'_> {
             let row = if self.is_binary { self.binary_and(2 * variable)?.to_vec() } else { self.row("an AND", 3..=3)? };
             let net = self.defined(row[0])?;
             let fanins = [self.signal(row[1])?, self.signal(row[2])?];
-            self.netlist.set_driver(net, Driver::And(fanins), self.source)?;
+            self.draft.set_driver(net, Driver::And(fanins), self.source)?;
         }
         let undefined = self
             .nets
             .iter()
-            .filter(|&(_, &net)| self.netlist.nets[net].driver == Driver::Nothing)
+            .filter(|&(_, &net)| self.draft.nets[net].driver == Driver::Nothing)
             .min_by_key(|&(_, &net)| net);
         match undefined {
             Some((variable, &net)) => {
-                Err(self.source.at(self.netlist.nets[net].line, format!("literal {} is never defined", 2 * variable)))
+                Err(self.source.at(self.draft.nets[net].line, format!("literal {} is never defined", 2 * variable)))
             }
             None => Ok(roots),
         }
@@ -213,7 +213,7 @@ impl Reader<'_> {
 
     fn binary_and(&mut self, literal: usize) -> Result<[usize; 3]> {
         self.line = 0;
-        self.netlist.line = 0;
+        self.draft.line = 0;
         let mut row = [literal; 3];
         for place in 1..3 {
             let length = self
@@ -232,9 +232,9 @@ impl Reader<'_> {
     }
 
     fn symbols(&mut self, roots: Vec<Vec<NodeId>>) -> Result<()> {
-        let latches: Vec<NodeId> = self.netlist.latches.iter().map(|latch| latch.output).collect();
-        self.netlist.outputs = roots.concat();
-        let lists = [vec![self.netlist.inputs.clone(), latches], roots].concat();
+        let latches: Vec<NodeId> = self.draft.registers.iter().map(|latch| latch.output).collect();
+        self.draft.outputs = roots.concat();
+        let lists = [vec![self.draft.inputs.clone(), latches], roots].concat();
         // Yosys lists every name of a signal in its one symbol.
         let has_aliases = String::from_utf8_lossy(self.rest).contains("\nc\nGenerated by Yosys");
         while let Some(line) = self
@@ -255,9 +255,10 @@ impl Reader<'_> {
             let (nets, name) = symbol.ok_or_else(|| {
                 self.fault(format!("{} is not the symbol of a port or latch that the header counts", excerpt(&line)))
             })?;
+            self.source.check_decoded(self.line, name)?;
             let name = name.split(|letter| has_aliases && letter == ' ').next().unwrap_or(name);
             for (place, &net) in nets.iter().enumerate() {
-                self.netlist.nets[net].name =
+                self.draft.nets[net].name =
                     Some(if nets.len() == 1 { name.into() } else { format!("{name}[{place}]").into() });
             }
         }
@@ -265,14 +266,11 @@ impl Reader<'_> {
         let mut named: FxHashMap<std::rc::Rc<str>, (Driver, NodeId)> = FxHashMap::default();
         for &net in lists[..2].iter().flatten() {
             named.extend(
-                self.netlist.nets[net]
-                    .name
-                    .clone()
-                    .map(|name| (name, (Driver::And([net.signal(), Signal::TRUE]), net))),
+                self.draft.nets[net].name.clone().map(|name| (name, (Driver::And([net.signal(), Signal::TRUE]), net))),
             );
         }
-        for output in &mut self.netlist.outputs {
-            let net = &self.netlist.nets[*output];
+        for output in &mut self.draft.outputs {
+            let net = &self.draft.nets[*output];
             if let Some(&mut (driver, first)) =
                 net.name.clone().map(|name| named.entry(name).or_insert((net.driver, *output)))
             {
@@ -285,14 +283,14 @@ impl Reader<'_> {
                 self.source.control.check()?;
                 // These differ from each other, so the namer need not keep millions of them.
                 let plain = format!("{letter}{position}");
-                self.netlist.nets[net].name.get_or_insert_with(|| {
+                self.draft.nets[net].name.get_or_insert_with(|| {
                     if named.contains_key(plain.as_str()) { namer.like(&plain) } else { plain }.into()
                 });
             }
         }
-        for latch in self.netlist.latches.clone() {
-            self.netlist.nets[latch.input].name =
-                Some(namer.like(&format!("{}_in", self.netlist.name_of(latch.output))).into());
+        for latch in self.draft.registers.clone() {
+            self.draft.nets[latch.input].name =
+                Some(namer.like(&format!("{}_in", self.draft.name_of(latch.output))).into());
         }
         Ok(())
     }

@@ -9,28 +9,30 @@ use nom::{IResult, Parser};
 use rustc_hash::FxHashSet;
 
 use crate::base::names::suggest;
+use crate::base::{Init, Parameter};
 use crate::base::{NodeId, Result, Signal, bounds};
-use crate::io::hierarchy::{Instance, Model, Top, flatten};
-use crate::io::netlist::{Driver, NetLatch, Netlist};
+use crate::design::Design;
+use crate::io::Source;
+use crate::io::draft::cells;
+use crate::io::draft::hierarchy::{Instance, Model, Top, flatten};
+use crate::io::draft::yosys::{self, YosysCell};
+use crate::io::draft::{Draft, DraftRegister, Driver};
+use crate::io::latch::{self, LatchLine};
 use crate::io::source::excerpt;
-use crate::io::{Source, latch, parts};
-use crate::network::Design;
 
 /// Timing, attributes and other directives that say nothing about the function.
 const IGNORED: &str = ".area .delay .wire_load_slope .wire .input_arrival .default_input_arrival .output_required \
     .default_output_required .input_drive .default_input_drive .output_load .default_output_load .max_input_load \
     .default_max_input_load .input_required .output_arrival .and_gate_delay .cycle .clock_event .latch_order .code \
-    .cname .attr .param .attrib .no_merge";
+    .attrib .no_merge";
 
-const CONVERT: &str = "convert it first: berkeley-abc -c \"read_library CELLS.genlib; read IN.blif; strash; write_blif OUT.blif\", \
-    or yosys -p \"read_liberty CELLS.lib; read_blif IN.blif; synth -flatten -auto-top; dffunmap; write_blif OUT.blif\"";
-
-const CONVERT_YOSYS_CELL: &str = "convert it first, which makes an asynchronous reset synchronous: \
-    yosys -p \"read_blif IN.blif; synth -flatten -auto-top; async2sync; dffunmap; write_blif OUT.blif\"";
+/// What ABC calls the constants, whatever the library.
+const CONSTANT_GATES: [(&str, Signal); 2] = [("_const0_", Signal::FALSE), ("_const1_", Signal::TRUE)];
 
 pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
     let text = source.take_text()?;
-    let mut reader = Reader { source, models: IndexMap::new(), state: State::Between, cover: None };
+    let mut reader =
+        Reader { source, models: IndexMap::new(), state: State::Between, cover: None, follows_subcircuit: false };
     let mut joined = String::new();
     let mut first_line = 0;
     for (index, line) in text.lines().chain([""]).enumerate() {
@@ -38,6 +40,7 @@ pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
             first_line = index + 1;
         }
         let line = without_comment(line).trim_end();
+        reader.source.check_decoded(index + 1, line)?;
         joined.push_str(line.strip_suffix('\\').unwrap_or(line));
         joined.push(' ');
         if !line.ends_with('\\') {
@@ -45,10 +48,17 @@ pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
             joined.clear();
         }
     }
+    let lacks_end = reader.state != State::Between;
     reader.line(first_line, &[".end"])?;
     let models = reader.link()?;
     let mut flat = flatten(models, top.map_or(Top::First, Top::Named), source)?;
     flat.add_clocks_that_are_read(source)?;
+    if let Some(&net) = flat.outputs.iter().find(|&&net| lacks_end && flat.nets[net].driver == Driver::Nothing) {
+        return Err(source.at(
+            text.lines().count(),
+            format!("the file was cut short: it has no .end, and nothing drives {}", flat.name_of(net)),
+        ));
+    }
     flat.into_design(source)
 }
 
@@ -74,19 +84,46 @@ struct Subcircuit {
     model: String,
     line: usize,
     joins: Vec<(String, NodeId)>,
+    /// From the `.cname`, `.param` and `.attr` lines after it.
+    name: Option<String>,
+    parameters: Vec<Parameter>,
+    init: Init,
 }
 
-struct Draft {
-    netlist: Netlist,
+impl Subcircuit {
+    fn annotate(&mut self, directive: &str, words: &[&str]) {
+        match (directive, words) {
+            (".cname", [name]) => self.name = Some((*name).into()),
+            (".param", [name, value @ ..]) => self.parameters.push(yosys::parameter(name, &value.join(" "))),
+            (".attr", ["init", value @ ("0" | "1")]) => self.init = Init::of(Some(*value == "1")),
+            _ => {}
+        }
+    }
+
+    /// Adds it if it is one of Yosys's cells or of ABC's constants, and tells whether it is.
+    fn add_if_built_in(&self, draft: &mut Draft, source: &Source) -> Result<bool> {
+        draft.line = self.line;
+        if let (Some(&(_, value)), [(_, net)]) =
+            (CONSTANT_GATES.iter().find(|gate| gate.0 == self.model), &self.joins[..])
+        {
+            return draft.drive(*net, value, source).map(|()| true);
+        }
+        let pin = |name: &str| self.joins.iter().find(|join| join.0 == name).map(|join| join.1);
+        draft.add_yosys_cell(&YosysCell { kind: &self.model, pin: &pin, init: self.init }, source)
+    }
+}
+
+struct Section {
+    draft: Draft,
     subcircuits: Vec<Subcircuit>,
     /// The line of its state table.
     state_table: Option<usize>,
     is_black_box: bool,
 }
 
-impl Draft {
-    fn new(netlist: Netlist) -> Draft {
-        Draft { netlist, subcircuits: Vec::new(), state_table: None, is_black_box: false }
+impl Section {
+    fn new(draft: Draft) -> Section {
+        Section { draft, subcircuits: Vec::new(), state_table: None, is_black_box: false }
     }
 }
 
@@ -101,9 +138,10 @@ struct Cover {
 
 struct Reader<'a> {
     source: &'a mut Source,
-    models: IndexMap<String, Draft>,
+    models: IndexMap<String, Section>,
     state: State,
     cover: Option<Cover>,
+    follows_subcircuit: bool,
 }
 
 impl Reader<'_> {
@@ -138,71 +176,98 @@ impl Reader<'_> {
 
     fn begin(&mut self, line: usize, name: &str) -> Result<()> {
         let name = if name.is_empty() { &self.source.stem } else { name };
-        let draft = Draft::new(Netlist::new(name));
+        let section = Section::new(Draft::new(name));
         self.state = State::InModel;
-        match self.models.insert(name.into(), draft) {
+        match self.models.insert(name.into(), section) {
             Some(_) => Err(self.source.at(line, format!("there is already a model named {name}"))),
             None => Ok(()),
         }
     }
 
     fn directive(&mut self, line: usize, directive: &str, words: &[&str]) -> Result<()> {
-        let Some((_, Draft { netlist, subcircuits, state_table, is_black_box })) = self.models.last_mut() else {
+        let Some((_, Section { draft, subcircuits, state_table, is_black_box })) = self.models.last_mut() else {
             return Ok(());
         };
         let source = &mut *self.source;
-        netlist.line = line;
+        let follows_subcircuit = std::mem::take(&mut self.follows_subcircuit);
+        draft.line = line;
         match (directive, words) {
             (".inputs" | ".input", _) => {
                 for word in words {
-                    let net = netlist.net(word);
-                    netlist.add_input(net, source)?;
+                    let net = draft.net(word);
+                    draft.add_input(net, source)?;
                 }
             }
             (".outputs" | ".output", _) => {
-                let nets: Vec<NodeId> = words.iter().map(|word| netlist.net(word)).collect();
-                netlist.outputs.extend(nets);
+                for word in words {
+                    let net = draft.net(word);
+                    draft.add_output(net);
+                }
             }
             (".clock", _) => {
-                let nets: Vec<NodeId> = words.iter().map(|word| netlist.net(word)).collect();
-                netlist.clocks.extend(nets);
+                let nets: Vec<NodeId> = words.iter().map(|word| draft.net(word)).collect();
+                draft.clocks.extend(nets);
             }
             (".names", [inputs @ .., _]) if inputs.len() > bounds::FANIN => {
                 return Err(source.at(line, format!("a cover has more than the limit of {} inputs", bounds::FANIN)));
             }
             (".names", [inputs @ .., output]) => {
-                let inputs = inputs.iter().map(|word| netlist.net(word).signal()).collect();
-                self.cover = Some(Cover {
-                    inputs,
-                    output: netlist.net(output),
-                    letters: Vec::new(),
-                    rows: 0,
-                    is_off_set: false,
-                });
+                let inputs = inputs.iter().map(|word| draft.net(word).signal()).collect();
+                self.cover =
+                    Some(Cover { inputs, output: draft.net(output), letters: Vec::new(), rows: 0, is_off_set: false });
             }
             (".conn" | ".barbuf" | ".short", [from, to]) => {
-                let from = netlist.net(from);
-                let to = netlist.net(to);
-                netlist.drive(to, from.signal(), source)?;
+                let from = draft.net(from);
+                let to = draft.net(to);
+                draft.drive(to, from.signal(), source)?;
             }
             (".latch", _) => {
-                let (trigger, clock, init) = latch::parse(words).map_err(|cause| source.at(line, cause))?;
+                let LatchLine { trigger, clock, init } = latch::parse(words).map_err(|cause| source.at(line, cause))?;
                 let clock = clock
                     .map(|place| words[place])
                     .filter(|&clock| clock != latch::NO_CLOCK)
-                    .map(|clock| netlist.net(clock));
-                let input = netlist.net(words[0]);
-                let output = netlist.net(words[1]);
-                netlist.add_latch(NetLatch { input, output, trigger, clock, init }, source)?;
+                    .map(|clock| draft.net(clock));
+                let input = draft.net(words[0]);
+                let output = draft.net(words[1]);
+                draft.add_register(
+                    DraftRegister { trigger, clock, ..DraftRegister::plain(input, output, init) },
+                    source,
+                )?;
+            }
+            (".cname" | ".param" | ".attr", _) => {
+                if let Some(last) = subcircuits.last_mut().filter(|_| follows_subcircuit) {
+                    last.annotate(directive, words);
+                }
+                self.follows_subcircuit = follows_subcircuit;
+            }
+            (".mlatch", [model, pins @ .., clock, init])
+                if pins.iter().all(|pin| pin.contains('=')) && !clock.contains('=') =>
+            {
+                let cell = cells::library_cell(model, source).filter(|cell| cell.storage.is_some());
+                let cell = cell.ok_or_else(|| {
+                    source.at(line, cells::unknown(source, format!("the file has no logic for the latch {model}")))
+                })?;
+                let clock_pin = cell.storage.as_ref().map_or(0, |storage| storage.clock);
+                let clock = format!("{}={clock}", cell.inputs[clock_pin].name);
+                self.directive(line, ".gate", &[&[*model, &clock], pins].concat())?;
+                return self.directive(line, ".attr", &["init", init]);
             }
             (".subckt" | ".gate", [model, pins @ ..]) => {
+                self.follows_subcircuit = true;
                 let mut joins = Vec::new();
                 for pin in pins {
                     let (_, (port, net)) = join(pin)
                         .map_err(|_| source.at(line, format!("{} is not of the form PORT=SIGNAL", excerpt(pin))))?;
-                    joins.extend((!net.is_empty()).then(|| (port.to_owned(), netlist.net(net))));
+                    joins.extend((!net.is_empty()).then(|| (port.to_owned(), draft.net(net))));
                 }
-                subcircuits.push(Subcircuit { model: (*model).into(), line, joins });
+                subcircuits.push(Subcircuit {
+                    model: (*model).into(),
+                    line,
+                    joins,
+                    name: None,
+                    parameters: Vec::new(),
+                    init: Init::Unknown,
+                });
             }
             (".blackbox", _) => *is_black_box = true,
             (".exdc", _) => {
@@ -214,11 +279,8 @@ impl Reader<'_> {
                 *state_table = Some(line);
                 self.state = State::InStateTable(line);
             }
-            (".mlatch", _) => {
-                return Err(source.at(line, format!("this BLIF has latches from a cell library; {CONVERT}")));
-            }
             (".search", _) => return Err(source.at(line, ".search is not followed; put the models into one file")),
-            (".names" | ".conn" | ".barbuf" | ".short" | ".subckt" | ".gate", _) => {
+            (".names" | ".conn" | ".barbuf" | ".short" | ".subckt" | ".gate" | ".mlatch", _) => {
                 return Err(source.at(line, format!("{directive} has the wrong number of names")));
             }
             _ if IGNORED.split_whitespace().any(|known| known == directive) => {}
@@ -253,22 +315,23 @@ impl Reader<'_> {
     }
 
     fn end_cover(&mut self) -> Result<()> {
-        let (Some(cover), Some((_, draft))) = (self.cover.take(), self.models.last_mut()) else { return Ok(()) };
+        let (Some(cover), Some((_, section))) = (self.cover.take(), self.models.last_mut()) else { return Ok(()) };
         let rows: Vec<&[u8]> =
             (0..cover.rows).map(|row| &cover.letters[row * cover.inputs.len()..][..cover.inputs.len()]).collect();
-        let sum = draft.netlist.cover(&cover.inputs, &rows);
-        draft.netlist.drive(cover.output, sum ^ cover.is_off_set, self.source)
+        let sum = section.draft.cover(&cover.inputs, &rows);
+        section.draft.drive(cover.output, sum ^ cover.is_off_set, self.source)
     }
 
     /// Finds each subcircuit's model and ports, now that all models are known.
     fn link(mut self) -> Result<Vec<Model>> {
         self.add_library_cells()?;
-        for Draft { netlist, subcircuits, state_table, .. } in self.models.values_mut() {
-            netlist.supply(&[("$false", Signal::FALSE), ("$true", Signal::TRUE)]);
-            let mut roots = netlist.outputs.iter().copied().chain(netlist.latches.iter().map(|latch| latch.input));
+        self.add_built_in_cells()?;
+        for Section { draft, subcircuits, state_table, .. } in self.models.values_mut() {
+            draft.supply(&[("$false", Signal::FALSE), ("$true", Signal::TRUE), ("$undef", Signal::FALSE)]);
+            let mut roots = draft.outputs.iter().copied().chain(draft.registers.iter().map(|latch| latch.input));
             if let Some(line) = *state_table
                 && subcircuits.is_empty()
-                && roots.any(|net| netlist.nets[net].driver == Driver::Nothing)
+                && roots.any(|net| draft.nets[net].driver == Driver::Nothing)
             {
                 return Err(self
                     .source
@@ -278,55 +341,64 @@ impl Reader<'_> {
         let ports: Vec<FxHashSet<NodeId>> = self
             .models
             .values()
-            .map(|draft| {
-                [&draft.netlist.inputs[..], &draft.netlist.outputs, &draft.netlist.clocks]
+            .map(|section| {
+                [&section.draft.inputs[..], &section.draft.outputs, &section.draft.clocks]
                     .concat()
                     .into_iter()
                     .collect()
             })
             .collect();
-        let instances_of = |draft: &Draft| {
-            draft.subcircuits.iter().enumerate().map(|(number, sub)| self.instance(number, sub, &ports)).collect()
+        let instances_of = |section: &Section| {
+            section.subcircuits.iter().enumerate().map(|(number, sub)| self.instance(number, sub, &ports)).collect()
         };
         let instances: Vec<Vec<Instance>> = self.models.values().map(instances_of).collect::<Result<_>>()?;
         Ok(self
             .models
             .into_values()
             .zip(instances)
-            .map(|(draft, instances)| Model { netlist: draft.netlist, instances })
+            .map(|(section, instances)| Model { draft: section.draft, instances })
             .collect())
+    }
+
+    fn add_built_in_cells(&mut self) -> Result<()> {
+        let defined: FxHashSet<String> =
+            self.models.iter().filter(|(_, section)| !section.is_black_box).map(|(name, _)| name.clone()).collect();
+        for Section { draft, subcircuits, is_black_box, .. } in self.models.values_mut() {
+            for sub in std::mem::take(subcircuits) {
+                if defined.contains(&sub.model) || !sub.add_if_built_in(draft, self.source)? {
+                    subcircuits.push(sub);
+                }
+            }
+            if *is_black_box {
+                draft.become_black_box(self.source)?;
+            }
+        }
+        Ok(())
     }
 
     fn add_library_cells(&mut self) -> Result<()> {
         let mut seen = FxHashSet::default();
         let subcircuits =
-            self.models.values().flat_map(|draft| &draft.subcircuits).filter(|sub| seen.insert(&sub.model));
-        let unknown = subcircuits.filter(|sub| self.models.get(&sub.model).is_none_or(|draft| draft.is_black_box));
-        let cells = unknown.filter_map(|sub| parts::model(&sub.model, sub.line, self.source).transpose());
-        for netlist in cells.collect::<Result<Vec<Netlist>>>()? {
-            self.models.insert(netlist.name.clone(), Draft::new(netlist));
+            self.models.values().flat_map(|section| &section.subcircuits).filter(|sub| seen.insert(&sub.model));
+        let unknown = subcircuits.filter(|sub| self.models.get(&sub.model).is_none_or(|section| section.is_black_box));
+        let cells = unknown.filter_map(|sub| cells::model(&sub.model, sub.line, self.source).transpose());
+        for draft in cells.collect::<Result<Vec<Draft>>>()? {
+            self.models.insert(draft.name.clone(), Section::new(draft));
         }
         Ok(())
     }
 
     fn instance(&self, number: usize, sub: &Subcircuit, ports: &[FxHashSet<NodeId>]) -> Result<Instance> {
-        let Some((model, _, draft)) = self.models.get_full(&sub.model).filter(|(_, _, draft)| !draft.is_black_box)
-        else {
-            let is_of_yosys = sub.model.starts_with('$');
-            let advice = if is_of_yosys {
-                format!("if it is a Yosys cell, {CONVERT_YOSYS_CELL}")
-            } else {
-                parts::advice(self.source, CONVERT)
-            };
-            let cause = format!("the file has no logic for the model {}; {advice}", sub.model);
+        let Some((model, _, section)) = self.models.get_full(&sub.model) else {
+            let cause = cells::unknown(self.source, format!("the file has no logic for the model {}", sub.model));
             return Err(self.source.at(sub.line, cause));
         };
         let mut joins = Vec::new();
         let mut joined = FxHashSet::default();
         for (name, net) in &sub.joins {
-            let Some(port) = draft.netlist.find(name).filter(|port| ports[model].contains(port)) else {
+            let Some(port) = section.draft.find(name).filter(|port| ports[model].contains(port)) else {
                 let known =
-                    draft.netlist.inputs.iter().chain(&draft.netlist.outputs).map(|&port| draft.netlist.name_of(port));
+                    section.draft.inputs.iter().chain(&section.draft.outputs).map(|&port| section.draft.name_of(port));
                 return Err(self
                     .source
                     .at(sub.line, format!("the model {} has no port {name}{}", sub.model, suggest(name, known))));
@@ -336,6 +408,7 @@ impl Reader<'_> {
             }
             joins.push((port, *net));
         }
-        Ok(Instance { model, name: format!("{}_{number}", sub.model), line: sub.line, joins })
+        let name = sub.name.clone().unwrap_or_else(|| format!("{}_{number}", sub.model));
+        Ok(Instance { model, name, line: sub.line, joins, parameters: sub.parameters.clone(), init: sub.init })
     }
 }

@@ -1,11 +1,14 @@
 //! Writes flat BLIF.
 
 use crate::aig::AigBuilder;
-use crate::base::{Control, Result, Signal};
+use crate::base::{BlackBox, Control, Join, Register, Result, Signal, Trigger, bail};
+use crate::design::Design;
+use crate::io::draft::yosys;
 use crate::io::naming::{Spelling, definitions, is_blank, replacing};
 use crate::io::{Rendered, latch, push_line};
-use crate::network::{Design, expand_gate};
+use crate::network::expand_gate;
 use crate::threshold::{Gate, analysis};
+use indexmap::IndexMap;
 
 /// Yosys reads no wider cover.
 const MAX_COVER_INPUTS: usize = 12;
@@ -32,8 +35,15 @@ pub fn write(design: &Design, control: &Control) -> Result<Rendered> {
             names.chunks(10).map(|line| line.iter().map(|name| format!(" {}", spelling.of(name))).collect()).collect();
         push_line!(text, "{directive}{}", lines.join(" \\\n "));
     }
-    for stored in &ports.latches {
-        push_line!(text, "{}", latch::line(stored, |name| spelling.of(name).into()));
+    for stored in &ports.registers {
+        if stored.is_asynchronous() {
+            push_asynchronous(&mut text, stored, &spelling);
+        } else {
+            push_line!(text, "{}", latch::line(stored, |name| spelling.of(name).into()));
+        }
+    }
+    for own in &ports.boxes {
+        push_box(&mut text, own, &spelling)?;
     }
     for (name, gate) in definitions(&design, design.mapped()?) {
         control.check()?;
@@ -57,6 +67,7 @@ pub fn write(design: &Design, control: &Control) -> Result<Rendered> {
         cover(&mut text, &Gate::wire(aig.roots()[0]), &names, &name);
     }
     text.push_str(".end\n");
+    push_box_models(&mut text, &ports.boxes);
     Ok(Rendered { bytes: text.into_bytes(), warnings: spelling.warnings })
 }
 
@@ -76,5 +87,59 @@ fn cover(text: &mut String, gate: &Gate, variables: &[String], name: &str) {
         };
         let row: String = gate.signals().zip(vector).map(letter).collect();
         push_line!(text, "{row}{}1", if row.is_empty() { "" } else { " " });
+    }
+}
+
+fn word(name: &str) -> String {
+    respell(name).unwrap_or_else(|| name.into())
+}
+
+/// As Yosys spells it. Its own BLIF has no place for the initial value, so that is an attribute.
+fn push_asynchronous(text: &mut String, register: &Register, spelling: &Spelling<'_>) {
+    let clock = if register.trigger.is_none_or(Trigger::is_edge) { "C" } else { "E" };
+    let mut pins = vec![
+        (clock, register.clock.as_deref().unwrap_or(latch::NO_CLOCK)),
+        ("D", &register.input),
+        ("Q", &register.output),
+    ];
+    pins.extend(register.reset.as_ref().map(|reset| ("R", reset.name.as_str())));
+    pins.extend(register.set.as_ref().map(|set| (if register.reset.is_some() { "S" } else { "R" }, set.name.as_str())));
+    let joins: String = pins.iter().map(|(pin, net)| format!(" {pin}={}", spelling.of(net))).collect();
+    push_line!(text, ".subckt {}{joins}", yosys::kind_of(register));
+    if let Some(value) = register.init.value() {
+        push_line!(text, ".attr init {}", u8::from(value));
+    }
+}
+
+fn bit_names(join: &Join) -> impl Iterator<Item = String> {
+    (0..join.nets.len())
+        .map(|bit| if join.nets.len() == 1 { word(&join.port) } else { format!("{}[{bit}]", word(&join.port)) })
+}
+
+fn push_box(text: &mut String, own: &BlackBox, spelling: &Spelling<'_>) -> Result<()> {
+    let pins = own.joins.iter().flat_map(|join| bit_names(join).zip(&join.nets));
+    let joins: String = pins.map(|(pin, net)| format!(" {pin}={}", spelling.of(net))).collect();
+    push_line!(text, ".subckt {}{joins}\n.cname {}", word(&own.module), word(&own.name));
+    for parameter in &own.parameters {
+        if parameter.value.contains('#') {
+            bail!("BLIF cannot hold the # in the parameter {} of {}", parameter.name, own.name);
+        }
+        push_line!(text, ".param {} {}", word(&parameter.name), yosys::parameter_value(parameter));
+    }
+    Ok(())
+}
+
+fn push_box_models(text: &mut String, boxes: &[BlackBox]) {
+    // For each module, whether each port is an output.
+    let mut models: IndexMap<&str, IndexMap<String, bool>> = IndexMap::new();
+    for own in boxes {
+        let ports = own.joins.iter().flat_map(|join| bit_names(join).map(|name| (name, join.is_output)));
+        models.entry(&own.module).or_default().extend(ports);
+    }
+    for (module, ports) in models {
+        let side = |are_outputs: bool| -> String {
+            ports.iter().filter(|port| *port.1 == are_outputs).map(|(name, _)| format!(" {name}")).collect()
+        };
+        push_line!(text, "\n.model {}\n.inputs{}\n.outputs{}\n.blackbox\n.end", word(module), side(false), side(true));
     }
 }

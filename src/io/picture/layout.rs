@@ -27,9 +27,13 @@ pub struct Layout {
 
 impl Layout {
     pub fn of(picture: &Picture) -> Layout {
+        // Each stage has a column, wherever its cells' inputs are.
+        let stages: std::collections::BTreeSet<u32> =
+            picture.items.iter().filter_map(|item| item.stage).chain([0]).collect();
         let mut levels: Vec<usize> = Vec::new();
         for item in &picture.items {
-            levels.push(item.edges.iter().map(|edge| levels[edge.from] + 1).max().unwrap_or(0));
+            let by_stage = item.stage.map_or(0, |stage| stages.range(..stage).count());
+            levels.push(item.edges.iter().map(|edge| levels[edge.from] + 1).fold(by_stage, usize::max));
         }
         let last = levels.iter().copied().max().unwrap_or(0);
         let mut layout =

@@ -8,9 +8,10 @@ mod svg;
 pub use plot::{Plot, Point};
 
 use crate::base::{NodeId, Result, Signal};
-use crate::device::Device;
-use crate::legal::{Netlist, NetlistFigures};
-use crate::network::{Design, Network};
+
+use crate::design::Design;
+use crate::netlist::{Netlist, NetlistFigures};
+use crate::network::Network;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -50,21 +51,47 @@ pub struct Picture {
     netlist: Option<NetlistFigures>,
 }
 
+/// A netlist as gates, with the time and the stage of each.
+struct DrawnCells {
+    design: Design,
+    arrivals: Vec<f64>,
+    stages: Vec<Option<u32>>,
+}
+
+impl DrawnCells {
+    fn of(netlist: &Netlist) -> DrawnCells {
+        let named = netlist.named();
+        let timing = netlist.timing();
+        let mut arrivals: Vec<Option<f64>> = vec![None; named.network.node_count()];
+        let mut stages = vec![None; named.network.node_count()];
+        for (net, signal) in named.nodes.iter().enumerate() {
+            let [rise, fall] = timing.arrivals[net];
+            arrivals[signal.node()] = Some(rise.time.max(fall.time));
+            let is_told =
+                named.network.is_gate(signal.node()) || netlist.device.description().port_period > 0 && net > 0;
+            stages[signal.node()] = netlist.stages.get(net).filter(|_| is_told).map(|&stage| stage as u32);
+        }
+        // The products within a cell pass on the time of their latest pin.
+
+        for (node, gate) in named.network.iter() {
+            arrivals[node] = arrivals[node].or(gate.nodes().filter_map(|fanin| arrivals[fanin]).reduce(f64::max));
+        }
+        let arrivals = arrivals.into_iter().map(Option::unwrap_or_default).collect();
+        DrawnCells { design: Design::threshold(netlist.ports.clone(), named.network), arrivals, stages }
+    }
+}
+
 impl Picture {
-    /// The whole design or the cone of one signal, down to `depth` gates from the top. A netlist that is legal on
-    /// the device is drawn with all its cells.
-    pub fn of(design: &Design, focus: Option<&str>, depth: Option<usize>, device: Option<&Device>) -> Result<Picture> {
-        let netlist =
-            device.zip(design.network()).and_then(|(device, network)| Netlist::of(design, network, device).ok());
-        let is_staged = device.is_some_and(Device::is_balanced);
-        let design = netlist.as_ref().map_or_else(
-            || design.as_gates(),
-            |netlist| Design::threshold(design.ports.clone(), netlist.network.clone()),
-        );
+    /// The whole design or the cone of one signal, down to `depth` gates from the top. A netlist is drawn with
+    /// all its cells.
+    pub fn of(design: &Design, focus: Option<&str>, depth: Option<usize>) -> Result<Picture> {
+        let netlist = design.netlist();
+        let cells = netlist.map(DrawnCells::of);
+        let design = cells.as_ref().map_or_else(|| design.as_gates(), |cells| cells.design.clone());
         let mut names: Vec<String> =
             focus.map_or_else(|| design.ports.roots().map(String::from).collect(), |name| vec![name.into()]);
         let stored = names.iter_mut().skip(design.ports.outputs.len()).filter(|_| focus.is_none());
-        for (name, latch) in stored.zip(&design.ports.latches) {
+        for (name, latch) in stored.zip(&design.ports.registers) {
             *name += &format!(" → {}", latch.output);
         }
         let roots =
@@ -87,7 +114,7 @@ impl Picture {
 
         // One longest path, followed back from the deepest root.
         let levels = || network.levels().into_iter().map(f64::from).collect();
-        let times: Vec<f64> = netlist.as_ref().map_or_else(levels, |netlist| netlist.arrivals.clone());
+        let times: Vec<f64> = cells.as_ref().map_or_else(levels, |cells| cells.arrivals.clone());
         let latest = |signals: &mut dyn Iterator<Item = Signal>| {
             signals.map(Signal::node).min_by(|&first, &second| times[second].total_cmp(&times[first]))
         };
@@ -122,17 +149,15 @@ impl Picture {
                     (name, Kind::Boundary, Vec::new())
                 }
             };
-            let is_latch = (design.ports.inputs.len() + 1..=network.inputs).contains(&node.index());
+            let is_latch =
+                (1..=design.ports.registers.len()).contains(&node.index().saturating_sub(design.ports.inputs.len()));
             places[node] = items.len();
             items.push(Item {
                 name: format!("{name}{}", if is_latch { " (latch)" } else { "" }),
                 kind,
                 edges,
                 critical: on_path[node],
-                stage: netlist
-                    .as_ref()
-                    .filter(|_| is_staged && !matches!(kind, Kind::Source | Kind::Boundary))
-                    .map(|netlist| netlist.stages[node]),
+                stage: cells.as_ref().and_then(|cells| cells.stages[node]).filter(|_| kind != Kind::Boundary),
             });
         }
         for (name, root) in names.into_iter().zip(&network.roots) {

@@ -137,6 +137,7 @@ impl<'a> Reader<'a, '_> {
             self.take_value(&mut group)?;
         }
         if self.take('{')? {
+            self.source.check_decoded(group.line, group.value())?;
             if depth == MAX_DEPTH {
                 return Err(self
                     .source

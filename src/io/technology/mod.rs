@@ -1,23 +1,26 @@
 //! Technology files: TOML, genlib and Liberty.
 
-mod cells;
 mod function;
 mod genlib;
 mod groups;
 mod liberty;
+mod liberty_cell;
 mod library;
+mod tables;
 mod toml;
 mod write;
+mod write_liberty;
 
 use std::path::Path;
 
-pub use cells::{CellNetlist, Feed, written_cell};
-pub use write::{genlib as write_genlib, liberty as write_liberty};
+pub use write::{cells_to_write, genlib as write_genlib};
+pub use write_liberty::write as write_liberty;
 
 use super::Source;
 use crate::base::names::suggest;
 use crate::base::{Control, Result, bail};
-use crate::device::Device;
+use crate::tech::{Device, Origin};
+use library::Library;
 
 /// By name, with the text of each.
 pub const BUILT_IN: [(&str, &str); 4] = [
@@ -43,24 +46,63 @@ pub struct LoadedDevice {
 /// Gives a built-in technology by its name (`aqfp`, `current-mode`, `neuron-mos` or `rtd`), or reads one from a file. The
 /// extension gives the format: `.toml`, `.genlib` or `.lib`, each with or without `.gz`.
 pub fn read_device(name_or_path: impl AsRef<Path>) -> Result<LoadedDevice> {
-    let path = name_or_path.as_ref();
-    if let Some((_, text)) = BUILT_IN.iter().find(|(name, _)| path.as_os_str().eq_ignore_ascii_case(name)) {
-        return Ok(LoadedDevice { device: toml::read(text, &mut Source::typed())?, warnings: Vec::new() });
+    read_devices(&[name_or_path])
+}
+
+/// As [`read_device`], where several genlib files or several Liberty files make one library. It has the first one's name and units.
+pub fn read_devices(paths: &[impl AsRef<Path>]) -> Result<LoadedDevice> {
+    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+    let origins: Vec<Origin> = paths.iter().map(|path| origin_of(path)).collect::<Result<_>>()?;
+    let Some((&first, &origin)) = paths.first().zip(origins.first()) else { bail!("there is no technology to read") };
+    if paths.len() > 1 && origins.iter().any(|&own| own != origin || own == Origin::Toml) {
+        bail!("several files make one technology only if all are Liberty, or all are genlib");
     }
-    let read = match super::extension(path).as_deref() {
-        Some("toml") => toml::read,
-        Some("genlib") => genlib::read,
-        Some("lib" | "liberty") => liberty::read,
+    if let Some(text) = built_in(first) {
+        return Ok(LoadedDevice {
+            device: Device::new(toml::read(text, &mut Source::typed())?)?,
+            warnings: Vec::new(),
+        });
+    }
+    let mut library = Library::new()?;
+    let mut sources = Vec::new();
+    for path in paths {
+        let mut source = Source::open(path, &Control::default())?;
+        match origin {
+            Origin::Toml => library.description = toml::read(&source.take_text()?, &mut source)?,
+            Origin::Genlib => genlib::read(&mut library, &mut source)?,
+            Origin::Liberty => liberty::read(&mut library, path, &mut source)?,
+        }
+        library.description.files.push(std::path::absolute(path).unwrap_or(path.into()));
+        sources.push(source);
+    }
+    if origin == Origin::Genlib {
+        library.description.name = sources[0].stem.clone();
+    }
+    if origin != Origin::Toml {
+        library.warn_of_free_cells(&mut sources[0]);
+    }
+    library.description.origin = origin;
+    let device = Device::new(library.description).map_err(|error| sources[0].at(library.first_line, error))?;
+    Ok(LoadedDevice { device, warnings: sources.into_iter().flat_map(Source::into_warnings).collect() })
+}
+
+fn built_in(name: &Path) -> Option<&'static str> {
+    BUILT_IN.iter().find(|(own, _)| name.as_os_str().eq_ignore_ascii_case(own)).map(|(_, text)| *text)
+}
+
+fn origin_of(path: &Path) -> Result<Origin> {
+    match super::extension(path).as_deref() {
+        _ if built_in(path).is_some() => Ok(Origin::Toml),
+        Some("toml") => Ok(Origin::Toml),
+        Some("genlib") => Ok(Origin::Genlib),
+        Some("lib" | "liberty") => Ok(Origin::Liberty),
         _ => {
             let names = BUILT_IN.map(|(name, _)| name);
             let is_name = path.extension().is_none();
             let advice = if is_name { suggest(&path.to_string_lossy(), names) } else { String::new() };
             bail!("{} is none of {}, nor a .toml, .genlib or .lib file{advice}", path.display(), names.join(", "))
         }
-    };
-    let mut source = Source::open(path, &Control::default())?;
-    let device = read(&source.take_text()?, &mut source)?;
-    Ok(LoadedDevice { device, warnings: source.into_warnings() })
+    }
 }
 
 /// The device as a file to edit. A built-in one keeps its comments.

@@ -2,16 +2,20 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+use crate::base::names::Namer;
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::checked_price;
 use crate::base::{Error, Result, bounds};
-use crate::device::{Cell, Chow, Description, Device, Formula, MAX_PINS, Part, Price, Terms};
 use crate::io::Source;
+use crate::tech::{Cell, Chow, Description, Formula, MAX_PINS, Price, Terms, Units};
 
 const MAX_WEIGHT: i64 = 1 << 40;
+/// The most for a skip and for a period.
+const MAX_STAGES: usize = 1000;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,6 +23,10 @@ struct File {
     name: Option<String>,
     max_fanout: Option<Spanned<Count>>,
     balanced: Option<Spanned<bool>>,
+    max_skip: Option<Spanned<Count>>,
+    port_period: Option<Spanned<Count>>,
+    /// The unit of its delays, for a Liberty file that is written from it.
+    picoseconds: Option<Figure>,
     gates: Option<Spanned<Gates>>,
     #[serde(default)]
     cell: Vec<Spanned<ListedCell>>,
@@ -57,6 +65,7 @@ struct ListedCell {
     threshold: i64,
     area: Figure,
     delay: Figure,
+    pins: Option<Spanned<Vec<String>>>,
 }
 
 #[derive(Deserialize)]
@@ -65,6 +74,7 @@ struct Inverter {
     name: Option<String>,
     area: Figure,
     delay: Figure,
+    pins: Option<Spanned<Vec<String>>>,
 }
 
 #[derive(Deserialize)]
@@ -74,6 +84,7 @@ struct Buffer {
     area: Figure,
     delay: Figure,
     max_fanout: Option<Count>,
+    pins: Option<Spanned<Vec<String>>>,
 }
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -119,7 +130,7 @@ fn price(area: Figure, delay: Figure) -> Price {
     Price { area: area.0, delay: delay.0 }
 }
 
-pub fn read(text: &str, source: &mut Source) -> Result<Device> {
+pub fn read(text: &str, source: &mut Source) -> Result<Description> {
     let line = |span: Range<usize>| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
     let file: File = toml::from_str(text).map_err(|error| {
         let cause =
@@ -141,36 +152,73 @@ pub fn read(text: &str, source: &mut Source) -> Result<Device> {
             area: gates.area.terms(),
             delay: gates.delay.terms(),
         }),
-        inverter: file
-            .inverter
-            .as_ref()
-            .map(|own| Cell::inverter(own.name.as_deref().unwrap_or("INV"), price(own.area, own.delay))),
-        buffer: buffer.map(|own| Cell::buffer(own.name.as_deref().unwrap_or("BUF"), price(own.area, own.delay))),
+        max_skip: file.max_skip.as_ref().map_or(0, |count| count.get_ref().0),
+        port_period: file.port_period.as_ref().map_or(0, |count| count.get_ref().0),
+        has_free_inversions: file.inverter.is_none(),
+        units: file
+            .picoseconds
+            .filter(|unit| unit.0 > 0.0)
+            .map_or(Units::default(), |unit| Units { picoseconds: unit.0, ..Units::default() }),
         ..Description::default()
     };
     if file.cell.len() > bounds::CELLS {
         return Err(source.whole(format!("there are more than the limit of {} cells", bounds::CELLS)));
     }
-    let mut names = FxHashSet::default();
+    let mut namer = Namer::default();
+    let mut add = |mut cell: Cell, pins: &Option<Spanned<Vec<String>>>, source: &Source| {
+        cell.name = namer.like(&cell.name);
+        if let Some(pins) = pins {
+            name_pins(&mut cell, pins.get_ref()).map_err(|cause| source.at(line(pins.span()), cause))?;
+        }
+        description.cells.push(Arc::new(cell));
+        Ok::<(), Error>(())
+    };
+    let mut names = Namer::default();
     for (number, listed) in (1..).zip(&file.cell) {
-        let cell = cell_of(listed.get_ref(), number)
+        let mut cell = cell_of(listed.get_ref(), number)
             .map_err(|cause| source.at(line(listed.get_ref().weights.span()), cause))?;
-        if !names.insert(cell.name.clone()) {
+        source.check_decoded(line(listed.span()), &cell.name)?;
+        if !names.claim(&cell.name) {
             return Err(source.at(line(listed.span()), format!("there is already a cell named {}", cell.name)));
         }
-        description.parts.push(Part::of_cell(&cell));
-        if cell.weights.len() > 1 {
-            description.cells.push(cell);
-        } else {
+        cell.is_shunned = cell.inputs.len() == 1;
+        if cell.is_shunned {
             source.warn(
                 line(listed.span()),
                 format!("{} is not used: a one-input cell is priced as [inverter] or [buffer]", cell.name),
             );
         }
+        add(cell, &listed.get_ref().pins, source)?;
     }
-    description.parts.extend(description.inverter.iter().chain(&description.buffer).map(Part::of_cell));
+    if let Some(own) = &file.inverter {
+        add(
+            Cell::of_weights(own.name.as_deref().unwrap_or("INV"), &[-1], 0, price(own.area, own.delay)),
+            &own.pins,
+            source,
+        )?;
+    }
+    if let Some(own) = buffer {
+        add(
+            Cell::of_weights(own.name.as_deref().unwrap_or("BUF"), &[1], 1, price(own.area, own.delay)),
+            &own.pins,
+            source,
+        )?;
+    }
     check_rules(&file, &description, |span, cause| source.at(span.map_or(0, line), cause))?;
-    Device::new(description).map_err(|cause| source.whole(cause))
+    Ok(description)
+}
+
+fn name_pins(cell: &mut Cell, names: &[String]) -> Result<(), String> {
+    let mut namer = Namer::default();
+    if names.len() != cell.inputs.len() + 1 || !names.iter().all(|name| namer.claim(name)) {
+        return Err(format!(
+            "pins has {} different names: one for each input, and then the output's",
+            cell.inputs.len() + 1
+        ));
+    }
+    let own = cell.inputs.iter_mut().map(|pin| &mut pin.name).chain(cell.outputs.iter_mut().map(|pin| &mut pin.name));
+    own.zip(names).for_each(|(own, name)| own.clone_from(name));
+    Ok(())
 }
 
 fn cell_of(listed: &ListedCell, number: usize) -> Result<Cell, String> {
@@ -184,7 +232,7 @@ fn cell_of(listed: &ListedCell, number: usize) -> Result<Cell, String> {
     }
     match Chow::of(weights, listed.threshold).leans.iter().position(|&lean| lean == 0) {
         Some(pin) => Err(format!("input {} of {name} never changes its output", pin + 1)),
-        None => Ok(Cell::new(&name, weights.clone(), listed.threshold, price(listed.area, listed.delay))),
+        None => Ok(Cell::of_weights(&name, weights, listed.threshold, price(listed.area, listed.delay))),
     }
 }
 
@@ -195,12 +243,21 @@ fn check_rules(
     fault: impl Fn(Option<Range<usize>>, &str) -> Error,
 ) -> Result<()> {
     let has_gates = description.formula.is_some_and(|formula| formula.price(&[1, 1], 2).is_some());
-    if !has_gates && description.cells.is_empty() {
+    if !has_gates && description.cells.iter().all(|cell| cell.inputs.len() < 2) {
         let place = file.gates.as_ref().map(Spanned::span).or(file.cell.first().map(Spanned::span)).unwrap_or(0..0);
         return Err(fault(
             Some(place),
             "these cells cannot build every function: no [[cell]] and no [gates] has two inputs",
         ));
+    }
+    for (key, count) in [("max_skip", &file.max_skip), ("port_period", &file.port_period)] {
+        let Some(count) = count.as_ref().filter(|count| count.get_ref().0 > 0) else { continue };
+        if !description.is_balanced {
+            return Err(fault(Some(count.span()), &format!("{key} counts stages, so it needs `balanced = true`")));
+        }
+        if count.get_ref().0 > MAX_STAGES {
+            return Err(fault(Some(count.span()), &format!("{key} is above the limit of {MAX_STAGES}")));
+        }
     }
     match &file.buffer {
         None if description.max_fanout > 0 => {

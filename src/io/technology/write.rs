@@ -1,110 +1,130 @@
-//! Writes a device's cells as Liberty, genlib or TOML.
+//! Writes a device's cells as a genlib or as TOML.
 
-use super::cells::{CellNetlist, plain_name};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
 use crate::base::{Result, Signal, bail};
-use crate::device::{Cell, Device, MAX_PINS, Terms};
 use crate::io::{Rendered, push_line};
-use crate::logic::isop;
-use crate::threshold::Gate;
+use crate::logic::{Truth, isop};
+use crate::netlist::Netlist;
+use crate::tech::{Cell, CellFunction, Device, GateCell, MAX_PINS, Sense, Terms, Units};
 
-/// What a timing tool asks of every library.
-const LIBERTY_HEADER: &str = "  delay_model : table_lookup;
-  time_unit : \"1ns\";
-  capacitive_load_unit (1, pf);
-  input_threshold_pct_rise : 50;
-  input_threshold_pct_fall : 50;
-  output_threshold_pct_rise : 50;
-  output_threshold_pct_fall : 50;
-  slew_lower_threshold_pct_rise : 20;
-  slew_lower_threshold_pct_fall : 20;
-  slew_upper_threshold_pct_rise : 80;
-  slew_upper_threshold_pct_fall : 80;
-";
+/// The device's own cells, and the gates of its formula: the AND and the OR of two, and those that the netlist has.
+pub fn cells_to_write(device: &Device, netlist: Option<&Netlist>) -> Vec<Arc<Cell>> {
+    let listed = device.description().cells.iter().cloned();
+    let free = device.has_free_inversions().then(Device::free_inverter);
+    let basic = ["W1_1_T1", "W1_1_T2"].into_iter().filter_map(|name| device.written_cell(name));
+    let used = netlist.into_iter().flat_map(|netlist| &netlist.kinds).map(|kind| Arc::clone(&kind.cell));
+    let by_name: IndexMap<String, Arc<Cell>> =
+        listed.chain(free).chain(basic).chain(used).map(|cell| (cell.name.clone(), cell)).collect();
+    by_name.into_values().collect()
+}
 
-/// A sum of products, which both formats read alike.
-fn function(cell: &Cell) -> Result<String> {
-    let gate = Gate::of(&cell.weights, cell.threshold);
-    let products: Vec<Vec<Signal>> = if gate.is_and() {
-        vec![gate.signal_list()]
-    } else if gate.is_or() {
-        gate.signals().map(|signal| vec![signal]).collect()
-    } else if gate.fanin() <= MAX_PINS {
-        isop(&gate.truth(gate.fanin()), usize::MAX)
-            .unwrap_or_default()
-            .iter()
-            .map(|cube| cube.literals().collect())
-            .collect()
-    } else {
-        bail!("the cell {} has more than {MAX_PINS} inputs, so its function is too long to write", cell.name)
+/// Refuses a cell whose name, or whose pin's, would not read back.
+pub fn check_names(cell: &Cell) -> Result<()> {
+    let is_plain = |name: &String| {
+        !name.is_empty()
+            && !name.contains(|letter: char| letter.is_whitespace() || "!~'*&+|^()\"\\;=#,{}".contains(letter))
     };
-    let literal = |signal: &Signal| {
-        format!("{}{}", if signal.is_complemented() { "!" } else { "" }, cell.pins[signal.position()])
-    };
+    let pins = cell.inputs.iter().map(|pin| &pin.name).chain(cell.outputs.iter().map(|pin| &pin.name));
+    let is_quotable =
+        !cell.name.is_empty() && !cell.name.contains(|letter: char| letter.is_control() || "\"\\".contains(letter));
+    if !is_quotable || !pins.into_iter().all(is_plain) {
+        bail!("the cell {:?} or one of its pins needs a plainer name for this format", cell.name);
+    }
+    Ok(())
+}
+
+/// A sum of products, which Liberty and genlib read alike.
+pub fn sum_of_products(table: &Truth, names: &[&str]) -> String {
+    let cover = isop(table, usize::MAX).unwrap_or_default();
+    if table.support().is_empty() {
+        return u8::from(table.get(0)).to_string();
+    }
+    spelled(&cover.iter().map(|cube| cube.literals().collect()).collect::<Vec<Vec<Signal>>>(), names)
+}
+
+fn spelled(products: &[Vec<Signal>], names: &[&str]) -> String {
+    let literal =
+        |signal: &Signal| format!("{}{}", if signal.is_complemented() { "!" } else { "" }, names[signal.position()]);
     let product = |literals: &Vec<Signal>| literals.iter().map(literal).collect::<Vec<String>>().join("*");
-    Ok(products.iter().map(product).collect::<Vec<String>>().join("+"))
+    products.iter().map(product).collect::<Vec<String>>().join("+")
 }
 
-fn rendered(text: String, netlist: &CellNetlist, device: &Device) -> Rendered {
+/// `names` has the inputs, and then any stored bit.
+pub fn function(cell: &Cell, output: usize, names: &[&str]) -> Result<String> {
+    Ok(match &cell.outputs[output].function {
+        CellFunction::Gate(gate) if gate.is_and() => spelled(&[gate.signal_list()], names),
+        CellFunction::Gate(gate) if gate.is_or() => {
+            spelled(&gate.signals().map(|signal| vec![signal]).collect::<Vec<_>>(), names)
+        }
+        CellFunction::Gate(gate) if gate.fanin() > MAX_PINS => {
+            bail!("the cell {} has more than {MAX_PINS} inputs, so its function is too long to write", cell.name)
+        }
+        _ => sum_of_products(&cell.truth(output), names),
+    })
+}
+
+pub fn rendered(text: String, device: &Device) -> Rendered {
     let description = device.description();
-    let mut warnings = netlist.warnings.clone();
-    if description.is_balanced || description.max_fanout > 0 {
-        warnings.push("this format holds the cells, but not the rules on fanout and stages".into());
-    }
-    Rendered { bytes: text.into_bytes(), warnings }
+    let has_rules = description.is_balanced || description.max_fanout > 0;
+    let warning = has_rules.then(|| "this format holds the cells, but not the rules on fanout and stages".into());
+    Rendered { bytes: text.into_bytes(), warnings: warning.into_iter().collect() }
 }
 
-pub fn liberty(netlist: &CellNetlist, device: &Device) -> Result<Rendered> {
-    let mut text = format!("library ({}) {{\n{LIBERTY_HEADER}", plain_name(device.name()));
-    for cell in &netlist.cells {
-        push_line!(text, "  cell ({}) {{\n    area : {};", cell.name, cell.price.area);
-        for pin in &cell.pins {
-            push_line!(text, "    pin ({pin}) {{ direction : input; capacitance : 0; }}");
-        }
-        push_line!(
-            text,
-            "    pin ({}) {{\n      direction : output;\n      function : \"{}\";",
-            cell.output,
-            function(cell)?
-        );
-        for (pin, &weight) in cell.pins.iter().zip(&cell.weights) {
-            let sense = if weight < 0 { "negative" } else { "positive" };
-            push_line!(
-                text,
-                "      timing () {{\n        related_pin : \"{pin}\";\n        timing_sense : {sense}_unate;"
-            );
-            for edge in ["rise", "fall"] {
-                push_line!(text, "        cell_{edge} (scalar) {{ values (\"{}\"); }}", cell.price.delay);
-                push_line!(text, "        {edge}_transition (scalar) {{ values (\"0\"); }}");
-            }
-            text.push_str("      }\n");
-        }
-        text.push_str("    }\n  }\n");
+/// Only the cells that synthesis may choose, and that a genlib can hold.
+pub fn genlib(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
+    let mut text = String::new();
+    for value in [0, 1].into_iter().filter(|&value| !cells.iter().any(|cell| cell.tie() == Some(value == 1))) {
+        push_line!(text, "GATE _const{value}_ 0 y=CONST{value};");
     }
-    Ok(rendered(text + "}\n", netlist, device))
-}
-
-pub fn genlib(netlist: &CellNetlist, device: &Device) -> Result<Rendered> {
-    let mut text = "GATE _const0_ 0 y=CONST0;\nGATE _const1_ 0 y=CONST1;\n".to_owned();
-    if device.description().buffer.is_none() {
+    if device.buffer().is_none() {
         // ABC needs a buffer to join two names.
         text.push_str("GATE _wire_ 0 y=a; PIN * NONINV 1 999 0 0 0 0\n");
     }
-    for cell in &netlist.cells {
-        let negatives = cell.weights.iter().filter(|&&weight| weight < 0).count();
-        let phase = match negatives {
-            0 => "NONINV",
-            _ if negatives == cell.weights.len() => "INV",
-            _ => "UNKNOWN",
-        };
-        let (name, area, delay) = (&cell.name, cell.price.area, cell.price.delay);
-        push_line!(
-            text,
-            "GATE {name} {area} {}={}; PIN * {phase} 1 999 {delay} 0 {delay} 0",
-            cell.output,
-            function(cell)?
-        );
+    let is_banned =
+        |cell: &Cell| device.cell(&cell.name).is_some() && !device.allowed().iter().any(|own| own.name == cell.name);
+    for cell in cells.iter().filter(|cell| cell.outputs.len() == 1 && !is_banned(cell)) {
+        check_names(cell)?;
+        let name = cell.name.replace(|letter: char| letter.is_whitespace() || "#;".contains(letter), "_");
+        let (area, output) = (cell.area, &cell.outputs[0]);
+        let delay = cell.delay(device.typical().slew, device.typical().load);
+        let delays = format!("1 999 {delay} 0 {delay} 0");
+        let names: Vec<&str> = cell.inputs.iter().map(|pin| pin.name.as_str()).chain(["STATE"]).collect();
+        if let Some(value) = cell.tie() {
+            push_line!(text, "GATE {name} {area} {}=CONST{};", output.name, u8::from(value));
+        } else if let Some(storage) = &cell.storage {
+            if storage.control_pins().count() > 1 || cell.truth(0).get(0) {
+                continue;
+            }
+            let kind = ["RISING_EDGE", "FALLING_EDGE", "ACTIVE_HIGH", "ACTIVE_LOW", "ASYNCH"][storage.trigger as usize];
+            push_line!(
+                text,
+                "LATCH {name} {area} {}={}; PIN * UNKNOWN {delays}",
+                output.name,
+                sum_of_products(&storage.next, &names)
+            );
+            let state = if storage.next.depends_on(cell.inputs.len()) { "STATE" } else { "ANY" };
+            push_line!(text, "  SEQ {} {state} {kind}\n  CONTROL {} {delays}", output.name, names[storage.clock]);
+        } else {
+            let all_are = |sense: Sense| output.arcs.iter().all(|arc| arc.sense == sense);
+            let phase = if all_are(Sense::Same) {
+                "NONINV"
+            } else if all_are(Sense::Opposite) {
+                "INV"
+            } else {
+                "UNKNOWN"
+            };
+            push_line!(
+                text,
+                "GATE {name} {area} {}={}; PIN * {phase} {delays}",
+                output.name,
+                function(cell, 0, &names)?
+            );
+        }
     }
-    Ok(rendered(text, netlist, device))
+    Ok(rendered(text, device))
 }
 
 fn toml_string(text: &str) -> String {
@@ -127,10 +147,19 @@ fn toml_formula(terms: &Terms) -> String {
     format!("{{ {} }}", used.join(", "))
 }
 
+/// The format holds threshold cells with one delay each, and no others.
 pub fn toml(device: &Device) -> String {
     let description = device.description();
     let mut text = format!("name = {}\n", toml_string(device.name()));
     push_line!(text, "max_fanout = {}\nbalanced = {}", description.max_fanout, description.is_balanced);
+    for (key, count) in [("max_skip", description.max_skip), ("port_period", description.port_period)] {
+        if count > 0 {
+            push_line!(text, "{key} = {count}");
+        }
+    }
+    if description.units.picoseconds != Units::default().picoseconds {
+        push_line!(text, "picoseconds = {}", description.units.picoseconds);
+    }
     if let Some(formula) = &description.formula {
         push_line!(
             text,
@@ -141,25 +170,31 @@ pub fn toml(device: &Device) -> String {
         );
         push_line!(text, "area = {}\ndelay = {}", toml_formula(&formula.area), toml_formula(&formula.delay));
     }
-    let mut namer = crate::base::names::Namer::default();
-    let priced = |cell: &Cell, name: &str| {
-        format!("name = {}\narea = {}\ndelay = {}", toml_string(name), cell.price.area, cell.price.delay)
+    // A wider cell that stands in for the inverter keeps its name and its pins for itself.
+    let priced = |GateCell { cell, price, .. }: &GateCell, inputs: usize| {
+        let prices = format!("area = {}\ndelay = {}", price.area, price.delay);
+        let pins = cell.inputs.iter().map(|pin| &pin.name).chain([&cell.outputs[0].name]);
+        let pins: Vec<String> = pins.map(|name| toml_string(name)).collect();
+        if cell.inputs.len() == inputs {
+            format!("name = {}\npins = [{}]\n{prices}", toml_string(&cell.name), pins.join(", "))
+        } else {
+            prices
+        }
     };
-    for cell in &description.cells {
-        let name = namer.like(&cell.name);
+    for gate in device.gate_cells() {
         push_line!(
             text,
             "\n[[cell]]\n{}\nweights = {:?}\nthreshold = {}",
-            priced(cell, &name),
-            cell.weights,
-            cell.threshold
+            priced(gate, gate.weights.len()),
+            gate.weights,
+            gate.threshold
         );
     }
-    if let Some(inverter) = &description.inverter {
-        push_line!(text, "\n[inverter]\n{}", priced(inverter, &inverter.name));
+    if let Some(inverter) = device.inverter() {
+        push_line!(text, "\n[inverter]\n{}", priced(inverter, 1));
     }
-    if let Some(buffer) = &description.buffer {
-        push_line!(text, "\n[buffer]\n{}\nmax_fanout = {}", priced(buffer, &buffer.name), description.buffer_fanout);
+    if let Some(buffer) = device.buffer() {
+        push_line!(text, "\n[buffer]\n{}\nmax_fanout = {}", priced(buffer, 1), description.buffer_fanout);
     }
     text
 }

@@ -1,10 +1,9 @@
-//! The `.th` format of threABC, with latches and quoted names added.
+//! The `.th` format of threABC, with registers, black boxes, cells, stages and quoted names added.
 
+mod directives;
 mod read;
+mod words;
 mod write;
 
-pub use read::read;
+pub use read::{UNPROVEN, read};
 pub use write::{write, write_for_threabc};
-
-/// Unquoted, this is the constant 1.
-const ONE: &str = "CONST1";

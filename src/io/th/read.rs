@@ -5,42 +5,22 @@ use std::num::IntErrorKind;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use nom::branch::alt;
-use nom::bytes::complete::{take_till1, take_while};
-use nom::character::complete::{anychar, char, none_of};
-use nom::combinator::{all_consuming, not};
-use nom::multi::{fold_many0, many0};
-use nom::sequence::{delimited, preceded, terminated};
-use nom::{IResult, Parser};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::ONE;
-use crate::base::{Latch, Ports, Result, Signal, bounds};
-use crate::io::netlist::{loop_through, sort, undriven};
+use super::directives::{self, FORMS};
+use super::words::{ONE, Word, words};
+use crate::base::{Ports, Register, Result, Signal, bounds, sort};
+use crate::design::Design;
+use crate::io::draft::{loop_through, take_as_zero};
+use crate::io::latch::LatchLine;
 use crate::io::source::excerpt;
 use crate::io::{Source, latch};
-use crate::network::{Design, Network};
+use crate::netlist::Listing;
+use crate::network::Network;
 use crate::threshold::Gate;
 
-/// A word, and whether it was quoted.
-type Word<'a> = (Cow<'a, str>, bool);
-
-fn words(line: &str) -> IResult<&str, Vec<Word<'_>>> {
-    let escape = preceded(char('\\'), anychar).map(|letter| match letter {
-        'n' => '\n',
-        'r' => '\r',
-        't' => '\t',
-        '0' => '\0',
-        other => other,
-    });
-    let letters = fold_many0(alt((escape, none_of("\"\\"))), String::new, |mut name, letter| {
-        name.push(letter);
-        name
-    });
-    let quoted = delimited(char('"'), letters, char('"')).map(|name| (Cow::Owned(name), true));
-    let plain = preceded(not(char('"')), take_till1(char::is_whitespace)).map(|name| (Cow::Borrowed(name), false));
-    all_consuming(many0(terminated(alt((quoted, plain)), take_while(char::is_whitespace)))).parse(line)
-}
+/// How the file of a network starts whose proof did not end.
+pub const UNPROVEN: &str = "# UNPROVEN";
 
 enum Driver {
     Nothing,
@@ -55,14 +35,22 @@ struct Reader<'a> {
     /// Gates, by their entries in `names`, in the order of the file.
     gates: Vec<usize>,
     ports: Ports,
+    listing: Listing,
+    /// The line at which each name is given a stage.
+    staged: FxHashMap<String, usize>,
+    has_end: bool,
 }
 
 pub fn read(source: &mut Source) -> Result<Design> {
     let text = source.take_text()?;
+    source.is_unproven = text.starts_with(UNPROVEN);
     let mut reader = Reader {
         names: IndexMap::default(),
         gates: Vec::new(),
         ports: Ports { name: source.stem.clone(), ..Ports::default() },
+        listing: Listing::default(),
+        staged: FxHashMap::default(),
+        has_end: false,
     };
     let mut lines = (1..)
         .zip(text.lines().map(str::trim))
@@ -71,16 +59,18 @@ pub fn read(source: &mut Source) -> Result<Design> {
     lines.next_if(|(_, title)| !title.starts_with('.'));
     while let Some((line, content)) = lines.next() {
         source.control.check()?;
+        source.check_decoded(line, content)?;
         let (_, words) = words(content).map_err(|_| source.at(line, "a quoted name is not closed"))?;
-        if words.iter().any(|(word, is_quoted)| !is_quoted && word.starts_with('#')) {
+        if words.iter().any(|word| !word.is_quoted && word.text.starts_with('#')) {
             return Err(
                 source.at(line, "a comment needs a line of its own, and a name that starts with # needs quotes")
             );
-        } else if words[0].0 == ".end" {
+        } else if words[0].text == ".end" {
+            reader.has_end = true;
             if let Some((line, _)) = lines.next() {
                 return Err(source.at(line, "there is more after .end"));
             }
-        } else if let (".threshold", [inputs @ .., output]) = (words[0].0.as_ref(), &words[1..]) {
+        } else if let (".threshold", [inputs @ .., output]) = (words[0].text.as_ref(), &words[1..]) {
             let Some((numbers_line, numbers)) = lines.next_if(|(_, numbers)| !numbers.starts_with('.')) else {
                 return Err(source.at(line, "the line of weights and threshold is missing after this one"));
             };
@@ -90,7 +80,7 @@ pub fn read(source: &mut Source) -> Result<Design> {
             let entry = reader.define(output, line, Driver::Gate(gate)).map_err(|cause| source.at(line, cause))?;
             reader.gates.push(entry);
         } else {
-            reader.declare(line, &words[0].0, &words[1..]).map_err(|cause| source.at(line, cause))?;
+            reader.declare(line, &words[0].text, &words[1..]).map_err(|cause| source.at(line, cause))?;
         }
     }
     reader.into_design(source)
@@ -135,8 +125,8 @@ impl<'a> Reader<'a> {
         index
     }
 
-    fn signal(&mut self, (name, quoted): &Word<'a>, line: usize) -> Signal {
-        if name == ONE && !quoted { Signal::TRUE } else { Signal::input(self.entry(name.clone(), line)) }
+    fn signal(&mut self, word: &Word<'a>, line: usize) -> Signal {
+        if word.is(ONE) { Signal::TRUE } else { Signal::input(self.entry(word.text.clone(), line)) }
     }
 
     fn port(&mut self, word: &Word<'a>, line: usize) -> Result<usize, String> {
@@ -153,12 +143,12 @@ impl<'a> Reader<'a> {
         let entry = self.port(word, line)?;
         match std::mem::replace(&mut self.names[entry], (line, driver)) {
             (_, Driver::Nothing) => Ok(entry),
-            (earlier, _) => Err(format!("{} already has a driver (line {earlier})", word.0)),
+            (earlier, _) => Err(format!("{} already has a driver (line {earlier})", word.text)),
         }
     }
 
     fn declare(&mut self, line: usize, directive: &str, words: &[Word<'a>]) -> Result<(), String> {
-        let texts: Vec<&str> = words.iter().map(|word| word.0.as_ref()).collect();
+        let texts: Vec<&str> = words.iter().map(|word| word.text.as_ref()).collect();
         match directive {
             ".model" if words.is_empty() => {}
             ".model" => self.ports.name = texts.join(" "),
@@ -171,30 +161,72 @@ impl<'a> Reader<'a> {
                 self.ports.outputs.extend(texts.into_iter().map(str::to_owned));
             }
             ".latch" => {
-                let (trigger, clock, init) = latch::parse(&texts)?;
+                let LatchLine { trigger, clock, init } = latch::parse(&texts)?;
                 self.port(&words[0], line)?;
                 self.define(&words[1], line, Driver::Source)?;
-                let clock = clock
-                    .filter(|&place| words[place].1 || texts[place] != latch::NO_CLOCK)
-                    .map(|place| texts[place].to_owned());
-                self.ports.latches.push(Latch {
-                    input: texts[0].into(),
-                    output: texts[1].into(),
+                let clock =
+                    clock.filter(|&place| !words[place].is(latch::NO_CLOCK)).map(|place| texts[place].to_owned());
+                self.ports.registers.push(Register {
                     trigger,
                     clock,
-                    init,
+                    ..Register::plain(texts[0].into(), texts[1].into(), init)
                 });
             }
             ".threshold" => return Err(".threshold needs the names of its inputs and its own name".into()),
-            _ => {
-                return Err(format!(
-                    "{} is none of .model, .input, .output, .latch, .threshold and .end",
-                    excerpt(directive)
-                ));
-            }
+            _ => self.add_to_boundary(line, directive, words)?,
         }
         if self.ports.source_count().max(self.ports.outputs.len()) > bounds::PORTS {
             return Err(format!("the circuit has more than the limit of {} ports", bounds::PORTS));
+        }
+        Ok(())
+    }
+
+    fn add_to_boundary(&mut self, line: usize, directive: &str, words: &[Word<'a>]) -> Result<(), String> {
+        let Some((_, form)) = FORMS.iter().find(|form| form.0 == directive) else {
+            return Err(format!(
+                "{} is not a directive of .th, such as .input, .output, .latch or .threshold",
+                excerpt(directive)
+            ));
+        };
+        directives::read(directive, words, &mut self.ports, &mut self.listing)
+.ok_or_else(|| format!("this is written `{directive} {form}`, after the line that it belongs to; a set or a reset needs a clock"))?;
+        match directive {
+            ".set" | ".reset" => self.port(&words[0], line).map(drop),
+            ".in" => words[1..].iter().try_for_each(|word| self.port(word, line).map(drop)),
+            ".out" => words[1..].iter().try_for_each(|word| self.define(word, line, Driver::Source).map(drop)),
+            ".stage" => words[1..].iter().try_for_each(|word| match self.staged.insert(word.name(), line) {
+                Some(earlier) => Err(format!("{} already has a stage (line {earlier})", word.text)),
+                None => Ok(()),
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    /// `order` has the gates, each after those that it reads.
+    fn check_names(&self, order: &[usize], source: &mut Source) -> Result<()> {
+        let is_driven = |name: &str| self.names.get(name).is_some_and(|(_, driver)| !matches!(driver, Driver::Nothing));
+        if let Some(staged) = self.listing.stages.iter().find(|staged| !is_driven(&staged.net)) {
+            return Err(source.at(self.staged[&staged.net], format!("{} is neither a cell nor an input", staged.net)));
+        }
+        let mut is_live = vec![false; self.names.len()];
+        for entry in self.ports.roots().filter_map(|name| self.names.get_index_of(name)) {
+            is_live[entry] = true;
+        }
+        for &entry in order.iter().rev() {
+            let (Driver::Gate(gate), true) = (&self.names[entry].1, is_live[entry]) else { continue };
+            for signal in gate.signals().filter(|signal| !signal.is_constant()) {
+                is_live[signal.position()] = true;
+            }
+        }
+        let outputs: FxHashSet<&str> = self.ports.outputs.iter().map(String::as_str).collect();
+        for (entry, (name, (line, _))) in self.names.iter().enumerate().filter(|(_, (name, _))| !is_driven(name)) {
+            let is_output = outputs.contains(name.as_ref());
+            if is_output && !self.has_end {
+                return Err(
+                    source.at(*line, format!("the file was cut short: it has no .end, and nothing drives {name}"))
+                );
+            }
+            take_as_zero(name, *line, is_output, is_live[entry], source)?;
         }
         Ok(())
     }
@@ -207,18 +239,9 @@ impl<'a> Reader<'a> {
         let name = |entry: usize| self.names.get_index(entry).map_or("", |(name, _)| name.as_ref());
         let order = sort(self.names.len(), self.gates.iter().copied(), needs);
         let order = order.map_err(|cycle| source.at(self.names[cycle[0]].0, loop_through(name(cycle[0]))))?;
-        for (name, (line, _)) in self.names.iter().filter(|(_, (_, driver))| matches!(driver, Driver::Nothing)) {
-            source.warn(*line, undriven(name));
-        }
-
         let entry = |name: &str| self.names.get_index_of(name);
-        let mut listed: FxHashSet<&str> = self.ports.roots().collect();
-        let clocks = self.ports.latches.iter().filter_map(|latch| latch.clock.as_deref());
-        let derived: Vec<String> = clocks
-            .filter(|&clock| entry(clock).and_then(gate).is_some() && listed.insert(clock))
-            .map(str::to_owned)
-            .collect();
-        self.ports.derived_clocks = derived;
+        self.ports.derive(|name| self.names.get(name).is_some_and(|(_, driver)| !matches!(driver, Driver::Source)));
+        self.check_names(&order, source)?;
 
         let mut network = Network::new(self.ports.source_count());
         let mut images = vec![Signal::FALSE; self.names.len() + 1];
@@ -229,6 +252,6 @@ impl<'a> Reader<'a> {
             images[entry + 1] = network.push(gate.map(|signal| signal.through(&images)), Some(name(entry).into()));
         }
         network.roots = self.ports.roots().filter_map(entry).map(|entry| images[entry + 1]).collect();
-        Ok(Design::threshold(Arc::new(self.ports), network))
+        Ok(Design::listed(Arc::new(self.ports), network, self.listing))
     }
 }

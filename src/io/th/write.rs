@@ -2,25 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ONE;
+use super::directives;
+use super::words::{ONE, needs_quotes, spell};
 use crate::base::{NodeId, Result, Signal, bounds};
+use crate::design::Design;
 use crate::io::naming::{Spelling, definitions, is_blank, replacing};
-use crate::io::{Rendered, latch, push_line};
-use crate::network::Design;
+use crate::io::{Rendered, push_line};
 use crate::threshold::Gate;
-
-fn needs_quotes(name: &str) -> bool {
-    name.is_empty() || name == ONE || name.starts_with(['#', '.', '"']) || name.contains(is_blank)
-}
-
-fn quoted(name: &str) -> String {
-    let escapes = [('\\', "\\\\"), ('"', "\\\""), ('\n', "\\n"), ('\r', "\\r"), ('\t', "\\t"), ('\0', "\\0")];
-    format!("\"{}\"", escapes.into_iter().fold(name.to_owned(), |name, (letter, escape)| name.replace(letter, escape)))
-}
-
-fn spell(name: &str) -> String {
-    if needs_quotes(name) { quoted(name) } else { name.to_owned() }
-}
 
 fn push_gate(text: &mut String, gate: &Gate, name: &str, node_name: impl Fn(NodeId) -> String) {
     let (mut inputs, mut threshold) = gate.signed();
@@ -54,15 +42,12 @@ pub fn write(design: &Design) -> Result<Rendered> {
     push_line!(text, ".model {}", spell(&ports.name));
     push_names(&mut text, ".input", ports.inputs.iter().map(|name| spell(name)));
     push_names(&mut text, ".output", ports.outputs.iter().map(|name| spell(name)));
-    for stored in &ports.latches {
-        push_line!(
-            text,
-            "{}",
-            latch::line(stored, |name| if name == latch::NO_CLOCK { quoted(name) } else { spell(name) })
-        );
-    }
+    directives::write_boundary(&mut text, ports);
     for (name, gate) in definitions(design, network) {
         push_gate(&mut text, &gate, &spell(name), |node| spell(design.node_name(node)));
+    }
+    if let Some(listing) = design.listing() {
+        directives::write_listing(&mut text, listing);
     }
     text.push_str(".end\n");
     Ok(Rendered { bytes: text.into_bytes(), warnings: Vec::new() })
@@ -97,10 +82,11 @@ pub fn write_for_threabc(design: &Design) -> Result<Rendered> {
         let is_port = network.is_gate(node) && taken.contains(design.node_name(node));
         names.push(if is_port { spelling.namer.like(&format!("{spelled}_gate")) } else { spelled });
     }
-    if !ports.latches.is_empty() {
-        spelling
-            .warnings
-            .push("threABC has no latches; their outputs are written as inputs, and their inputs as outputs".into());
+    if ports.source_count() > ports.inputs.len() {
+        spelling.warnings.push(
+            "threABC has no registers or black boxes; their outputs are written as inputs, and their inputs as outputs"
+                .into(),
+        );
     }
     if network.gates.iter().any(|gate| gate.sow().max(gate.threshold) > i32::MAX.into()) {
         spelling.warnings.push("threABC keeps weights and their sums in 32 bits, and will misread these".into());

@@ -1,98 +1,159 @@
-//! Writes a device's netlist as Verilog with one instance for each cell.
+//! Writes a netlist as Verilog with one instance for each cell.
 
-use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
-use super::write::{Module, Style, comparison};
-use crate::base::{NodeId, Result, Signal, bail};
-use crate::device::{Cell, Device};
-use crate::io::technology::{CellNetlist, Feed};
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::gates;
+use super::module::{Module, Style};
+use super::names::identifier;
+use super::registers::{GLOBAL_CLOCK, RegisterModule};
+use crate::base::{Literal, Result, Signal, bail};
+use crate::design::Design;
 use crate::io::{Rendered, push_line};
-use crate::network::Design;
-use crate::threshold::Gate;
+use crate::netlist::{Feed, ListedCell, Netlist, Pinned};
+use crate::tech::{Cell, CellFunction, Device, PinControl, Stage};
 
 struct Body<'a> {
     module: Module<'a>,
-    netlist: &'a CellNetlist,
-    /// The output of the free inverter after a node.
-    complements: FxHashMap<NodeId, String>,
-    used: IndexSet<usize>,
-    wires: String,
-    instances: String,
+    /// The output of the free inverter after a net.
+    complements: FxHashMap<String, String>,
+    used: IndexMap<String, Arc<Cell>>,
+    text: String,
 }
 
 /// `has_models` adds a module for each cell that is used.
-pub fn write(design: &Design, device: &Device, has_models: bool, keeps_buses: bool) -> Result<Rendered> {
-    let (netlist, design) = CellNetlist::of(design, device)?;
-    let module = Module::new(&design, keeps_buses);
-    let defined = module.defined.clone();
+pub fn write(netlist: &Netlist, has_models: bool, keeps_buses: bool) -> Result<Rendered> {
+    let named = netlist.named();
+    let listing = netlist.listing(&named, true);
+    let design = Design::threshold(netlist.ports.clone(), named.network);
+    let ports = &netlist.ports;
     let mut body = Body {
-        module,
-        netlist: &netlist,
+        module: Module::new(&design, keeps_buses),
         complements: FxHashMap::default(),
-        used: IndexSet::new(),
-        wires: String::new(),
-        instances: String::new(),
+        used: IndexMap::new(),
+        text: String::new(),
     };
-    for (place, (name, gate)) in defined.iter().enumerate() {
-        let output = body.module.name(name);
-        if let Some(instance) = netlist.instances.get(place) {
-            body.instance(instance.cell, &instance.feeds, &output);
-        } else if let Some(signal) = gate.as_wire() {
-            let value = body.feed(signal);
-            push_line!(body.instances, "  assign {output} = {value};");
+    let mut wires: Vec<&str> = ports.box_nets(true).collect();
+    wires
+        .extend(ports.registers.iter().filter(|_| !netlist.holds_registers()).map(|register| register.output.as_str()));
+    let outside: FxHashSet<&str> = ports.inputs.iter().map(String::as_str).chain(wires.iter().copied()).collect();
+    for (listed, instance) in listing.cells.iter().zip(&netlist.instances) {
+        let cell = netlist.cell(instance);
+        let outputs = listed.pins.iter().filter(|pin| cell.output(&pin.name).is_some());
+        wires.extend(outputs.filter_map(|pin| pin.feed.name()));
+        let stage = netlist.stages.get(instance.first_output.index()).filter(|_| !listing.stages.is_empty());
+        body.instance(listed, cell, stage.copied());
+    }
+    for Pinned { name, feed } in &listing.wires {
+        let value = body.feed(feed);
+        if outside.contains(name.as_str()) {
+            body.module.stand_ins.insert(name.clone(), value);
+        } else {
+            wires.push(name);
+            push_line!(body.text, "  assign {} = {value};", body.module.name(name));
         }
     }
-    let Body { module, used, wires, instances, .. } = body;
-    let cells: Vec<&Cell> = used.iter().map(|&cell| &netlist.cells[cell]).collect();
-    if cells.iter().any(|cell| cell.name == design.name()) {
+    let Body { mut module, used, mut text, .. } = body;
+    for (stage, nets) in listing.by_stage() {
+        push_line!(
+            text,
+            "  // stage {stage} {}",
+            nets.iter().map(|net| module.name(net)).collect::<Vec<String>>().join(" ")
+        );
+    }
+    if !netlist.holds_registers() {
+        text += &module.generic_registers();
+    }
+    if used.contains_key(design.name()) {
         bail!("the circuit and one of its cells are both named {}", design.name());
     }
-    let models: String = cells.iter().filter(|_| has_models).map(|cell| model(cell, &module)).collect();
-    let mut rendered = module.finish(&(wires + &instances), if has_models { Style::Cells } else { Style::CellsAlone });
+    let models: String = used.values().filter(|_| has_models).map(|cell| model(cell, &mut module)).collect();
+    let mut rendered = module.finish(wires.into_iter(), &text, Style::Cells);
     rendered.bytes.extend(models.bytes());
-    rendered.warnings.extend(netlist.warnings.iter().cloned());
     Ok(rendered)
 }
 
 impl Body<'_> {
-    fn feed(&mut self, feed: Feed) -> String {
-        if feed.is_constant() || !feed.is_complemented() {
-            return self.module.operand(feed);
-        }
-        if !self.complements.contains_key(&feed.node()) {
+    fn feed(&mut self, feed: &Feed) -> String {
+        let name = match feed {
+            &Feed::Constant(value) => return format!("1'b{}", u8::from(value)),
+            Feed::Net(Literal { name, is_inverted: false }) => return self.module.name(name),
+            Feed::Net(Literal { name, .. }) => name,
+        };
+        if !self.complements.contains_key(name) {
+            let inverter = Device::free_inverter();
             let wire = self.module.fresh_name("not");
-            push_line!(self.wires, "  wire {wire};");
-            let inverter = self.netlist.inverting(!feed);
-            self.instance(inverter.cell, &inverter.feeds, &wire);
-            self.complements.insert(feed.node(), wire);
+            let instance = self.module.fresh_name("free");
+            push_line!(
+                self.text,
+                "  wire {wire};\n  {} {instance} (.a({}), .y({wire}));",
+                inverter.name,
+                self.module.name(name)
+            );
+            self.used.entry(inverter.name.clone()).or_insert(inverter);
+            self.complements.insert(name.clone(), wire);
         }
-        self.complements[&feed.node()].clone()
+        self.complements[name].clone()
     }
 
-    fn instance(&mut self, cell: usize, feeds: &[Feed], output: &str) {
-        self.used.insert(cell);
-        let cell = &self.netlist.cells[cell];
-        let mut joins = Vec::new();
-        for (pin, &feed) in cell.pins.iter().zip(feeds) {
-            let value = self.feed(feed);
-            joins.push(format!(".{}({value})", self.module.escaped(pin)));
+    fn instance(&mut self, listed: &ListedCell, cell: &Arc<Cell>, stage: Option<Stage>) {
+        self.used.entry(cell.name.clone()).or_insert_with(|| Arc::clone(cell));
+        let mut joins: Vec<String> =
+            listed.pins.iter().map(|pin| format!(".{}({})", identifier(&pin.name), self.feed(&pin.feed))).collect();
+        let clock = cell.storage.as_ref().map(|storage| &cell.inputs[storage.clock].name);
+        if let Some(clock) = clock.filter(|&clock| listed.pins.iter().all(|pin| pin.name != *clock)) {
+            joins.push(format!(".{}({GLOBAL_CLOCK})", identifier(clock)));
         }
-        joins.push(format!(".{}({output})", self.module.escaped(&cell.output)));
-        let name = self.module.fresh_name("u");
-        push_line!(self.instances, "  {} {name} ({});", self.module.escaped(&cell.name), joins.join(", "));
+        let attribute = stage.map(|stage| format!("(* stage = {stage} *) ")).unwrap_or_default();
+        let name = self.module.instance_name(&listed.instance);
+        push_line!(self.text, "  {attribute}{} {name} ({});", identifier(&cell.name), joins.join(", "));
     }
 }
 
-fn model(cell: &Cell, module: &Module<'_>) -> String {
-    let pins: Vec<String> = cell.pins.iter().map(|pin| module.escaped(pin)).collect();
+fn model(cell: &Cell, module: &mut Module<'_>) -> String {
+    let mut pins: Vec<String> = cell.inputs.iter().map(|pin| identifier(&pin.name)).collect();
+    let inputs = pins.iter().map(|pin| format!("input {pin}"));
+    let ports: Vec<String> =
+        inputs.chain(cell.outputs.iter().map(|pin| format!("output {}", identifier(&pin.name)))).collect();
+    let mut text = format!("\nmodule {} ({});\n", identifier(&cell.name), ports.join(", "));
+    if let Some(storage) = &cell.storage {
+        // A generic register's reset wins over its set, so it holds the complement of a bit whose set wins.
+        let sign = if storage.set_wins { "!" } else { "" };
+        pins.push("tlsyn_bit".into());
+        let acting = |control: Option<PinControl>| {
+            control.map_or("1'b0".into(), |control| {
+                format!("{}{}", if control.is_active_low { "!" } else { "" }, pins[control.pin])
+            })
+        };
+        let forcing = if storage.set_wins { [storage.reset, storage.set] } else { [storage.set, storage.reset] };
+        let kind = RegisterModule { trigger: Some(storage.trigger), is_asynchronous: forcing != [None; 2] };
+        let forcing: String = forcing
+            .into_iter()
+            .filter(|_| kind.is_asynchronous)
+            .map(|control| format!(", {}", acting(control)))
+            .collect();
+        module.register_modules.insert(kind);
+        push_line!(text, "  wire tlsyn_state;\n  wire tlsyn_bit = {sign}tlsyn_state;");
+        push_line!(text, "  wire tlsyn_next = {sign}({});", gates::of_table(&storage.next, &pins));
+        push_line!(
+            text,
+            "  {} #(3) tlsyn_register ({}, tlsyn_next, tlsyn_state{forcing});",
+            kind.name(),
+            pins[storage.clock]
+        );
+    }
     let operand =
         |signal: Signal| format!("{}{}", if signal.is_complemented() { "!" } else { "" }, pins[signal.position()]);
-    let value = comparison(&Gate::of(&cell.weights, cell.threshold), operand);
-    let name = module.escaped(&cell.name);
-    let output = module.escaped(&cell.output);
-    format!(
-        "\nmodule {name} (input {}, output {output});\n  assign {output} = {value};\nendmodule\n",
-        pins.join(", input ")
-    )
+    for pin in &cell.outputs {
+        let value = match &pin.function {
+            CellFunction::Gate(gate) => {
+                format!("{}; // {}", gates::value(gate, &operand), gates::weights(gate, &operand))
+            }
+            CellFunction::Table(table) => format!("{};", gates::of_table(table, &pins)),
+        };
+        push_line!(text, "  assign {} = {value}", identifier(&pin.name));
+    }
+    text + "endmodule\n"
 }

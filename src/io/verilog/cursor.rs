@@ -1,16 +1,13 @@
 //! Reads Verilog's tokens in turn, with the parameters that are known so far.
 
+use crate::base::Error;
 use rustc_hash::FxHashMap;
 
-use super::CONVERT;
-use super::expression::{Constant, Expression};
 use super::lexer::{Kind, Token};
+use super::syntax::Constant;
 use crate::base::{Result, bounds};
 use crate::io::Source;
 use crate::io::source::excerpt;
-
-/// How deep a constant may lie within others, as a bit number within a bit number does.
-const CONSTANT_DEPTH: usize = 4;
 
 const CONVERT_NUMBERS: &str = "a number is no name in Verilog, but ABC takes it as one; \
     convert it first: berkeley-abc -c \"read_verilog IN.v; strash; write_blif OUT.blif\"";
@@ -19,7 +16,7 @@ pub struct Cursor<'a, 'b> {
     pub tokens: &'b [Token<'a>],
     pub source: &'b Source,
     pub parameters: FxHashMap<&'a str, Constant>,
-    constant_depth: usize,
+    pub constant_depth: usize,
     /// Bits computed for constants so far.
     pub work: usize,
 }
@@ -51,7 +48,7 @@ impl<'a, 'b> Cursor<'a, 'b> {
         found
     }
 
-    pub fn fault<T>(&self, cause: impl Into<String>) -> Result<T> {
+    pub fn fault<T>(&self, cause: impl Into<Error>) -> Result<T> {
         Err(self.source.at(self.peek().line, cause))
     }
 
@@ -73,52 +70,11 @@ impl<'a, 'b> Cursor<'a, 'b> {
         }
     }
 
-    /// The value of an expression of numbers and parameters, computed at `width` bits or more.
-    pub fn constant(&mut self, width: usize) -> Result<Constant> {
-        if self.constant_depth == CONSTANT_DEPTH {
-            return self.fault(format!("constants are nested deeper than the limit of {CONSTANT_DEPTH}"));
-        }
-        self.constant_depth += 1;
-        let expression = Expression::parse(self)?;
-        self.constant_depth -= 1;
-        super::scope::fold(&expression, width, &mut self.work, self.source)
-    }
-
     pub fn check_work(&self) -> Result<()> {
         if self.work > 2 * bounds::NODES {
             return self.fault(format!("the circuit has more than the limit of {} nodes", bounds::NODES));
         }
         self.source.control.check()
-    }
-
-    /// A bit number or a count.
-    pub fn index(&mut self) -> Result<i64> {
-        // Netlists have millions of plain bit numbers.
-        if let [number, next, ..] = self.tokens
-            && ["]", ":"].contains(&next.text)
-            && let Ok(number) = number.text.parse::<i32>()
-        {
-            self.advance();
-            return Ok(number.into());
-        }
-        match self.constant(0)?.number().and_then(|number| i32::try_from(number).ok()) {
-            Some(number) => Ok(number.into()),
-            None => self.fault("a bit number or a count is past the limit of 32 bits"),
-        }
-    }
-
-    /// `[left:right]` or, if `single`, `[bit]`.
-    pub fn range(&mut self, single: bool) -> Result<Option<(i64, i64)>> {
-        if !self.take("[") {
-            return Ok(None);
-        }
-        let left = self.index()?;
-        let range = match self.ahead() {
-            "]" if single => (left, left),
-            "+:" | "-:" => return self.fault(format!("indexed part selects are not read; {CONVERT}")),
-            _ => self.expect(":").and_then(|()| Ok((left, self.index()?)))?,
-        };
-        self.expect("]").map(|()| Some(range))
     }
 
     /// Items with commas between them, and then `end`.

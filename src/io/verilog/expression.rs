@@ -1,8 +1,9 @@
 //! Parses Verilog expressions into flat lists, so that a long chain of operators needs no recursion.
 
-use super::CONVERT;
 use super::cursor::Cursor;
 use super::lexer::Kind;
+use super::syntax::{Constant, Expression, Part};
+use crate::base::Error;
 use crate::base::{Result, bounds};
 use crate::io::source::excerpt;
 
@@ -21,64 +22,6 @@ const BINARY: [&[&str]; 11] = [
     &["**"],
 ];
 const UNARY: [&str; 11] = ["~", "!", "-", "+", "&", "|", "^", "~&", "~|", "~^", "^~"];
-
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Constant {
-    /// Lowest first. Those that are missing from the width are 0.
-    pub bits: Vec<bool>,
-    pub width: usize,
-    /// Some bits were x or z.
-    pub has_unknowns: bool,
-    pub is_signed: bool,
-}
-
-impl Constant {
-    pub fn of_integer(number: u32) -> Constant {
-        Constant {
-            bits: (0..32).map(|bit| number >> bit & 1 == 1).collect(),
-            width: 32,
-            has_unknowns: false,
-            is_signed: true,
-        }
-    }
-
-    fn is_negative(&self) -> bool {
-        self.is_signed && self.bits.len() == self.width && self.bits.last() == Some(&true)
-    }
-
-    pub fn number(&self) -> Option<i128> {
-        let start = -i128::from(self.is_negative());
-        self.bits.iter().rev().try_fold(start, |number, &bit| number.checked_mul(2)?.checked_add(bit.into()))
-    }
-
-    /// As after an assignment to so many bits.
-    pub fn resized(mut self, width: usize, is_signed: bool) -> Constant {
-        self.bits.resize(width, self.is_negative());
-        Constant { width, is_signed, ..self }
-    }
-}
-
-/// Operands are places earlier in the list.
-pub enum Part<'a> {
-    Net(&'a str, Option<(i64, i64)>),
-    Constant(Constant),
-    Unary(&'a str, usize),
-    Binary(&'a str, usize, usize),
-    Choice(usize, usize, usize),
-    /// `$signed` or `$unsigned`.
-    Cast {
-        operand: usize,
-        is_signed: bool,
-    },
-    /// The parts, highest first, and how often they repeat.
-    Concatenation(Vec<usize>, usize),
-}
-
-/// The last part is the whole.
-pub struct Expression<'a> {
-    pub parts: Vec<Part<'a>>,
-    pub line: usize,
-}
 
 impl<'a> Expression<'a> {
     pub fn parse(cursor: &mut Cursor<'a, '_>) -> Result<Expression<'a>> {
@@ -178,7 +121,7 @@ impl<'a> Expression<'a> {
             return match cursor.parameters.get(name) {
                 None => Ok(Part::Net(name, cursor.range(true)?)),
                 Some(_) if cursor.ahead() == "[" => {
-                    cursor.fault(format!("bits of a parameter are not read; {CONVERT}"))
+                    cursor.fault(Error::NeedsYosys("bits of a parameter are not read".into()))
                 }
                 Some(value) => {
                     cursor.work += value.width;
@@ -194,7 +137,7 @@ impl<'a> Expression<'a> {
             "$clog2" => Part::Constant(Constant::of_integer(
                 (cursor.index()? as u32).checked_next_power_of_two().map_or(32, u32::ilog2),
             )),
-            _ => return cursor.fault(format!("calls of functions are not read; {CONVERT}")),
+            _ => return cursor.fault(Error::NeedsYosys("calls of functions are not read".into())),
         };
         cursor.expect(")").map(|()| part)
     }
@@ -239,5 +182,51 @@ fn constant(text: &str) -> Result<Part<'static>, String> {
         Ok(Part::Constant(Constant { bits, width, has_unknowns: digits.contains(is_unknown), is_signed }))
     } else {
         Err(malformed())
+    }
+}
+
+/// How deep a constant may lie within others, as a bit number within a bit number does.
+const CONSTANT_DEPTH: usize = 4;
+
+impl Cursor<'_, '_> {
+    /// The value of an expression of numbers and parameters, computed at `width` bits or more.
+    pub fn constant(&mut self, width: usize) -> Result<Constant> {
+        if self.constant_depth == CONSTANT_DEPTH {
+            return self.fault(format!("constants are nested deeper than the limit of {CONSTANT_DEPTH}"));
+        }
+        self.constant_depth += 1;
+        let expression = Expression::parse(self)?;
+        self.constant_depth -= 1;
+        super::scope::fold(&expression, width, &mut self.work, self.source)
+    }
+
+    /// A bit number or a count.
+    pub fn index(&mut self) -> Result<i64> {
+        // Netlists have millions of plain bit numbers.
+        if let [number, next, ..] = self.tokens
+            && ["]", ":"].contains(&next.text)
+            && let Ok(number) = number.text.parse::<i32>()
+        {
+            self.advance();
+            return Ok(number.into());
+        }
+        match self.constant(0)?.number().and_then(|number| i32::try_from(number).ok()) {
+            Some(number) => Ok(number.into()),
+            None => self.fault("a bit number or a count is past the limit of 32 bits"),
+        }
+    }
+
+    /// `[left:right]` or, if `single`, `[bit]`.
+    pub fn range(&mut self, single: bool) -> Result<Option<(i64, i64)>> {
+        if !self.take("[") {
+            return Ok(None);
+        }
+        let left = self.index()?;
+        let range = match self.ahead() {
+            "]" if single => (left, left),
+            "+:" | "-:" => return self.fault(Error::NeedsYosys("indexed part selects are not read".into())),
+            _ => self.expect(":").and_then(|()| Ok((left, self.index()?)))?,
+        };
+        self.expect("]").map(|()| Some(range))
     }
 }

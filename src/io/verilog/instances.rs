@@ -2,16 +2,17 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expression::Expression;
 use super::operators::{self, Bits};
-use super::parser::{Cell, Declaration, Direction};
+use super::ranges;
+use super::registers::{self, RegisterModule};
 use super::scope::{Bus, Scope};
-use super::{CONVERT, GLOBAL_CLOCK, LATCH_MODULES, ranges};
+use super::syntax::Expression;
+use super::syntax::{Cell, Declaration, Direction};
 use crate::base::names::suggest;
-use crate::base::{Init, NodeId, Result, Signal, Trigger, bounds};
-use crate::io::hierarchy::Instance;
-use crate::io::netlist::{NetLatch, Netlist};
-use crate::io::parts;
+use crate::base::{BlackBox, Init, Join, NodeId, Result, Signal, bounds};
+use crate::io::draft::cells;
+use crate::io::draft::hierarchy::Instance;
+use crate::io::draft::{Draft, DraftRegister};
 
 /// What the instances of a module see of it.
 pub struct Interface<'a> {
@@ -25,14 +26,14 @@ pub struct Interface<'a> {
 pub type Interfaces<'a> = FxHashMap<(&'a str, usize), Interface<'a>>;
 
 impl Interface<'_> {
-    pub fn of_cell(netlist: &Netlist, index: usize) -> Interface<'_> {
+    pub fn of_cell(draft: &Draft, index: usize) -> Interface<'_> {
         let port = |net: NodeId, direction: Direction| {
             let declaration =
-                Declaration { direction: Some(direction), range: None, is_signed: false, line: netlist.line };
-            (netlist.name_of(net), Bus { declaration, nets: vec![net] })
+                Declaration { direction: Some(direction), range: None, is_signed: false, line: draft.line };
+            (draft.name_of(net), Bus { declaration, nets: vec![net] })
         };
-        let inputs = netlist.inputs.iter().map(|&net| port(net, Direction::Input));
-        let ports = inputs.chain(netlist.outputs.iter().map(|&net| port(net, Direction::Output))).collect();
+        let inputs = draft.inputs.iter().map(|&net| port(net, Direction::Input));
+        let ports = inputs.chain(draft.outputs.iter().map(|&net| port(net, Direction::Output))).collect();
         Interface { index, ports, is_cell: true }
     }
 }
@@ -40,24 +41,16 @@ impl Interface<'_> {
 impl<'a> Scope<'a, '_> {
     /// Nets that carry an expression's value: those that it names, where it is just that.
     fn carriers(&mut self, expression: &Expression<'a>, width: usize) -> Result<Vec<NodeId>> {
-        let mut nets = Vec::new();
         // Icarus and Yosys compute a port's expression at its own width, and then pad it.
         let mut bits = self.value(expression, 0)?;
         if bits.len() != width {
             operators::resize(&mut bits, width, self.is_signed(expression)?);
         }
-        for bit in bits {
-            let is_named = !bit.is_complemented() && self.netlist.nets[bit.node()].name.is_some();
-            nets.push(if is_named { bit.node() } else { self.netlist.fresh(None) });
-            if !is_named {
-                self.netlist.drive(nets[nets.len() - 1], bit, self.source)?;
-            }
-        }
-        Ok(nets)
+        bits.into_iter().map(|bit| self.draft.carrier(bit, self.source)).collect()
     }
 
     pub fn cell(&mut self, cell: &Cell<'a>, interfaces: &Interfaces<'_>) -> Result<Vec<Instance>> {
-        self.netlist.line = cell.line;
+        self.draft.line = cell.line;
         let kind = cell.kind.text;
         let copies = cell.copies();
         if copies > bounds::FANIN {
@@ -67,14 +60,26 @@ impl<'a> Scope<'a, '_> {
         if cell.is_primitive() {
             return self.primitive(cell).map(|()| Vec::new());
         }
-        if let Some(&(_, trigger, _)) = LATCH_MODULES.iter().find(|latch| latch.0 == kind) {
-            return self.latch(cell, trigger).map(|()| Vec::new());
+        if let Some(module) = registers::trigger_of(kind) {
+            return self.register(cell, module).map(|()| Vec::new());
         }
-        let Some(interface) = interfaces.get(&(kind, cell.variant)) else {
-            return self
-                .fault(format!("the file has no module {kind}; add it or, {}", parts::advice(self.source, CONVERT)));
+        let interface = interfaces.get(&(kind, cell.variant));
+        if let Some(ports) =
+            cells::box_directions(kind, self.source).filter(|_| interface.is_none_or(|interface| interface.is_cell))
+        {
+            return self.black_box(cell, &ports).map(|()| Vec::new());
+        }
+        // Placed netlists have taps and fillers that no library lists.
+        if interface.is_none() && cell.pins.iter().all(|(_, joined)| joined.is_none()) {
+            return Ok(Vec::new());
+        }
+        let Some(interface) = interface else {
+            return self.fault(cells::unknown(self.source, format!("the file has no module {kind}")));
         };
-        if interface.is_cell && cell.pins.iter().any(|(name, _)| name.is_none()) {
+        if let Some(parameter) = cell.parameters.first() {
+            return self.fault(format!("{kind} has no parameter {}", parameter.name));
+        }
+        if interface.is_cell && cell.pins.iter().any(|(name, joined)| name.is_none() && joined.is_some()) {
             return self.fault(format!("a library does not say in which order {kind} has its pins; join them by name"));
         }
         let mut joins = vec![Vec::new(); copies];
@@ -103,7 +108,14 @@ impl<'a> Scope<'a, '_> {
         }
         let instance = |(copy, joins): (i64, Vec<(NodeId, NodeId)>)| {
             let name = ranges::member_name(cell.name.unwrap_or(kind), cell.array, copy);
-            Instance { model: interface.index, name, line: cell.line, joins }
+            Instance {
+                model: interface.index,
+                name,
+                line: cell.line,
+                joins,
+                parameters: Vec::new(),
+                init: Init::Unknown,
+            }
         };
         Ok((0..).zip(joins).map(instance).collect())
     }
@@ -124,7 +136,7 @@ impl<'a> Scope<'a, '_> {
         let surplus = nets.split_off(width.min(nets.len()));
         let sign = nets.last().filter(|_| port.declaration.is_signed);
         let padding = sign.map_or(Signal::FALSE, |net| net.signal());
-        surplus.into_iter().try_for_each(|net| self.netlist.drive(net, padding, self.source)).map(|()| nets)
+        surplus.into_iter().try_for_each(|net| self.draft.drive(net, padding, self.source)).map(|()| nets)
     }
 
     fn check_share(&self, given: usize, width: usize, cell: &Cell<'a>) -> Result<()> {
@@ -159,30 +171,71 @@ impl<'a> Scope<'a, '_> {
         for copy in 0..cell.copies() {
             let own = inputs.iter().map(|bits| bits[copy % bits.len()]);
             let signal = match kind {
-                "or" | "nor" => self.netlist.any(own),
-                "xor" | "xnor" => self.netlist.parity(own),
-                _ => self.netlist.all(own),
+                "or" | "nor" => self.draft.any(own),
+                "xor" | "xnor" => self.draft.parity(own),
+                _ => self.draft.all(own),
             };
             let inverts = ["nand", "nor", "xnor", "not"].contains(&kind);
-            outputs.iter().try_for_each(|nets| self.netlist.drive(nets[copy], signal ^ inverts, self.source))?;
+            outputs.iter().try_for_each(|nets| self.draft.drive(nets[copy], signal ^ inverts, self.source))?;
         }
         Ok(())
     }
 
-    fn latch(&mut self, cell: &Cell<'a>, trigger: Option<Trigger>) -> Result<()> {
+    /// Each port is as wide as what it is joined to.
+    fn black_box(&mut self, cell: &Cell<'a>, ports: &[Join]) -> Result<()> {
+        let module = cell.kind.text;
+        let supplies = cells::library_cell(module, self.source).map(|cell| cell.supplies.clone()).unwrap_or_default();
+        let mut joins = Vec::new();
+        for (name, expression) in cell.pins.iter().filter_map(|(name, joined)| Some((name, joined.as_ref()?))) {
+            let Some(name) = name.filter(|_| cell.array.is_none()) else {
+                return self.fault(format!("join the ports of one {module} at a time, and by name"));
+            };
+            if supplies.iter().any(|supply| supply == name) {
+                continue;
+            }
+            let Some(port) = ports.iter().find(|port| port.port == name) else {
+                return self.fault(format!(
+                    "{module} has no port {name}{}",
+                    suggest(name, ports.iter().map(|port| port.port.as_str()))
+                ));
+            };
+            let width = self.value(expression, 0)?.len();
+            let nets = if port.is_output { self.target(expression)? } else { self.carriers(expression, width)? };
+            joins.push(Join { port: name.into(), is_output: port.is_output, nets });
+        }
+        let own = BlackBox {
+            name: cell.name.unwrap_or(module).into(),
+            module: module.into(),
+            parameters: cell.parameters.clone(),
+            joins,
+        };
+        self.draft.add_box(own, self.source)
+    }
+
+    fn register(&mut self, cell: &Cell<'a>, module: RegisterModule) -> Result<()> {
         let init = cell
             .parameter
             .filter(|_| cell.array.is_none())
             .and_then(|number| Init::ALL.get(number.parse::<usize>().ok()?));
-        let ([(None, Some(clock)), (None, Some(input)), (None, Some(output))], Some(&init)) = (&cell.pins[..], init)
-        else {
-            return self
-                .fault(format!("a latch is written `{} #(INITIAL) NAME (CLOCK, INPUT, OUTPUT)`", cell.kind.text));
+        let pins: Vec<&Expression<'a>> =
+            cell.pins.iter().filter_map(|(name, joined)| joined.as_ref().filter(|_| name.is_none())).collect();
+        let wanted = if module.is_asynchronous { 5 } else { 3 };
+        let Some(&init) = init.filter(|_| pins.len() == wanted && cell.pins.len() == wanted) else {
+            let forcing = if module.is_asynchronous { ", SET, RESET" } else { "" };
+            return self.fault(format!(
+                "a register is written `{} #(INITIAL) NAME (CLOCK, INPUT, OUTPUT{forcing})`",
+                cell.kind.text
+            ));
         };
-        let clock = self.carriers(clock, 1)?[0];
-        let input = self.carriers(input, 1)?[0];
-        let output = self.one_net(output)?;
-        let clock = Some(clock).filter(|&clock| trigger.is_some() && self.netlist.name_of(clock) != GLOBAL_CLOCK);
-        self.netlist.add_latch(NetLatch { input, output, trigger, clock, init }, self.source)
+        let clock = self.carriers(pins[0], 1)?[0];
+        let input = self.carriers(pins[1], 1)?[0];
+        let mut register =
+            DraftRegister { trigger: module.trigger, ..DraftRegister::plain(input, self.one_net(pins[2])?, init) };
+        register.clock = Some(clock).filter(|_| module.trigger.is_some());
+        if module.is_asynchronous {
+            register.set = Some(self.value(pins[3], 1)?[0]);
+            register.reset = Some(self.value(pins[4], 1)?[0]);
+        }
+        self.draft.add_register(register, self.source)
     }
 }

@@ -1,5 +1,6 @@
 //! Splits Verilog into tokens.
 
+use crate::base::Error;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_till1, take_until, take_while, take_while1};
 use nom::character::complete::{alpha1, anychar, char, digit1, none_of, one_of, satisfy, space0};
@@ -8,10 +9,10 @@ use nom::multi::many0_count;
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
-use super::CONVERT;
 use crate::base::Result;
 use crate::io::Source;
 use crate::io::source::excerpt;
+use crate::netlist::Staged;
 
 /// Longest first, so that each is tried before its own beginning.
 const SYMBOLS: [&str; 20] = [
@@ -120,15 +121,38 @@ fn token(input: &str) -> IResult<&str, (Kind, &str)> {
     .parse(input)
 }
 
-/// The last token is of kind `End`.
-pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Vec<Token<'a>>> {
+pub struct Lexed<'a> {
+    /// The last is of kind `End`.
+    pub tokens: Vec<Token<'a>>,
+    /// The modules that have the attribute `blackbox`.
+    pub black_boxes: Vec<&'a str>,
+    /// From comments such as `// stage 3 a b`.
+    pub stages: Vec<Staged>,
+}
+
+fn stages_in(comment: &str) -> Option<Vec<Staged>> {
+    let mut words = comment.strip_prefix("// stage ")?.split_whitespace();
+    let stage = words.next()?.parse::<u16>().ok()?.into();
+    Some(words.map(|net| Staged { net: net.strip_prefix('\\').unwrap_or(net).into(), stage }).collect())
+}
+
+pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Lexed<'a>> {
     let mut tokens = Vec::new();
+    let mut stages = Vec::new();
+    // The places of the tokens that follow the attribute.
+    let mut marked = Vec::new();
     let mut rest = text;
     let mut line = 1;
     loop {
         if let Ok((after, skipped)) = gap(rest) {
             rest = after;
             line += skipped.matches('\n').count();
+            stages.extend(stages_in(skipped).into_iter().flatten());
+            if skipped.starts_with("(*")
+                && skipped.split(|letter: char| !letter.is_alphanumeric()).any(|word| word == "blackbox")
+            {
+                marked.push(tokens.len());
+            }
             if skipped.starts_with('/') && is_pragma(skipped, "translate_off") {
                 let resumed =
                     translated_again(rest).ok_or_else(|| source.at(line, "translate_off has no translate_on"))?;
@@ -141,9 +165,10 @@ pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Vec<Token<'a>>> 
         } else if let Some(directive) = rest.strip_prefix('`') {
             let (arguments, name) = word(directive).unwrap_or((directive, ""));
             rest = after_harmless(name, arguments).ok_or_else(|| {
-                source.at(line, format!("the preprocessor's {} is not read; {CONVERT}", excerpt(name)))
+                source.at(line, Error::NeedsYosys(format!("the preprocessor's {} is not read", excerpt(name))))
             })?;
         } else if let Ok((after, (kind, text))) = token(rest) {
+            source.check_decoded(line, text)?;
             tokens.push(Token { kind, text, line });
             rest = after;
         } else {
@@ -152,7 +177,9 @@ pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Vec<Token<'a>>> 
                 text: "",
                 line: tokens.last().map_or(line, |last: &Token<'_>| last.line),
             });
-            return Ok(tokens);
+            let modules = marked.into_iter().filter(|&place| tokens[place].text == "module");
+            let black_boxes = modules.map(|place| tokens[place + 1].text).collect();
+            return Ok(Lexed { tokens, black_boxes, stages });
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Verilog's operators, bit by bit. Values have their lowest bit first.
 
-use super::expression::Constant;
 use super::sizing::{Sizing, sizing};
+use super::syntax::Constant;
 use crate::base::Signal;
-use crate::io::netlist::Netlist;
+use crate::io::draft::Draft;
 
 pub type Bits = Vec<Signal>;
 
@@ -12,14 +12,14 @@ fn complement(bits: &[Signal]) -> Bits {
 }
 
 /// The sum, and the carry out of it.
-fn add(netlist: &mut Netlist, left: &[Signal], right: &[Signal], mut carry: Signal) -> (Bits, Signal) {
+fn add(draft: &mut Draft, left: &[Signal], right: &[Signal], mut carry: Signal) -> (Bits, Signal) {
     let mut sum = Vec::new();
     for (&first, &second) in left.iter().zip(right) {
-        let half = netlist.xor(first, second);
-        sum.push(netlist.xor(half, carry));
-        let early = netlist.and(first, second);
-        let late = netlist.and(half, carry);
-        carry = netlist.or(early, late);
+        let half = draft.xor(first, second);
+        sum.push(draft.xor(half, carry));
+        let early = draft.and(first, second);
+        let late = draft.and(half, carry);
+        carry = draft.or(early, late);
     }
     (sum, carry)
 }
@@ -29,18 +29,18 @@ fn shifted(bits: &[Signal], places: usize, left: bool) -> Bits {
     (0..bits.len()).map(|bit| from(bit).and_then(|from| bits.get(from).copied()).unwrap_or(Signal::FALSE)).collect()
 }
 
-pub fn choose(netlist: &mut Netlist, select: Signal, high: &[Signal], low: &[Signal]) -> Bits {
-    high.iter().zip(low).map(|(&high, &low)| netlist.mux(select, high, low)).collect()
+pub fn choose(draft: &mut Draft, select: Signal, high: &[Signal], low: &[Signal]) -> Bits {
+    high.iter().zip(low).map(|(&high, &low)| draft.mux(select, high, low)).collect()
 }
 
-pub fn unary(netlist: &mut Netlist, operator: &str, bits: Bits) -> Bits {
+pub fn unary(draft: &mut Draft, operator: &str, bits: Bits) -> Bits {
     match operator {
         "+" => bits,
         "~" => complement(&bits),
-        "-" => add(netlist, &complement(&bits), &vec![Signal::FALSE; bits.len()], Signal::TRUE).0,
-        "&" | "~&" => vec![netlist.all(bits) ^ (operator != "&")],
-        "|" | "~|" | "!" => vec![netlist.any(bits) ^ (operator != "|")],
-        _ => vec![netlist.parity(bits) ^ (operator != "^")],
+        "-" => add(draft, &complement(&bits), &vec![Signal::FALSE; bits.len()], Signal::TRUE).0,
+        "&" | "~&" => vec![draft.all(bits) ^ (operator != "&")],
+        "|" | "~|" | "!" => vec![draft.any(bits) ^ (operator != "|")],
+        _ => vec![draft.parity(bits) ^ (operator != "^")],
     }
 }
 
@@ -51,45 +51,45 @@ pub fn rows(operator: &str, right: &[Signal]) -> usize {
 }
 
 /// As [`binary`], on operands in two's complement.
-pub fn signed(netlist: &mut Netlist, operator: &str, mut left: Bits, mut right: Bits) -> Bits {
+pub fn signed(draft: &mut Draft, operator: &str, mut left: Bits, mut right: Bits) -> Bits {
     if operator == ">>>" {
         let sign = left.last().copied().unwrap_or(Signal::FALSE);
-        let magnitude = left.iter().map(|&bit| netlist.xor(bit, sign)).collect();
-        return binary(netlist, operator, magnitude, right).iter().map(|&bit| netlist.xor(bit, sign)).collect();
+        let magnitude = left.iter().map(|&bit| draft.xor(bit, sign)).collect();
+        return binary(draft, operator, magnitude, right).iter().map(|&bit| draft.xor(bit, sign)).collect();
     }
     if sizing(operator, false) == Sizing::Comparison {
         for sign in left.last_mut().into_iter().chain(right.last_mut()) {
             *sign = !*sign;
         }
     }
-    binary(netlist, operator, left, right)
+    binary(draft, operator, left, right)
 }
 
-pub fn binary(netlist: &mut Netlist, operator: &str, left: Bits, right: Bits) -> Bits {
+pub fn binary(draft: &mut Draft, operator: &str, left: Bits, right: Bits) -> Bits {
     let pairs = left.iter().copied().zip(right.iter().copied());
     let set_bits = right.iter().copied().enumerate().filter(|&(_, bit)| bit != Signal::FALSE);
     match operator {
-        "&" => pairs.map(|(first, second)| netlist.and(first, second)).collect(),
-        "|" => pairs.map(|(first, second)| netlist.or(first, second)).collect(),
-        "^" | "~^" | "^~" => pairs.map(|(first, second)| netlist.xor(first, second) ^ (operator != "^")).collect(),
+        "&" => pairs.map(|(first, second)| draft.and(first, second)).collect(),
+        "|" => pairs.map(|(first, second)| draft.or(first, second)).collect(),
+        "^" | "~^" | "^~" => pairs.map(|(first, second)| draft.xor(first, second) ^ (operator != "^")).collect(),
         "&&" | "||" => {
-            let operands = [netlist.any(left), netlist.any(right)];
-            vec![if operator == "&&" { netlist.all(operands) } else { netlist.any(operands) }]
+            let operands = [draft.any(left), draft.any(right)];
+            vec![if operator == "&&" { draft.all(operands) } else { draft.any(operands) }]
         }
-        "+" => add(netlist, &left, &right, Signal::FALSE).0,
-        "-" => add(netlist, &left, &complement(&right), Signal::TRUE).0,
-        ">=" | "<" => vec![add(netlist, &left, &complement(&right), Signal::TRUE).1 ^ (operator == "<")],
-        ">" | "<=" => vec![add(netlist, &left, &complement(&right), Signal::FALSE).1 ^ (operator == "<=")],
+        "+" => add(draft, &left, &right, Signal::FALSE).0,
+        "-" => add(draft, &left, &complement(&right), Signal::TRUE).0,
+        ">=" | "<" => vec![add(draft, &left, &complement(&right), Signal::TRUE).1 ^ (operator == "<")],
+        ">" | "<=" => vec![add(draft, &left, &complement(&right), Signal::FALSE).1 ^ (operator == "<=")],
         "*" => set_bits.fold(vec![Signal::FALSE; left.len()], |total, (place, bit)| {
-            let row: Bits = shifted(&left, place, true).into_iter().map(|own| netlist.and(own, bit)).collect();
-            add(netlist, &total, &row, Signal::FALSE).0
+            let row: Bits = shifted(&left, place, true).into_iter().map(|own| draft.and(own, bit)).collect();
+            add(draft, &total, &row, Signal::FALSE).0
         }),
         "<<" | "<<<" | ">>" | ">>>" => set_bits.fold(left.clone(), |value, (place, bit)| {
-            choose(netlist, bit, &shifted(&value, 1 << place.min(32), operator.starts_with('<')), &value)
+            choose(draft, bit, &shifted(&value, 1 << place.min(32), operator.starts_with('<')), &value)
         }),
         _ => {
-            let differences: Bits = pairs.map(|(first, second)| netlist.xor(first, second)).collect();
-            vec![netlist.any(differences) ^ operator.starts_with('=')]
+            let differences: Bits = pairs.map(|(first, second)| draft.xor(first, second)).collect();
+            vec![draft.any(differences) ^ operator.starts_with('=')]
         }
     }
 }

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::cursor::Cursor;
-use super::expression::Constant;
 use super::lexer::{Kind, Token};
 use super::ranges;
+use super::syntax::Constant;
 use crate::base::{Result, bounds};
 use crate::io::Source;
 
@@ -65,7 +65,7 @@ impl<'a> Variants<'a> {
                 starts.insert(tokens[start + 1].text, start);
             }
         }
-        starts.retain(|name, _| !super::LATCH_MODULES.iter().any(|latch| latch.0 == *name));
+        starts.retain(|name, _| !super::registers::trigger_of(name).is_some());
         Variants { starts, known: IndexMap::new() }
     }
 

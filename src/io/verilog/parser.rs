@@ -1,73 +1,18 @@
 //! Parses Verilog modules.
 
+use crate::base::Error;
 use indexmap::IndexMap;
 
 use super::cursor::Cursor;
-use super::expression::{Constant, Expression, Part};
 use super::lexer::{Kind, Token};
 use super::parameters::{self, Overrides, Variants};
-use super::{CONVERT, LATCH_MODULES, ranges};
-use crate::base::{Result, bounds};
+use super::syntax::{Cell, Constant, Declaration, Direction, Expression, Module, Part};
+use crate::base::{Parameter, Result, bounds};
 use crate::io::Source;
 
-const PRIMITIVES: [&str; 8] = ["and", "nand", "or", "nor", "xor", "xnor", "buf", "not"];
 const NET_TYPES: [&str; 4] = ["wire", "tri", "logic", "uwire"];
 const NOT_STRUCTURAL: &str = "always always_comb always_ff always_latch initial reg integer real function task generate genvar for if \
     case defparam inout wand wor tri0 tri1 trireg bufif0 bufif1 notif0 notif1 nmos pmos cmos tran pullup pulldown primitive";
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    Input,
-    Output,
-}
-
-#[derive(Clone, Copy)]
-pub struct Declaration {
-    pub direction: Option<Direction>,
-    pub range: Option<(i64, i64)>,
-    pub is_signed: bool,
-    pub line: usize,
-}
-
-impl Declaration {
-    pub fn width(&self) -> usize {
-        ranges::width(self.range)
-    }
-}
-
-/// A gate primitive, or an instance of a module.
-pub struct Cell<'a> {
-    pub kind: Token<'a>,
-    pub name: Option<&'a str>,
-    /// What follows `#`, if that is a single number in brackets.
-    pub parameter: Option<&'a str>,
-    /// Which of the module's sets of parameters it has; 0 is the defaults.
-    pub variant: usize,
-    /// The bounds of an array of instances.
-    pub array: Option<(i64, i64)>,
-    pub line: usize,
-    /// The port's name, unless it is joined by position, and what it is joined to.
-    pub pins: Vec<(Option<&'a str>, Option<Expression<'a>>)>,
-}
-
-impl Cell<'_> {
-    pub fn copies(&self) -> usize {
-        ranges::width(self.array)
-    }
-    pub fn is_primitive(&self) -> bool {
-        self.kind.kind == Kind::Word && PRIMITIVES.contains(&self.kind.text)
-    }
-}
-
-pub struct Module<'a> {
-    pub name: &'a str,
-    pub variant: usize,
-    pub line: usize,
-    pub ports: Vec<&'a str>,
-    pub declarations: IndexMap<&'a str, Declaration>,
-    pub assignments: Vec<(Expression<'a>, Expression<'a>)>,
-    pub cells: Vec<Cell<'a>>,
-}
 
 /// Each module with its defaults, and then once more for each set of parameters that an instance gives it.
 pub fn modules<'a>(tokens: &[Token<'a>], source: &Source) -> Result<Vec<Module<'a>>> {
@@ -99,7 +44,7 @@ fn module<'a>(
     let line = cursor.peek().line;
     cursor.expect("module")?;
     let name = cursor.name()?;
-    if LATCH_MODULES.iter().any(|latch| latch.0 == name) {
+    if super::registers::trigger_of(name).is_some() {
         return cursor.skip_past("endmodule").map(|()| None);
     }
     cursor.parameters.clear();
@@ -151,10 +96,10 @@ fn strengths(cursor: &mut Cursor<'_, '_>) -> Result<()> {
 
 fn refuse_behaviour(cursor: &Cursor<'_, '_>) -> Result<()> {
     if cursor.peek().kind == Kind::Word && NOT_STRUCTURAL.split_whitespace().any(|keyword| keyword == cursor.ahead()) {
-        return cursor.fault(format!(
-            "`{}` is behavioural or otherwise beyond plain structural Verilog; {CONVERT}",
+        return cursor.fault(Error::NeedsYosys(format!(
+            "`{}` is behavioural or otherwise beyond plain structural Verilog",
             cursor.ahead()
-        ));
+        )));
     }
     Ok(())
 }
@@ -192,9 +137,6 @@ fn delay<'a>(cursor: &mut Cursor<'a, '_>) -> Result<Option<&'a str>> {
         return Ok(None);
     }
     let first = cursor.peek();
-    if first.text == "." {
-        return cursor.fault(format!("no module in this file has these parameters; {CONVERT}"));
-    }
     let mut open = 1;
     while open > 0 {
         match cursor.advance() {
@@ -267,19 +209,38 @@ impl<'a> Module<'a> {
             }
             strengths(cursor)?;
             let variant = variants.of_instance(kind.text, cursor)?;
+            let parameters = named_parameters(cursor)?;
             let parameter = delay(cursor)?;
-            self.cells.extend(cursor.list(";", |cursor| cell(cursor, kind, parameter, variant))?);
+            let shared = Cell { kind, name: None, parameter, parameters, variant, array: None, line, pins: Vec::new() };
+            self.cells.extend(cursor.list(";", |cursor| cell(cursor, &shared))?);
         }
         Ok(())
     }
 }
 
-fn cell<'a>(
-    cursor: &mut Cursor<'a, '_>,
-    kind: Token<'a>,
-    parameter: Option<&'a str>,
-    variant: usize,
-) -> Result<Cell<'a>> {
+/// `#(.NAME(NUMBER), …)`, if that is next.
+fn named_parameters(cursor: &mut Cursor<'_, '_>) -> Result<Vec<Parameter>> {
+    if !matches!(cursor.tokens, [hash, _, dot, ..] if hash.text == "#" && dot.text == "." && cursor.tokens[1].text == "(")
+    {
+        return Ok(Vec::new());
+    }
+    cursor.advance();
+    cursor.advance();
+    cursor.list(")", |cursor| {
+        cursor.expect(".")?;
+        let name = cursor.name()?.to_owned();
+        cursor.expect("(")?;
+        let sign = if cursor.take("-") { "-" } else { "" };
+        let number = cursor.advance();
+        if number.kind != Kind::Number || !cursor.take(")") {
+            return cursor.fault(Error::NeedsYosys(format!("no module in this file has the parameter {name}")));
+        }
+        Ok(Parameter { name, value: format!("{sign}{}", number.text.replace([' ', '\t', '?'], "")) })
+    })
+}
+
+/// `shared` has what all instances of one statement have.
+fn cell<'a>(cursor: &mut Cursor<'a, '_>, shared: &Cell<'a>) -> Result<Cell<'a>> {
     let line = cursor.peek().line;
     let name = if cursor.ahead() == "(" { None } else { Some(cursor.name()?) };
     let array = cursor.range(false)?;
@@ -296,5 +257,5 @@ fn cell<'a>(
         let expression = joined(cursor)?;
         cursor.expect(")").map(|()| (Some(port), expression))
     })?;
-    Ok(Cell { kind, name, parameter, variant, array, line, pins })
+    Ok(Cell { name, array, line, pins, parameters: shared.parameters.clone(), ..*shared })
 }

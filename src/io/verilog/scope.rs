@@ -2,14 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expression::{Constant, Expression, Part};
 use super::operators::{self, Bits};
-use super::parser::{Declaration, Direction, Module};
+use super::ranges;
+use super::registers::GLOBAL_CLOCK;
 use super::sizing::{self, Shape};
-use super::{CONVERT, GLOBAL_CLOCK, LATCH_MODULES, ranges};
+use super::syntax::{Constant, Expression, Part};
+use super::syntax::{Declaration, Direction, Module};
 use crate::base::{Error, NodeId, Result, Signal, bounds};
 use crate::io::Source;
-use crate::io::netlist::Netlist;
+use crate::io::draft::Draft;
 
 /// A declared name and its nets, lowest bit first.
 #[derive(Clone)]
@@ -19,7 +20,7 @@ pub struct Bus {
 }
 
 pub struct Scope<'a, 'b> {
-    pub netlist: Netlist,
+    pub draft: Draft,
     pub buses: FxHashMap<&'a str, Bus>,
     pub source: &'b mut Source,
     /// Bits computed so far, since constants fold away without making nodes.
@@ -29,12 +30,11 @@ pub struct Scope<'a, 'b> {
 /// The value of an expression that may name no net. `work` counts the bits computed.
 pub fn fold(expression: &Expression<'_>, width: usize, work: &mut usize, source: &Source) -> Result<Constant> {
     if let Some(Part::Net(name, _)) = expression.parts.iter().find(|part| matches!(part, Part::Net(..))) {
-        return Err(
-            source.at(expression.line, format!("a constant is needed here, and {name} is no parameter; {CONVERT}"))
-        );
+        return Err(source
+            .at(expression.line, Error::NeedsYosys(format!("a constant is needed here, and {name} is no parameter"))));
     }
     let mut scope =
-        Scope { netlist: Netlist::new(""), buses: FxHashMap::default(), source: &mut Source::typed(), work: *work };
+        Scope { draft: Draft::new(""), buses: FxHashMap::default(), source: &mut Source::typed(), work: *work };
     let placed = |error: Error| source.at(expression.line, error.to_string());
     let is_signed = scope.is_signed(expression).map_err(placed)?;
     let bits = scope.value(expression, width).map_err(placed)?;
@@ -48,8 +48,8 @@ pub fn fold(expression: &Expression<'_>, width: usize, work: &mut usize, source:
 }
 
 impl<'a> Scope<'a, '_> {
-    pub fn fault<T>(&self, cause: impl Into<String>) -> Result<T> {
-        Err(self.source.at(self.netlist.line, cause))
+    pub fn fault<T>(&self, cause: impl Into<Error>) -> Result<T> {
+        Err(self.source.at(self.draft.line, cause))
     }
 
     pub fn spend(&mut self, bits: usize) -> Result<()> {
@@ -57,40 +57,40 @@ impl<'a> Scope<'a, '_> {
         if self.work > 2 * bounds::NODES {
             return self.fault(format!("the circuit has more than the limit of {} nodes", bounds::NODES));
         }
-        self.netlist.check_size(self.source)
+        self.draft.check_size(self.source)
     }
 
     pub fn declare(&mut self, module: &Module<'a>) -> Result<indexmap::IndexMap<&'a str, Bus>> {
-        self.netlist.line = module.line;
+        self.draft.line = module.line;
         self.spend(2 * module.declarations.values().map(Declaration::width).sum::<usize>())?;
         let listed: FxHashSet<&str> = module.ports.iter().copied().collect();
         for (&name, &declaration) in &module.declarations {
-            self.netlist.line = declaration.line;
+            self.draft.line = declaration.line;
             if declaration.direction.is_some() && !listed.contains(name) {
                 return self.fault(format!("{name} has a direction but is not among the module's ports"));
             }
             let bit_name = |bit: i64| ranges::member_name(name, declaration.range, bit);
             let nets =
-                (0..declaration.width() as i64).map(|bit| self.netlist.fresh(Some(bit_name(bit).into()))).collect();
+                (0..declaration.width() as i64).map(|bit| self.draft.fresh(Some(bit_name(bit).into()))).collect();
             self.buses.insert(name, Bus { declaration, nets });
         }
-        let has_latches = module.cells.iter().any(|cell| LATCH_MODULES.iter().any(|latch| latch.0 == cell.kind.text));
+
         let mut ports = indexmap::IndexMap::new();
         for &name in &module.ports {
-            self.netlist.line = module.line;
+            self.draft.line = module.line;
             let Some(bus) = self.buses.get(name).filter(|bus| bus.declaration.direction.is_some()).cloned() else {
                 return self.fault(format!("the port {name} is declared neither input nor output"));
             };
             if ports.insert(name, bus.clone()).is_some() {
                 return self.fault(format!("the port {name} is listed twice"));
             }
-            self.netlist.line = bus.declaration.line;
+            self.draft.line = bus.declaration.line;
             match bus.declaration.direction {
-                Some(Direction::Input) if has_latches && name == GLOBAL_CLOCK => {}
+                Some(Direction::Input) if name == GLOBAL_CLOCK => {}
                 Some(Direction::Input) => {
-                    bus.nets.iter().try_for_each(|&net| self.netlist.add_input(net, self.source))?
+                    bus.nets.iter().try_for_each(|&net| self.draft.add_input(net, self.source))?
                 }
-                _ => self.netlist.outputs.extend(&bus.nets),
+                _ => self.draft.outputs.extend(&bus.nets),
             }
         }
         Ok(ports)
@@ -98,11 +98,8 @@ impl<'a> Scope<'a, '_> {
 
     /// A name that was never declared is one wire.
     fn nets(&mut self, name: &'a str, selected: Option<(i64, i64)>) -> Result<&[NodeId]> {
-        let declaration = Declaration { direction: None, range: None, is_signed: false, line: self.netlist.line };
-        let bus = self
-            .buses
-            .entry(name)
-            .or_insert_with(|| Bus { declaration, nets: vec![self.netlist.fresh(Some(name.into()))] });
+        let declaration = Declaration { direction: None, range: None, is_signed: false, line: self.draft.line };
+        let bus = self.buses.entry(name).or_insert_with(|| Bus { declaration, nets: vec![self.draft.net(name)] });
         let Some((high, low)) = selected else { return Ok(&bus.nets) };
         let (left, right) = bus.declaration.range.unwrap_or((0, 0));
         let place = |index: i64| usize::try_from(if left >= right { index - right } else { right - index }).ok();
@@ -117,7 +114,7 @@ impl<'a> Scope<'a, '_> {
 
     /// The nets that an expression names, for driving them.
     pub fn target(&mut self, expression: &Expression<'a>) -> Result<Vec<NodeId>> {
-        self.netlist.line = expression.line;
+        self.draft.line = expression.line;
         let mut nets = Vec::new();
         for part in expression.parts.iter().rev() {
             match *part {
@@ -154,30 +151,49 @@ impl<'a> Scope<'a, '_> {
 
     /// An expression's bits, of which there are at least `width`.
     pub fn value(&mut self, expression: &Expression<'a>, width: usize) -> Result<Bits> {
-        self.netlist.line = expression.line;
+        self.draft.line = expression.line;
         let mut values: Vec<Bits> = Vec::new();
         let shapes = self.shapes(&expression.parts, width)?;
-        for (part, &Shape { width, is_signed }) in expression.parts.iter().zip(&shapes) {
+        let has_unknowns =
+            |place: usize| matches!(expression.parts[place], Part::Constant(Constant { has_unknowns: true, .. }));
+        // No signal is ever x, and a choice that leads to x leaves the value free.
+        let mut is_harmless = vec![false; expression.parts.len()];
+        for part in &expression.parts {
+            if let Part::Binary("===" | "!==", first, second) | Part::Choice(_, first, second) = *part {
+                is_harmless[first] = true;
+                is_harmless[second] = true;
+            }
+        }
+        for ((part, &Shape { width, is_signed }), is_harmless) in expression.parts.iter().zip(&shapes).zip(is_harmless)
+        {
             let mut take = |place: usize| std::mem::take(&mut values[place]);
             let mut bits = match *part {
                 Part::Net(name, selected) => self.nets(name, selected)?.iter().map(|net| net.signal()).collect(),
                 Part::Constant(ref constant) => {
-                    if constant.has_unknowns {
+                    if constant.has_unknowns && !is_harmless {
                         self.source.warn(expression.line, "x and z bits are taken as 0");
                     }
                     (0..constant.width).map(|bit| Signal::FALSE ^ (constant.bits.get(bit) == Some(&true))).collect()
                 }
-                Part::Unary(operator, operand) => operators::unary(&mut self.netlist, operator, take(operand)),
+                Part::Unary(operator, operand) => operators::unary(&mut self.draft, operator, take(operand)),
                 Part::Cast { operand, .. } => take(operand),
+                Part::Binary(operator @ ("===" | "!=="), left, right) if has_unknowns(left) || has_unknowns(right) => {
+                    if has_unknowns(left) && has_unknowns(right) {
+                        return self.fault(Error::NeedsYosys(format!(
+                            "{operator} is not read between two values with x or z bits"
+                        )));
+                    }
+                    vec![Signal::FALSE ^ (operator == "!==")]
+                }
                 Part::Binary(operator, left, right) if operators::ONLY_FOR_CONSTANTS.contains(&operator) => {
                     let [left, right] =
                         [left, right].map(|place| operators::constant(&take(place), shapes[place].is_signed));
                     match left.zip(right).and_then(|(left, right)| operators::on_constants(operator, &left, &right)) {
                         Some(bits) => bits,
                         None => {
-                            return self.fault(format!(
-                                "{operator} is read only between constants that give a number; {CONVERT}"
-                            ));
+                            return self.fault(Error::NeedsYosys(format!(
+                                "{operator} is read only between constants that give a number"
+                            )));
                         }
                     }
                 }
@@ -186,11 +202,11 @@ impl<'a> Scope<'a, '_> {
                     let left = take(left);
                     let right = take(right);
                     self.spend(4 * left.len() * operators::rows(operator, &right).saturating_sub(1))?;
-                    apply(&mut self.netlist, operator, left, right)
+                    apply(&mut self.draft, operator, left, right)
                 }
                 Part::Choice(condition, high, low) => {
-                    let select = self.netlist.any(take(condition));
-                    operators::choose(&mut self.netlist, select, &take(high), &take(low))
+                    let select = self.draft.any(take(condition));
+                    operators::choose(&mut self.draft, select, &take(high), &take(low))
                 }
                 Part::Concatenation(ref items, count) => {
                     items.iter().rev().flat_map(|&item| take(item)).collect::<Bits>().repeat(count.min(width))

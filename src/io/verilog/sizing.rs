@@ -1,6 +1,6 @@
 //! The width and sign at which each part of a Verilog expression is computed.
 
-use super::expression::Part;
+use super::syntax::Part;
 
 /// How an operator's width follows from its operands', by the rules of IEEE 1364.
 #[derive(Clone, Copy, PartialEq, Eq)]

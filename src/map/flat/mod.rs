@@ -11,7 +11,7 @@ use self::shallow::Shallow;
 use crate::aig::{Aig, Window};
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::network::{Builder, Network};
-use crate::technology::Technology;
+use crate::tech::Technology;
 
 const MAX_LEAVES: usize = 12;
 const MAX_CONE_NODES: usize = 40;
@@ -134,7 +134,7 @@ mod tests {
     use crate::aig::AigBuilder;
     use crate::base::Random;
     use crate::logic::Truth;
-    use crate::threshold::Limits;
+    use crate::tech::Limits;
 
     fn mapped(aig: &Aig, max_levels: u32, technology: &Technology) -> Option<Network> {
         flat(aig, max_levels, technology, &Control::default()).unwrap()

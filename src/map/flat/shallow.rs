@@ -3,7 +3,7 @@
 use crate::base::Signal;
 use crate::logic::{Truth, isop};
 use crate::network::Network;
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 const MAX_CUBES: usize = 36;

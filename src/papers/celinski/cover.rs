@@ -9,9 +9,9 @@ use super::Route;
 use crate::aig::{Aig, Choices, Window};
 use crate::base::{Control, Result, Signal};
 use crate::logic::{Truth, ones};
-use crate::map::{Matcher, by_cuts};
+use crate::map::{GateSource, by_cuts};
 use crate::network::{Builder, Network};
-use crate::technology::{Objective, Prices, Tabled, Technology};
+use crate::tech::{Objective, Prices, Tabled, Technology};
 use crate::threshold::Gate;
 
 /// A function as the OR, or the AND, of gates on its variables.
@@ -112,17 +112,13 @@ fn cover<'a>(open: u16, shapes: &[&'a Tabled], count: usize) -> Option<Vec<&'a G
         .find_map(|shape| Some([vec![&shape.gate], cover(open & !shape.table, shapes, count - 1)?].concat()))
 }
 
-impl Matcher for Covers<'_> {
+impl GateSource for Covers<'_> {
     fn prices(&self) -> Prices<'_> {
         self.technology.prices(Objective::Gates)
     }
 
     fn max_leaves(&self) -> usize {
         Covers::MAX_INPUTS
-    }
-
-    fn might_match(&self, _: u64, _: usize) -> bool {
-        true
     }
 
     fn network(&self, function: u64, leaves: usize) -> Option<Network> {
@@ -142,7 +138,7 @@ impl Matcher for Covers<'_> {
 mod tests {
     use super::*;
     use crate::logic::word;
-    use crate::threshold::Limits;
+    use crate::tech::Limits;
 
     /// The number of gates is checked against a breadth-first search over all functions.
     #[test]

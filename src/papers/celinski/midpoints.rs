@@ -125,8 +125,8 @@ fn determinant(rows: &[Vec<i128>]) -> i128 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::technology::Technology;
-    use crate::threshold::Limits;
+    use crate::tech::Limits;
+    use crate::tech::Technology;
 
     #[test]
     fn the_papers_four_midpoints_give_its_weights() {
@@ -137,7 +137,7 @@ mod tests {
 
     #[test]
     fn every_shape_has_a_route() {
-        for crate::technology::Tabled { gate, .. } in
+        for crate::tech::Tabled { gate, .. } in
             Technology::new(&Limits::none()).unwrap().four_input_gates().iter().filter(|shape| !shape.gate.is_wiring())
         {
             assert_eq!(Route::of(&gate.truth(4)).unwrap().gate().truth(4), !&gate.truth(4), "{gate}");

@@ -7,7 +7,7 @@ use crate::aig::Aig;
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::logic::{Truth, isop};
 use crate::network::{Builder, Network};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 /// Nodes are collapsed only while their covers stay within this, so that none can explode.

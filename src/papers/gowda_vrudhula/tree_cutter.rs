@@ -4,7 +4,7 @@ use super::{FactorTree, WeightRule};
 use crate::base::Signal;
 use crate::logic::Cube;
 use crate::network::{Builder, Network};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 /// The widest function that is identified from its truth table.

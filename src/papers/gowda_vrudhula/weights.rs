@@ -212,8 +212,9 @@ fn thresholds(tree: &FactorTree, weight: &impl Fn(Signal) -> i64, total: i64) ->
 mod tests {
     use super::*;
     use crate::logic::{Truth, isop};
-    use crate::technology::Technology;
-    use crate::threshold::{Limits, Regular, boundary, ilp};
+    use crate::tech::Limits;
+    use crate::tech::Technology;
+    use crate::threshold::{Regular, boundary, ilp};
 
     fn by_tree(rule: WeightRule, function: &Truth) -> Option<Gate> {
         rule.identify(&FactorTree::of(&isop(function, usize::MAX)?)).ok()
@@ -262,7 +263,10 @@ mod tests {
         assert!(
             timed("ILP", &|function| {
                 let Regular { table, inputs } = Regular::of(function)?;
-                Some(ilp::weights(inputs.len(), &boundary(&table, true), true, technology.limits())?.bind(&inputs))
+                Some(
+                    ilp::weights(inputs.len(), &boundary(&table, true), true, technology.limits().solver_bounds())?
+                        .bind(&inputs),
+                )
             }) >= 94_570
         );
     }

@@ -7,7 +7,7 @@ use crate::base::{Control, Random, Result, Signal};
 use crate::map::{self, GatePairs};
 use crate::network::{Builder, Name, Network};
 use crate::sums::lower_wide_gates;
-use crate::technology::{Objective, Technology};
+use crate::tech::{Objective, Technology};
 use crate::threshold::Gate;
 
 /// Rewiring and Shannon splits can double the gates for each input that they remove, so a wider gate becomes counters or,

@@ -3,8 +3,9 @@
 use super::Simplifier;
 use crate::base::{Control, NodeId, Random, Result, Signal, bail};
 use crate::network::{Builder, Editor, Network};
-use crate::technology::Technology;
-use crate::threshold::{Gate, Limit, analysis};
+use crate::tech::Limit;
+use crate::tech::Technology;
+use crate::threshold::{Gate, analysis};
 
 /// Case 1 lists the least true vectors; with more than this, its rectification keeps every input of the group.
 const MAX_VECTORS: usize = 2000;

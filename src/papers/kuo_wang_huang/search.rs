@@ -8,7 +8,7 @@ use super::rewire::{CaseCounts, Rewired, Rewiring};
 use crate::base::{Control, NodeId, Result};
 use crate::network::{Builder, Editor, Network};
 use crate::papers::zhang_cotofana::absorb;
-use crate::technology::{Objective, Technology};
+use crate::tech::{Objective, Technology};
 use crate::threshold::Gate;
 
 const MAX_SWEEPS: usize = 4;

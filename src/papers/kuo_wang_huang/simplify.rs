@@ -9,8 +9,9 @@ use rustc_hash::FxHashMap;
 use super::decrements::{SimplifyStep, decremented};
 use crate::base::{Control, NodeId, Result, bounds};
 use crate::network::Network;
-use crate::technology::Technology;
-use crate::threshold::{Gate, Graded, Limits, reduce};
+use crate::tech::Limits;
+use crate::tech::Technology;
+use crate::threshold::{Gate, Graded, reduce};
 
 /// The work for one gate of over 16 inputs, in diagram nodes looked at.
 const WIDE_BUDGET: usize = 30_000_000;

@@ -5,7 +5,7 @@
 
 use crate::base::{Control, NodeId, Random, Result};
 use crate::network::Network;
-use crate::technology::{Technology, cost_as_written};
+use crate::tech::{Technology, cost_as_written};
 
 const ROUNDS: usize = 24;
 /// What one inverter counts for. It leaves room below for a ratio's fractions, and for breaking ties.
@@ -116,7 +116,8 @@ impl Problem {
 mod tests {
     use super::*;
     use crate::base::Signal;
-    use crate::threshold::{Gate, Limits};
+    use crate::tech::Limits;
+    use crate::threshold::Gate;
 
     fn transformed(network: &Network, ratio: Option<f64>) -> Network {
         demorgan(network, ratio, &Technology::new(&Limits::default()).unwrap(), &Control::default()).unwrap()

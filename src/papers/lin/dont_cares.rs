@@ -9,7 +9,7 @@ use crate::base::{Control, NodeId, Result, Signal, bail};
 use crate::logic::word;
 use crate::network::{Builder, Editor, FlipMiter, Network, Observer};
 use crate::sat::{Answer, Solver};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::{Examples, Gate, analysis};
 
 /// A window has this many gates after the target and this many levels before it.

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::base::{NodeId, Signal};
 use crate::logic::Truth;
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 /// Up to here the merged function is identified exactly.

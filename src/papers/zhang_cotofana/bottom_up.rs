@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::absorb;
 use crate::base::{Control, NodeId, Result};
 use crate::network::{Editor, Network};
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 pub fn bab(network: &Network, technology: &Technology, control: &Control) -> Result<Network> {

@@ -3,7 +3,7 @@
 use crate::aig::Aig;
 use crate::base::{Control, Result, Signal};
 use crate::network::{Builder, Network};
-use crate::technology::Technology;
+use crate::tech::Technology;
 
 pub fn direct(aig: &Aig, technology: &Technology, control: &Control) -> Result<Network> {
     let tops = aig.conjunction_tops();

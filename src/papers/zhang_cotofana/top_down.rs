@@ -3,7 +3,7 @@
 use super::absorb;
 use crate::base::{Control, NodeId, Result};
 use crate::network::{Editor, Network};
-use crate::technology::Technology;
+use crate::tech::Technology;
 
 /// A gate stops absorbing shared gates after this many, which ends the long chains that wide limits allow.
 const MAX_ABSORBED: usize = 512;

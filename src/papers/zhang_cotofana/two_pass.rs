@@ -4,7 +4,7 @@ use super::absorb;
 use super::top_down::LevelPass;
 use crate::base::{Control, NodeId, Result};
 use crate::network::Network;
-use crate::technology::Technology;
+use crate::tech::Technology;
 use crate::threshold::Gate;
 
 pub fn ddab(network: &Network, technology: &Technology, control: &Control) -> Result<Network> {

@@ -1,13 +1,13 @@
 //! Passes that a program adds to its shell.
 
 use crate::base::{Result, bail};
-use crate::network::Design;
+use crate::design::Design;
 use crate::shell::flags::LimitFlags;
 use crate::shell::script::is_name;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::technology::Technology;
-use crate::threshold::Limits;
+use crate::tech::Limits;
+use crate::tech::Technology;
 use crate::verify::{Verdict, VerifyOptions, verify};
 
 impl Shell {

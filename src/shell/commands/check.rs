@@ -6,15 +6,15 @@ use clap::Args;
 use colored::Color;
 
 use crate::analog::{YieldOptions, estimate_yield};
-use crate::base::names::{brief_list, suggest};
+use crate::base::names::suggest;
 use crate::base::{Random, Result, bail};
+use crate::design::Design;
 use crate::io::certify;
 use crate::logic::Truth;
-use crate::network::Design;
 use crate::shell::flags::{count, non_negative};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::verify::{Pairing, Verdict, VerifyOptions, verify};
+use crate::verify::{Verdict, VerifyOptions, verify};
 
 #[derive(Args)]
 struct Verify {
@@ -38,7 +38,13 @@ pub struct ProofFlags {
     pub proof: Option<PathBuf>,
 }
 
+/// The folder is checked here, so that no search runs for a certificate that cannot be written.
 fn stem(text: &str) -> Result<PathBuf, String> {
+    if let Some(folder) = Path::new(text).parent().filter(|_| !text.ends_with(std::path::is_separator)) {
+        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+        tempfile::tempfile_in(folder)
+            .map_err(|cause| format!("no file can be made in {}: {}", folder.display(), cause.kind()))?;
+    }
     let has_name = Path::new(text).file_name().is_some() && !text.ends_with(std::path::is_separator);
     if has_name { Ok(text.into()) } else { Err("it must end in a name, to which .opb and .pbp are added".into()) }
 }
@@ -122,21 +128,17 @@ fn run_verify(shell: &mut Shell, Verify { networks, by_order, proof }: Verify) -
         [first, second] => (shell.network_named(first)?, shell.network_named(second)?),
         _ => bail!("it compares two networks, not {}", networks.len()),
     };
-    let unlike =
-        Pairing::of(&first.ports, &second.ports, by_order)?.unlike_latches(&first.ports, &second.ports, by_order);
-    if !unlike.is_empty() {
-        let names = brief_list(&unlike);
-        shell
-            .console
-            .warn(format!("only the logic is compared; these latches differ in initial value, type or clock: {names}"));
-    }
+
     match proof.verify(shell, &first, &second, by_order)? {
         Verdict::Equivalent => shell.console.say(shell.console.paint("equivalent", Color::Green)),
         verdict @ Verdict::Undecided { .. } => bail!("{verdict}; --conflicts raises it"),
         verdict => bail!("{verdict}"),
     }
-    if networks.is_empty()
+    // A file that is marked is its own reference, and proves nothing of itself.
+    if networks.len() < 2
+        && first != second
         && let Some(current) = &mut shell.state.current
+        && (networks.is_empty() || current.design == current.reference)
     {
         current.is_unproven = false;
     }

@@ -11,7 +11,7 @@ use crate::papers::gowda_vrudhula::{FactorTree, WeightRule};
 use crate::shell::flags::LimitFlags;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::technology::Technology;
+use crate::tech::Technology;
 
 const GRAY_CODE: [usize; 4] = [0, 1, 3, 2];
 const COLORS: [Color; 6] = [Color::Red, Color::Green, Color::Blue, Color::Yellow, Color::Magenta, Color::Cyan];

@@ -1,16 +1,18 @@
 //! Reading and writing.
 
+use crate::base::Error;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::base::{Result, bail, phrases};
-use crate::device::Device;
+use crate::base::{Result, bail};
+use crate::design::Design;
 use crate::io::{self, CellFormat, Format, ReadOptions, Rendered, Source, SpiceOptions, VerilogOptions, expression};
-use crate::network::Design;
 use crate::shell::flags::TechFlag;
+use crate::shell::state::Current;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell, unproven};
+use crate::tech::Device;
 
 #[derive(Args)]
 struct File {
@@ -19,27 +21,74 @@ struct File {
 }
 
 #[derive(Args)]
-struct Hierarchy {
+struct ReadFlags {
+    /// Take a signal that is neither declared nor driven as 0, and not as an error
+    #[arg(long, value_name = "0", value_parser = ["0"], hide_possible_values = true)]
+    undriven: Option<String>,
+    /// Let every register start unknown, as a library's cells do
+    #[arg(long)]
+    no_init: bool,
+}
+
+#[derive(Args)]
+struct Flat {
     #[arg(value_name = "FILE")]
     file: PathBuf,
+    #[command(flatten)]
+    flags: ReadFlags,
+}
+
+#[derive(Args)]
+struct HierarchyFlags {
     /// The model or module that is the circuit
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
-    /// The library whose cells the file uses [default: the standing technology]
+    /// The library whose cells the circuit uses [default: the standing technology]
     #[arg(long, value_name = "NAME|FILE")]
-    tech: Option<PathBuf>,
+    tech: Vec<PathBuf>,
+    #[command(flatten)]
+    flags: ReadFlags,
+}
+
+#[derive(Args)]
+struct Hierarchy {
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    #[command(flatten)]
+    flags: HierarchyFlags,
 }
 
 #[derive(Args)]
 struct Rtl {
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// The module that is the circuit
-    #[arg(long, value_name = "NAME")]
-    top: Option<String>,
-    /// The library whose cells the files use [default: the standing technology]
-    #[arg(long, value_name = "NAME|FILE")]
-    tech: Option<PathBuf>,
+    /// Look for included files here too
+    #[arg(short = 'I', value_name = "DIR")]
+    include_folders: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=TEXT]")]
+    defines: Vec<String>,
+    /// Set a parameter of the top module
+    #[arg(short = 'P', value_name = "NAME=VALUE")]
+    parameters: Vec<String>,
+    #[command(flatten)]
+    flags: HierarchyFlags,
+}
+
+impl ReadFlags {
+    fn options(&self, shell: &mut Shell, tech: &[PathBuf]) -> Result<ReadOptions> {
+        Ok(ReadOptions {
+            takes_undriven_as_zero: self.undriven.is_some(),
+            forgets_initial_values: self.no_init,
+            ..shell.read_options(tech)?
+        })
+    }
+}
+
+impl HierarchyFlags {
+    fn options(self, shell: &mut Shell) -> Result<ReadOptions> {
+        Ok(ReadOptions { top: self.top, ..self.flags.options(shell, &self.tech)? })
+    }
 }
 
 #[derive(Args)]
@@ -55,6 +104,9 @@ struct WriteVerilog {
     /// Write each bit of a bus as a port of its own
     #[arg(long)]
     scalars: bool,
+    /// The dialect of the public AQFP benchmarks, which mockturtle and fiction read
+    #[arg(long, conflicts_with_all = ["cells", "no_models"])]
+    majority: bool,
     #[command(flatten)]
     tech: TechFlag,
 }
@@ -107,7 +159,7 @@ struct WriteSpice {
     #[arg(value_name = "FILE")]
     file: PathBuf,
     /// Add sources and measurements for every vector, or for 64 random ones past 8 inputs
-    #[arg(long, visible_alias = "testbench")]
+    #[arg(long)]
     bench: bool,
     /// Your own device model, which defines supply, cunit and the subcircuit tl_inverter
     #[arg(long, value_name = "FILE")]
@@ -119,15 +171,15 @@ struct WriteSpice {
 
 pub fn commands() -> Vec<Command> {
     let flat = |name: &str, about: &str, example: &'static str, format: Format| {
-        Command::new(name, Group::Read, about, example, move |shell, File { file }| {
-            let options = ReadOptions { format: Some(format), ..shell.read_options(None)? };
-            start_from(shell, io::read_as(&file, &options)?)
+        Command::new(name, Group::Read, about, example, move |shell, Flat { file, flags }| {
+            let options = flags.options(shell, &[])?;
+            start_from(shell, io::read_as(&file, Some(format), &options)?)
         })
     };
     let nested = |name: &str, about: &str, example: &'static str, format: Option<Format>| {
-        Command::new(name, Group::Read, about, example, move |shell, Hierarchy { file, top, tech }| {
-            let options = ReadOptions { format, top, ..shell.read_options(tech.as_deref())? };
-            start_from(shell, io::read_as(&file, &options)?)
+        Command::new(name, Group::Read, about, example, move |shell, Hierarchy { file, flags }| {
+            let options = flags.options(shell)?;
+            start_from(shell, io::read_as(&file, format, &options)?)
         })
     };
     let writer = |name: &str, about: &str, example: &'static str, format: fn(&Path) -> Result<Format>| {
@@ -166,7 +218,7 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "read_rtl",
             Group::Read,
-            "Read Verilog or SystemVerilog of any kind, through Yosys\nYosys must be on the PATH. An asynchronous reset becomes a synchronous one, with a warning.",
+            "Read Verilog or SystemVerilog of any kind, through Yosys\nYosys must be on the PATH. Registers, their names and state encodings stay as they are written, and so do black boxes.",
             "read_rtl benchmarks/full_adder.v --top full_adder",
             read_rtl,
         ),
@@ -254,7 +306,7 @@ fn write_by_extension(shell: &mut Shell, File { file }: File) -> Result<()> {
         bail!("`show -o {}` draws a picture", file.display());
     }
     if let Some(format) = CellFormat::of(&file) {
-        let device = shell.device_or(None)?;
+        let device = shell.device_or(&[])?;
         return write_cells(shell, &file, device, format);
     }
     write(shell, &file, |shell, design| io::render(design, io::written_format(&file)?, &shell.control))
@@ -262,28 +314,47 @@ fn write_by_extension(shell: &mut Shell, File { file }: File) -> Result<()> {
 
 fn write_verilog(
     shell: &mut Shell,
-    WriteVerilog { file, cells, no_models, scalars, tech }: WriteVerilog,
+    WriteVerilog { file, cells, no_models, scalars, majority, tech }: WriteVerilog,
 ) -> Result<()> {
-    let mut options = VerilogOptions { without_models: no_models, scalar_ports: scalars, ..VerilogOptions::default() };
+    let mut options =
+        VerilogOptions { without_models: no_models, scalar_ports: scalars, majority, ..VerilogOptions::default() };
+    if majority {
+        let design = shell.on_technology(&tech.tech)?.design;
+        return write(shell, &file, |_, _| io::render_verilog(&design, &options));
+    }
     if cells || no_models {
-        let Some(device) = tech.device(shell)? else { bail!("{}", phrases::NEEDS_DEVICE) };
+        let Some(device) = tech.device(shell)? else { return Err(Error::NeedsTechnology) };
         options.cells = Some(device);
     }
     write(shell, &file, |_, design| io::render_verilog(design, &options))
 }
 
-fn read_rtl(shell: &mut Shell, Rtl { files, top, tech }: Rtl) -> Result<()> {
-    let options = ReadOptions { top, ..shell.read_options(tech.as_deref())? };
-    start_from(shell, io::read_rtl(&files, &options)?)
+fn read_rtl(shell: &mut Shell, Rtl { files, include_folders, defines, parameters, flags }: Rtl) -> Result<()> {
+    let options = flags.options(shell)?;
+    start_from(shell, io::read_rtl(&files, &io::RtlOptions { include_folders, defines, parameters }, &options)?)
 }
 
 fn write_cells(shell: &mut Shell, file: &Path, device: Option<Device>, format: CellFormat) -> Result<()> {
-    let Some(device) = device else { bail!("{}", phrases::NEEDS_DEVICE) };
+    let Some(device) = device else { return Err(Error::NeedsTechnology) };
+    for own in [Some(&device), shell.design().and_then(Design::device), shell.state.limits.device.as_ref()]
+        .into_iter()
+        .flatten()
+    {
+        io::check_not_source_of(own, file)?;
+    }
     save(shell, file, &io::render_cells(shell.design(), &device, format)?)
 }
 
 fn start_from(shell: &mut Shell, loaded: io::Loaded) -> Result<()> {
-    shell.accept(loaded).map(|design| shell.state.start_from(design))
+    let is_unproven = loaded.is_unproven;
+    let design = shell.accept(loaded)?;
+    shell.state.replace(Current { reference: design.clone(), design, is_unproven });
+    if is_unproven {
+        shell
+            .console
+            .warn("the file is marked as unproven; `verify` against the circuit that it was made from lifts that");
+    }
+    Ok(())
 }
 
 fn read_equations(shell: &mut Shell, Equations { equations }: Equations) -> Result<()> {

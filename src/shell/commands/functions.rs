@@ -1,7 +1,7 @@
 //! What the commands on the function of one output share.
 
 use crate::base::{Result, Signal, bail};
-use crate::network::{Extracted, Function};
+use crate::design::{Extracted, Function};
 use crate::shell::Shell;
 use crate::threshold::Gate;
 

@@ -4,13 +4,13 @@ use clap::Args;
 
 use super::functions::Named;
 use crate::base::{Result, bail};
+use crate::design::Function;
 use crate::io::expression;
-use crate::network::Function;
 use crate::passes::{self, Identification, IdentifyMethod, IdentifyOptions};
 use crate::shell::flags::LimitFlags;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell, advice};
-use crate::technology::{Identity, Repeated};
+use crate::tech::{Identity, Repeated};
 
 #[derive(Args)]
 struct Identify {

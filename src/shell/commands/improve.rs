@@ -11,7 +11,7 @@ use crate::passes::{
 use crate::shell::flags::{LimitFlags, RegionFlag, count, non_negative};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::technology::Objective;
+use crate::tech::Objective;
 
 #[derive(Args)]
 struct Combine {

@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::analog::{Fraction, Stage};
 use crate::base::{NodeId, Result, Signal, bail};
-use crate::network::Design;
+use crate::design::Design;
 use crate::papers::lin;
 use crate::shell::table::{Group, NoArguments};
 use crate::shell::{Command, Shell};
@@ -38,7 +38,7 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "print_io",
             Group::Look,
-            "List the ports and latches",
+            "List the ports, the registers and the black boxes",
             "read benchmarks/counter3.bench; print_io",
             print_io,
         ),
@@ -73,8 +73,10 @@ pub fn definition(design: &Design, node: NodeId, gate: &Gate) -> String {
 
 fn print_io(shell: &mut Shell, _: NoArguments) -> Result<()> {
     let ports = shell.state.design()?.ports;
-    let latches = ports.latches.iter().map(|latch| latch.output.clone()).collect();
-    for (kind, names) in [("inputs", &ports.inputs), ("outputs", &ports.outputs), ("latches", &latches)] {
+    let registers = ports.registers.iter().map(|register| register.output.clone()).collect();
+    let boxes: Vec<String> = ports.boxes.iter().map(|own| format!("{} ({})", own.name, own.module)).collect();
+    let lists = [("inputs", &ports.inputs), ("outputs", &ports.outputs), ("latches", &registers)];
+    for (kind, names) in lists.into_iter().chain((!boxes.is_empty()).then_some(("black boxes", &boxes))) {
         shell.console.say(format!("{kind} ({}): {}", names.len(), names.join(" ")).trim_end());
     }
     Ok(())

@@ -6,10 +6,10 @@ use crate::base::names::counted;
 use crate::base::{Result, bail};
 use crate::network::Violations;
 use crate::passes::{self, MapMethod, MapOptions};
-use crate::shell::flags::LimitFlags;
+use crate::shell::flags::{LimitFlags, as_flags};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell, advice};
-use crate::technology::{Objective, Technology};
+use crate::tech::{Objective, Technology};
 
 #[derive(Args)]
 struct SetLimits {
@@ -61,10 +61,8 @@ fn set_limits(shell: &mut Shell, SetLimits { reset, limits }: SetLimits) -> Resu
     let technology = Technology::new(&limits.limits(shell)?)?;
     shell.state.limits = technology.limits().clone();
     shell.state.preset = limits.preset.or(shell.state.preset);
-    if let Some(current) = shell.state.current.as_mut().filter(|_| reset || limits.tech.is_some()) {
-        current.device = None;
-    }
-    shell.console.say(format!("limits: {}", technology.limits()));
+
+    shell.console.say(format!("limits: {}", as_flags(technology.limits())));
     if let Some(Violations { gates, first, .. }) = shell.design().and_then(|design| design.violations(&technology)) {
         let first = advice::with_flag(first);
         shell.console.say(format!("the network has {} outside them, the first by {first}", counted(gates, "gate")));

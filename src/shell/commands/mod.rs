@@ -20,13 +20,15 @@ pub mod stats;
 mod sums;
 mod sweep;
 mod synth;
+mod timing;
 
+use super::networks::OnTechnology;
 use super::state::Current;
 use super::{Command, Shell, advice};
 use crate::base::Result;
 use crate::base::names::counted;
-use crate::legal::Netlist;
-use crate::network::{Design, Violations};
+use crate::design::Design;
+use crate::network::Violations;
 
 pub fn all() -> Vec<Command> {
     let lists = [
@@ -42,6 +44,7 @@ pub fn all() -> Vec<Command> {
         sums::commands,
         check::commands,
         stats::commands,
+        timing::commands,
         look::commands,
         factor::commands,
         show::commands,
@@ -58,13 +61,22 @@ impl Shell {
         self.control.check()?;
         let before = self.state.current()?.clone();
         let device = self.device_in_force.clone();
-        self.console.say(stats::change(&before.design, &design, device.as_ref()));
-        if let Some((device, network)) = device.as_ref().zip(design.network())
-            && let Err(rule) = Netlist::of(&design, network, device)
-        {
+        let earlier = device
+            .as_ref()
+            .filter(|_| !before.design.is_boolean())
+            .map(|device| before.design.on(device, &self.control));
+        let earlier = earlier.transpose()?.and_then(Result::ok).unwrap_or_else(|| before.design.clone());
+        let OnTechnology { design, broken_rule } =
+            OnTechnology::of(design.clone(), device.as_ref().or(design.device()), &self.control)?;
+        self.console.say(stats::change(&earlier, &design));
+        if let Some(rule) = broken_rule {
             self.console.say(format!("this needs tl_legalize: {rule}"));
+        } else if let Some(lost) = before.design.device().filter(|_| design.device().is_none() && !design.is_boolean())
+        {
+            self.console
+                .say(format!("this is no longer a netlist of {}; tl_legalize --tech makes one again", lost.name()));
         }
-        self.state.replace(Current { design, device, ..before });
+        self.state.replace(Current { design, ..before });
         Ok(())
     }
 

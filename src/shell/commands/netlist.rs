@@ -53,12 +53,18 @@ fn legalize(shell: &mut Shell, Legalize { seed, limits }: Legalize) -> Result<()
 }
 
 fn print_tech(shell: &mut Shell, PrintTech { technology, file }: PrintTech) -> Result<()> {
-    let Some(device) = shell.device_or(technology.as_deref())? else {
+    let Some(device) = shell.device_or(technology.as_slice())? else {
         bail!("there is no technology; name a file, or one of {}", io::BUILT_IN.map(|(name, _)| name).join(", "))
     };
     let text = io::write_toml(&device);
     match file {
-        Some(file) => io::save(&file, text.as_bytes()),
+        Some(file) => {
+            // A TOML file holds all that was read from one.
+            if device.description().origin != crate::tech::Origin::Toml {
+                io::check_not_source_of(&device, &file)?;
+            }
+            io::save(&file, text.as_bytes())
+        }
         None => {
             shell.console.say(text.trim_end());
             Ok(())

@@ -5,12 +5,12 @@ use clap::Args;
 use super::look::definition;
 use crate::base::Result;
 use crate::base::names::counted;
-use crate::network::Design;
+use crate::design::Design;
 use crate::passes::{self, Case, CaseCounts, ChangedGate, Rewire as Target, RewireMethod, RewireOptions, RewireReport};
 use crate::shell::flags::{LimitFlags, count};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::technology::Objective;
+use crate::tech::Objective;
 
 #[derive(Args)]
 struct Rewire {

@@ -45,12 +45,11 @@ fn show(shell: &mut Shell, Show { gate, depth, file, tech }: Show) -> Result<()>
     if file.as_ref().and_then(|file| file.extension()).is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
         bail!("the picture is SVG, so its name must end in .svg; write_dot writes for Graphviz");
     }
-    let design = shell.state.design()?;
+    let design = shell.on_technology(&tech.tech)?.design;
     if let Some(name) = gate.as_ref().filter(|name| name.ends_with(".svg") && design.find(name).is_err()) {
         bail!("a file follows -o, as in `show -o {}`", quote(name));
     }
-    let picture =
-        Picture::of(&design, gate.as_deref(), depth.map(|depth| depth as usize), tech.device(shell)?.as_ref())?;
+    let picture = Picture::of(&design, gate.as_deref(), depth.map(|depth| depth as usize))?;
     let gates = picture.gate_count();
     let example = quote(picture.deepest_gate().unwrap_or("GATE"));
     let advice = format!("{gates} gates are too many to read; draw the cone of one, as in `show {example} --depth 3`");

@@ -1,5 +1,6 @@
 //! Figures: printing them, and asserting on them.
 
+use crate::base::Error;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -9,15 +10,16 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::base::names::suggest;
-use crate::base::{Result, bail, phrases};
-use crate::device::Device;
-use crate::legal::Netlist;
-use crate::network::{Design, Logic, Network};
+use crate::base::{Result, bail};
+use crate::design::{Design, Logic};
+use crate::netlist::Netlist;
+use crate::network::Network;
 use crate::shell::flags::{TechFlag, non_negative};
+use crate::shell::networks::OnTechnology;
 use crate::shell::table::Group;
-use crate::shell::{Command, Shell, json};
+use crate::shell::{Command, Shell};
 
-pub const KEYS: [&str; 19] = [
+pub const KEYS: [&str; 20] = [
     "inputs",
     "outputs",
     "latches",
@@ -37,9 +39,11 @@ pub const KEYS: [&str; 19] = [
     "cells",
     "buffer_cells",
     "inverter_cells",
+    "stages",
 ];
+
 /// The last of those, which only a legal netlist has.
-const NETLIST_KEYS: usize = 5;
+const NETLIST_KEYS: usize = 6;
 const GATES_WITH_OUTPUT_INVERTERS: &str = "gates_with_output_inverters";
 
 /// Distributions with more values than this are shown in ranges.
@@ -71,6 +75,11 @@ enum Figure {
 }
 
 impl Figure {
+    /// A whole number has no point, so that a script can take it as an integer.
+    fn of(measure: f64) -> Figure {
+        if measure.fract() == 0.0 && measure < 1e15 { Figure::Count(measure as i128) } else { Figure::Measure(measure) }
+    }
+
     fn parse(text: &str) -> Option<Figure> {
         let measure = || text.parse().ok().filter(|number: &f64| number.is_finite()).map(Figure::Measure);
         text.parse().ok().map(Figure::Count).or_else(measure)
@@ -97,13 +106,6 @@ impl fmt::Display for Figure {
     }
 }
 
-/// A design's figures by their keys and, if that leaves out those of a netlist, the rule that it breaks.
-#[derive(Default)]
-struct Measured {
-    figures: IndexMap<&'static str, Figure>,
-    broken_rule: Option<String>,
-}
-
 #[derive(Args)]
 struct PrintStats {
     /// One line of JSON
@@ -115,7 +117,7 @@ struct PrintStats {
     /// Show the distributions of fanin, fanout, SOW and level
     #[arg(long)]
     histogram: bool,
-    /// Count each kind of gate
+    /// Count each kind of gate or, in a netlist, of cell
     #[arg(long)]
     types: bool,
     #[command(flatten)]
@@ -153,30 +155,31 @@ fn area_model(text: &str) -> Result<AreaModel, String> {
     Ok(AreaModel { fixed: non_negative(fixed)?, unit: non_negative(unit)? })
 }
 
-fn measure(design: &Design, device: Option<&Device>) -> Measured {
-    let figures = counts(design).into_iter().map(|(key, count)| (key, Figure::Count(count as i128))).collect();
-    let mut measured = Measured { figures, broken_rule: None };
-    match device.zip(design.network()).map(|(device, network)| Netlist::of(design, network, device)) {
-        Some(Ok(Netlist { figures, .. })) => measured.figures.extend([
-            ("area", Figure::Measure(figures.area)),
-            ("delay", Figure::Measure(figures.delay)),
-            ("cells", Figure::Count(figures.cells as i128)),
-            ("buffer_cells", Figure::Count(figures.buffer_cells as i128)),
-            ("inverter_cells", Figure::Count(figures.inverter_cells as i128)),
-        ]),
-        other => measured.broken_rule = other.and_then(Result::err),
+/// A design's figures by their keys.
+fn measure(design: &Design) -> IndexMap<&'static str, Figure> {
+    let mut figures: IndexMap<&str, Figure> =
+        counts(design).into_iter().map(|(key, count)| (key, Figure::Count(count as i128))).collect();
+    if let Some(Netlist { figures: own, .. }) = design.netlist() {
+        figures.extend([
+            ("area", Figure::of(own.area)),
+            ("delay", Figure::of(own.delay)),
+            ("cells", Figure::Count(own.cells as i128)),
+            ("buffer_cells", Figure::Count(own.buffer_cells as i128)),
+            ("inverter_cells", Figure::Count(own.inverter_cells as i128)),
+        ]);
+        figures.extend(own.stages.map(|stages| ("stages", Figure::Count(stages as i128))));
     }
-    measured
+    figures
 }
 
 fn counts(design: &Design) -> IndexMap<&'static str, u128> {
     let ports = &design.ports;
-    let counts = [("inputs", ports.inputs.len()), ("outputs", ports.outputs.len()), ("latches", ports.latches.len())];
+    let counts = [("inputs", ports.inputs.len()), ("outputs", ports.outputs.len()), ("latches", ports.registers.len())];
     let mut figures: IndexMap<&str, u128> = counts.into_iter().map(|(key, count)| (key, count as u128)).collect();
     match &design.logic {
         Logic::Boolean(aig) => figures.extend([("ands", aig.and_count() as u128), ("levels", aig.depth().into())]),
-        Logic::Threshold(network) => {
-            let own = network.figures();
+        Logic::Threshold(..) | Logic::Netlist(_) => {
+            let own = design.figures().unwrap_or_default();
             figures.extend([
                 ("gates", own.gates as u128),
                 ("levels", own.levels as u128),
@@ -196,15 +199,17 @@ fn counts(design: &Design) -> IndexMap<&'static str, u128> {
 
 /// The main figures of a design, in a line.
 pub fn brief(design: &Design) -> String {
-    change(design, design, None)
+    change(design, design)
 }
 
 /// The main figures of `after`, each with its earlier value where that differs.
-pub fn change(before: &Design, after: &Design, device: Option<&Device>) -> String {
-    let is_same_kind = before.network().is_some() == after.network().is_some();
-    let earlier =
-        if is_same_kind && !std::ptr::eq(before, after) { measure(before, device).figures } else { IndexMap::new() };
-    let figures = measure(after, device).figures;
+pub fn change(before: &Design, after: &Design) -> String {
+    let is_comparable = before.is_boolean() == after.is_boolean() && !std::ptr::eq(before, after);
+    let mut earlier = if is_comparable { measure(before) } else { IndexMap::new() };
+    if before.device() != after.device() {
+        earlier.retain(|key, _| !KEYS[KEYS.len() - NETLIST_KEYS..].contains(key));
+    }
+    let figures = measure(after);
     let keys: &[&str] = match figures.contains_key("area") {
         true => &["gates", "levels", "area", "delay", "buffer_cells", "inverter_cells"],
         false => &["ands", "gates", "levels", "cost", "inverters"],
@@ -222,15 +227,18 @@ fn label(key: &str) -> String {
 }
 
 fn print_stats(shell: &mut Shell, PrintStats { json, area, histogram, types, tech }: PrintStats) -> Result<()> {
-    let design = shell.state.design()?;
-    let Measured { mut figures, broken_rule } = measure(&design, tech.device(shell)?.as_ref());
+    let OnTechnology { design, broken_rule } = shell.on_technology(&tech.tech)?;
+    let mut figures = measure(&design);
     if let Some(AreaModel { fixed, unit }) = area {
-        let own = design.mapped()?.figures();
-        figures.insert("area", Figure::Measure(fixed * own.gates as f64 + unit * own.cost as f64));
+        let own = design.figures().ok_or(Error::IsBoolean)?;
+        figures.insert("area", Figure::of(fixed * own.gates as f64 + unit * own.cost as f64));
     }
     if json {
-        let kind = if design.network().is_some() { "threshold" } else { "aig" };
-        shell.console.say(json::line(&Stats { name: design.name(), kind, figures: &figures, broken_rule }));
+        let kind = if !design.is_boolean() { "threshold" } else { "aig" };
+        shell.console.say(
+            serde_json::to_string(&Stats { name: design.name(), kind, figures: &figures, broken_rule })
+                .map_err(|cause| Error::Fault(cause.to_string()))?,
+        );
         return Ok(());
     }
     if figures.get(GATES_WITH_OUTPUT_INVERTERS) == figures.get("gates") {
@@ -242,7 +250,9 @@ fn print_stats(shell: &mut Shell, PrintStats { json, area, histogram, types, tec
     if histogram {
         lines.extend(distributions(&design.as_gates().mapped()?.without_wiring()));
     }
-    if types {
+    if let Some(netlist) = design.netlist().filter(|netlist| types && netlist.is_listed) {
+        lines.extend(cell_counts(netlist));
+    } else if types {
         lines.extend(kinds(&design.as_gates().mapped()?.without_wiring()));
     }
     shell.console.say(lines.join("\n"));
@@ -276,6 +286,17 @@ fn distributions(network: &Network) -> Vec<String> {
     lines
 }
 
+fn cell_counts(netlist: &Netlist) -> Vec<String> {
+    let of_boxes = netlist.ports.boxes.iter().filter_map(|own| netlist.device.cell(&own.module));
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    for cell in netlist.instances.iter().map(|instance| netlist.cell(instance)).chain(of_boxes) {
+        *counts.entry(&cell.name).or_default() += 1;
+    }
+    let mut rows: Vec<(&str, usize)> = counts.into_iter().collect();
+    rows.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    rows.into_iter().map(|(name, count)| format!("{count:>7} {name}")).collect()
+}
+
 fn kinds(network: &Network) -> Vec<String> {
     let mut counts: BTreeMap<(usize, Vec<i64>, i64), usize> = BTreeMap::new();
     for gate in &network.gates {
@@ -300,7 +321,8 @@ fn kinds(network: &Network) -> Vec<String> {
 
 fn assert(shell: &mut Shell, Assert { condition }: Assert) -> Result<()> {
     let text = condition.join(" ");
-    let Measured { figures: known, broken_rule } = measure(&shell.state.design()?, shell.device_or(None)?.as_ref());
+    let OnTechnology { design, broken_rule } = shell.on_technology(&[])?;
+    let known = measure(&design);
     let split = ["<=", ">=", "==", "!=", "<", ">", "="]
         .into_iter()
         .find_map(|operator| Some((operator, text.split_once(operator)?)));
@@ -311,7 +333,7 @@ fn assert(shell: &mut Shell, Assert { condition }: Assert) -> Result<()> {
     let value = |side: &str| match (figure(side), Figure::parse(side.trim())) {
         (Some((_, &value)), _) | (None, Some(value)) => Ok(value),
         _ if KEYS[KEYS.len() - NETLIST_KEYS..].contains(&side.trim()) => match &broken_rule {
-            Some(rule) => bail!("{}{rule}", phrases::NOT_LEGAL),
+            Some(rule) => return Err(Error::NotLegal(rule.to_string())),
             None => bail!("{} is a figure of a netlist; tl_synth --tech makes one", side.trim()),
         },
         _ if KEYS.contains(&side.trim()) => {

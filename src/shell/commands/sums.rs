@@ -11,7 +11,7 @@ use crate::shell::equations::equation;
 use crate::shell::flags::{LimitFlags, count};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::technology::Objective;
+use crate::tech::Objective;
 
 #[derive(Args)]
 struct Sums {

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::check::ProofFlags;
-use super::synth::{Aims, Bounds, prove};
+use super::synth::{Aims, Bounds, Found, prove};
 use crate::base::{Result, bail};
 use crate::io::{self, Plot, Point};
-use crate::legal::NetlistFigures;
+use crate::netlist::NetlistFigures;
 use crate::network::Figures;
 use crate::shell::flags::{self, LimitFlags};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::technology::{Preset, Technology};
+use crate::tech::{Preset, Technology};
 use crate::threshold::Margin;
 
 const MAX_SWEPT: usize = 200;
@@ -139,7 +139,8 @@ impl Sweep {
             margin: at(&self.margin, step),
             library: at(&self.library, step),
             preset: at(&self.preset, step),
-            tech: at(&self.tech, step),
+            tech: at(&self.tech, step).into_iter().collect(),
+            ..LimitFlags::default()
         }
     }
 }
@@ -186,14 +187,13 @@ fn sweep(shell: &mut Shell, sweep: Sweep) -> Result<()> {
     let mut misses = Vec::new();
     for (step, (label, limits)) in labels.iter().zip(limits).enumerate() {
         let bounds = Bounds { max_levels: at(numbers(&sweep.max_levels), step), max_delay: at(&sweep.max_delay, step) };
-        let device = limits.device.clone();
-        let result = sweep.aims.run(shell, &design, limits, bounds, false)?;
+        let Found { design: result, miss } = sweep.aims.run(shell, &design, limits, bounds, false)?;
         if !sweep.aims.no_verify {
             prove(shell, &result, &ProofFlags::default())?;
         }
-        let figures = result.mapped()?.figures();
-        let netlist = device.map(|device| result.netlist_figures(&device)).transpose()?;
-        let outcome = Outcome { figures, netlist, is_missed: !bounds.misses(&figures, netlist.as_ref()).is_empty() };
+        let figures = result.figures().unwrap_or_default();
+        let netlist = result.netlist().map(|netlist| netlist.figures);
+        let outcome = Outcome { figures, netlist, is_missed: miss.is_some() };
         let row = outcome.row(label, has_netlists);
         let mark = if outcome.is_missed { " (not met)" } else { "" };
         shell.console.say(aligned(&row) + mark);

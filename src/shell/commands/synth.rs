@@ -5,15 +5,17 @@ use colored::Color;
 
 use super::check::ProofFlags;
 use crate::base::{Error, Result, bail};
-use crate::legal::{NetlistFigures, TOLERANCE};
-use crate::network::{Design, Figures};
+use crate::netlist::{Netlist, NetlistFigures};
+
+use crate::design::Design;
+
 use crate::passes::{self, BestSoFar, Start, SynthOptions, SynthStage, SynthStep};
 use crate::shell::flags::{LimitFlags, RegionFlag, non_negative};
 use crate::shell::state::Current;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::technology::Objective;
-use crate::threshold::Limits;
+use crate::tech::Limits;
+use crate::tech::Objective;
 use crate::verify::Verdict;
 
 #[derive(Args)]
@@ -35,31 +37,12 @@ pub struct Aims {
 
 #[derive(Args, Clone, Copy)]
 pub struct Bounds {
-    /// Stay within this depth, or say how close it came; 0 means any
+    /// Stay within this depth, or fail and say how close it came; 0 means any
     #[arg(long, value_name = "N")]
     pub max_levels: Option<u32>,
-    /// The same for the delay of a technology's netlist
+    /// The same for the delay of a technology's netlist, or its clock period
     #[arg(long, value_name = "X", value_parser = non_negative)]
     pub max_delay: Option<f64>,
-}
-
-impl Bounds {
-    /// A warning for each that is not met.
-    pub fn misses(self, figures: &Figures, netlist: Option<&NetlistFigures>) -> Vec<String> {
-        let levels = figures.levels;
-        let delay = netlist.map_or(0.0, |netlist| netlist.delay);
-        let deep = self.max_levels.filter(|&wanted| wanted > 0 && levels > wanted as usize);
-        let slow = self.max_delay.filter(|&wanted| wanted > 0.0 && delay > wanted * (1.0 + TOLERANCE));
-        let warnings = [
-            deep.map(|wanted| {
-                format!("--max-levels {wanted} is not met: the shallowest network found has {levels} levels")
-            }),
-            slow.map(|wanted| {
-                format!("--max-delay {wanted} is not met: the fastest netlist found has a delay of {delay}")
-            }),
-        ];
-        warnings.into_iter().flatten().collect()
-    }
 }
 
 #[derive(Args)]
@@ -98,6 +81,7 @@ fn described(step: &SynthStep) -> String {
             Start::Factored => "factored truth tables; tl_map -m cut",
             Start::Ordered => "ordered truth tables; tl_map -m cut",
             Start::Ladder => "steps of one sum",
+            Start::Unchanged => "tl_map -m cut",
             Start::Flattened => "flattened cones",
             Start::Shortened => "shorter paths; tl_map -m cut",
             Start::Direct => "as read; tl_map",
@@ -114,12 +98,20 @@ fn described(step: &SynthStep) -> String {
         SynthStage::Polish { counts_inverters } => {
             format!("tl_simplify; tl_demorgan{}", if counts_inverters { " -r 1" } else { "" })
         }
+        SynthStage::Cells => "all cells, sizes and buffers".to_owned(),
         SynthStage::Legalize => "tl_legalize".to_owned(),
     };
     let figures = step.figures;
     let of_netlist = |netlist: NetlistFigures| format!("area {}, delay {}", netlist.area, netlist.delay);
     let prices = step.netlist.map_or_else(|| format!("cost {}", figures.cost), of_netlist);
     format!("  {commands:<44} gates {}, levels {}, {prices}", figures.gates, figures.levels)
+}
+
+/// What a search has found.
+pub struct Found {
+    pub design: Design,
+    /// How close it came, if it misses a bound.
+    pub miss: Option<String>,
 }
 
 impl Aims {
@@ -130,8 +122,7 @@ impl Aims {
         limits: Limits,
         bounds: Bounds,
         verbose: bool,
-    ) -> Result<Design> {
-        let device = limits.device.clone();
+    ) -> Result<Found> {
         let options = SynthOptions {
             objective: self.objective.unwrap_or(Objective::default_under(&limits)),
             limits,
@@ -148,15 +139,16 @@ impl Aims {
                 shell.console.say(described(step));
             }
         });
-        if let Some(best) = options.best_so_far.take() {
-            shell.rescue(Current { design: best, is_unproven: true, ..shell.state.current()?.clone() });
+        match (outcome, options.best_so_far.take()) {
+            (Ok((design, _)), _) => Ok(Found { design, miss: None }),
+            (Err(Error::BoundMissed(miss)), Some(design)) => Ok(Found { design, miss: Some(miss) }),
+            (Err(error), best) => {
+                if let Some(best) = best {
+                    shell.rescue(Current { design: best, is_unproven: true, ..shell.state.current()?.clone() });
+                }
+                Err(error)
+            }
         }
-        let (result, _) = outcome?;
-        let netlist = device.map(|device| result.netlist_figures(&device)).transpose()?;
-        for miss in bounds.misses(&result.mapped()?.figures(), netlist.as_ref()) {
-            shell.console.warn(miss);
-        }
-        Ok(result)
     }
 }
 
@@ -177,8 +169,16 @@ fn synth(shell: &mut Shell, Synth { aims, bounds, verbose, proof, limits }: Synt
     }
     let current = shell.state.current()?.clone();
     let limits = limits.limits(shell)?;
-    let result = aims.run(shell, &current.design, limits, bounds, verbose)?;
+    let Found { design: result, miss } = aims.run(shell, &current.design, limits, bounds, verbose)?;
     let proven = if aims.no_verify { Ok(()) } else { prove(shell, &result, &proof) };
+    if let Some(miss) = miss.filter(|_| !matches!(proven, Err(Error::Fault(_)))) {
+        let is_unproven = current.is_unproven || proven.is_err();
+        let place = shell.keep_apart("nearest", Current { design: result, is_unproven, ..current });
+        bail!("{miss}; that network {place}");
+    }
+    if let Some(dropped) = current.design.netlist().filter(|_| result != current.design).and_then(without_layout) {
+        shell.console.say(dropped);
+    }
     if let Err(error) = proven.and_then(|()| shell.conclude(result.clone())) {
         if !matches!(error, Error::Fault(_)) {
             shell.rescue(Current { design: result, is_unproven: true, ..current });
@@ -189,4 +189,12 @@ fn synth(shell: &mut Shell, Synth { aims, bounds, verbose, proof, limits }: Synt
         shell.console.say(shell.console.paint("equivalent", Color::Green));
     }
     Ok(())
+}
+
+/// What synthesis leaves out of a netlist that another tool has placed.
+fn without_layout(netlist: &Netlist) -> Option<&'static str> {
+    let is_filler = netlist.kinds.iter().any(|kind| kind.cell.outputs.is_empty());
+    let is_read = netlist.instances.iter().any(|instance| instance.name.is_some());
+    (is_read && (is_filler || netlist.figures.buffer_cells > 0))
+        .then_some("only the netlist's logic is kept: any clock tree, hold buffers and fillers are gone")
 }

@@ -1,0 +1,129 @@
+//! Maps by cuts to a library's cells, each in its least size and under a typical load.
+
+use std::sync::Arc;
+
+use super::catalog::{Catalog, Fit};
+use super::export::{fault, pin_nets};
+use crate::aig::Choices;
+use crate::base::{Control, Ports, Result, Signal};
+use crate::logic::word;
+use crate::map::{Chosen, Matcher, Read, Variant, cover};
+use crate::netlist::{Assembled, Assembler, Netlist};
+use crate::tech::Price;
+use crate::trail::Hint;
+
+pub enum Plan {
+    /// A constant, or a literal of the one leaf.
+    Wire(Signal),
+    Cell(Fit),
+}
+
+impl Catalog {
+    fn pin_delay(&self, class: usize, variable: usize) -> f64 {
+        let shape = self.least(class);
+        let typical = self.device.typical();
+        let arcs = shape.cell.outputs[0].arcs.iter().filter(|arc| arc.pin == shape.pins[variable]);
+        let delay = |edge: usize| {
+            arcs.clone()
+                .flat_map(|arc| &arc.delays[edge])
+                .map(|table| table.at(typical.slew, typical.load))
+                .fold(0.0, f64::max)
+        };
+        // Edges alternate along a path, so a slow rise costs only half.
+        (delay(0) + delay(1)) / 2.0
+    }
+}
+
+impl Matcher for Catalog {
+    type Plan = Plan;
+
+    fn inverter(&self) -> Price {
+        let inverter = &self.shapes[self.repeaters(true)[0]];
+        Price { area: inverter.area, delay: self.pin_delay(inverter.class, 0) }
+    }
+
+    fn max_leaves(&self) -> usize {
+        self.groups[0].by_width.iter().rposition(|functions| !functions.is_empty()).unwrap_or(2)
+    }
+
+    fn might_match(&self, _: u64, _: usize) -> bool {
+        true
+    }
+
+    fn variants(&self, function: u64, leaves: usize) -> Vec<Variant<Plan>> {
+        if leaves < 2 {
+            let passed = if leaves == 0 {
+                Signal::FALSE ^ (function != 0)
+            } else {
+                Signal::input(0) ^ (function != word::VARIABLE[0])
+            };
+            let passing = |is_complemented: bool| {
+                let literal = passed ^ is_complemented;
+                Variant {
+                    is_complemented,
+                    area: 0.0,
+                    reads: (0..leaves).map(|_| Read { literal, delay: 0.0 }).collect(),
+                    plan: Plan::Wire(literal),
+                }
+            };
+            return vec![passing(false), passing(true)];
+        }
+        let variant = |fit: &Fit| Variant {
+            is_complemented: fit.is_complemented,
+            area: self.least(fit.class).area as f32,
+            reads: (0..leaves)
+                .map(|variable| Read {
+                    literal: fit.reads[variable],
+                    delay: self.pin_delay(fit.class, variable) as f32,
+                })
+                .collect(),
+            plan: Plan::Cell(*fit),
+        };
+        self.groups[0].by_width[leaves].get(&function).into_iter().flatten().map(variant).collect()
+    }
+}
+
+/// The netlist with generic registers and the least area within `max_delay`, or within the least delay if that is more.
+pub fn map(
+    choices: &Choices<'_>,
+    ports: &Arc<Ports>,
+    catalog: &Catalog,
+    max_delay: Option<f64>,
+    control: &Control,
+) -> Result<Netlist> {
+    let mut assembler = Assembler::new(ports, &catalog.device);
+    let mut nets: Vec<Option<Signal>> = vec![None; 2 * choices.alternatives.len()];
+    for source in Signal::identity(choices.inputs + 1) {
+        nets[source.code()] = Some(source);
+    }
+    let inverter = &catalog.shapes[catalog.repeaters(true)[0]];
+    let net_of = |literal: Signal, nets: &mut [Option<Signal>], assembler: &mut Assembler| {
+        let other = nets[(!literal).code()].unwrap_or(Signal::TRUE);
+        *nets[literal.code()].get_or_insert_with(|| {
+            if other.is_constant() {
+                return !other;
+            }
+            let pins = pin_nets(inverter, [other].into_iter(), assembler);
+            assembler.add(&inverter.cell, &pins).signal()
+        })
+    };
+    for Chosen { literal, leaves, plan } in cover(choices, catalog, max_delay, control)?.chosen() {
+        let mut leaf =
+            |read: Signal| net_of(leaves[read.position()].signal() ^ read.is_complemented(), &mut nets, &mut assembler);
+        nets[literal.code()] = Some(match plan {
+            Plan::Wire(read) if read.is_constant() => *read,
+            Plan::Wire(read) => leaf(*read),
+            Plan::Cell(fit) => {
+                let variables: Vec<Signal> = fit.reads[..leaves.len()].iter().map(|&read| leaf(read)).collect();
+                let pins = pin_nets(catalog.least(fit.class), variables.into_iter(), &mut assembler);
+                assembler.add(&catalog.least(fit.class).cell, &pins).signal()
+            }
+        });
+    }
+    let roots: Vec<Signal> = choices.roots.iter().map(|&root| net_of(root, &mut nets, &mut assembler)).collect();
+    let Assembled { mut netlist, images } = assembler.finish_at_roots(&roots).map_err(fault)?;
+    let image = |literal: Signal| nets[literal.code()].map(|net| net.through(&images));
+    let twins = choices.places.iter().map(|&place| image(place?).or(image(!place?).map(|other| !other))).collect();
+    netlist.logic.trail = choices.source.trail_on(Hint::Twins(twins));
+    Ok(netlist)
+}

@@ -1,0 +1,180 @@
+//! What all steps of one run of the flow share, and how its networks are ranked.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::options::SynthOptions;
+use super::step::{SynthStage, SynthStep};
+use crate::aig::Choices;
+use crate::base::{Control, Result};
+use crate::engine::cones::{WholeCells, rebuild_cones};
+use crate::engine::fold::Cascades;
+use crate::engine::walk::{Hinted, Memories, Walker};
+use crate::logic::word;
+use crate::map::{self, GatePairs};
+use crate::netlist::NetlistFigures;
+use crate::network::{Builder, Figures, Network};
+use crate::place::{Aim, Placement, Placer, TOLERANCE};
+use crate::tech::{Device, Objective, Prices, Rules, Technology};
+use crate::unknowns::Guard;
+
+/// A network on the way, and how it is built if the search is for a netlist.
+#[derive(Clone)]
+pub struct Candidate {
+    pub step: SynthStep,
+    pub network: Network,
+    pub placement: Option<Placement>,
+}
+
+impl Candidate {
+    pub fn new(stage: SynthStage, network: Network) -> Candidate {
+        Candidate { step: SynthStep { stage, figures: network.figures(), netlist: None }, network, placement: None }
+    }
+
+    pub fn figures(&self) -> &Figures {
+        &self.step.figures
+    }
+}
+
+/// Lower is better, field by field.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub struct Rank {
+    /// Beyond what is wanted.
+    pub excess_levels: usize,
+    pub excess_delay: f64,
+    /// Gates, cost or a netlist's area, as the objective says.
+    pub area: f64,
+    /// Levels, or a netlist's delay.
+    pub time: f64,
+    pub cost: u128,
+}
+
+pub struct Flow<'a> {
+    pub options: &'a SynthOptions,
+    pub technology: &'a Technology,
+    pub prices: Prices<'a>,
+    pub pairs: GatePairs<'a>,
+    pub control: &'a Control,
+    pub placer: Option<Placer<'a>>,
+    pub guard: Option<&'a Guard>,
+    pub memories: Memories,
+    /// The leader of the latest round.
+    pub leader: Mutex<Option<Network>>,
+}
+
+impl Flow<'_> {
+    pub fn walker(&self) -> Walker<'_> {
+        Walker { technology: self.technology, memories: &self.memories, guard: self.guard, control: self.control }
+    }
+
+    pub fn note_leader(&self, network: &Network) {
+        *self.leader.lock().unwrap_or_else(PoisonError::into_inner) = Some(network.clone());
+    }
+
+    pub fn is_timed(&self) -> bool {
+        self.wanted_levels().is_some()
+    }
+
+    /// Whether the search is for a netlist whose paths are balanced.
+    pub fn is_staged(&self) -> bool {
+        self.options.objective.is_of_netlist() && self.technology.device().is_some_and(Device::is_balanced)
+    }
+
+    /// The depth beyond which levels count against a network.
+    pub fn wanted_levels(&self) -> Option<u32> {
+        let is_shallowest = self.options.objective.is_timed() || self.is_staged() || self.options.max_delay.is_some();
+        if is_shallowest { Some(0) } else { self.options.max_levels }
+    }
+
+    /// The delay beyond which it counts against a netlist.
+    pub fn wanted_delay(&self) -> Option<f64> {
+        if self.options.objective == Objective::Delay { Some(0.0) } else { self.options.max_delay }
+    }
+
+    /// Whether gates may have more inputs than a cut.
+    pub fn has_wide_gates(&self) -> bool {
+        self.technology.max_fanin() > word::VARIABLES
+    }
+
+    pub fn rank_of(&self, figures: &Figures, netlist: Option<&NetlistFigures>) -> Rank {
+        let objective = self.options.objective;
+        let wanted = if objective == Objective::Product || objective.is_of_netlist() {
+            self.options.max_levels
+        } else {
+            self.wanted_levels()
+        };
+        let excess_levels = wanted.map_or(0, |wanted| figures.levels.saturating_sub(wanted as usize));
+        let Some(netlist) = netlist.filter(|_| objective.is_of_netlist()) else {
+            let area = objective.figure(figures.gates, figures.levels, figures.cost) as f64;
+            return Rank { excess_levels, excess_delay: 0.0, area, time: figures.levels as f64, cost: figures.cost };
+        };
+        let excess_delay =
+            self.wanted_delay().map_or(0.0, |wanted| (netlist.delay - wanted * (1.0 + TOLERANCE)).max(0.0));
+        Rank { excess_levels, excess_delay, area: netlist.area, time: netlist.delay, cost: 0 }
+    }
+
+    /// By the cost that it will have once its polarities are chosen.
+    pub fn rank(&self, candidate: &Candidate) -> Rank {
+        let cost = self.technology.prices(Objective::Cost).total_area(&candidate.network.gates) as u128;
+        self.rank_of(&Figures { cost, ..*candidate.figures() }, candidate.step.netlist.as_ref())
+    }
+
+    /// Best first.
+    pub fn sorted(&self, candidates: Vec<Candidate>) -> Vec<Candidate> {
+        let mut ranked: Vec<(Rank, Candidate)> =
+            candidates.into_iter().map(|candidate| (self.rank(&candidate), candidate)).collect();
+        ranked.sort_by(|first, second| first.0.partial_cmp(&second.0).unwrap_or(std::cmp::Ordering::Equal));
+        ranked.into_iter().map(|(_, candidate)| candidate).collect()
+    }
+
+    /// The network, with the source's logic wherever a simulator would know less of it.
+    pub fn guarded(&self, network: Network) -> Network {
+        self.guard
+            .and_then(|guard| guard.mended(&network, Builder::new(network.inputs, self.technology)))
+            .unwrap_or(network)
+    }
+
+    /// The network as a candidate for a netlist.
+    pub fn place(
+        &self,
+        placer: &Placer<'_>,
+        stage: SynthStage,
+        mut hinted: Hinted,
+        effort: usize,
+    ) -> Result<Candidate> {
+        let gates = hinted.network.gates.len();
+        hinted.network = placer.without_twins(hinted.network);
+        let mended = self
+            .guard
+            .and_then(|guard| guard.mended(&hinted.network, Builder::new(hinted.network.inputs, self.technology)));
+        if mended.is_some() || hinted.network.gates.len() < gates {
+            hinted.hints.clear();
+        }
+        let aim = Aim { max_delay: self.wanted_delay(), effort, seed: self.options.seed };
+        let placement = placer.place(mended.unwrap_or(hinted.network), &hinted.hints, aim)?;
+        let step =
+            SynthStep { stage, figures: placement.network.figures(), netlist: Some(placer.figures(&placement)?) };
+        Ok(Candidate { step, network: placement.network.clone(), placement: Some(placement) })
+    }
+
+    pub fn map(&self, choices: &Choices<'_>, max_levels: Option<u32>) -> Result<Network> {
+        let is_phased = self.options.objective.is_of_netlist() && self.options.max_levels.is_none();
+        if let Some(device) = self.technology.device().filter(|device| is_phased && !device.is_balanced()) {
+            let network =
+                map::in_both_phases(choices, &self.pairs, &Rules::of(device), self.wanted_delay(), self.control)?;
+            return if self.is_timed() { Ok(network) } else { self.with_wide_cells(network) };
+        }
+        let mut network = map::by_cuts(choices, &self.pairs, max_levels, self.control)?;
+        if self.has_wide_gates() && !self.is_timed() && self.options.objective == Objective::Gates {
+            network = rebuild_cones(&network, &Cascades(self.technology), self.prices, self.control)?;
+        }
+        self.with_wide_cells(network)
+    }
+
+    /// No cut is as wide as these cells, and no move need lead to them.
+    pub fn with_wide_cells(&self, network: Network) -> Result<Network> {
+        if self.has_wide_gates() && self.technology.has_library() {
+            return rebuild_cones(&network, &WholeCells(self.prices), self.prices, self.control);
+        }
+        Ok(network)
+    }
+}

@@ -1,0 +1,168 @@
+//! The flow on a library: several mappings, a short search from each, and long ones from the best.
+
+use rayon::prelude::*;
+
+use super::context::{Candidate, Flow};
+use super::step::{Start, SynthStage, SynthStep};
+use super::tuning::{self, COLLAPSED_GROWTH, COLLAPSED_SLACK, RECIPE_ROUNDS, SMALL_NODES};
+use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
+use crate::base::{Error, Random, Result};
+use crate::cells::tune;
+use crate::cells::{self, Catalog, Graph, Schedule, Searched, Task};
+use crate::design::Design;
+use crate::engine::walk::Hinted;
+use crate::logic::word;
+use crate::netlist::Netlist;
+use crate::papers::zhang_cotofana::direct;
+use crate::place::Placer;
+
+/// A netlist with generic registers, and where it comes from.
+struct Mapped {
+    start: Start,
+    netlist: Netlist,
+}
+
+fn step(stage: SynthStage, netlist: &Netlist) -> SynthStep {
+    SynthStep { stage, figures: netlist.gate_figures(), netlist: Some(netlist.figures) }
+}
+
+impl Flow<'_> {
+    /// The library's cells, if the search is for a netlist of them and no rule on fanout or stages stands in its way.
+    pub(super) fn catalog(&self) -> Option<Catalog> {
+        let device = self.technology.device().filter(|device| device.is_library())?;
+        let rules = device.description();
+        let has_rules =
+            rules.is_balanced || rules.max_fanout > 0 || rules.has_free_inversions || rules.formula.is_some();
+        let is_wanted = self.options.objective.is_of_netlist() && self.options.max_levels.is_none();
+        (is_wanted && !has_rules).then(|| Catalog::new(device, self.technology)).filter(Catalog::is_complete)
+    }
+
+    pub(super) fn on_library(
+        &self,
+        design: &Design,
+        placer: &Placer<'_>,
+        mut catalog: Catalog,
+        watch: &mut dyn FnMut(&SynthStep),
+    ) -> Result<Design> {
+        let mut graphs = Vec::new();
+        for Mapped { start, netlist } in self.mappings(design, placer, &catalog)? {
+            watch(&step(SynthStage::Start(start), &netlist));
+            graphs.push(Graph::of(&netlist, &mut catalog)?);
+        }
+        let task = Task { catalog: &catalog, max_delay: self.wanted_delay(), guard: self.guard, control: self.control };
+        let nodes = graphs.iter().map(|graph| graph.nodes.len()).min().unwrap_or(1);
+        let sweeps = (tuning::cell_sweeps(self.options.effort, nodes) as f64 * tune("SWEEPS", 1.0)) as usize;
+        let heats =
+            [sweeps / 6, sweeps / 2, sweeps / 3].into_iter().zip([tune("H0", 0.2), tune("H1", 0.2), tune("H2", 0.12)]);
+        let mut best = None;
+        self.control.begin("cells", tuning::CELL_HEATS.len());
+        for (round, (sweeps, heat)) in heats.enumerate() {
+            let run = |(job, graph): (usize, Graph)| {
+                let seed = Random::for_job(self.options.seed, 64 * round + job).word();
+                cells::search(graph, &task, Schedule { sweeps: sweeps.max(2), heat, seed })
+            };
+            let mut field: Vec<Searched> =
+                graphs.into_par_iter().with_max_len(1).enumerate().map(run).collect::<Result<_>>()?;
+            field.sort_by(|first, second| {
+                first.standing.partial_cmp(&second.standing).unwrap_or(std::cmp::Ordering::Equal)
+            });
+            let netlist = field[0].graph.netlist(&catalog)?;
+            watch(&step(SynthStage::Cells, &netlist));
+            self.control.advance(1)?;
+            self.note_leader(&netlist.logic);
+            best = Some(netlist);
+            graphs = [0, usize::from(round == 0).min(field.len() - 1)].map(|place| field[place].graph.clone()).into();
+        }
+        Ok(design.with_netlist(best.ok_or(Error::NeedsTechnology)?))
+    }
+
+    fn mappings(&self, design: &Design, placer: &Placer<'_>, catalog: &Catalog) -> Result<Vec<Mapped>> {
+        let aig = design.aig(self.control)?;
+        let mut routes =
+            if self.options.effort == 1 { vec![Start::Quick] } else { vec![Start::Optimised, Start::AsRead] };
+        if self.options.effort > 1 && aig.and_count() <= SMALL_NODES {
+            routes.extend([Start::Decomposed, Start::Factored]);
+        }
+        let take = |route: Start| self.map_route(route, design, &aig, catalog);
+        let mut mappings: Vec<Mapped> = routes
+            .into_par_iter()
+            .with_max_len(1)
+            .map(take)
+            .collect::<Result<Vec<Vec<Mapped>>>>()?
+            .into_iter()
+            .flatten()
+            .collect();
+
+        // Only threshold gates reach the cells that are wider than a cut, and only they can be mended whatever happens.
+        let mut thresholds = Vec::new();
+        if placer.device.gate_cells().iter().any(|cell| cell.weights.len() > word::VARIABLES) || tune("TH", 0.0) > 0.0 {
+            let starts = self.placed(placer, self.all_starts(design)?)?;
+            thresholds.push(self.rounds(starts, &mut |_| {})?);
+        } else if mappings.is_empty() {
+            let network = direct(&aig, self.technology, self.control)?;
+            thresholds.push(self.place(
+                placer,
+                SynthStage::Start(Start::Direct),
+                Hinted { network, hints: Vec::new() },
+                tuning::QUICK_PLACING,
+            )?);
+        }
+        for placement in thresholds.iter().filter_map(|candidate: &Candidate| candidate.placement.as_ref()) {
+            mappings.push(Mapped { start: Start::Direct, netlist: placer.build(placement)? });
+        }
+        let least = mappings.iter().map(|mapped| mapped.netlist.figures.area).fold(f64::INFINITY, f64::min);
+        let closeness = if self.is_timed() { tuning::CLOSE_MAPPING.powi(2) } else { tuning::CLOSE_MAPPING };
+        mappings.retain(|mapped| mapped.netlist.figures.area <= closeness * least);
+        Ok(mappings)
+    }
+
+    fn map_route(&self, start: Start, design: &Design, aig: &Aig, catalog: &Catalog) -> Result<Vec<Mapped>> {
+        let control = self.control;
+        let max_collapsed = COLLAPSED_GROWTH * aig.and_count() + COLLAPSED_SLACK;
+        let plain = match start {
+            Start::Decomposed => aig::collapse(aig, Splitting::Greedy, max_collapsed, control)?,
+            Start::Factored => aig::collapse(aig, Splitting::ByCovers, max_collapsed, control)?,
+            _ => Some(aig::run(aig, &[Pass::Fraig], false, control)?),
+        };
+        let Some(plain) = plain else { return Ok(Vec::new()) };
+        let optimised = match start {
+            Start::Quick | Start::AsRead => aig::run(&plain, Recipe::QUICK, self.is_timed(), control)?,
+            _ => aig::optimize(&plain, RECIPE_ROUNDS, 1, self.is_timed(), control)?,
+        };
+        let mut mappings = Vec::new();
+        let mut add = |start: Start, versions: &[&Aig]| -> Result<()> {
+            mappings.extend(
+                self.map_cells(&Choices::of(versions, control)?, design, catalog)?
+                    .map(|netlist| Mapped { start, netlist }),
+            );
+            Ok(())
+        };
+        if !self.is_timed() || start != Start::Quick {
+            add(start, &[&optimised, &plain])?;
+        }
+        if self.is_timed() && matches!(start, Start::Quick | Start::Optimised) {
+            let shallow = aig::run(&optimised, Recipe::SHALLOW, true, control)?;
+            let shallower = aig::run(
+                &shallow,
+                if start == Start::Quick { Recipe::SHALLOW } else { Recipe::SHALLOWER },
+                true,
+                control,
+            )?;
+            add(Start::Shortened, &[&shallower, &shallow, &optimised])?;
+        }
+        Ok(mappings)
+    }
+
+    /// `None` if a simulator would know less of the netlist than of the design, even once it is mended.
+    fn map_cells(&self, choices: &Choices<'_>, design: &Design, catalog: &Catalog) -> Result<Option<Netlist>> {
+        let map =
+            |choices: &Choices<'_>| cells::map(choices, &design.ports, catalog, self.wanted_delay(), self.control);
+        let is_sound = |netlist: &Netlist| self.guard.is_none_or(|guard| guard.losses(&netlist.logic).is_none());
+        let netlist = map(choices)?;
+        if is_sound(&netlist) {
+            return Ok(Some(netlist));
+        }
+        let mended = design.succeeded_by(self.guarded(netlist.logic));
+        Ok(Some(map(&Choices::single(&*mended.aig(self.control)?))?).filter(is_sound))
+    }
+}

@@ -1,0 +1,18 @@
+//! The whole flow, from any network to the best threshold network or netlist that the other passes can find.
+
+mod context;
+mod jobs;
+mod library;
+mod options;
+mod pace;
+mod plan;
+mod rounds;
+mod run;
+mod starts;
+mod step;
+mod tuning;
+
+pub use options::{BestSoFar, SynthOptions};
+pub use run::{guard_of, synth};
+pub use starts::narrowed;
+pub use step::{Start, SynthStage, SynthStep};

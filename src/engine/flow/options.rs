@@ -1,0 +1,108 @@
+//! What synthesis is asked for.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::base::{Control, Error, Result, bail};
+use crate::design::Design;
+use crate::engine::walk::{DEFAULT_REGION_NODES, check_region_nodes};
+use crate::place::TOLERANCE;
+use crate::tech::{Limits, Objective, Technology};
+
+const MAX_EFFORT: u8 = 9;
+
+/// Gets the best network that a search had found when it failed: by being cancelled, or by missing a bound. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct BestSoFar(Arc<Mutex<Option<Design>>>);
+
+impl BestSoFar {
+    /// It is within the limits on gates, but has not been proven. `None` if the search did not fail, or had no network yet.
+    pub fn take(&self) -> Option<Design> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    pub(super) fn set(&self, design: Option<Design>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = design;
+    }
+}
+
+/// What [`synthesize`](crate::synthesize) aims at, and how hard it tries.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SynthOptions {
+    /// The limits on each gate.
+    pub limits: Limits,
+    /// What to make small.
+    pub objective: Objective,
+    /// From 1 to 9. 1 is quick and 2 is the default; each after that takes several times as long as the one before.
+    pub effort: u8,
+    /// A depth to stay within. If that cannot be done, the error is [`Error::BoundMissed`].
+    pub max_levels: Option<u32>,
+    /// The same for the delay of a device's netlist, when the objective is its area.
+    pub max_delay: Option<f64>,
+    /// The inputs and gates of one region, from 3 to 4096, which is the default. Regions are improved apart.
+    pub region_nodes: usize,
+    /// The same seed gives the same result, at any number of threads.
+    pub seed: u64,
+    /// Stops the work from another thread.
+    pub control: Control,
+    /// Gets what had been found by then, or the nearest network if a bound is missed.
+    pub best_so_far: BestSoFar,
+}
+
+impl Default for SynthOptions {
+    fn default() -> SynthOptions {
+        SynthOptions {
+            limits: Limits::default(),
+            objective: Objective::Gates,
+            effort: 2,
+            max_levels: None,
+            max_delay: None,
+            region_nodes: DEFAULT_REGION_NODES,
+            seed: 1,
+            control: Control::default(),
+            best_so_far: BestSoFar::default(),
+        }
+    }
+}
+
+impl SynthOptions {
+    pub(super) fn check(&self, technology: &Technology) -> Result<()> {
+        if !(1..=MAX_EFFORT).contains(&self.effort) {
+            bail!("the effort is from 1 to {MAX_EFFORT}");
+        }
+        check_region_nodes(self.region_nodes)?;
+        technology.check_objective(self.objective)?;
+        match self.max_delay {
+            Some(_) if technology.device().is_none() => Err(Error::NeedsTechnology),
+            Some(_) if !self.objective.is_of_netlist() => bail!("a bound on the delay needs the area as the objective"),
+            Some(delay) if !(0.0..=f64::MAX).contains(&delay) => {
+                bail!("a bound on the delay must be a number, and not negative")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The first bound that a result misses, as the objective that comes nearest to it and in words.
+    pub(super) fn miss(&self, result: &Design) -> Option<Miss> {
+        let levels = result.figures()?.levels;
+        if let Some(wanted) = self.max_levels.filter(|&wanted| levels > wanted as usize) {
+            return Some(Miss {
+                objective: Objective::Depth,
+                words: format!(
+                    "the bound of {wanted} on the levels is not met: the shallowest network found has {levels}"
+                ),
+            });
+        }
+        let delay = result.netlist()?.figures.delay;
+        let wanted = self.max_delay.filter(|&wanted| delay > wanted * (1.0 + TOLERANCE))?;
+        Some(Miss {
+            objective: Objective::Delay,
+            words: format!("the bound of {wanted} on the delay is not met: the fastest netlist found has {delay}"),
+        })
+    }
+}
+
+pub(super) struct Miss {
+    pub objective: Objective,
+    pub words: String,
+}

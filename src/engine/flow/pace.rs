@@ -1,0 +1,100 @@
+//! Spends work where it still pays. Work is counted, never timed.
+
+use super::tuning::{
+    FADING, LEAST_WORK_A_GATE, MOST_WORK_A_GATE, MOST_WORK_IF_SMALL, SMALL_GATES, STARTING_WORK, STARTING_WORK_A_GATE,
+    STEEP, STEEP_GROWTH, WORTHWHILE, WORTHWHILE_IF_SMALL,
+};
+
+/// The state of a search after a round.
+#[derive(Clone, Copy)]
+struct Mark {
+    work: usize,
+    area: f64,
+}
+
+/// A search goes on for as long as the later half of its rounds has still paid, within a bound on its work.
+pub struct Pace {
+    /// The start, and each round.
+    marks: Vec<Mark>,
+    least_rounds: usize,
+    least_work: usize,
+    most_work: usize,
+    worthwhile: f64,
+    /// About what the starts have taken.
+    earlier_work: usize,
+}
+
+impl Pace {
+    pub fn new(area: f64, gates: usize, least_rounds: usize) -> Pace {
+        let is_small = gates <= SMALL_GATES;
+        Pace {
+            marks: vec![Mark { work: 0, area }],
+            least_rounds,
+            least_work: if is_small { (gates * LEAST_WORK_A_GATE).min(MOST_WORK_IF_SMALL / 3) } else { 0 },
+            most_work: if is_small { MOST_WORK_IF_SMALL } else { gates * MOST_WORK_A_GATE },
+            worthwhile: if is_small { WORTHWHILE_IF_SMALL } else { WORTHWHILE },
+            earlier_work: STARTING_WORK + gates * STARTING_WORK_A_GATE,
+        }
+    }
+
+    fn last(&self) -> Mark {
+        self.marks[self.marks.len() - 1]
+    }
+
+    /// `area` is the least so far.
+    pub fn note_round(&mut self, work: usize, area: f64) {
+        self.marks.push(Mark { work: self.last().work + work, area });
+    }
+
+    pub fn goes_on(&self) -> bool {
+        let last = self.last();
+        let rounds = self.marks.len() - 1;
+        let halfway = self.marks[rounds / 2];
+        let saved_share = (halfway.area - last.area).max(0.0) / last.area.max(1.0);
+        let spent_share = (last.work - halfway.work) as f64 / (self.earlier_work + last.work) as f64;
+        let is_steep = saved_share > STEEP * spent_share;
+        let has_paid = saved_share > self.worthwhile * spent_share;
+        let most_work = if is_steep { STEEP_GROWTH * self.most_work } else { self.most_work };
+        rounds < self.least_rounds || last.work < self.least_work || has_paid && last.work < most_work
+    }
+}
+
+/// Chooses between walking a network whole and in parts, by what each saved for its work when it was last tried. Parts
+/// share the work among cores, but their boundaries can hide most of the gain.
+pub struct Yields {
+    whole: f64,
+    in_parts: f64,
+}
+
+impl Yields {
+    pub const UNTRIED: Yields = Yields { whole: f64::INFINITY, in_parts: f64::INFINITY };
+
+    pub fn favour_whole(&self) -> bool {
+        self.whole >= self.in_parts
+    }
+
+    pub fn note(&mut self, was_whole: bool, saved_area: f64, work: usize) {
+        // With the half, the quicker way wins when neither saves anything.
+        let found = (saved_area.max(0.0) + 0.5) / work.max(1) as f64;
+        let Yields { whole, in_parts } = self;
+        let (tried, other) = if was_whole { (whole, in_parts) } else { (in_parts, whole) };
+        *tried = found;
+        *other *= FADING;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_search_goes_on_only_while_it_gains() {
+        let after = |areas: [f64; 3]| {
+            let mut pace = Pace::new(1000.0, 1000, 2);
+            areas.into_iter().for_each(|area| pace.note_round(10_000_000, area));
+            pace.goes_on()
+        };
+        assert!(after([950.0, 900.0, 850.0]));
+        assert!(!after([950.0, 950.0, 949.0]));
+    }
+}

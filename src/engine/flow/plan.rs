@@ -1,0 +1,102 @@
+//! How much work each effort gets.
+
+use std::ops::RangeInclusive;
+
+use super::tuning::{self, Length};
+use crate::logic::word;
+
+/// What the rounds work on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    Gates,
+    /// The fewest gates, at the default effort.
+    PacedGates,
+    /// Only the narrow gates among wide sums. A move on such a sum is slow, and hardly ever pays.
+    NarrowGates,
+    Netlist,
+    StagedNetlist,
+}
+
+pub struct Plan {
+    pub subject: Subject,
+    pub rounds: usize,
+    pub sweeps: usize,
+    pub proof_work: usize,
+    /// Keeps every start for a while, and maps the best network again in each later round.
+    pub is_broad: bool,
+    /// The rounds after which the field of a broad search is halved.
+    pub heat_rounds: usize,
+    /// Wide gates are slow to move and hard to take apart, so they come only after this many rounds.
+    pub narrow_rounds: usize,
+    /// The inputs of the widest gate that is moved then.
+    pub max_fanin: usize,
+    region_gates: usize,
+}
+
+impl Plan {
+    pub fn new(subject: Subject, effort: u8, gates: usize) -> Plan {
+        let is_small = gates <= tuning::SMALL_GATES;
+        let length: Length = match effort {
+            1 if 2 * gates <= tuning::SMALL_GATES => Length { visits: tuning::USUAL.visits, ..tuning::QUICK },
+            1 => tuning::QUICK,
+            2 if subject == Subject::PacedGates => tuning::PACED,
+            2 => tuning::USUAL,
+            _ => tuning::THOROUGH,
+        };
+        let rounds =
+            length.rounds[usize::from(!is_small)] * tuning::EFFORT_GROWTH.pow(u32::from(effort).saturating_sub(3));
+        let mut plan = Plan {
+            subject,
+            rounds,
+            sweeps: sweeps(length.visits, gates, length.sweeps),
+            proof_work: length.proof_work,
+            is_broad: is_small && effort > 1,
+            heat_rounds: if effort > 2 { rounds / tuning::HEATS } else { 1 },
+            narrow_rounds: 0,
+            max_fanin: if effort > 2 { usize::MAX } else { tuning::USUAL_FANIN },
+            region_gates: length.region_gates,
+        };
+        if plan.is_placed() && effort > 1 {
+            let cooling = if subject == Subject::StagedNetlist {
+                sweeps(tuning::STAGED_VISITS, gates, tuning::STAGED_SWEEPS)
+            } else {
+                1
+            };
+            plan.rounds *= tuning::PLACED_GROWTH;
+            plan.sweeps = cooling.max(tuning::PLACED_GROWTH * plan.sweeps);
+        }
+        plan.narrow_rounds = if subject == Subject::PacedGates { tuning::NARROW_ROUNDS } else { plan.rounds / 2 };
+        match subject {
+            Subject::NarrowGates => Plan { max_fanin: word::VARIABLES, ..plan },
+            Subject::Netlist | Subject::StagedNetlist => Plan { max_fanin: usize::MAX, ..plan },
+            Subject::Gates | Subject::PacedGates => plan,
+        }
+    }
+
+    pub fn is_placed(&self) -> bool {
+        matches!(self.subject, Subject::Netlist | Subject::StagedNetlist)
+    }
+
+    /// The regions of a network that is not walked whole. They come in pairs, which gives a second core work.
+    pub fn parts(&self, gates: usize) -> usize {
+        if gates <= tuning::SMALL_GATES { 1 } else { 2 * gates.div_ceil(2 * self.region_gates) }
+    }
+}
+
+/// The sweeps that make so many visits, as far as their range allows.
+fn sweeps(visits: usize, gates: usize, range: RangeInclusive<usize>) -> usize {
+    (visits / gates.max(1)).clamp(*range.start(), *range.end())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_effort_makes_more_visits_than_the_one_before() {
+        for gates in [10, 400, 5000] {
+            let plans = (1..=9).map(|effort| Plan::new(Subject::Gates, effort, gates));
+            assert!(plans.map(|plan| plan.rounds * plan.sweeps).is_sorted_by(|fewer, more| fewer < more));
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The one loop: rounds of walks, in which the field of starts narrows to one network.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::context::{Candidate, Flow};
+use super::jobs::{Job, Opening, Round};
+use super::pace::{Pace, Yields};
+use super::plan::{Plan, Subject};
+use super::step::{Start, SynthStage, SynthStep};
+use super::tuning;
+use crate::aig::{self, Choices, Recipe};
+use crate::base::{NodeId, Random, Result};
+use crate::engine::dissolve;
+use crate::engine::walk::{Hinted, Resub, Resubstituted, resub, resub_placed};
+use crate::logic::word;
+use crate::network::Network;
+use crate::place::{Placement, Placer};
+use crate::tech::Objective;
+
+struct Improved {
+    candidate: Candidate,
+    work: usize,
+}
+
+impl Flow<'_> {
+    /// The best that the starts lead to.
+    pub fn rounds(&self, starts: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
+        let mut field = self.sorted(starts);
+        let plan = Plan::new(self.subject(&field), self.options.effort, field[0].figures().gates);
+        let least_rounds = if self.has_wide_gates() { plan.narrow_rounds + 1 } else { tuning::LEAST_ROUNDS };
+        let mut pace = Pace::new(self.rank(&field[0]).area, field[0].figures().gates, least_rounds);
+        let mut yields = Yields::UNTRIED;
+        // A round may end worse than it began: by haste, by mapping again, or where joining regions splits a gate.
+        let mut leader = field[0].clone();
+        let mut has_gained = true;
+        for number in 0..plan.rounds {
+            self.note_leader(&leader.network);
+            let goes_on = match plan.subject {
+                Subject::PacedGates => pace.goes_on(),
+                Subject::NarrowGates => is_mostly_narrow(&leader.network) && (has_gained || self.options.effort > 2),
+                _ => true,
+            };
+            if !goes_on || number > 0 && self.is_least(&leader) {
+                break;
+            }
+            if self.options.effort > 3 && number % tuning::RESTART_ROUNDS == tuning::RESTART_ROUNDS - 1 {
+                field[0] = leader.clone();
+            }
+            let fits =
+                field[0].network.node_count() <= self.options.region_nodes && plan.subject != Subject::NarrowGates;
+            let is_whole = plan.is_broad || plan.rounds > 1 && fits && yields.favour_whole();
+            let round = Round { number, plan: &plan, field: &field, leader: &leader, is_whole };
+            let area_before = self.rank(&field[0]).area;
+            let jobs = self.jobs(round).into_par_iter().with_max_len(1).enumerate();
+            let improved: Vec<Improved> =
+                jobs.map(|(place, job)| self.improve(job, place, round)).collect::<Result<_>>()?;
+            let work = improved.iter().map(|improved| improved.work).sum();
+            field = self.sorted(improved.into_iter().map(|improved| improved.candidate).collect());
+            watch(&field[0].step);
+            let [new, best] = [&field[0], &leader].map(|candidate| self.rank(candidate));
+            has_gained = new.area < best.area;
+            if new <= best {
+                leader = field[0].clone();
+            }
+            yields.note(is_whole, area_before - new.area, work);
+            pace.note_round(work, self.rank(&leader).area);
+        }
+        Ok(leader)
+    }
+
+    fn subject(&self, field: &[Candidate]) -> Subject {
+        match field[0].placement {
+            Some(_) if self.is_staged() => Subject::StagedNetlist,
+            Some(_) => Subject::Netlist,
+            None if self.is_led_by_sums(field) => Subject::NarrowGates,
+            None if self.options.effort == 2 && self.options.objective == Objective::Gates => Subject::PacedGates,
+            None => Subject::Gates,
+        }
+    }
+
+    /// Whether only gates count, and each is a root that no other could stand for.
+    fn is_least(&self, candidate: &Candidate) -> bool {
+        let network = &candidate.network;
+        let roots: FxHashSet<NodeId> = network.roots.iter().map(|root| root.node()).collect();
+        self.options.objective == Objective::Gates
+            && !self.is_timed()
+            && network.iter().all(|(node, _)| roots.contains(&node))
+    }
+
+    /// Whether wide gates from sums have left the other starts so far behind that no walk would catch up.
+    fn is_led_by_sums(&self, field: &[Candidate]) -> bool {
+        let is_of_sums =
+            |start: &&Candidate| matches!(start.step.stage, SynthStage::Start(Start::Sums | Start::Counters));
+        let best = self.rank(&field[0]);
+        let is_behind = |other: &Candidate| {
+            let other = self.rank(other);
+            other.excess_levels > best.excess_levels + 1 || other.area >= tuning::BEHIND_SUMS * best.area
+        };
+        is_of_sums(&&field[0]) && field.iter().filter(|start| !is_of_sums(start)).all(is_behind)
+    }
+
+    /// `place` is the job's among those of its round.
+    fn improve(&self, job: Job<'_>, place: usize, round: Round<'_>) -> Result<Improved> {
+        let Round { number, plan, is_whole, .. } = round;
+        let is_wide = number >= plan.narrow_rounds && self.has_wide_gates();
+        let options = Resub {
+            objective: self.options.objective,
+            max_levels: self.wanted_levels(),
+            haste: job.haste,
+            max_fanin: if is_wide { plan.max_fanin } else { word::VARIABLES },
+            rounds: 1,
+            sweeps: plan.sweeps,
+            proof_work: plan.proof_work,
+            region_nodes: self.options.region_nodes,
+            parts: if is_whole { 1 } else { plan.parts(job.start.figures().gates) },
+            seed: self.options.seed.wrapping_mul(1 << 20).wrapping_add((number * 64 + place) as u64),
+        };
+        let is_remapped = job.opening == Opening::Remap;
+        let remapped = is_remapped.then(|| self.remap(&job.start.network, number)).transpose()?;
+        let is_combined =
+            !plan.is_placed() && options.max_fanin > word::VARIABLES && self.options.objective != Objective::Cost;
+        let stage = SynthStage::Round { number: number + 1, is_remapped, is_combined };
+        if let Some((placer, placement)) = self.placer.as_ref().zip(job.start.placement.as_ref()) {
+            let opened = match remapped {
+                Some(network) => {
+                    self.place(placer, stage, Hinted { network, hints: Vec::new() }, tuning::QUICK_PLACING)?.placement
+                }
+                None => (job.opening == Opening::Squeeze)
+                    .then(|| placer.squeezed(placement.clone(), &mut Random::new(options.seed))),
+            };
+            let max_delay = self.delay_without_buffers(job.start, placer, placement);
+            let options = Resub { max_levels: self.options.max_levels, ..options };
+            let walked = resub_placed(opened.as_ref().unwrap_or(placement), max_delay, options, placer, self.walker())?;
+            return Ok(Improved { candidate: self.place(placer, stage, walked, tuning::QUICK_PLACING)?, work: 0 });
+        }
+        let Resubstituted { mut network, work, .. } =
+            resub(remapped.as_ref().unwrap_or(&job.start.network), options, self.walker())?;
+        if is_combined {
+            let combined = dissolve::upward(&network.tidied(self.technology), self.technology, self.control)?;
+            network = self.with_wide_cells(combined)?;
+        }
+        Ok(Improved { candidate: Candidate::new(stage, self.guarded(network)), work })
+    }
+
+    /// The walk's clock does not see buffers, so their delay is taken off what is allowed.
+    fn delay_without_buffers(&self, start: &Candidate, placer: &Placer<'_>, placement: &Placement) -> Option<f64> {
+        let wanted = self.wanted_delay().filter(|_| !placer.rules.is_balanced)?;
+        Some(wanted - (start.step.netlist?.delay - placer.clock(placement, 0.0).last_deadline()).max(0.0))
+    }
+
+    fn remap(&self, network: &Network, round: usize) -> Result<Network> {
+        let aig = network.to_aig(self.control)?;
+        let recipe = [Recipe::QUICK, Recipe::OTHER][round % 2];
+        let other = aig::run(&aig, recipe, self.is_timed(), self.control)?;
+        let levels = self.wanted_levels().map(|wanted| wanted.max(network.depth()));
+        Ok(self.guarded(self.map(&Choices::of(&[&other, &aig], self.control)?, levels)?))
+    }
+}
+
+fn is_mostly_narrow(network: &Network) -> bool {
+    2 * network.gates.iter().filter(|gate| gate.fanin() <= word::VARIABLES).count() > network.gates.len()
+}

@@ -1,0 +1,177 @@
+//! One run of the flow: starts, rounds and a finish, and a second run where a bound needs it.
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::context::{Candidate, Flow, Rank};
+use super::options::SynthOptions;
+use super::step::{Start, SynthStage, SynthStep};
+use super::tuning;
+use crate::base::{Control, Error, Result};
+use crate::cells;
+use crate::design::Design;
+use crate::engine::walk::{Hinted, Memories};
+use crate::map::GatePairs;
+use crate::network::Network;
+use crate::papers::kuo_wang_huang::{SimplifyMethod, simplify};
+use crate::papers::lin::demorgan;
+use crate::papers::zhang_cotofana::direct;
+use crate::place::Placer;
+use crate::tech::Technology;
+use crate::unknowns::Guard;
+
+/// The guard for a pass that maps a design afresh, if the design needs one. Its source has only ANDs and ORs, as they are.
+pub fn guard_of(design: &Design, technology: &Technology, control: &Control) -> Result<Option<Guard>> {
+    if !Guard::is_needed(&design.ports) {
+        return Ok(None);
+    }
+    Guard::new(&design.ports, direct(&*design.aig(control)?, technology, control)?, control).map(Some)
+}
+
+/// `watch` is told of each step as it ends.
+pub fn synth(
+    design: &Design,
+    options: &SynthOptions,
+    technology: &Technology,
+    watch: &mut dyn FnMut(&SynthStep),
+) -> Result<Design> {
+    options.check(technology)?;
+    cells::check_registers(&design.ports, technology)?;
+    let guard = guard_of(design, technology, &options.control)?;
+    let mut run = |design: &Design, options: &SynthOptions| run(design, options, technology, guard.as_ref(), watch);
+    let mut result = run(design, options)?;
+    // A bound needs a network that meets it before the size can fall, and a search never loses one that it is given.
+    if let Some(miss) = options.miss(&result).filter(|miss| miss.objective != options.objective) {
+        let fastest = run(
+            design,
+            &SynthOptions { objective: miss.objective, max_levels: None, max_delay: None, ..options.clone() },
+        )?;
+        result = run(&fastest, options)?;
+    }
+    let Some(miss) = options.miss(&result) else { return Ok(result) };
+    options.best_so_far.set(Some(result));
+    Err(Error::BoundMissed(miss.words))
+}
+
+fn run(
+    design: &Design,
+    options: &SynthOptions,
+    technology: &Technology,
+    guard: Option<&Guard>,
+    watch: &mut dyn FnMut(&SynthStep),
+) -> Result<Design> {
+    let control = &options.control;
+    let placer = technology.device().map(|_| Placer::new(&design.ports, technology, control)).transpose()?;
+    let prices = technology.prices(options.objective);
+    let flow = Flow {
+        options,
+        technology,
+        prices,
+        pairs: GatePairs::new(prices),
+        control,
+        placer,
+        guard,
+        memories: Memories::default(),
+        leader: Mutex::default(),
+    };
+    let outcome = flow.run(design, watch);
+    if matches!(outcome, Err(Error::Cancelled)) {
+        let leader = flow.leader.into_inner().unwrap_or_else(PoisonError::into_inner);
+        options.best_so_far.set(leader.map(|network| design.with_network(network, technology)));
+    }
+    outcome
+}
+
+impl Flow<'_> {
+    fn run(&self, design: &Design, watch: &mut dyn FnMut(&SynthStep)) -> Result<Design> {
+        let given = design.logic_gates().filter(|network| network.violations(self.technology).is_none());
+        let result = match self.placer.as_ref().zip(self.catalog()) {
+            Some((placer, catalog)) => self.on_library(design, placer, catalog, watch)?,
+            None => self.in_threshold_gates(design, given, watch)?,
+        };
+        let given = match &self.placer {
+            Some(placer) => placer.as_legal(design)?.map(|netlist| cells::without_fillers(&netlist)),
+            None => given.map(|_| design.clone().without_technology()),
+        };
+        Ok(given.filter(|given| self.rank_of_design(given) < self.rank_of_design(&result)).unwrap_or(result))
+    }
+
+    fn in_threshold_gates(
+        &self,
+        design: &Design,
+        given: Option<&Network>,
+        watch: &mut dyn FnMut(&SynthStep),
+    ) -> Result<Design> {
+        let mut starts = self.all_starts(design)?;
+        starts
+            .extend(given.map(|given| Candidate::new(SynthStage::Start(Start::Given), given.tidied(self.technology))));
+        let Some(placer) = &self.placer else {
+            return Ok(design.with_network(self.network(starts, watch)?.network, self.technology));
+        };
+        let best = if self.options.objective.is_of_netlist() {
+            let starts = self.placed(placer, starts)?;
+            for start in &starts {
+                watch(&start.step);
+            }
+            self.rounds(starts, watch)?
+        } else {
+            self.network(starts, watch)?
+        };
+        self.finish(design, placer, best, watch)
+    }
+
+    fn rank_of_design(&self, design: &Design) -> Rank {
+        self.rank_of(&design.figures().unwrap_or_default(), design.netlist().map(|netlist| &netlist.figures))
+    }
+
+    fn network(&self, starts: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
+        let guarded = |start: Candidate| Candidate::new(start.step.stage, self.guarded(start.network));
+        let starts: Vec<Candidate> =
+            if self.guard.is_some() { starts.into_par_iter().map(guarded).collect() } else { starts };
+        for start in &starts {
+            watch(&start.step);
+        }
+        let best = self.rounds(starts, watch)?;
+        let network = simplify(&best.network, SimplifyMethod::Least, self.technology, self.control)?.network;
+        let ratio = self.prices.inverters_per_cost();
+        let network = demorgan(&network, ratio, self.technology, self.control)?;
+        let polished = Candidate::new(SynthStage::Polish { counts_inverters: ratio.is_some() }, network);
+        watch(&polished.step);
+        Ok(polished)
+    }
+
+    pub(super) fn placed(&self, placer: &Placer<'_>, starts: Vec<Candidate>) -> Result<Vec<Candidate>> {
+        let placed = |start: Candidate| {
+            self.place(
+                placer,
+                start.step.stage,
+                Hinted { network: start.network, hints: Vec::new() },
+                tuning::QUICK_PLACING,
+            )
+        };
+        starts.into_par_iter().with_max_len(1).map(placed).collect()
+    }
+
+    /// The netlist of a network whose logic is final.
+    fn finish(
+        &self,
+        design: &Design,
+        placer: &Placer<'_>,
+        best: Candidate,
+        watch: &mut dyn FnMut(&SynthStep),
+    ) -> Result<Design> {
+        let effort = if self.options.effort == 1 { tuning::QUICK_PLACING } else { tuning::FINAL_PLACING };
+        let network = placer.bare(&best.network)?;
+        let hints = best
+            .placement
+            .as_ref()
+            .filter(|_| network.gates.len() == best.network.gates.len())
+            .map(|placement| placement.hints());
+        let last =
+            self.place(placer, SynthStage::Legalize, Hinted { network, hints: hints.unwrap_or_default() }, effort)?;
+        let last = if best.placement.is_some() && self.rank(&best) < self.rank(&last) { best } else { last };
+        watch(&SynthStep { stage: SynthStage::Legalize, ..last.step });
+        placer.finish(design, last.placement.as_ref().ok_or(Error::NeedsTechnology)?)
+    }
+}

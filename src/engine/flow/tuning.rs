@@ -1,0 +1,125 @@
+//! Every constant of the flow, each with its meaning. They were found by trial on public circuits.
+//!
+//! Work is counted in the walk's own units, which go with its time. A sweep is one visit to every gate.
+
+use std::ops::RangeInclusive;
+
+use crate::engine::walk::DEFAULT_PROOF_WORK;
+
+// Starts.
+
+/// A graph with more AND nodes is not collapsed to truth tables.
+pub const SMALL_NODES: usize = 3000;
+/// The same at the default effort, unless all roots have a truth table.
+pub const COLLAPSED_NODES: usize = 1000;
+/// A collapsed graph may have this many times the nodes of its source, and so many more.
+pub const COLLAPSED_GROWTH: usize = 3;
+pub const COLLAPSED_SLACK: usize = 100;
+/// The rounds of the Boolean recipe. At the default effort one follows only a round that saved this share, in percent.
+pub const RECIPE_ROUNDS: usize = 3;
+pub const WORTHWHILE_PERCENT: usize = 8;
+/// An adder tree cannot beat a network with fewer gates.
+pub const LADDER_GATES: usize = 30;
+/// At the default effort and with narrow gates, sums are sought in networks of up to this many gates.
+pub const SUMS_GATES: usize = 1000;
+/// No other start is made when counters have this many wires for each gate that was given.
+pub const COUNTER_WIRES_A_GATE: usize = 20;
+/// Above the default effort, the starts from truth tables in a searched order.
+pub const ORDERED_STARTS: usize = 3;
+/// The times that critical paths are shortened with little growth, and then with any.
+pub const SHORTENINGS: usize = 3;
+pub const BOLD_SHORTENINGS: usize = 5;
+/// Sums have left another start behind when that has this many times their area.
+pub const BEHIND_SUMS: f64 = 1.5;
+
+// The length of a search.
+
+/// A network of up to this many gates is searched from several starts, and a second core tries mapping it again.
+pub const SMALL_GATES: usize = 400;
+
+/// How long the rounds of one effort are.
+pub struct Length {
+    /// For a small network, and for a large one.
+    pub rounds: [usize; 2],
+    /// A round has the sweeps that make this many visits, as far as their range allows.
+    pub visits: usize,
+    pub sweeps: RangeInclusive<usize>,
+    /// The solver's assignments that each visit earns.
+    pub proof_work: usize,
+    /// Larger regions find more, but their moves are slower.
+    pub region_gates: usize,
+}
+
+pub const QUICK: Length =
+    Length { rounds: [1, 1], visits: 800, sweeps: 1..=40, proof_work: DEFAULT_PROOF_WORK / 3, region_gates: 700 };
+pub const USUAL: Length =
+    Length { rounds: [10, 8], visits: 2000, sweeps: 4..=50, proof_work: DEFAULT_PROOF_WORK, region_gates: 2000 };
+/// The default effort for the fewest gates, whose pace ends it.
+pub const PACED: Length = Length { rounds: [40, 40], visits: 500, sweeps: 3..=20, ..USUAL };
+/// Effort 3. Each further effort has [`EFFORT_GROWTH`] times the rounds.
+pub const THOROUGH: Length =
+    Length { rounds: [100, 40], visits: 5000, sweeps: 10..=120, proof_work: 3 * DEFAULT_PROOF_WORK, ..USUAL };
+pub const EFFORT_GROWTH: usize = 3;
+/// A thorough search halves its field after each such share of its rounds.
+pub const HEATS: usize = 8;
+/// A netlist gets this many times the rounds and the sweeps.
+pub const PLACED_GROWTH: usize = 2;
+/// Under stages the walk starts hot, and needs these visits and sweeps to cool in.
+pub const STAGED_VISITS: usize = 40_000;
+pub const STAGED_SWEEPS: RangeInclusive<usize> = 1..=16;
+/// Up to the default effort no move makes a gate with more inputs, since wide moves are slow.
+pub const USUAL_FANIN: usize = 12;
+
+// The pace.
+
+/// A search goes on while it saves this share of the area for the same share of its work. A small network gains more from
+/// work than a large one, and takes little time.
+pub const WORTHWHILE_IF_SMALL: f64 = 0.02;
+pub const WORTHWHILE: f64 = 0.06;
+/// One that saves this much may take so many times the most work.
+pub const STEEP: f64 = 0.2;
+pub const STEEP_GROWTH: usize = 4;
+/// The work that a small network gets in any case and at most, and the most for a large one.
+pub const LEAST_WORK_A_GATE: usize = 300_000;
+pub const MOST_WORK_IF_SMALL: usize = 120_000_000;
+pub const MOST_WORK_A_GATE: usize = 80_000;
+/// About what the starts take: in any case, and for each gate.
+pub const STARTING_WORK: usize = 2_000_000;
+pub const STARTING_WORK_A_GATE: usize = 30_000;
+/// What is left of a yield after each round in which it is not measured.
+pub const FADING: f64 = 0.7;
+/// The rounds that a paced search has in any case, and those before its gates may be wide.
+pub const LEAST_ROUNDS: usize = 2;
+pub const NARROW_ROUNDS: usize = 2;
+
+// The jobs of a round.
+
+/// A start stays in the field while it has at most this many times the leader's area: for a large network, and for a
+/// small one in each round of a heat.
+pub const CLOSE: f64 = 1.1;
+pub const CLOSE_IF_SMALL: f64 = 1.5;
+/// From effort 4 on, a search goes back to its best network this often.
+pub const RESTART_ROUNDS: usize = 20;
+/// The share of the gates that one share of the levels is worth, in the rounds that aim at fewer levels.
+pub const HASTE: f32 = 8.0;
+/// The same for a netlist's area and delay, in turn. No one value suits all circuits.
+pub const PLACED_HASTES: [f32; 3] = [2.0, 4.0, 8.0];
+/// The netlists that a small circuit's search starts with.
+pub const WIDEST_FIELD: usize = 8;
+/// A netlist with more gates has several regions, which keep the threads busy without a second job.
+pub const REMAPPED_GATES: usize = 800;
+/// The effort of a placement between two rounds, and of the last one.
+pub const QUICK_PLACING: usize = 1;
+pub const FINAL_PLACING: usize = 6;
+
+/// A mapping to a library is searched from if its area is within this factor of the least.
+pub const CLOSE_MAPPING: f64 = 1.5;
+
+/// The temperature at which each round of the search among cells starts.
+pub const CELL_HEATS: [f64; 3] = [0.2, 0.2, 0.12];
+
+/// The sweeps of the search among cells, over all rounds. A small netlist gets more.
+pub fn cell_sweeps(effort: u8, nodes: usize) -> usize {
+    let at_default = (6000.0 / (nodes as f64).sqrt()).clamp(24.0, 400.0);
+    (at_default * 4f64.powi(i32::from(effort) - 2)).max(12.0) as usize
+}

@@ -1,0 +1,160 @@
+//! Takes out what only a simulator can run: messages and assertions. Yosys refuses many forms of them.
+
+/// A system task with one of these beginnings changes no signal.
+const MESSAGES: [&str; 14] = [
+    "$display",
+    "$write",
+    "$strobe",
+    "$monitor",
+    "$fdisplay",
+    "$fwrite",
+    "$fstrobe",
+    "$fmonitor",
+    "$fflush",
+    "$dump",
+    "$finish",
+    "$stop",
+    "$info",
+    "$warning",
+];
+const ASSERTIONS: [&str; 3] = ["assert", "assume", "cover"];
+
+/// A word, a string or one other letter, with its place.
+#[derive(Clone, Copy)]
+struct Token<'a> {
+    text: &'a str,
+    start: usize,
+}
+
+fn tokens(text: &str) -> Vec<Token<'_>> {
+    let is_in_word = |letter: char| letter.is_alphanumeric() || "_$`".contains(letter);
+    let mut tokens = Vec::new();
+    let mut start = 0;
+    while let Some(first) = text[start..].chars().next() {
+        let rest = &text[start..];
+        let until = |end: Option<usize>| end.unwrap_or(rest.len());
+        let length = match first {
+            '/' if rest.starts_with("//") => until(rest.find('\n')),
+            '/' if rest.starts_with("/*") => until(rest[2..].find("*/").map(|end| end + 4)),
+            '\\' => until(rest.find(char::is_whitespace)),
+            '"' => {
+                let mut is_escaped = true;
+                until(
+                    rest.find(|letter: char| {
+                        let ends = !is_escaped && "\"\n".contains(letter);
+                        is_escaped = !is_escaped && letter == '\\';
+                        ends
+                    })
+                    .map(|end| end + 1),
+                )
+            }
+            _ if is_in_word(first) => until(rest.find(|letter| !is_in_word(letter))),
+            _ => first.len_utf8(),
+        };
+        if !first.is_whitespace() && (first != '/' || length == 1) {
+            tokens.push(Token { text: &rest[..length], start });
+        }
+        start += length;
+    }
+    tokens
+}
+
+/// How many tokens reach from `open` to the `close` that matches it. 0 if the first is something else.
+fn enclosed(tokens: &[Token<'_>], open: &str, close: &str) -> Option<usize> {
+    if tokens.first()?.text != open {
+        return Some(0);
+    }
+    let mut depth = 0;
+    let last = tokens.iter().position(|token| {
+        depth += i32::from(token.text == open) - i32::from(token.text == close);
+        depth == 0
+    });
+    last.map(|last| last + 1)
+}
+
+fn statement(tokens: &[Token<'_>]) -> Option<usize> {
+    let block = enclosed(tokens, "begin", "end")?;
+    let simple = || {
+        tokens
+            .iter()
+            .position(|token| [";", "else"].contains(&token.text))
+            .map(|end| end + usize::from(tokens[end].text == ";"))
+    };
+    if block > 0 { Some(block) } else { simple() }
+}
+
+/// The tokens of an assertion, with what it does on success and on failure.
+fn assertion(tokens: &[Token<'_>]) -> Option<usize> {
+    let mut length =
+        1 + tokens[1..].iter().take_while(|token| ["property", "final", "#", "0"].contains(&token.text)).count();
+    length += enclosed(&tokens[length..], "(", ")").filter(|&condition| condition > 0)?;
+    let on_success = statement(&tokens[length..])?;
+    length += on_success;
+    // After `assert (…);` an else belongs to an if.
+    let is_bare = on_success == 1;
+    if !is_bare && tokens.get(length).is_some_and(|token| token.text == "else") {
+        length += 1 + statement(&tokens[length + 1..])?;
+    }
+    Some(length)
+}
+
+/// The text with each such statement empty. Every line keeps its number.
+pub fn without_simulation(text: &str) -> String {
+    let tokens = tokens(text);
+    let mut kept = String::new();
+    let mut copied = 0;
+    let mut place = 0;
+    while let Some(token) = tokens.get(place) {
+        let rest = &tokens[place..];
+        let before = |steps: usize| place.checked_sub(steps).map_or("", |earlier| tokens[earlier].text);
+        let is_declared = ["task", "module", "function", "."].contains(&before(1));
+        let (length, stand_in) = match token.text {
+            word if MESSAGES.iter().any(|message| word.starts_with(message)) => {
+                (enclosed(&rest[1..], "(", ")").map(|arguments| 1 + arguments), "")
+            }
+            word if ASSERTIONS.contains(&word) && !is_declared => (assertion(rest), ";"),
+            word @ ("property" | "sequence") if [";", "end", "endproperty", "endsequence"].contains(&before(1)) => {
+                (enclosed(rest, word, &format!("end{word}")), "")
+            }
+            _ => (None, ""),
+        };
+        let Some(length) = length else {
+            place += 1;
+            continue;
+        };
+        // Outside a process, nothing but an assertion can have a label.
+        let has_label = before(1) == ":" && rest.get(1).is_some_and(|next| next.text == "property") && place > 1;
+        let start = if has_label { tokens[place - 2].start.max(copied) } else { token.start };
+        let end = rest[length - 1].start + rest[length - 1].text.len();
+        kept += &text[copied..start];
+        kept += stand_in;
+        // A backslash carries a macro on to the next line.
+        for line in text[start..end].split_inclusive('\n').filter(|line| line.ends_with('\n')) {
+            kept += if line.ends_with("\\\n") { " \\\n" } else { "\n" };
+        }
+        copied = end;
+        place += length;
+    }
+    kept + &text[copied..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::without_simulation;
+
+    #[test]
+    fn messages_and_assertions_go_and_lines_stay() {
+        for (source, wanted) in [
+            ("if (a) $display(\"x\\\")\",\n $time); else $finish;", "if (a) \n; else ;"),
+            ("if (a) assert (b); else y = 1;", "if (a) ; else y = 1;"),
+            ("assert (b) else begin $error(\"no\"); end y = 1;", "; y = 1;"),
+            ("wire a; held: assert property (@(posedge c) a |-> b) else $fatal; wire d;", "wire a; ; wire d;"),
+            (
+                "wire cover; // $display(\nassign cover = $signed(a);",
+                "wire cover; // $display(\nassign cover = $signed(a);",
+            ),
+        ] {
+            assert_eq!(without_simulation(source), wanted);
+        }
+    }
+}

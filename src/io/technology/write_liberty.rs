@@ -1,0 +1,183 @@
+//! Writes a device's cells as Liberty, with their functions and their timing.
+
+use std::sync::Arc;
+
+use super::write::{check_names, function, rendered, sum_of_products};
+use crate::base::{Result, Trigger};
+use crate::io::{Rendered, push_line};
+use crate::logic::Truth;
+use crate::tech::{
+    Cell, CellFunction, Device, InputPin, OutputPin, PinControl, Sense, Storage, Table, TimingArc, Units,
+};
+
+/// What a timing tool asks of every library, and the two templates.
+const HEADER: &str = "  delay_model : table_lookup;
+  input_threshold_pct_rise : 50; input_threshold_pct_fall : 50;
+  output_threshold_pct_rise : 50; output_threshold_pct_fall : 50;
+  slew_lower_threshold_pct_rise : 20; slew_lower_threshold_pct_fall : 20;
+  slew_upper_threshold_pct_rise : 80; slew_upper_threshold_pct_fall : 80;
+  lu_table_template (delay) {
+    variable_1 : input_net_transition; variable_2 : total_output_net_capacitance; index_1 (\"0, 1\"); index_2 (\"0, 1\");
+  }
+  lu_table_template (setup) {
+    variable_1 : constrained_pin_transition; variable_2 : related_pin_transition; index_1 (\"0, 1\"); index_2 (\"0, 1\");
+  }
+";
+const EDGES: [&str; 2] = ["rise", "fall"];
+
+pub fn write(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
+    let Units { picoseconds, femtofarads } = device.description().units;
+    let time = if picoseconds < 1e3 { format!("{picoseconds}ps") } else { format!("{}ns", picoseconds / 1e3) };
+    let capacitance =
+        if femtofarads < 1e3 { format!("{femtofarads}, ff") } else { format!("{}, pf", femtofarads / 1e3) };
+    let name = device.name().replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+    let mut text = format!(
+        "library (\"{name}\") {{\n  time_unit : \"{time}\";\n  capacitive_load_unit ({capacitance});\n{HEADER}"
+    );
+    let wires = &device.description().wire_load;
+    if !wires.by_readers.is_empty() {
+        push_line!(text, "  wire_load (wires) {{\n    capacitance : 1; resistance : 0; slope : {};", wires.slope);
+        for (readers, load) in (1..).zip(&wires.by_readers) {
+            push_line!(text, "    fanout_length ({readers}, {load});");
+        }
+        text.push_str("  }\n  default_wire_load : wires;\n");
+    }
+    // Generic registers have no price, and a Liberty file cannot do without cells for them.
+    let generic = [Trigger::Rising, Trigger::High].into_iter().filter(|_| !device.builds_registers());
+    let generic: Vec<Arc<Cell>> =
+        generic.flat_map(|trigger| [false, true].map(|is_forced| generic_register(trigger, is_forced))).collect();
+    for cell in cells.iter().chain(&generic).filter(|cell| !cell.is_opaque) {
+        push_cell(&mut text, cell)?;
+    }
+    Ok(rendered(text + "}\n", device))
+}
+
+/// With no area and no delay.
+fn generic_register(trigger: Trigger, has_set_and_reset: bool) -> Arc<Cell> {
+    let names = &["D", "CK", "S", "R"][..if has_set_and_reset { 4 } else { 2 }];
+    let mut inputs: Vec<InputPin> = names.iter().map(|name| InputPin::named(name)).collect();
+    inputs[0].setup = [0.0; 2].map(|setup| Some(Table::constant(setup)));
+    let variable = |place: usize| Truth::variable(names.len() + 1, place);
+    let control = |pin: usize| has_set_and_reset.then_some(PinControl { pin, is_active_low: false });
+    let output = OutputPin {
+        arcs: vec![TimingArc::constant(1, Sense::Clock, 0.0)],
+        ..OutputPin::new("Q", CellFunction::Table(variable(names.len())))
+    };
+    let storage = Storage { next: variable(0), clock: 1, trigger, set: control(2), reset: control(3), set_wins: false };
+    let name = format!(
+        "FREE_{}{}",
+        if trigger.is_edge() { "DFF" } else { "LATCH" },
+        if has_set_and_reset { "_SR" } else { "" }
+    );
+    Arc::new(Cell { name, inputs, outputs: vec![output], storage: Some(storage), ..Cell::default() })
+}
+
+fn push_table(text: &mut String, kind: &str, template: &str, table: &Table) {
+    let listed =
+        |numbers: &[f64]| format!("\"{}\"", numbers.iter().map(f64::to_string).collect::<Vec<String>>().join(", "));
+    let rows: Vec<String> = table.values.chunks(table.loads.len()).map(listed).collect();
+    let indices = format!("index_1 ({}); index_2 ({}); ", listed(&table.slews), listed(&table.loads));
+    let (template, indices) = if table.is_constant() { ("scalar", "") } else { (template, indices.as_str()) };
+    push_line!(text, "        {kind} ({template}) {{ {indices}values ({}); }}", rows.join(", "));
+}
+
+fn push_limit(text: &mut String, kind: &str, limit: Option<f64>) {
+    if let Some(limit) = limit {
+        push_line!(text, "      {kind} : {limit};");
+    }
+}
+
+fn push_storage(text: &mut String, storage: &Storage, names: &[&str]) {
+    let [group, next, clock] =
+        if storage.trigger.is_edge() { ["ff", "next_state", "clocked_on"] } else { ["latch", "data_in", "enable"] };
+    let acting =
+        |control: PinControl| format!("{}{}", if control.is_active_low { "!" } else { "" }, names[control.pin]);
+    push_line!(text, "    {group} (IQ, IQN) {{\n      {next} : \"{}\";", sum_of_products(&storage.next, names));
+    push_line!(
+        text,
+        "      {clock} : \"{}\";",
+        acting(PinControl { pin: storage.clock, is_active_low: storage.trigger.is_inverted() })
+    );
+    for (kind, control) in [("preset", storage.set), ("clear", storage.reset)] {
+        if let Some(control) = control {
+            push_line!(text, "      {kind} : \"{}\";", acting(control));
+        }
+    }
+    if storage.set.is_some() && storage.reset.is_some() {
+        let [own, other] = if storage.set_wins { ["H", "L"] } else { ["L", "H"] };
+        push_line!(text, "      clear_preset_var1 : {own};\n      clear_preset_var2 : {other};");
+    }
+    text.push_str("    }\n");
+}
+
+fn push_cell(text: &mut String, cell: &Cell) -> Result<()> {
+    check_names(cell)?;
+    let names: Vec<&str> = cell.inputs.iter().map(|pin| pin.name.as_str()).chain(["IQ"]).collect();
+    let clock_edge =
+        if cell.storage.as_ref().is_some_and(|storage| storage.trigger.is_inverted()) { "falling" } else { "rising" };
+    push_line!(text, "  cell (\"{}\") {{\n    area : {};", cell.name, cell.area);
+    if cell.is_shunned {
+        text.push_str("    dont_use : true;\n");
+    }
+    for supply in &cell.supplies {
+        push_line!(text, "    pg_pin (\"{supply}\") {{ }}");
+    }
+    if let Some(storage) = &cell.storage {
+        push_storage(text, storage, &names);
+    }
+    for pin in &cell.inputs {
+        let [rise, fall] = pin.capacitance;
+        push_line!(
+            text,
+            "    pin ({}) {{\n      direction : input;\n      capacitance : {};",
+            pin.name,
+            rise.max(fall)
+        );
+        if rise != fall {
+            push_line!(text, "      rise_capacitance : {rise};\n      fall_capacitance : {fall};");
+        }
+        push_limit(text, "max_transition", pin.max_slew);
+        if let Some(storage) = cell.storage.as_ref().filter(|_| pin.setup.iter().any(Option::is_some)) {
+            // A latch is set up for the edge that closes it.
+            let edge = if storage.trigger.is_edge() != storage.trigger.is_inverted() { "rising" } else { "falling" };
+            push_line!(
+                text,
+                "      timing () {{\n        related_pin : \"{}\";\n        timing_type : setup_{edge};",
+                names[storage.clock]
+            );
+            for (word, table) in EDGES.iter().zip(&pin.setup) {
+                table.iter().for_each(|table| push_table(text, &format!("{word}_constraint"), "setup", table));
+            }
+            text.push_str("      }\n");
+        }
+        text.push_str("    }\n");
+    }
+    for (place, pin) in cell.outputs.iter().enumerate() {
+        push_line!(
+            text,
+            "    pin ({}) {{\n      direction : output;\n      function : \"{}\";",
+            pin.name,
+            function(cell, place, &names)?
+        );
+        push_limit(text, "max_transition", pin.max_slew);
+        push_limit(text, "max_capacitance", pin.max_load);
+        for arc in &pin.arcs {
+            let kind = match arc.sense {
+                Sense::Same => "timing_sense : positive_unate".into(),
+                Sense::Opposite => "timing_sense : negative_unate".into(),
+                Sense::Either => "timing_sense : non_unate".into(),
+                Sense::Clock => format!("timing_type : {clock_edge}_edge"),
+            };
+            push_line!(text, "      timing () {{\n        related_pin : \"{}\";\n        {kind};", names[arc.pin]);
+            for (edge, word) in EDGES.iter().enumerate() {
+                let Some(delay) = &arc.delays[edge] else { continue };
+                push_table(text, &format!("cell_{word}"), "delay", delay);
+                push_table(text, &format!("{word}_transition"), "delay", &arc.slews[edge]);
+            }
+            text.push_str("      }\n");
+        }
+        text.push_str("    }\n");
+    }
+    text.push_str("  }\n");
+    Ok(())
+}

@@ -1,0 +1,75 @@
+//! `print_timing`.
+
+use clap::Args;
+
+use crate::base::names::counted;
+use crate::base::{Error, NodeId, Result};
+use crate::netlist::{Netlist, PathStep};
+use crate::shell::flags::TechFlag;
+use crate::shell::table::Group;
+use crate::shell::{Command, Shell};
+
+#[derive(Args)]
+struct PrintTiming {
+    #[command(flatten)]
+    tech: TechFlag,
+}
+
+pub fn commands() -> Vec<Command> {
+    vec![Command::new(
+        "print_timing",
+        Group::Look,
+        "Print a netlist's slowest path, with each cell's load, slew and arrival\nTimes and loads are in the library's units. It also counts the nets that break a limit on slew or load.",
+        "read benchmarks/adder4.blif; tl_synth --tech benchmarks/cmos.lib; print_timing",
+        print_timing,
+    )]
+}
+
+fn print_timing(shell: &mut Shell, PrintTiming { tech }: PrintTiming) -> Result<()> {
+    let found = shell.on_technology(&tech.tech)?;
+    found.design.logic_gates().ok_or(Error::IsBoolean)?;
+    let netlist = found
+        .design
+        .netlist()
+        .ok_or_else(|| found.broken_rule.clone().map_or(Error::NeedsTechnology, Error::NotLegal))?;
+    shell.console.say(report(netlist).join("\n"));
+    Ok(())
+}
+
+fn report(netlist: &Netlist) -> Vec<String> {
+    let timing = netlist.timing();
+    let Some(end) = &timing.end else { return vec!["no path has a delay".into()] };
+    let named = netlist.named();
+    let name = |net: NodeId| named.network.name_of(named.nodes[net].node(), &netlist.ports);
+    let readers = netlist.readers();
+    let row = |cells: [String; 7]| {
+        let [load, slew, delay, arrival, edge, readers, what] = cells;
+        format!("{load:>10} {slew:>10} {delay:>10} {arrival:>10} {edge:>4} {readers:>7}  {what}")
+    };
+    let mut lines = vec![row(["load", "slew", "delay", "arrival", "edge", "readers", "net (cell)"].map(String::from))];
+    let mut before = 0.0;
+    for PathStep { net, edge } in netlist.path_to(&timing, PathStep { net: end.net, edge: end.edge }) {
+        let own = timing.arrivals[net][edge];
+        let cell = netlist.driver(net).map_or("input", |instance| &netlist.cell(instance).name);
+        let [load, slew, delay, arrival] =
+            [timing.loads[net][edge], own.slew, own.time - before, own.time].map(|figure| format!("{figure:.4}"));
+        lines.push(row([
+            load,
+            slew,
+            delay,
+            arrival,
+            ["rise", "fall"][edge].into(),
+            readers[net].to_string(),
+            format!("{} ({cell})", name(net)),
+        ]));
+        before = own.time;
+    }
+    let setup = if end.setup == 0.0 { String::new() } else { format!(", with a setup time of {:.4}", end.setup) };
+    let half = if end.is_half { ", and has half a period" } else { "" };
+    lines.push(format!("the path ends at {}{setup}{half}: delay {}", end.name, netlist.figures.delay));
+    let overloaded = netlist.overloaded_nets(&timing);
+    lines.extend(
+        (overloaded > 0).then(|| format!("{} past a max_transition or max_capacitance", counted(overloaded, "net"))),
+    );
+    lines
+}

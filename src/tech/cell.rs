@@ -1,0 +1,177 @@
+//! A cell: its pins, what it computes or stores, and how long that takes.
+
+use super::{Edge, Edges, Price, Sense, Table, TimingArc};
+use crate::base::{Signal, Trigger};
+use crate::logic::Truth;
+use crate::threshold::Gate;
+
+/// A listed cell has at most this many inputs.
+pub const MAX_PINS: usize = 16;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Cell {
+    pub name: String,
+    pub area: f64,
+    pub inputs: Vec<InputPin>,
+    pub outputs: Vec<OutputPin>,
+    /// Power pins, which a file may join but which change nothing.
+    pub supplies: Vec<String>,
+    pub storage: Option<Storage>,
+    /// What it does is unknown, as for a memory, so its instances are black boxes. Its functions mean nothing.
+    pub is_opaque: bool,
+    /// Synthesis never chooses it.
+    pub is_shunned: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct InputPin {
+    pub name: String,
+    pub capacitance: Edges<f64>,
+    pub max_slew: Option<f64>,
+    /// Of a register's pin, by the slew on it. The clock's slew takes the place of the load.
+    pub setup: Edges<Option<Table>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct OutputPin {
+    pub name: String,
+    pub function: CellFunction,
+    pub arcs: Vec<TimingArc>,
+    pub max_slew: Option<f64>,
+    pub max_load: Option<f64>,
+}
+
+/// On the inputs and then, if the cell stores a bit, on that bit.
+#[derive(Clone, Debug, PartialEq)]
+pub enum CellFunction {
+    /// A threshold function of every input, in order.
+    Gate(Gate),
+    Table(Truth),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Storage {
+    /// On the inputs and the stored bit.
+    pub next: Truth,
+    /// Its place among the inputs.
+    pub clock: usize,
+    pub trigger: Trigger,
+    pub set: Option<PinControl>,
+    pub reset: Option<PinControl>,
+    /// The bit is 1 while both act.
+    pub set_wins: bool,
+}
+
+/// The pin of an asynchronous set or reset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PinControl {
+    pub pin: usize,
+    pub is_active_low: bool,
+}
+
+impl Storage {
+    /// The pins of the clock, the set and the reset.
+    pub fn control_pins(&self) -> impl Iterator<Item = usize> {
+        [self.set, self.reset].into_iter().flatten().map(|control| control.pin).chain([self.clock])
+    }
+}
+
+impl InputPin {
+    pub fn named(name: &str) -> InputPin {
+        InputPin { name: name.into(), ..InputPin::default() }
+    }
+}
+
+impl OutputPin {
+    pub fn new(name: &str, function: CellFunction) -> OutputPin {
+        OutputPin { name: name.into(), function, arcs: Vec::new(), max_slew: None, max_load: None }
+    }
+
+    /// Its edges under a load, given those on each input pin. Of several arcs, the latest time and the worst slew count.
+    #[inline]
+    pub fn respond(&self, load: Edges<f64>, input: impl Fn(usize) -> Edges<Edge>) -> Edges<Edge> {
+        let mut response = [Edge::NEVER; 2];
+        for arc in &self.arcs {
+            let causes = if arc.sense == Sense::Clock { [Edge::AT_ONCE; 2] } else { input(arc.pin) };
+            for (edge, own) in response.iter_mut().enumerate() {
+                let Some(delay) = &arc.delays[edge] else { continue };
+                for cause in &causes[arc.sense.causes(edge)] {
+                    own.time = own.time.max(cause.time + delay.at(cause.slew, load[edge]));
+                    own.slew = own.slew.max(arc.slews[edge].at(cause.slew, load[edge]));
+                }
+            }
+        }
+        response
+    }
+}
+
+impl Cell {
+    /// A threshold gate with signed weights and one delay. Its pins are a, b, c and so on, and its output is y.
+    pub fn of_weights(name: &str, weights: &[i64], threshold: i64, price: Price) -> Cell {
+        let letter = |pin: usize| char::from(b'a' + pin as u8).to_string();
+        let pin_name = |pin: usize| if weights.len() <= MAX_PINS { letter(pin) } else { format!("a{pin}") };
+        let mut output = OutputPin::new("y", CellFunction::Gate(Gate::of(weights, threshold)));
+        for (pin, &weight) in weights.iter().enumerate() {
+            let sense = if weight < 0 { Sense::Opposite } else { Sense::Same };
+            output.arcs.push(TimingArc::constant(pin, sense, price.delay));
+        }
+        let inputs = (0..weights.len()).map(|pin| InputPin::named(&pin_name(pin))).collect();
+        Cell { name: name.into(), area: price.area, inputs, outputs: vec![output], ..Cell::default() }
+    }
+
+    /// Whether it computes one function of its inputs, and nothing else.
+    pub fn is_plain(&self) -> bool {
+        self.outputs.len() == 1 && self.storage.is_none() && !self.is_opaque
+    }
+
+    /// What it computes, if that is one threshold function.
+    pub fn gate(&self) -> Option<&Gate> {
+        match &self.outputs[..] {
+            [OutputPin { function: CellFunction::Gate(gate), .. }] if self.is_plain() => Some(gate),
+            _ => None,
+        }
+    }
+
+    /// The cell must have no more than [`MAX_PINS`] inputs.
+    pub fn truth(&self, output: usize) -> Truth {
+        match &self.outputs[output].function {
+            CellFunction::Gate(gate) => gate.truth(self.inputs.len()),
+            CellFunction::Table(table) => table.clone(),
+        }
+    }
+
+    /// The value of a cell that gives only a constant.
+    pub fn tie(&self) -> Option<bool> {
+        (self.is_plain() && self.inputs.is_empty()).then(|| self.truth(0).get(0))
+    }
+
+    /// Whether it inverts, if it is a buffer or an inverter.
+    pub fn repeats(&self) -> Option<bool> {
+        self.gate().filter(|gate| gate.fanin() == 1)?.as_wire().map(Signal::is_complemented)
+    }
+
+    /// Of its slowest pin, when that switches with this slew.
+    pub fn delay(&self, slew: f64, load: f64) -> f64 {
+        let arcs = self.outputs.iter().flat_map(|output| &output.arcs);
+        arcs.flat_map(|arc| arc.delays.iter().flatten()).map(|table| table.at(slew, load)).fold(0.0, f64::max)
+    }
+
+    /// Whether every pin has the same delay, whatever the slew and the load.
+    pub fn has_one_delay(&self) -> bool {
+        let delay = Some(Table::constant(self.delay(0.0, 0.0)));
+        let is_whole = |output: &OutputPin| {
+            let has_arc = |pin: usize| output.arcs.iter().any(|arc| arc.pin == pin);
+            output.arcs.is_empty() || (0..self.inputs.len()).all(has_arc)
+        };
+        let mut delays = self.outputs.iter().flat_map(|output| &output.arcs).flat_map(|arc| &arc.delays);
+        self.outputs.iter().all(is_whole) && delays.all(|own| *own == delay)
+    }
+
+    pub fn input(&self, name: &str) -> Option<usize> {
+        self.inputs.iter().position(|pin| pin.name == name)
+    }
+
+    pub fn output(&self, name: &str) -> Option<usize> {
+        self.outputs.iter().position(|pin| pin.name == name)
+    }
+}

@@ -1,0 +1,177 @@
+//! How long a cell takes: its delays and slews, by the slew at its input and the load on its output.
+
+use crate::logic::Truth;
+
+/// One value for a rising edge, and one for a falling one.
+pub type Edges<T> = [T; 2];
+
+/// When a signal has switched, and how long the switch took.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Edge {
+    pub time: f64,
+    pub slew: f64,
+}
+
+impl Edge {
+    /// Of a signal that does not switch.
+    pub const NEVER: Edge = Edge { time: f64::NEG_INFINITY, slew: 0.0 };
+    pub const AT_ONCE: Edge = Edge { time: 0.0, slew: 0.0 };
+}
+
+/// Values at some slews and loads. Between and beyond those, a value lies on the line through the nearest two.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table {
+    /// Both ascend, and neither is empty.
+    pub slews: Vec<f64>,
+    pub loads: Vec<f64>,
+    /// One row for each slew.
+    pub values: Vec<f64>,
+}
+
+/// A point between two neighbours of an index.
+struct Span {
+    low: usize,
+    high: usize,
+    share: f64,
+}
+
+impl Span {
+    #[inline]
+    fn of(index: &[f64], point: f64) -> Span {
+        if index.len() == 1 {
+            return Span { low: 0, high: 0, share: 0.0 };
+        }
+        let low = index[1..index.len() - 1].iter().filter(|&&step| step <= point).count();
+        Span { low, high: low + 1, share: (point - index[low]) / (index[low + 1] - index[low]) }
+    }
+}
+
+impl Table {
+    pub fn constant(value: f64) -> Table {
+        Table { slews: vec![0.0], loads: vec![0.0], values: vec![value] }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.values.len() == 1
+    }
+
+    #[inline]
+    pub fn at(&self, slew: f64, load: f64) -> f64 {
+        let rows = Span::of(&self.slews, slew);
+        let columns = Span::of(&self.loads, load);
+        let along = |row: usize| {
+            let values = &self.values[row * self.loads.len()..];
+            values[columns.low] + columns.share * (values[columns.high] - values[columns.low])
+        };
+        let low = along(rows.low);
+        low + rows.share * (along(rows.high) - low)
+    }
+}
+
+/// Which edge of an input causes an edge of the output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sense {
+    Same,
+    Opposite,
+    Either,
+    /// The clock of a register, which is ideal.
+    Clock,
+}
+
+impl Sense {
+    /// That of a function in one variable.
+    pub fn of(function: &Truth, variable: usize) -> Sense {
+        let [low, high] = [false, true].map(|value| function.cofactor(variable, value));
+        if low.implies(&high) {
+            Sense::Same
+        } else if high.implies(&low) {
+            Sense::Opposite
+        } else {
+            Sense::Either
+        }
+    }
+
+    /// The input's edges that lead to this edge of the output.
+    #[inline]
+    pub fn causes(self, edge: usize) -> std::ops::Range<usize> {
+        match self {
+            Sense::Same => edge..edge + 1,
+            Sense::Opposite => 1 - edge..2 - edge,
+            Sense::Either | Sense::Clock => 0..2,
+        }
+    }
+}
+
+/// From one input pin to an output pin.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TimingArc {
+    pub pin: usize,
+    pub sense: Sense,
+    /// `None` for an edge of the output that the input cannot cause.
+    pub delays: Edges<Option<Table>>,
+    pub slews: Edges<Table>,
+}
+
+impl TimingArc {
+    pub fn constant(pin: usize, sense: Sense, delay: f64) -> TimingArc {
+        TimingArc {
+            pin,
+            sense,
+            delays: [delay; 2].map(|delay| Some(Table::constant(delay))),
+            slews: [0.0; 2].map(Table::constant),
+        }
+    }
+}
+
+/// The capacitance of a net's wires, by the number of its readers.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct WireLoad {
+    /// For one reader, two, and so on.
+    pub by_readers: Vec<f64>,
+    /// For each reader past those.
+    pub slope: f64,
+}
+
+impl WireLoad {
+    #[inline]
+    pub fn of(&self, readers: usize) -> f64 {
+        let listed = readers.min(self.by_readers.len());
+        let base = listed.checked_sub(1).map_or(0.0, |place| self.by_readers[place]);
+        base + self.slope * (readers - listed) as f64
+    }
+}
+
+/// What a library's numbers mean.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Units {
+    pub picoseconds: f64,
+    pub femtofarads: f64,
+}
+
+impl Default for Units {
+    /// Liberty's: nanoseconds and picofarads.
+    fn default() -> Units {
+        Units { picoseconds: 1000.0, femtofarads: 1000.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_table_is_linear_between_and_beyond_its_points() {
+        let table =
+            Table { slews: vec![1.0, 3.0], loads: vec![0.0, 1.0, 5.0], values: vec![1.0, 2.0, 10.0, 3.0, 4.0, 12.0] };
+        assert_eq!(table.at(1.0, 1.0), 2.0);
+        assert_eq!(table.at(2.0, 3.0), 7.0);
+        assert_eq!(table.at(0.0, 6.0), 11.0);
+        assert_eq!(Table::constant(4.0).at(9.0, 9.0), 4.0);
+    }
+
+    #[test]
+    fn a_wire_load_goes_on_by_its_slope() {
+        let wires = WireLoad { by_readers: vec![1.0, 3.0], slope: 0.5 };
+        assert_eq!([0, 1, 2, 4].map(|readers| wires.of(readers)), [0.0, 1.0, 3.0, 4.0]);
+    }
+}
