@@ -22,13 +22,12 @@ const HEADROOM: f64 = 0.97;
 pub struct Times {
     edges: Edges<Edge>,
     /// The weight of the paths that lead here.
-    paths: Edges<f64>,
-    load: Edges<f64>,
+    paths: Edges<f64>, burden: Burden,
     /// The greatest share of a limit on slew or load that the net uses.
     strain: f64,
 }
 
-const IDLE: Times = Times { edges: [Edge::NEVER; 2], paths: [0.0; 2], load: [0.0; 2], strain: 0.0 };
+const IDLE: Times = Times { edges: [Edge::NEVER; 2], paths: [0.0; 2], burden: NO_BURDEN, strain: 0.0 };
 
 /// One edge of a fanin, and the edge of the node that it causes.
 struct Passage {
@@ -46,14 +45,14 @@ struct Model<'a> {
 }
 
 /// What a net drives.
-struct Burden {
-    load: Edges<f64>,
-    max_slew: f64,
-}
+#[derive(Clone, Copy, PartialEq)]
+struct Burden { load: Edges<f64>, wire_delay: f64, max_slew: f64 }
+
+const NO_BURDEN: Burden = Burden { load: [0.0; 2], wire_delay: 0.0, max_slew: f64::INFINITY };
 
 impl Model<'_> {
     fn burden(&self, node: NodeId) -> Burden {
-        let mut burden = Burden { load: [0.0; 2], max_slew: f64::INFINITY };
+        let mut burden = NO_BURDEN;
         let mut readers = 0;
         for pin in &self.graph.nodes[node].readers {
             let (capacitance, max_slew) = if let Role::Sink(sink) = self.graph.nodes[pin.node].role {
@@ -71,12 +70,13 @@ impl Model<'_> {
             burden.load = [0, 1].map(|edge| burden.load[edge] + capacitance[edge]);
             burden.max_slew = burden.max_slew.min(max_slew.unwrap_or(f64::INFINITY));
         }
-        let wires = self.catalog.device.description().wire_load.of(readers);
-        Burden { load: burden.load.map(|load| load + wires), ..burden }
+        let wires = &self.catalog.device.description().wire_load;
+let load = burden.load.map(|load| load + wires.of(readers));
+Burden { load, wire_delay: wires.delay(readers, load[0]), ..burden }
     }
 
     #[inline]
-    fn passages(&self, node: NodeId, load: Edges<f64>, times: &[Times], mut visit: impl FnMut(Passage)) {
+    fn passages(&self, node: NodeId, Burden { load, wire_delay, .. }: Burden, times: &[Times], mut visit: impl FnMut(Passage)) {
         let own = &self.graph.nodes[node];
         let slew = |place: usize, edge: usize| times[own.fanins[place]].edges[edge].slew;
         match own.role {
@@ -109,7 +109,7 @@ impl Model<'_> {
                                 place,
                                 cause,
                                 edge,
-                                delay: delay.at(input, load[edge]),
+                                delay: delay.at(input, load[edge]) + wire_delay,
                                 slew: arc.slews[edge].at(input, load[edge]),
                             });
                         }
@@ -138,16 +138,17 @@ impl Delays for Model<'_> {
             Role::Constant | Role::Unused => return IDLE,
             _ => None,
         };
-        let Burden { load, max_slew } = self.burden(node);
+        let burden = self.burden(node);
+let Burden { load, wire_delay, max_slew } = burden;
         let start = match own.role {
             Role::Source(place) if place < graph.ports.inputs.len() => Some(catalog.device.input_edges(load)),
             Role::Source(_) if graph.is_readable(node, catalog) => Some([Edge::AT_ONCE; 2]),
-            Role::Stored { .. } => driver.map(|pin| pin.respond(load, |_| [Edge::NEVER; 2])),
+            Role::Stored { .. } => driver.map(|pin| pin.respond(load, |_| [Edge::NEVER; 2]).map(|edge| Edge { time: edge.time + wire_delay, ..edge })),
             _ => None,
         };
         let mut result =
             start.map_or(IDLE, |edges| Times { edges, paths: edges.map(|edge| (edge.time / softness).exp()), ..IDLE });
-        self.passages(node, load, times, |Passage { place, cause, edge, delay, slew }| {
+        self.passages(node, burden, times, |Passage { place, cause, edge, delay, slew }| {
             let before = &times[own.fanins[place]];
             result.edges[edge].time = result.edges[edge].time.max(before.edges[cause].time + delay);
             result.edges[edge].slew = result.edges[edge].slew.max(slew);
@@ -157,7 +158,7 @@ impl Delays for Model<'_> {
         let max_load = driver.and_then(|pin| pin.max_load).unwrap_or(f64::INFINITY);
         let strain =
             (0..2).map(|edge| (result.edges[edge].slew / max_slew).max(load[edge] / max_load)).fold(0.0, f64::max);
-        Times { load, strain, ..result }
+        Times { burden, strain, ..result }
     }
 
     fn demands(&self, _: NodeId, (): (), _: &[Times], _: impl FnMut(NodeId, ())) {}
@@ -257,7 +258,7 @@ impl<'a> Clock<'a> {
         let mut tails = smallvec::smallvec![[0.0; 2]; fanins.len()];
         Model { graph, catalog: self.catalog, softness: self.softness }.passages(
             node,
-            times[node].load,
+            times[node].burden,
             times,
             |Passage { place, cause, edge, delay, .. }| {
                 let tails: &mut SmallVec<[Edges<f64>; 6]> = &mut tails;

@@ -121,7 +121,8 @@ impl Netlist {
     }
 
     /// What the terminals, and the registers' clocks, sets and resets, are joined to.
-    fn claims(&self, images: &[Signal]) -> Result<Vec<Claim<'_>>, String> {
+    /// `is_idle` says whether a signal keeps a set or a reset that is not in use from acting.
+fn claims(&self, images: &[Signal], is_idle: impl Fn(Signal) -> bool) -> Result<Vec<Claim<'_>>, String> {
         let of_terminals =
             self.terminals.iter().map(|(name, terminal)| Claim { name, signal: terminal.signal.through(images) });
         let mut claims: Vec<Claim<'_>> = of_terminals.collect();
@@ -148,8 +149,8 @@ impl Netlist {
                 let acts = pin.map_or(Signal::FALSE, |control| on_pin(control.pin) ^ control.is_active_low);
                 match wanted {
                     Some(Literal { name, is_inverted }) => claims.push(Claim { name, signal: acts ^ *is_inverted }),
-                    None if acts == Signal::FALSE => {}
-                    None => return Err(unfit()),
+                    None if is_idle(acts) => {}
+None => return Err(unfit()),
                 }
             }
             if register.set.is_some() && register.reset.is_some() && storage.set_wins != is_complemented {
@@ -175,7 +176,7 @@ impl Netlist {
         let data_names = self.ports.registers.iter().map(|register| register.input.as_str());
         let data: FxHashMap<&str, Signal> = data_names.zip(network.roots.iter().copied()).collect();
         let roots: FxHashSet<&str> = self.ports.roots().collect();
-        for Claim { name, signal } in self.claims(&nodes)? {
+        for Claim { name, signal } in self.claims(&nodes, |acts| acts == Signal::FALSE)? {
             let is_known = signals.contains_key(name) || roots.contains(name);
             let is_joined =
                 if is_known { *signals.entry(name).or_insert(signal) == signal } else { signal == Signal::FALSE };
@@ -227,7 +228,7 @@ impl Netlist {
             .iter()
             .zip(&network.roots)
             .map(|(register, &signal)| Claim { name: &register.input, signal });
-        for Claim { name, signal } in self.claims(&nodes).unwrap_or_default().into_iter().chain(data) {
+        for Claim { name, signal } in self.claims(&nodes, |_| true).unwrap_or_default().into_iter().chain(data) {
             signals.entry(name).or_insert(signal);
         }
         network.roots = self.ports.roots().map(|name| signals[name]).collect();

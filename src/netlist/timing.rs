@@ -32,7 +32,7 @@ impl Delays for Constant<'_> {
 /// The paths that start at one edge of the clock.
 struct Tables<'a> {
     netlist: &'a Netlist,
-    loads: &'a [Edges<f64>],
+    loads: &'a [Edges<f64>], readers: &'a [u32],
     starts_at_fall: bool,
 }
 
@@ -53,7 +53,8 @@ impl Delays for Tables<'_> {
                 let input = |pin: usize| {
                     if instance.holds.is_some() { [Edge::NEVER; 2] } else { arrivals[instance.inputs[pin].node()] }
                 };
-                pin.respond(self.loads[net], input)
+                let edges = pin.respond(self.loads[net], input);
+netlist.device.description().wire_load.carry(edges, self.readers[net] as usize, self.loads[net])
             }
         };
         let is_start = driver.is_none_or(|instance| instance.holds.is_some());
@@ -130,10 +131,11 @@ impl Netlist {
 
     pub fn timing(&self) -> Timing {
         let loads = self.loads();
+let readers = self.readers();
         let timed = |starts_at_fall: bool| {
             let mut timer = Timer::new(vec![[Edge::NEVER; 2]; self.net_count()]);
             timer.time_arrivals(
-                &Tables { netlist: self, loads: &loads, starts_at_fall },
+                &Tables { netlist: self, loads: &loads, readers: &readers, starts_at_fall },
                 (0..self.net_count()).map(NodeId::new),
             );
             let end = self.slowest_end(&timer.arrivals, starts_at_fall);

@@ -13,6 +13,7 @@ mod price;
 mod rules;
 mod ties;
 mod timing;
+mod waveform;
 
 pub use catalog::{Identity, Objective, Repeated, Technology};
 pub(crate) use catalog::{Listed, Pin, Prices, Tabled, Way, Ways, cost_as_written, identify};
@@ -25,3 +26,5 @@ pub use price::{Formula, Price, Terms};
 pub use rules::{Needs, PortStages, Reach, Rules, Stage, Tap};
 pub use ties::{Tied, TiedCells};
 pub use timing::{Edge, Edges, Sense, Table, TimingArc, Units, WireLoad};
+
+pub(crate) use waveform::{Thresholds, Waveform};

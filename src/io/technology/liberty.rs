@@ -8,6 +8,7 @@ use super::library::Library;
 use super::tables::{self, Numbers};
 use crate::base::Result;
 use crate::io::Source;
+use crate::tech::{Cell, Edges, Waveform};
 
 const MAX_INCLUDES: usize = 1000;
 const MAX_INCLUDE_DEPTH: usize = 16;
@@ -18,6 +19,7 @@ struct Reader<'a> {
     numbers: Numbers,
     defaults: Defaults,
     wire_load: Option<String>,
+waveforms: Edges<Option<Waveform>>,
 }
 
 pub fn read(library: &mut Library, path: &Path, source: &mut Source) -> Result<()> {
@@ -32,8 +34,8 @@ pub fn read(library: &mut Library, path: &Path, source: &mut Source) -> Result<(
             library.description.name = group.value().into();
             library.description.units = units;
         }
-        let numbers = Numbers::new(units, library.description.units);
-        let mut reader = Reader { library, numbers, defaults: Defaults::default(), wire_load: None };
+        let numbers = Numbers::new(units, tables::kilohms(group, source)?, library.description.units);
+        let mut reader = Reader { library, numbers, defaults: Defaults::default(), wire_load: None, waveforms: tables::waveforms(group, source)? };
         reader.members(group, path, 0, source)?;
     }
     Ok(())
@@ -50,14 +52,16 @@ impl Reader<'_> {
         if let Some(model) =
             group.all("wire_load").find(|model| is_first && Some(model.value()) == self.wire_load.as_deref())
         {
-            self.library.description.wire_load = self.numbers.wire_load(model, source)?;
+            let conditions = group.all("operating_conditions").find(|own| Some(own.value()) == group.attribute("default_operating_conditions"));
+let tree = conditions.and_then(|conditions| conditions.attribute("tree_type"));
+self.library.description.wire_load = self.numbers.wire_load(model, tree, source)?;
         }
         for member in &group.members {
             if member.kind == "cell" {
                 let cell =
                     CellReader { library: self.library, numbers: &self.numbers, defaults: &self.defaults, source }
                         .cell(member)?;
-                self.library.add(cell, member.line, source)?;
+                self.library.add(self.on_wires(cell), member.line, source)?;
             } else if member.kind == "include_file" {
                 self.include(member, path, depth, source)?;
             }
@@ -65,7 +69,18 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The name is taken from the folder of the file that has it.
+    /// The cell with the slews that it gives the library's wires.
+fn on_wires(&self, mut cell: Cell) -> Cell {
+    let has_resistance = self.library.description.wire_load.resistance > 0.0;
+    for arc in cell.outputs.iter_mut().flat_map(|output| &mut output.arcs).filter(|_| has_resistance) {
+        for (edge, waveform) in self.waveforms.iter().enumerate() {
+            if let Some(waveform) = waveform { waveform.apply(arc, edge); }
+        }
+    }
+    cell
+}
+
+/// The name is taken from the folder of the file that has it.
     fn include(&mut self, directive: &Group<'_>, outer: &Path, depth: usize, source: &mut Source) -> Result<()> {
         let files = &mut self.library.description.files;
         if depth == MAX_INCLUDE_DEPTH || files.len() > MAX_INCLUDES {

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::groups::Group;
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::io::{Source, excerpt};
-use crate::tech::{Table, Units, WireLoad};
+use crate::tech::{Edges, Table, Thresholds, Units, Waveform, WireLoad};
 
 /// No number is larger, so that sums along a path stay finite.
 const LARGEST: f64 = 1e12;
@@ -18,6 +18,8 @@ pub struct Numbers {
     /// What its times and capacitances are multiplied by, to be in the units of the library's first file.
     pub time: f64,
     pub capacitance: f64,
+/// The same for a resistance, so that one times a capacitance is a time.
+resistance: f64,
     templates: FxHashMap<String, Vec<Axis>>,
 }
 
@@ -50,27 +52,43 @@ pub fn number(group: &Group<'_>, kind: &str, source: &Source) -> Result<Option<f
     first.map(Some).ok_or_else(|| source.at(attribute.line, format!("{kind} needs a number")))
 }
 
+/// The size of a unit, where each of `names` is a thousand times the one before and the first is 1.
+fn unit(library: &Group<'_>, kind: &str, names: [&str; 3], source: &Source) -> Result<Option<f64>> {
+    let Some(attribute) = library.member(kind) else { return Ok(None) };
+    let text = attribute.values.concat().replace(' ', "").to_lowercase();
+    let size = |(name, size): (&str, f64)| Some(text.strip_suffix(name)?.parse::<f64>().ok()? * size);
+    let found = names.into_iter().zip([1.0, 1e3, 1e6]).find_map(size).filter(|size| (1e-6..=LARGEST).contains(size));
+    found.map(Some).ok_or_else(|| source.at(attribute.line, format!("{kind} is a number of {}", names.join(", "))))
+}
+
 pub fn units(library: &Group<'_>, source: &Source) -> Result<Units> {
-    let mut units = Units::default();
-    let known = [
-        ("time_unit", &mut units.picoseconds, ["ps", "ns", "us"]),
-        ("capacitive_load_unit", &mut units.femtofarads, ["ff", "pf", "nf"]),
-    ];
-    for (kind, unit, names) in known {
-        let Some(attribute) = library.member(kind) else { continue };
-        let text = attribute.values.concat().replace(' ', "").to_lowercase();
-        let size = |(name, size): (&str, f64)| Some(text.strip_suffix(name)?.parse::<f64>().ok()? * size);
-        let found =
-            names.into_iter().zip([1.0, 1e3, 1e6]).find_map(size).filter(|size| (1e-6..=LARGEST).contains(size));
-        *unit =
-            found.ok_or_else(|| source.at(attribute.line, format!("{kind} is a number of {}", names.join(", "))))?;
-    }
-    Ok(units)
+    Ok(Units {
+        picoseconds: unit(library, "time_unit", ["ps", "ns", "us"], source)?.unwrap_or(Units::default().picoseconds),
+        femtofarads: unit(library, "capacitive_load_unit", ["ff", "pf", "nf"], source)?.unwrap_or(Units::default().femtofarads),
+    })
+}
+
+/// The unit of resistance.
+pub fn kilohms(library: &Group<'_>, source: &Source) -> Result<f64> {
+    Ok(unit(library, "pulling_resistance_unit", ["ohm", "kohm", "mohm"], source)?.map_or(1.0, |ohms| ohms / 1e3))
+}
+
+/// Those of a rising edge and of a falling one, if the thresholds allow them.
+pub fn waveforms(library: &Group<'_>, source: &Source) -> Result<Edges<Option<Waveform>>> {
+    let share = |kind: &str, usual: f64| Ok::<f64, Error>(number(library, kind, source)?.unwrap_or(usual) / 100.0);
+    let derating = number(library, "slew_derate_from_library", source)?.unwrap_or(1.0);
+    let of_edge = |word: &str| -> Result<Option<Waveform>> {
+        let start = share(&format!("slew_lower_threshold_pct_{word}"), 20.0)?;
+        let middle = share(&format!("output_threshold_pct_{word}"), 50.0)?;
+        let end = share(&format!("slew_upper_threshold_pct_{word}"), 80.0)?;
+        Ok(Waveform::new(Thresholds { start, middle, end }, derating))
+    };
+    Ok([of_edge("rise")?, of_edge("fall")?])
 }
 
 impl Numbers {
-    pub fn new(own: Units, wanted: Units) -> Numbers {
-        Numbers {
+    pub fn new(own: Units, kilohms: f64, wanted: Units) -> Numbers { Numbers {
+resistance: kilohms * wanted.femtofarads / wanted.picoseconds,
             time: own.picoseconds / wanted.picoseconds,
             capacitance: own.femtofarads / wanted.femtofarads,
             templates: FxHashMap::default(),
@@ -148,7 +166,8 @@ impl Numbers {
         Ok(Some(Table { slews, loads, values }))
     }
 
-    pub fn wire_load(&self, model: &Group<'_>, source: &Source) -> Result<WireLoad> {
+    /// `tree` is the operating conditions' `tree_type`.
+pub fn wire_load(&self, model: &Group<'_>, tree: Option<&str>, source: &Source) -> Result<WireLoad> {
         let per_length = number(model, "capacitance", source)?.unwrap_or(0.0) * self.capacitance;
         let slope = number(model, "slope", source)?.unwrap_or(0.0) * per_length;
         let mut points: Vec<Vec<f64>> =
@@ -167,6 +186,9 @@ impl Numbers {
                 listed.at(0.0, readers)
             }
         };
-        Ok(WireLoad { by_readers: (1..=last[0] as usize).map(|readers| of(readers as f64).max(0.0)).collect(), slope })
+        let resistance = number(model, "resistance", source)?.filter(|_| per_length > 0.0 && tree != Some("best_case_tree"));
+Ok(WireLoad { by_readers: (1..=last[0] as usize).map(|readers| of(readers as f64).max(0.0)).collect(), slope,
+resistance: resistance.map_or(0.0, |resistance| resistance.max(0.0) * self.resistance / per_length),
+is_one_wire: tree == Some("worst_case_tree") })
     }
 }
