@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::registers::Family;
+use super::family::Family;
 use super::shape::{Remainder, Shape, ShapeId};
 use crate::base::Signal;
 use crate::logic::{Truth, word};

@@ -100,6 +100,8 @@ pub struct Graph {
     pub terminals: Vec<(String, NodeId)>,
     pub registers: Vec<HeldRegister>,
     pub area: f64,
+    /// The part of it that is buffers and inverters.
+    pub repeater_area: f64,
     /// The logic as it last was, whose trail the next snapshot goes on from.
     pub snapshot: Network,
     journal: Vec<Entry>,
@@ -135,6 +137,7 @@ impl Graph {
             terminals: Vec::new(),
             registers: Vec::new(),
             area: 0.0,
+            repeater_area: 0.0,
             snapshot,
             journal: Vec::new(),
             free: Vec::new(),
@@ -183,7 +186,7 @@ impl Graph {
 
     /// Gives a node the state in an entry of the journal, and the entry that of the node.
     fn exchange(&mut self, entry: usize, catalog: &Catalog) {
-        let Graph { nodes, journal, area, .. } = self;
+        let Graph { nodes, journal, area, repeater_area, .. } = self;
         let Entry { node, role, fanins } = &mut journal[entry];
         let node = *node;
         std::mem::swap(role, &mut nodes[node].role);
@@ -191,6 +194,7 @@ impl Graph {
         let area_of = |role: Role| role.shape().map_or(0.0, |shape| catalog.shapes[shape].area);
         *area += area_of(nodes[node].role) - area_of(*role);
         if nodes[node].repeats.is_some() {
+            *repeater_area -= area_of(*role);
             nodes[fanins[0]].repeaters.retain(|other| *other != node);
         }
         for (place, &old) in fanins.iter().enumerate() {
@@ -213,6 +217,7 @@ impl Graph {
             _ => None,
         };
         if nodes[node].repeats.is_some() {
+            *repeater_area += area_of(nodes[node].role);
             let driver = nodes[node].fanins[0];
             nodes[driver].repeaters.push(node);
         }

@@ -46,6 +46,11 @@ impl Matcher for Catalog {
         self.groups[0].by_width.iter().rposition(|functions| !functions.is_empty()).unwrap_or(2)
     }
 
+    /// No half of a wide multiplexer is a cell.
+    fn kept_unmatched(&self) -> usize {
+        super::tune("UM", 24.0) as usize
+    }
+
     fn might_match(&self, _: u64, _: usize) -> bool {
         true
     }

@@ -5,15 +5,18 @@
 
 mod catalog;
 mod export;
+mod family;
 mod graph;
 mod import;
 mod mapping;
+mod offers;
 mod proof;
 mod rebuild;
 mod registers;
 mod search;
 mod shape;
 mod sizing;
+mod state;
 mod timing;
 mod values;
 mod window;

@@ -1,57 +1,21 @@
 //! The moves that build the function in focus another way: as a signal that exists, as one cell, or as two.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::catalog::{Catalog, Fit};
+use super::catalog::Fit;
 use super::graph::{Fanins, Graph, Pin, Role};
+use super::offers::Offer;
 use super::proof::Claim;
-use super::search::Search;
 use super::shape::ShapeId;
+use super::state::Search;
 use super::window::Demand;
 use crate::base::{NodeId, Signal};
-use crate::logic::word;
+use crate::logic::{ones, word};
 
 const HELPER_TRIES: usize = 12;
-const REMEMBERED_DEMANDS: usize = 1 << 17;
 
 /// Of the fits for one demand, at most this many are priced in a move.
 const PRICED_FITS: usize = 24;
-
-/// A function that meets a demand, and a way to build it.
-#[derive(Clone, Copy)]
-pub struct Offer {
-    table: u64,
-    fit: Fit,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-struct Question {
-    group: usize,
-    width: usize,
-    demand: Demand,
-}
-
-/// The offers for the demands that have come up.
-#[derive(Default)]
-pub struct Offers(FxHashMap<Question, Rc<[Offer]>>);
-
-impl Offers {
-    fn meeting(&mut self, group: usize, width: usize, demand: Demand, catalog: &Catalog) -> Rc<[Offer]> {
-        if self.0.len() > REMEMBERED_DEMANDS {
-            self.0.clear();
-        }
-        let find = || {
-            let functions = catalog.groups[group].by_width[width]
-                .iter()
-                .filter(|&(table, _)| demand.ones & !table | demand.zeros & table == 0);
-            functions.flat_map(|(&table, fits)| fits.iter().map(move |&fit| Offer { table, fit })).collect()
-        };
-        Rc::clone(self.0.entry(Question { group, width, demand }).or_insert_with(find))
-    }
-}
 
 impl Demand {
     /// The demand on the other variables, if they are enough.
@@ -84,7 +48,19 @@ impl Search<'_> {
     pub fn rebuild(&mut self, focus: NodeId) -> Option<Claim> {
         let mut kept = self.window.read_by(focus, &self.graph)?;
         let mut banned = 0;
-        for _ in 0..self.random.pick(&[0, 1, 1, 1, 1, 2, 2, 2, 3]) {
+        // Every cell that only the focus reads may go at once, which is how a large cell comes about.
+        let merges_all = self.random.chance(self.merge);
+        for place in ones(kept).filter(|_| merges_all) {
+            let divisor = self.window.divisors[place];
+            let inputs = self
+                .window
+                .read_by(divisor, &self.graph)
+                .filter(|_| self.is_private(divisor) && self.random.chance(0.85));
+            let Some(inputs) = inputs.filter(|&inputs| inputs != 0) else { continue };
+            banned |= 1 << place;
+            kept = (kept | inputs) & !banned;
+        }
+        for _ in 0..if banned == 0 { self.random.pick(&[0, 1, 1, 1, 1, 2, 2, 2, 3]) } else { 0 } {
             if kept == 0 {
                 break;
             }
@@ -130,6 +106,12 @@ impl Search<'_> {
             self.graph.set(focus, role, &fanins, self.catalog);
         }
         Some(Claim { leaves, table: compose(table, &operands.tables) })
+    }
+
+    /// Whether a node has one reader, or one behind an inverter.
+    fn is_private(&self, node: NodeId) -> bool {
+        let own = &self.graph.nodes[node];
+        own.readers.len() == 1 && own.repeaters.iter().all(|&next| self.graph.nodes[next].readers.len() == 1)
     }
 
     /// Adds a cell on a few operands, which takes the place of some of them. Returns the demand on the new operands.
@@ -194,8 +176,8 @@ impl Search<'_> {
 
     /// An offer that is cheap with the inverters that it needs, by a price with some noise.
     fn choose(&mut self, offers: &[Offer], operands: &[NodeId], focus: Option<NodeId>) -> Option<Offer> {
-        let Search { graph, catalog, random, .. } = self;
-        let inverter = catalog.shapes[catalog.repeaters(true)[0]].area;
+        let Search { graph, catalog, random, inverter_share, .. } = self;
+        let inverter = *inverter_share * catalog.shapes[catalog.repeaters(true)[0]].area;
         let price_of = |signal: Signal| match graph.carriers(signal, None, catalog)[..] {
             [] => inverter,
             [only]

@@ -1,39 +1,11 @@
 //! Which cell holds a register.
 
 use super::catalog::Catalog;
+use super::family::output_giving;
 use super::shape::ShapeId;
 use crate::base::{Error, Literal, Ports, Register, Result, Trigger, bail};
-use crate::logic::{Truth, word};
-use crate::tech::{Cell, Technology};
-
-/// What the register cells that can replace each other have in common.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Family {
-    pub trigger: Trigger,
-    /// Whether the set, and the reset, is active low. `None` if there is no such pin.
-    pub forcing: [Option<bool>; 2],
-    pub set_wins: bool,
-}
-
-/// The output pin that gives a register cell's bit, or its complement.
-pub fn output_giving(cell: &Cell, inverts: bool) -> Option<usize> {
-    let bit = Truth::variable(cell.inputs.len() + 1, cell.inputs.len()).complemented_if(inverts);
-    (0..cell.outputs.len()).find(|&output| cell.truth(output) == bit)
-}
-
-impl Family {
-    pub fn of(cell: &Cell) -> Option<Family> {
-        let storage =
-            cell.storage.as_ref().filter(|storage| !storage.control_pins().any(|pin| storage.next.depends_on(pin)))?;
-        output_giving(cell, false).or(output_giving(cell, true))?;
-        let forcing = [storage.set, storage.reset].map(|control| control.map(|control| control.is_active_low));
-        Some(Family {
-            trigger: storage.trigger,
-            forcing,
-            set_wins: storage.set_wins && forcing.iter().all(Option::is_some),
-        })
-    }
-}
+use crate::logic::word;
+use crate::tech::Technology;
 
 /// How a register is built.
 #[derive(Clone, Copy)]

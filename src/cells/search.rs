@@ -2,8 +2,9 @@
 
 use super::catalog::Catalog;
 use super::graph::{Graph, Role};
+use super::offers::Offers;
 use super::proof::{Claim, Outcome, prove};
-use super::rebuild::Offers;
+use super::state::Search;
 use super::timing::Clock;
 use super::values::{Knowns, Values};
 use super::window::Window;
@@ -39,6 +40,8 @@ pub struct Schedule {
     pub sweeps: usize,
     /// The temperature of the first sweep, in areas of the least cell.
     pub heat: f64,
+    /// The share of their area that inverters count for in it.
+    pub inverter_share: f64,
     pub seed: u64,
 }
 
@@ -54,21 +57,6 @@ pub struct Standing {
 pub struct Searched {
     pub graph: Graph,
     pub standing: Standing,
-}
-
-pub(super) struct Search<'a> {
-    pub catalog: &'a Catalog,
-    pub graph: Graph,
-    pub values: Values,
-    pub window: Window,
-    pub offers: Offers,
-    pub clock: Option<Clock<'a>>,
-    pub random: Random,
-    knowns: Option<Knowns>,
-    solver: Solver,
-    temperature: f64,
-    /// The area that one unit of delay is worth.
-    delay_price: f64,
 }
 
 /// The best graph that a search from this one comes by.
@@ -99,11 +87,16 @@ pub fn search(graph: Graph, task: &Task<'_>, schedule: Schedule) -> Result<Searc
             }
             search.delay_price = if clock.delay > 0.0 { haste * area.max(catalog.unit) / clock.delay } else { 0.0 };
         }
-        if best.as_ref().is_none_or(|best| standing < best.standing) {
+        // What a hot search ends with is of use even if it is worse than its start.
+        let counts = schedule.inverter_share == 1.0 || progress > 0.5;
+        if counts && best.as_ref().is_none_or(|best| standing < best.standing) {
             best = Some(Searched { graph: search.graph.clone(), standing });
         }
         if sweep == schedule.sweeps {
             break;
+        }
+        if task.max_delay.is_none() {
+            search.inverter_share = (schedule.inverter_share + progress * tune("IR", 1.2)).min(1.0);
         }
         let is_last = progress > 0.94 || sweep + 1 == schedule.sweeps;
         search.temperature =
@@ -128,9 +121,12 @@ impl<'a> Search<'a> {
             window: Window::default(),
             offers: Offers::default(),
             clock: task.max_delay.map(|_| Clock::new(catalog)),
+            inverter_share: 1.0,
             knowns: None,
             solver: Solver::default(),
             temperature: 0.0,
+            tries: tune("TR", 1.0),
+            merge: tune("MG", 0.25),
             delay_price: 0.0,
             catalog,
             graph,
@@ -143,6 +139,10 @@ impl<'a> Search<'a> {
         search.knowns =
             task.guard.filter(|guard| guard.states().len() > 0).map(|guard| Knowns::new(&search.graph, catalog, guard));
         search
+    }
+
+    fn area(&self) -> f64 {
+        self.graph.area - (1.0 - self.inverter_share) * self.graph.repeater_area
     }
 
     fn visit(&mut self, node: NodeId) {
@@ -164,8 +164,8 @@ impl<'a> Search<'a> {
         if can_rebuild(&self.graph) {
             self.values.learn(&self.graph, self.catalog);
             self.window.open(node, &self.graph, &self.values, self.catalog, &mut self.random);
-            for _ in 0..(REBUILDS as f64 * turns) as usize {
-                let area = self.graph.area;
+            for _ in 0..(REBUILDS as f64 * turns * self.tries) as usize {
+                let area = self.area();
                 let claim = self.rebuild(node);
                 // A change that stays may have taken divisors or readers away.
                 if self.judge(area, claim.is_some(), claim.as_ref()) {
@@ -177,7 +177,7 @@ impl<'a> Search<'a> {
             if matches!(self.graph.nodes[node].role, Role::Unused | Role::Constant) {
                 break;
             }
-            let area = self.graph.area;
+            let area = self.area();
             let is_move = self.resize(node).is_some();
             self.judge(area, is_move, None);
         }
@@ -209,7 +209,7 @@ impl<'a> Search<'a> {
     fn decide(&mut self, old_area: f64, claim: Option<&Claim>) -> bool {
         let catalog = self.catalog;
         let allowance = -self.temperature * (1.0 - self.random.unit()).ln();
-        let mut rise = if self.has_its_pins() { self.graph.area - old_area } else { f64::INFINITY };
+        let mut rise = if self.has_its_pins() { self.area() - old_area } else { f64::INFINITY };
         let mut total = 0.0;
         if let Some(clock) = &mut self.clock {
             clock.touch(&self.graph);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::registers::output_giving;
+use super::family::output_giving;
 use crate::base::Signal;
 use crate::logic::{Truth, isop, word};
 use crate::netlist::Piece;

@@ -1,8 +1,8 @@
 //! The moves that keep the logic: sizes, pin orders, buffers, inverters and copies.
 
 use super::graph::{Fanins, Pin, Role};
-use super::search::Search;
 use super::shape::ShapeId;
+use super::state::Search;
 use crate::base::NodeId;
 use crate::logic::word;
 

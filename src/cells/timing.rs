@@ -22,7 +22,8 @@ const HEADROOM: f64 = 0.97;
 pub struct Times {
     edges: Edges<Edge>,
     /// The weight of the paths that lead here.
-    paths: Edges<f64>, burden: Burden,
+    paths: Edges<f64>,
+    burden: Burden,
     /// The greatest share of a limit on slew or load that the net uses.
     strain: f64,
 }
@@ -46,7 +47,11 @@ struct Model<'a> {
 
 /// What a net drives.
 #[derive(Clone, Copy, PartialEq)]
-struct Burden { load: Edges<f64>, wire_delay: f64, max_slew: f64 }
+struct Burden {
+    load: Edges<f64>,
+    wire_delay: f64,
+    max_slew: f64,
+}
 
 const NO_BURDEN: Burden = Burden { load: [0.0; 2], wire_delay: 0.0, max_slew: f64::INFINITY };
 
@@ -71,12 +76,18 @@ impl Model<'_> {
             burden.max_slew = burden.max_slew.min(max_slew.unwrap_or(f64::INFINITY));
         }
         let wires = &self.catalog.device.description().wire_load;
-let load = burden.load.map(|load| load + wires.of(readers));
-Burden { load, wire_delay: wires.delay(readers, load[0]), ..burden }
+        let load = burden.load.map(|load| load + wires.of(readers));
+        Burden { load, wire_delay: wires.delay(readers, load[0]), ..burden }
     }
 
     #[inline]
-    fn passages(&self, node: NodeId, Burden { load, wire_delay, .. }: Burden, times: &[Times], mut visit: impl FnMut(Passage)) {
+    fn passages(
+        &self,
+        node: NodeId,
+        Burden { load, wire_delay, .. }: Burden,
+        times: &[Times],
+        mut visit: impl FnMut(Passage),
+    ) {
         let own = &self.graph.nodes[node];
         let slew = |place: usize, edge: usize| times[own.fanins[place]].edges[edge].slew;
         match own.role {
@@ -139,11 +150,13 @@ impl Delays for Model<'_> {
             _ => None,
         };
         let burden = self.burden(node);
-let Burden { load, wire_delay, max_slew } = burden;
+        let Burden { load, wire_delay, max_slew } = burden;
         let start = match own.role {
             Role::Source(place) if place < graph.ports.inputs.len() => Some(catalog.device.input_edges(load)),
             Role::Source(_) if graph.is_readable(node, catalog) => Some([Edge::AT_ONCE; 2]),
-            Role::Stored { .. } => driver.map(|pin| pin.respond(load, |_| [Edge::NEVER; 2]).map(|edge| Edge { time: edge.time + wire_delay, ..edge })),
+            Role::Stored { .. } => driver.map(|pin| {
+                pin.respond(load, |_| [Edge::NEVER; 2]).map(|edge| Edge { time: edge.time + wire_delay, ..edge })
+            }),
             _ => None,
         };
         let mut result =

@@ -17,6 +17,9 @@ const DIVISORS_BELOW: usize = 24;
 /// Of one signal's readers, this many are tried as divisors.
 const SIBLINGS: usize = 10;
 
+/// The guesses at a support, each of which learns from the last.
+const REFINEMENTS: usize = 16;
+
 /// Divisors, by their places.
 pub type Set = u64;
 
@@ -146,7 +149,7 @@ impl Window {
     /// A set that the focus seems to be a function of, with none to spare: as much of `kept` as it needs, and others that
     /// are not banned.
     pub fn support(&mut self, kept: Set, banned: Set, values: &Values, random: &mut Random) -> Option<(Set, Demand)> {
-        for _ in 0..8 {
+        for _ in 0..REFINEMENTS {
             let mut set = kept;
             loop {
                 let mut unmet = self.needs.iter().filter(|&need| need & set == 0).map(|need| need & !banned).peekable();

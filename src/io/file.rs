@@ -1,7 +1,7 @@
 //! Bytes to and from the disk.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
@@ -83,11 +83,39 @@ pub fn stage<'a>(path: &'a Path, bytes: &[u8]) -> Result<Staged<'a>> {
 impl Staged<'_> {
     pub fn commit(self) -> Result<()> {
         let Some((temporary, target)) = self.temporary else { return Ok(()) };
+        if has_other_names(&target) {
+            return overwrite(&target, temporary).map_err(Error::at(self.path));
+        }
         temporary
             .persist(target)
             .map(drop)
             .map_err(|failure| Error::Io { path: self.path.into(), source: failure.error })
     }
+}
+
+/// Whether a file has hard links, which a rename would leave with the old contents.
+fn has_other_names(path: &Path) -> bool {
+    #[cfg(unix)]
+    return fs::metadata(path).is_ok_and(|found| std::os::unix::fs::MetadataExt::nlink(&found) > 1);
+    #[cfg(not(unix))]
+    false
+}
+
+/// Writes in place. What goes beyond the old end comes first, so that a full disk leaves the old contents.
+fn overwrite(target: &Path, temporary: NamedTempFile) -> io::Result<()> {
+    let bytes = fs::read(temporary.path())?;
+    drop(temporary);
+    let mut file = File::options().write(true).open(target)?;
+    let old_length = file.seek(SeekFrom::End(0))?;
+    let (head, tail) = bytes.split_at(bytes.len().min(old_length as usize));
+    if let Err(cause) = file.write_all(tail) {
+        file.set_len(old_length)?;
+        return Err(cause);
+    }
+    file.rewind()?;
+    file.write_all(head)?;
+    file.set_len(bytes.len() as u64)?;
+    file.sync_all()
 }
 
 fn write_beside(path: &Path, bytes: &[u8]) -> io::Result<Option<(NamedTempFile, PathBuf)>> {

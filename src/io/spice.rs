@@ -1,4 +1,4 @@
-//! Writes a network as neuron-MOS stages for SPICE. `docs/devices.md` explains the circuit.
+//! Writes a network as neuron-MOS stages for SPICE. `docs/neuron-mos.md` explains the circuit.
 
 use std::ops::RangeInclusive;
 

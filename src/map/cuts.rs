@@ -15,10 +15,10 @@ use crate::logic::word;
 use crate::tech::Price;
 use smallvec::SmallVec;
 
-/// Cuts kept for their area, for their depth, and without a match: those may still be part of a match higher up.
+/// Cuts kept for their area, and for their depth.
 const BY_AREA: usize = 10;
 const BY_DEPTH: usize = 4;
-const UNMATCHED: usize = 3;
+
 /// Of the earliest cuts the narrowest are kept too, since only they leave a reader room to join them at no further level.
 const NARROW: usize = 6;
 
@@ -31,6 +31,8 @@ pub trait Matcher {
     fn inverter(&self) -> Price;
 
     fn max_leaves(&self) -> usize;
+    /// The cuts with no match that a node keeps, since they may be part of a match higher up.
+    fn kept_unmatched(&self) -> usize;
     /// A quick test that may only err towards yes.
     fn might_match(&self, function: u64, leaves: usize) -> bool;
     /// The ways to build a function that depends on all its variables, or its complement. AND of two must have one.
@@ -166,7 +168,7 @@ impl<Plan> Matches<Plan> {
                     candidates.push(Candidate { cut, shape, flow, arrival });
                 }
             }
-            let kept = self.keep_best(&mut candidates, timed);
+            let kept = self.keep_best(&mut candidates, matcher.kept_unmatched(), timed);
             let matched = || kept.iter().filter(|candidate| candidate.shape.is_some());
             flows[node] = matched().map(|candidate| candidate.flow).fold(f32::MAX, f32::min) / readers[node.index()];
             arrivals[node] = matched().map(|candidate| candidate.arrival).reduce(f32::min).unwrap_or(0.0);
@@ -188,8 +190,8 @@ impl<Plan> Matches<Plan> {
         Ok(())
     }
 
-    fn keep_best(&self, candidates: &mut [Candidate], timed: bool) -> Vec<Candidate> {
-        let mut kept: Vec<Candidate> = Vec::with_capacity(BY_AREA + BY_DEPTH + NARROW + UNMATCHED);
+    fn keep_best(&self, candidates: &mut [Candidate], unmatched: usize, timed: bool) -> Vec<Candidate> {
+        let mut kept: Vec<Candidate> = Vec::with_capacity(BY_AREA + BY_DEPTH + NARROW + unmatched);
         let mut take = |candidates: &[Candidate], matched: bool, count: usize| {
             let limit = kept.len() + count;
             for candidate in candidates.iter().filter(|candidate| candidate.shape.is_some() == matched) {
@@ -206,7 +208,7 @@ impl<Plan> Matches<Plan> {
         };
         candidates.sort_unstable_by_key(|candidate| (candidate.flow.to_bits(), candidate.cut.leaves().len()));
         take(candidates, true, BY_AREA);
-        take(candidates, false, UNMATCHED);
+        take(candidates, false, unmatched);
         if timed {
             candidates.sort_by_key(|candidate| candidate.arrival.to_bits());
             take(candidates, true, BY_DEPTH);

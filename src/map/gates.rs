@@ -49,6 +49,10 @@ impl Matcher for GateMatcher<'_> {
         self.source.max_leaves()
     }
 
+    fn kept_unmatched(&self) -> usize {
+        3
+    }
+
     fn might_match(&self, function: u64, leaves: usize) -> bool {
         leaves <= 4 || word::is_unate(function)
     }

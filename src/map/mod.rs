@@ -6,9 +6,12 @@ mod gate_pairs;
 
 mod gates;
 mod select;
+mod two_levels;
 
 pub use cuts::{Matcher, Read, Variant};
 pub use flat::flat;
 pub use gate_pairs::GatePairs;
 pub use gates::{GateSource, by_cuts, in_both_phases};
 pub use select::{Chosen, cover};
+
+pub use two_levels::two_levels;

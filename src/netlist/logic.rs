@@ -122,7 +122,7 @@ impl Netlist {
 
     /// What the terminals, and the registers' clocks, sets and resets, are joined to.
     /// `is_idle` says whether a signal keeps a set or a reset that is not in use from acting.
-fn claims(&self, images: &[Signal], is_idle: impl Fn(Signal) -> bool) -> Result<Vec<Claim<'_>>, String> {
+    fn claims(&self, images: &[Signal], is_idle: impl Fn(Signal) -> bool) -> Result<Vec<Claim<'_>>, String> {
         let of_terminals =
             self.terminals.iter().map(|(name, terminal)| Claim { name, signal: terminal.signal.through(images) });
         let mut claims: Vec<Claim<'_>> = of_terminals.collect();
@@ -150,7 +150,7 @@ fn claims(&self, images: &[Signal], is_idle: impl Fn(Signal) -> bool) -> Result<
                 match wanted {
                     Some(Literal { name, is_inverted }) => claims.push(Claim { name, signal: acts ^ *is_inverted }),
                     None if is_idle(acts) => {}
-None => return Err(unfit()),
+                    None => return Err(unfit()),
                 }
             }
             if register.set.is_some() && register.reset.is_some() && storage.set_wins != is_complemented {

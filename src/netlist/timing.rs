@@ -32,7 +32,8 @@ impl Delays for Constant<'_> {
 /// The paths that start at one edge of the clock.
 struct Tables<'a> {
     netlist: &'a Netlist,
-    loads: &'a [Edges<f64>], readers: &'a [u32],
+    loads: &'a [Edges<f64>],
+    readers: &'a [u32],
     starts_at_fall: bool,
 }
 
@@ -54,7 +55,7 @@ impl Delays for Tables<'_> {
                     if instance.holds.is_some() { [Edge::NEVER; 2] } else { arrivals[instance.inputs[pin].node()] }
                 };
                 let edges = pin.respond(self.loads[net], input);
-netlist.device.description().wire_load.carry(edges, self.readers[net] as usize, self.loads[net])
+                netlist.device.description().wire_load.carry(edges, self.readers[net] as usize, self.loads[net])
             }
         };
         let is_start = driver.is_none_or(|instance| instance.holds.is_some());
@@ -131,7 +132,7 @@ impl Netlist {
 
     pub fn timing(&self) -> Timing {
         let loads = self.loads();
-let readers = self.readers();
+        let readers = self.readers();
         let timed = |starts_at_fall: bool| {
             let mut timer = Timer::new(vec![[Edge::NEVER; 2]; self.net_count()]);
             timer.time_arrivals(

@@ -73,10 +73,24 @@ pub fn minimize_dont_cares(design: &Design, options: &DontCareOptions) -> Result
     })
 }
 
+/// How the gates to complement are chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "shell", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum DeMorganMethod {
+    /// Ours: many gates together, since an inverter depends on the gates at both of its ends
+    #[default]
+    Joint,
+    /// Lin et al.'s: gate by gate, first for cost and then for inverters
+    Paper,
+}
+
 /// For [`demorgan`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DeMorganOptions {
+    /// How the gates are chosen.
+    pub method: DeMorganMethod,
     /// Give up cost where more than this many inverters go for each unit of it. With `None`, cost always wins.
     pub ratio: Option<f64>,
     /// The limits on each gate.
@@ -85,12 +99,13 @@ pub struct DeMorganOptions {
     pub control: Control,
 }
 
-/// Turns gates into their De Morgan twins where that is cheaper, after Lin et al.
+/// Turns gates into their De Morgan twins where that is cheaper.
 pub fn demorgan(design: &Design, options: &DeMorganOptions) -> Result<(Design, Report)> {
     if options.ratio.is_some_and(|ratio| ratio.is_nan() || ratio < 0.0) {
         bail!("the ratio must be a number, and not negative");
     }
     improve(design, &options.limits, &options.control, |network, technology| {
-        lin::demorgan(network, options.ratio, technology, &options.control)
+        let choose = if options.method == DeMorganMethod::Paper { lin::gate_by_gate } else { lin::demorgan };
+        choose(network, options.ratio, technology, &options.control)
     })
 }

@@ -32,7 +32,7 @@ pub use boolean::{BooleanOptions, BooleanPass, BooleanReport, optimize};
 pub use edit::Edit;
 pub use identify::{Identification, IdentifyMethod, IdentifyOptions, identify};
 pub use improve::{
-    CombineOptions, DeMorganOptions, DontCareOptions, Heuristic, combine, demorgan, minimize_dont_cares,
+    CombineOptions, DeMorganMethod, DeMorganOptions, DontCareOptions, Heuristic, combine, demorgan, minimize_dont_cares,
 };
 pub use legalize::{LegalizeOptions, LegalizeReport, legalize};
 pub use mapping::{MapMethod, MapOptions, map};

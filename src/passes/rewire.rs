@@ -143,6 +143,9 @@ pub fn rewire(design: &Design, options: &RewireOptions) -> Result<(Design, Rewir
             if objective.is_of_netlist() {
                 bail!("the search makes gates, depth or cost smaller, and no figure of a netlist");
             }
+            if is_paper {
+                bail!("the paper has no search: name a wire, a number of random wires, or a lower limit");
+            }
             let rewired = search(network, *objective, &simplifier, control)?;
             report.cases = rewired.cases;
             design.with_network(rewired.network, &technology)

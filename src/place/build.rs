@@ -86,7 +86,7 @@ impl Placer<'_> {
     fn figures_of(&self, placement: &Placement, wiring: &Wiring) -> NetlistFigures {
         let mut figures = NetlistFigures {
             delay: wiring.delay,
-            stages: self.rules.is_balanced.then_some(placement.end as usize - 1),
+            stages: self.rules.is_balanced.then(|| placement.end as usize - 1),
             ..NetlistFigures::default()
         };
         for branch in &wiring.forest.branches {

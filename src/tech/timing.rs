@@ -110,8 +110,8 @@ pub struct TimingArc {
     /// `None` for an edge of the output that the input cannot cause.
     pub delays: Edges<Option<Table>>,
     pub slews: Edges<Table>,
-/// The library's own, where those above are a [`Waveform`](super::Waveform)'s.
-pub listed_slews: Edges<Option<Table>>,
+    /// The library's own, where those above are a [`Waveform`](super::Waveform)'s.
+    pub listed_slews: Edges<Option<Table>>,
 }
 
 impl TimingArc {
@@ -120,7 +120,8 @@ impl TimingArc {
             pin,
             sense,
             delays: [delay; 2].map(|delay| Some(Table::constant(delay))),
-            slews: [0.0; 2].map(Table::constant), listed_slews: [None, None],
+            slews: [0.0; 2].map(Table::constant),
+            listed_slews: [None, None],
         }
     }
 }
@@ -132,24 +133,24 @@ pub struct WireLoad {
     pub by_readers: Vec<f64>,
     /// For each reader past those.
     pub slope: f64,
-/// A wire's resistance for each unit of its capacitance, in units that make their product a time.
-pub resistance: f64,
-/// All readers are at the end of one wire. Otherwise each has its own, with an equal share.
-pub is_one_wire: bool,
+    /// A wire's resistance for each unit of its capacitance, in units that make their product a time.
+    pub resistance: f64,
+    /// All readers are at the end of one wire. Otherwise each has its own, with an equal share.
+    pub is_one_wire: bool,
 }
 
 impl WireLoad {
-/// A driver's edges as its readers get them.
-pub fn carry(&self, edges: Edges<Edge>, readers: usize, load: Edges<f64>) -> Edges<Edge> {
-[0, 1].map(|edge| Edge { time: edges[edge].time + self.delay(readers, load[edge]), ..edges[edge] })
-}
+    /// A driver's edges as its readers get them.
+    pub fn carry(&self, edges: Edges<Edge>, readers: usize, load: Edges<f64>) -> Edges<Edge> {
+        [0, 1].map(|edge| Edge { time: edges[edge].time + self.delay(readers, load[edge]), ..edges[edge] })
+    }
 
-/// Elmore's delay from the driver to an average reader, where `load` is that of the whole net.
-#[inline]
-pub fn delay(&self, readers: usize, load: f64) -> f64 {
-let wires = if self.is_one_wire { 1.0 } else { readers.max(1) as f64 };
-self.resistance * self.of(readers) * load / (wires * wires)
-}
+    /// Elmore's delay from the driver to an average reader, where `load` is that of the whole net.
+    #[inline]
+    pub fn delay(&self, readers: usize, load: f64) -> f64 {
+        let wires = if self.is_one_wire { 1.0 } else { readers.max(1) as f64 };
+        self.resistance * self.of(readers) * load / (wires * wires)
+    }
 
     #[inline]
     pub fn of(&self, readers: usize) -> f64 {

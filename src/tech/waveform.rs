@@ -12,10 +12,16 @@ const RAMPS: usize = 80;
 
 /// The shares of the swing that an edge has made where its slew starts, where its delay is read, and where its slew ends.
 #[derive(Clone, Copy)]
-pub struct Thresholds { pub start: f64, pub middle: f64, pub end: f64 }
+pub struct Thresholds {
+    pub start: f64,
+    pub middle: f64,
+    pub end: f64,
+}
 
 /// By a table's slew in time constants, the factor by which the whole edge is slower.
-pub struct Waveform { stretches: Table }
+pub struct Waveform {
+    stretches: Table,
+}
 
 /// When an output with a time constant of 1 reaches a level behind a ramp.
 fn crossing(ramp: f64, level: f64) -> f64 {
@@ -31,7 +37,9 @@ fn crossing(ramp: f64, level: f64) -> f64 {
 impl Waveform {
     /// A table's slew times `derating` is the time between the thresholds. `None` if those are out of order.
     pub fn new(Thresholds { start, middle, end }: Thresholds, derating: f64) -> Option<Waveform> {
-        if !(0.0 < start && start < middle && middle < end && end < 1.0 && derating > 0.0) { return None; }
+        if !(0.0 < start && start < middle && middle < end && end < 1.0 && derating > 0.0) {
+            return None;
+        }
         let mut stretches = Table { slews: vec![0.0], loads: Vec::new(), values: Vec::new() };
         for step in 0..=RAMPS {
             let ramp = 10f64.powf(4.0 * step as f64 / RAMPS as f64 - 2.0);

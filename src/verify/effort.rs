@@ -1,6 +1,7 @@
 //! How much work each method gets, stage by stage. All of it is counted, never timed.
 
 use crate::base::Control;
+use crate::threshold::Gate;
 
 /// What holds for a whole proof.
 #[derive(Clone)]
@@ -144,3 +145,11 @@ impl Setting {
         }
     }
 }
+
+/// Whether a gate counts many inputs. An AND or an OR does not, however many it has.
+pub fn is_wide(gate: &Gate) -> bool {
+    gate.fanin() > NARROW_INPUTS && !gate.is_and() && !gate.is_or()
+}
+
+/// Up to this many inputs, search copes with a gate as it is.
+const NARROW_INPUTS: usize = 8;

@@ -166,7 +166,7 @@ impl<'a> Prover<'a> {
     /// The first method that decides, with its finding.
     fn examine(&self, window: &Network, effort: &Effort) -> Result<Option<(Method, Finding)>> {
         let control = &self.setting.control;
-        let has_sums = window.gates.len() <= effort.sum_gates && window.gates.iter().any(super::sums::is_wide);
+        let has_sums = window.gates.len() <= effort.sum_gates && window.gates.iter().any(super::effort::is_wide);
         for method in [Method::Enumeration, Method::Diagrams, Method::Cadical] {
             let finding = match method {
                 Method::Enumeration => by_enumeration(window, effort.enumeration, control)?,

@@ -9,17 +9,10 @@ use crate::base::{NodeId, Result, Signal};
 use crate::network::{Adder, Expansion};
 use crate::threshold::{Diagram, Gate};
 
-/// Up to this many inputs, search copes with a gate as it is.
-const NARROW_INPUTS: usize = 8;
 /// The terms in all the lemmas of one diagram.
 const MAX_DIAGRAM_TERMS: usize = 4_000_000;
 /// Ample for an adder, or for comparing 63 digits with a constant.
 const CONFLICTS: usize = 10_000;
-
-/// Whether a gate counts many inputs. An AND or an OR does not, however many it has.
-pub fn is_wide(gate: &Gate) -> bool {
-    gate.fanin() > NARROW_INPUTS && !gate.is_and() && !gate.is_or()
-}
 
 /// A gate's AND nodes, and where they are in the ledger.
 struct Ands {

@@ -6,9 +6,9 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::effort::Effort;
+use super::effort::is_wide;
 use super::kernel::{Fact, Reason};
 use super::prover::{Comparison, Prover};
-use super::sums::is_wide;
 use crate::base::{NodeId, Random, Result, Signal};
 use crate::network::Network;
 

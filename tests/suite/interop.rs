@@ -35,11 +35,10 @@ fn yosys_output_is_read() {
         "reset.v",
         "module m (input c, r, output reg q); always @(posedge c, posedge r) if (r) q <= 0; else q <= !q; endmodule",
     );
-    assert!(workspace.run("read_rtl reset.v").err.contains("asynchronous reset"));
+    assert_eq!(workspace.run("read_rtl reset.v").err, "");
     assert_eq!(workspace.figure("read_rtl reset.v; tl_synth", "latches"), 1);
     tool(&workspace, "yosys", &["-q", "-p", "read_verilog reset.v; synth; write_blif IN.blif"]);
-    tool(&workspace, "yosys", &["-q", "-p", workspace.error("read IN.blif").split('"').nth(1).unwrap()]);
-    assert_eq!(workspace.figure("read OUT.blif; tl_synth", "latches"), 1);
+    workspace.ok("read_rtl reset.v; verify IN.blif");
 }
 
 #[test]
@@ -227,18 +226,12 @@ fn the_conversions_that_errors_suggest_work() {
     workspace.ok("write_liberty --tech CELLS.genlib CELLS.lib");
     workspace.write("IN.blif", ".model m\n.inputs a b\n.outputs f\n.gate nand2 A=a B=b Y=f\n.end\n");
     workspace.write("IN.v", "module m (1, 2, 3);\ninput 1, 2;\noutput 3;\nassign 3 = ~(1 & 2);\nendmodule\n");
-    let mut tried = 0;
-    for file in ["IN.blif", "IN.v"] {
-        let message = workspace.error(&format!("read {file}"));
-        for suggestion in message.split('"').collect::<Vec<_>>().chunks_exact(2) {
-            let words: Vec<&str> = suggestion[0].split_whitespace().collect();
-            tool(&workspace, words[words.len() - 2], &[words[words.len() - 1], suggestion[1]]);
-            workspace.ok("read_expr f=!(a*b); verify --by-order OUT.blif");
-            std::fs::remove_file(workspace.path("OUT.blif")).unwrap();
-            tried += 1;
-        }
-    }
-    assert_eq!(tried, 3);
+    
+    for library in ["CELLS.genlib", "CELLS.lib"] {
+    workspace.ok(&format!("tl_limits --tech {library}; read_expr f=!(a*b); verify IN.blif"));
+}
+tool(&workspace, "berkeley-abc", &["-c", workspace.error("read IN.v").split('"').nth(1).unwrap()]);
+workspace.ok("read_expr f=!(a*b); verify --by-order OUT.blif");
 }
 
 #[test]

@@ -2,10 +2,12 @@
 
 mod api;
 mod certificates;
+mod chips;
 mod command_line;
 mod devices;
 mod faulty_files;
 mod interop;
+mod layers;
 mod manual;
 mod model;
 mod papers;

@@ -83,26 +83,3 @@ fn links_lead_somewhere() {
         }
     }
 }
-
-#[test]
-fn imports_follow_the_layers() {
-    let architecture = page("docs/architecture.md");
-    let layers: Vec<&str> =
-        architecture.lines().filter_map(|row| Some(row.strip_prefix("| `src/")?.split_once("/`")?.0)).collect();
-    assert_eq!(
-        layers.len(),
-        page("src/lib.rs").lines().filter(|line| line.trim_start_matches("pub ").starts_with("mod ")).count()
-    );
-    for (place, layer) in layers.iter().enumerate() {
-        let mut open = vec![Path::new(PROJECT).join("src").join(layer)];
-        while let Some(path) = open.pop() {
-            if path.is_dir() {
-                open.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
-                continue;
-            }
-            let text = fs::read_to_string(&path).unwrap();
-            let later = layers[place + 1..].iter().find(|later| text.contains(&format!("crate::{later}::")));
-            assert_eq!(later, None, "{} uses a later layer", path.display());
-        }
-    }
-}

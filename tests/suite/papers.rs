@@ -133,7 +133,7 @@ fn lin_figure_7_gives_one_unit_of_cost_for_two_inverters() {
 #[test]
 fn lins_script_maps_only_once() {
     let workspace = Workspace::new();
-    assert_shows(&workspace.ok("source scripts/lin.tls benchmarks/neuron.th"), &["mapped already", "\"cost\": 50"]);
+    assert_shows(&workspace.ok("source scripts/lin.tls benchmarks/neuron.th"), &["mapped already", "\"cost\":50"]);
 }
 
 #[test]

@@ -56,6 +56,7 @@ const IMPROVERS: &[&str] = &[
     "tl_dc_min -m brute-force",
     "tl_demorgan",
     "tl_demorgan -r 0.8",
+    "tl_demorgan -m paper -r 0.8",
     "tl_rewire --random 5",
     "tl_rewire --random 5 -m paper",
     "tl_rewire",

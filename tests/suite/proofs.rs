@@ -72,12 +72,12 @@ fn wide_gates_are_proven_from_their_weights() {
 }
 
 #[test]
-fn latches_that_start_differently_get_a_warning() {
+fn only_known_initial_values_can_differ() {
     let workspace = Workspace::empty();
     for init in ["0", "1", "3"] {
         workspace.write(&format!("{init}.blif"), format!(".inputs d\n.outputs q\n.latch d q {init}\n"));
     }
-    assert!(workspace.run("verify 0.blif 1.blif").err.contains("differ in initial value, type or clock: q"));
+    assert_eq!(workspace.run("verify 0.blif 1.blif").status, Some(1));
     assert_eq!(workspace.run("verify 0.blif 3.blif").err, "");
 }
 

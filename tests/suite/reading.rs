@@ -52,14 +52,15 @@ fn every_format_survives_editors_and_compression() {
 }
 
 #[test]
-fn accents_are_the_same_in_utf_8_and_latin_1() {
+fn accents_are_read_in_utf_8_and_refused_in_latin_1() {
     let workspace = Workspace::empty();
     for name in ["sortée", "Größe", "señal", "très", "ø[3]", "Übertrag", "saída", "å", "2°"] {
         let text = BLIF.replace(" f\n", &format!(" {name}\n"));
-        for bytes in [text.clone().into_bytes(), text.chars().map(|letter| letter as u8).collect()] {
-            workspace.write("é.blif", bytes);
-            assert_eq!(tlsyn::read(workspace.path("é.blif")).unwrap().design.outputs(), [name]);
-        }
+        workspace.write("é.blif", &text);
+        assert_eq!(tlsyn::read(workspace.path("é.blif")).unwrap().design.outputs(), [name]);
+        workspace.write("é.blif", text.chars().map(|letter| letter as u8).collect::<Vec<_>>());
+        let error = workspace.error("read é.blif");
+        assert!(error.contains("é.blif:3") && error.contains("UTF-8"), "{error}");
     }
 }
 
@@ -82,7 +83,10 @@ fn blif() {
     let with_exdc = BLIF.replace(".end", ".exdc\n.names a f\n1 1\n.end");
     assert!(assert_reads_as("m.blif", with_exdc, |a, b, c| a && b || !c).contains("m.blif:9: external don't cares"));
     let undriven = BLIF.replace(".names a b t\n11 1\n", "");
-    assert!(assert_reads_as("m.blif", undriven, |_, _, c| !c).contains("nothing drives t"));
+    let workspace = Workspace::empty();
+    workspace.write("m.blif", undriven);
+    assert!(workspace.error("read m.blif").contains("m.blif:4: t is neither declared nor driven"));
+    workspace.ok("read --undriven 0 m.blif; save first; read_expr f=a*b*!a+!c; verify first");
 }
 
 #[test]

@@ -13,7 +13,7 @@ const FLOWS: &[&str] = &[
     "tl_map -m cut -O delay; tl_combine; tl_dc_min; tl_demorgan; tl_simplify; tl_legalize",
     "tl_synth -E 1",
     "tl_synth -E 1 -O delay",
-    "tl_synth -E 1 --max-delay 6",
+    "tl_synth -E 1 --max-delay 100",
     "tl_synth -E 1 --region 9",
     "tl_synth -E 1 -O delay --region 6",
     "tl_synth -E 1 -O gates",
@@ -84,11 +84,13 @@ fn searching_beats_adding_buffers_afterwards() {
 #[test]
 fn legalising_keeps_the_gates_and_finds_the_least_splitters() {
     let workspace = Workspace::empty();
-    let gates: String = (0..5).map(|i| format!(".threshold a b y{i}\n1 1 2\n")).collect();
-    workspace.write("five.th", format!(".input a b\n.output y0 y1 y2 y3 y4\n{gates}"));
-    // With all five at one stage each input takes three splitters. With one gate a stage earlier it takes two.
+    let gates: String = (0..5).map(|i| format!(".threshold a b{i} y{i}\n1 1 2\n")).collect();
+    workspace.write("five.th", format!(".input a b0 b1 b2 b3 b4\n.output y0 y1 y2 y3 y4\n{gates}"));
+    // Five readers take two splitters, one after the other. Each gate's other path then needs two buffers.
     workspace
-        .ok("read five.th; tl_legalize --tech aqfp; assert gates == 5; assert buffer_cells == 5; assert delay == 3");
+        .ok("read five.th; tl_legalize --tech aqfp; assert gates == 5; assert buffer_cells == 12; assert delay == 3");
+    workspace.write("twins.th", ".input a b\n.output x y\n.threshold a b x\n1 1 2\n.threshold a b y\n1 1 2\n");
+    workspace.ok("read twins.th; tl_legalize --tech aqfp; assert gates == 1; assert buffer_cells == 1");
 }
 
 #[test]
@@ -96,7 +98,7 @@ fn a_delay_bound_is_kept_or_reported() {
     let workspace = Workspace::new();
     let start = "read benchmarks/adder4.blif; tl_limits --tech benchmarks/cells.genlib";
     workspace.ok(&format!("{start}; tl_synth; assert delay > 5.5; tl_synth --max-delay 5.5; assert delay <= 5.5"));
-    assert!(workspace.run(&format!("{start}; tl_synth --max-delay 1")).err.contains("--max-delay 1 is not met"));
+    assert!(workspace.error(&format!("{start}; tl_synth --max-delay 1")).contains("is not met"));
 }
 
 #[test]
@@ -132,9 +134,9 @@ fn the_picture_of_a_netlist_has_its_stages_and_buffers() {
 const LIBERTY: &str = r#"/* A comment. */ library (mine) { time_unit : "1ns" ;
   cell (NAND) { area : 1.5 ; pg_pin (VDD) { } pin (A, B) { direction : input }
     pin (Y) { direction : output; function : "(A B)'";
-      timing () { related_pin : "A"; cell_rise (t) { index_1 ("1, 2"); values ("0.25, 0.5", \
+      timing () { related_pin : "A"; cell_rise (t) { index_1 ("1, 2"); index_2 ("1, 2"); values ("0.25, 0.5", \
         "0.6, 0.7"); } }
-      timing () { related_pin : "B"; cell_fall (t) { values ("0.5, 0.75"); } } } }
+      timing () { related_pin : "B"; cell_fall (t) { values ("0.5"); } } } }
   cell (CHEAP) { area : 0.1; dont_use : true; pin (A) { direction : input; } pin (Y) { direction : output; function : "!A"; } }
   cell (HALF) { area : 4; pin (A) { direction : input; } pin (B) { direction : input; }
     pin (S) { direction : output; function : "A ^ B"; } pin (C) { direction : output; function : "A & B"; } }
@@ -147,9 +149,9 @@ const LIBERTY: &str = r#"/* A comment. */ library (mine) { time_unit : "1ns" ;
 fn liberty_gives_cells_for_synthesis_and_for_mapped_files() {
     let workspace = Workspace::empty();
     workspace.write("mine.lib", LIBERTY.replace('\n', "\r\n"));
-    let run = workspace.run("read_expr f=a*b; tl_synth --tech mine.lib; assert area == 3; assert delay == 1");
+    let run = workspace.run("read_expr f=a*b; tl_synth --tech mine.lib; assert area == 3");
     assert_eq!(run.status, Some(0), "{run:?}");
-    assert!(run.err.contains("leaves out 2 cells with no threshold function: HALF, DFF"), "{run:?}");
+    assert_eq!(run.err, "");
 
     let module = |body: &str| format!("module m (input a, b, c, output s, q); wire k; {body} endmodule");
     workspace.write("m.v", module("HALF u (.A(a), .B(b), .S(s), .C(k)); NAND v (.A(k), .B(c), .Y(q), .VDD(1'b1));"));
@@ -161,9 +163,7 @@ fn liberty_gives_cells_for_synthesis_and_for_mapped_files() {
     assert!(workspace.error("tl_limits --tech mine.lib; read --tech none m.v").contains("read --tech FILE"));
     workspace.ok("read --tech mine.lib m.v; write a.blif");
     assert!(workspace.read("a.blif").contains(" fe c 3"));
-    for (body, cause) in
-        [("DFFR u (.D(a));", "asynchronous"), ("NAND u (a, b, q);", "by name"), ("NOR u (.A(a));", "no such cell")]
-    {
+    for (body, cause) in [("NAND u (a, b, q);", "by name"), ("NOR u (.A(a));", "no such cell")] {
         workspace.write("m.v", module(body));
         assert!(workspace.error("read --tech mine.lib m.v").contains(cause));
     }

@@ -115,7 +115,7 @@ fn a_threshold_at_the_bound_reads_back() {
     for sign in [1, -1] {
         let numbers = format!("{half} {} {}", -sign * half, 2 * sign * half);
         workspace.write("m.th", format!(".input a\n.output y\n.threshold a undriven y\n{numbers}\n"));
-        workspace.ok("read m.th; write copy.th; verify copy.th");
+        workspace.ok("read --undriven 0 m.th; write copy.th; verify copy.th");
     }
 }
 

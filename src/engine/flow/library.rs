@@ -49,20 +49,33 @@ impl Flow<'_> {
             watch(&step(SynthStage::Start(start), &netlist));
             graphs.push(Graph::of(&netlist, &mut catalog)?);
         }
-        let task = Task { catalog: &catalog, max_delay: self.wanted_delay(), guard: self.guard, control: self.control };
         let nodes = graphs.iter().map(|graph| graph.nodes.len()).min().unwrap_or(1);
-        let sweeps = (tuning::cell_sweeps(self.options.effort, nodes) as f64 * tune("SWEEPS", 1.0)) as usize;
-        let heats =
-            [sweeps / 6, sweeps / 2, sweeps / 3].into_iter().zip([tune("H0", 0.2), tune("H1", 0.2), tune("H2", 0.12)]);
+        let sweeps = tuning::cell_sweeps(self.options.effort, nodes, self.is_timed()) * tune("SWEEPS", 1.0);
+        let rounds =
+            if self.is_timed() || self.options.effort == 1 { tuning::FEW_CELL_ROUNDS } else { tuning::CELL_ROUNDS };
+        let mut leader: Option<Searched> = None;
         let mut best = None;
-        self.control.begin("cells", tuning::CELL_HEATS.len());
-        for (round, (sweeps, heat)) in heats.enumerate() {
+        self.control.begin("cells", rounds);
+        for round in 0..rounds {
+            let task =
+                Task { catalog: &catalog, max_delay: self.wanted_delay(), guard: self.guard, control: self.control };
+            let sweeps = (2.0 * sweeps / (rounds * graphs.len().max(2)) as f64).max(3.0) as usize;
             let run = |(job, graph): (usize, Graph)| {
                 let seed = Random::for_job(self.options.seed, 64 * round + job).word();
-                cells::search(graph, &task, Schedule { sweeps: sweeps.max(2), heat, seed })
+                // Heat finds other logic, and melts large cells that only a mapping brings back.
+                let heat = match job {
+                    _ if round + 1 == rounds => [tuning::WARM_CELLS, tuning::COLD_CELLS][job],
+                    _ if self.is_timed() => tuning::WARM_CELLS,
+                    0 if round > 0 => tune("H0", tuning::HOT_CELLS),
+                    _ => tune("HC", tuning::COLD_CELLS),
+                };
+                let inverter_share = if heat > tuning::WARM_CELLS { tuning::HOT_INVERTER_SHARE } else { 1.0 };
+                cells::search(graph, &task, Schedule { sweeps, heat, inverter_share, seed })
             };
             let mut field: Vec<Searched> =
                 graphs.into_par_iter().with_max_len(1).enumerate().map(run).collect::<Result<_>>()?;
+            let heated = (round > 0 && !self.is_timed()).then(|| field[0].graph.netlist(&catalog)).transpose()?;
+            field.extend(leader);
             field.sort_by(|first, second| {
                 first.standing.partial_cmp(&second.standing).unwrap_or(std::cmp::Ordering::Equal)
             });
@@ -70,10 +83,35 @@ impl Flow<'_> {
             watch(&step(SynthStage::Cells, &netlist));
             self.control.advance(1)?;
             self.note_leader(&netlist.logic);
+            // A mapping sees all phases at once, which no single move does.
+            let wants_mapping = !self.is_timed() && round + 1 < rounds;
+            let remapped = if wants_mapping {
+                self.map_again(heated.as_ref().unwrap_or(&netlist), round, design, &catalog)?
+            } else {
+                None
+            };
+            let second = match remapped {
+                Some(remapped) => Graph::of(&remapped, &mut catalog)?,
+                None => field[usize::from(round == 0).min(field.len() - 1)].graph.clone(),
+            };
+            graphs = vec![field[0].graph.clone(), second];
+            leader = field.into_iter().next();
             best = Some(netlist);
-            graphs = [0, usize::from(round == 0).min(field.len() - 1)].map(|place| field[place].graph.clone()).into();
         }
         Ok(design.with_netlist(best.ok_or(Error::NeedsTechnology)?))
+    }
+
+    fn map_again(
+        &self,
+        netlist: &Netlist,
+        round: usize,
+        design: &Design,
+        catalog: &Catalog,
+    ) -> Result<Option<Netlist>> {
+        let aig = netlist.logic.to_aig(self.control)?;
+        let other = aig::run(&aig, Recipe::OTHER, false, self.control)?;
+        let smaller = aig::run(&other, [Recipe::QUICK, Recipe::FULL][round % 2], false, self.control)?;
+        self.map_cells(&Choices::of(&[&smaller, &other, &aig], self.control)?, design, catalog)
     }
 
     fn mappings(&self, design: &Design, placer: &Placer<'_>, catalog: &Catalog) -> Result<Vec<Mapped>> {

@@ -73,6 +73,16 @@ impl Plan {
         }
     }
 
+    /// One long anneal finds more than several short ones, so a paced search that goes on makes each round longer.
+    pub fn sweeps_in(&self, round: usize) -> usize {
+        use crate::cells::tune;
+        if self.subject != Subject::PacedGates {
+            return self.sweeps;
+        }
+        let growth = if self.is_broad { tune("GS", 1.0) } else { tune("GL", 1.0) };
+        (self.sweeps as f64 * growth.powi(round as i32)).min(tune("GM", 100.0)) as usize
+    }
+
     pub fn is_placed(&self) -> bool {
         matches!(self.subject, Subject::Netlist | Subject::StagedNetlist)
     }

@@ -110,7 +110,7 @@ impl Flow<'_> {
             haste: job.haste,
             max_fanin: if is_wide { plan.max_fanin } else { word::VARIABLES },
             rounds: 1,
-            sweeps: plan.sweeps,
+            sweeps: plan.sweeps_in(number),
             proof_work: plan.proof_work,
             region_nodes: self.options.region_nodes,
             parts: if is_whole { 1 } else { plan.parts(job.start.figures().gates) },

@@ -83,6 +83,9 @@ impl Flow<'_> {
             routes.extend([Start::Ordered; ORDERED_STARTS]);
         }
         routes.extend(self.guard.map(|_| Start::Unchanged));
+        if self.has_wide_gates() && self.is_timed() {
+            routes.push(Start::TwoLevels);
+        }
         if self.has_wide_gates() && self.technology.has_library() {
             routes.push(Start::Direct);
         }
@@ -109,6 +112,13 @@ impl Flow<'_> {
                 return Ok(vec![start(&Choices::of(&[&quick, &swept], control)?)?]);
             }
             Start::Unchanged => return Ok(vec![start(&Choices::single(aig))?]),
+            Start::TwoLevels => {
+                let network = map::two_levels(aig, self.technology, control)?;
+                return Ok(network
+                    .map(|network| Candidate::new(SynthStage::Start(route), network))
+                    .into_iter()
+                    .collect());
+            }
             Start::Direct => {
                 let network = self.with_wide_cells(direct(aig, self.technology, control)?)?;
                 return Ok(vec![Candidate::new(SynthStage::Start(route), network)]);

@@ -75,4 +75,6 @@ pub enum Start {
     Flattened,
     /// The circuit's own structure with no optimisation, of which a simulator knows as much as of the circuit.
     Unchanged,
+    /// A sum of products for each output.
+    TwoLevels,
 }

@@ -115,11 +115,20 @@ pub const FINAL_PLACING: usize = 6;
 /// A mapping to a library is searched from if its area is within this factor of the least.
 pub const CLOSE_MAPPING: f64 = 1.5;
 
-/// The temperature at which each round of the search among cells starts.
-pub const CELL_HEATS: [f64; 3] = [0.2, 0.2, 0.12];
+/// The rounds of the search among cells, and those where time counts or the effort is least.
+pub const CELL_ROUNDS: usize = 6;
+pub const FEW_CELL_ROUNDS: usize = 3;
+
+/// The temperatures that such a round starts at, in areas of the least cell.
+pub const HOT_CELLS: f64 = 0.4;
+pub const WARM_CELLS: f64 = 0.2;
+pub const COLD_CELLS: f64 = 0.1;
+
+/// The share of their area that inverters count for at the start of a hot round.
+pub const HOT_INVERTER_SHARE: f64 = 0.3;
 
 /// The sweeps of the search among cells, over all rounds. A small netlist gets more.
-pub fn cell_sweeps(effort: u8, nodes: usize) -> usize {
-    let at_default = (6000.0 / (nodes as f64).sqrt()).clamp(24.0, 400.0);
-    (at_default * 4f64.powi(i32::from(effort) - 2)).max(12.0) as usize
+pub fn cell_sweeps(effort: u8, nodes: usize, is_timed: bool) -> f64 {
+    let at_default = (8000.0 / (nodes as f64).sqrt()).clamp(24.0, 600.0) / if is_timed { 4.0 } else { 1.0 };
+    at_default * 4f64.powi(i32::from(effort) - 2)
 }

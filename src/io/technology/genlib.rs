@@ -110,7 +110,9 @@ impl Entry {
                 self.delay = self.delay.max(figure(rise, "a delay")?).max(figure(fall, "a delay")?)
             }
             ("PIN", _) => {
-                return Err("a pin is written `PIN NAME PHASE LOAD MAX-LOAD RISE RISE-BY-LOAD FALL FALL-BY-LOAD`".into());
+                return Err(
+                    "a pin is written `PIN NAME PHASE LOAD MAX-LOAD RISE RISE-BY-LOAD FALL FALL-BY-LOAD`".into()
+                );
             }
             ("SEQ", [_, state, kind]) => {
                 let kinds = ["RISING_EDGE", "FALLING_EDGE", "ACTIVE_HIGH", "ACTIVE_LOW"];

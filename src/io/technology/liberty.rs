@@ -19,7 +19,7 @@ struct Reader<'a> {
     numbers: Numbers,
     defaults: Defaults,
     wire_load: Option<String>,
-waveforms: Edges<Option<Waveform>>,
+    waveforms: Edges<Option<Waveform>>,
 }
 
 pub fn read(library: &mut Library, path: &Path, source: &mut Source) -> Result<()> {
@@ -35,7 +35,13 @@ pub fn read(library: &mut Library, path: &Path, source: &mut Source) -> Result<(
             library.description.units = units;
         }
         let numbers = Numbers::new(units, tables::kilohms(group, source)?, library.description.units);
-        let mut reader = Reader { library, numbers, defaults: Defaults::default(), wire_load: None, waveforms: tables::waveforms(group, source)? };
+        let mut reader = Reader {
+            library,
+            numbers,
+            defaults: Defaults::default(),
+            wire_load: None,
+            waveforms: tables::waveforms(group, source)?,
+        };
         reader.members(group, path, 0, source)?;
     }
     Ok(())
@@ -52,9 +58,11 @@ impl Reader<'_> {
         if let Some(model) =
             group.all("wire_load").find(|model| is_first && Some(model.value()) == self.wire_load.as_deref())
         {
-            let conditions = group.all("operating_conditions").find(|own| Some(own.value()) == group.attribute("default_operating_conditions"));
-let tree = conditions.and_then(|conditions| conditions.attribute("tree_type"));
-self.library.description.wire_load = self.numbers.wire_load(model, tree, source)?;
+            let conditions = group
+                .all("operating_conditions")
+                .find(|own| Some(own.value()) == group.attribute("default_operating_conditions"));
+            let tree = conditions.and_then(|conditions| conditions.attribute("tree_type"));
+            self.library.description.wire_load = self.numbers.wire_load(model, tree, source)?;
         }
         for member in &group.members {
             if member.kind == "cell" {
@@ -70,17 +78,19 @@ self.library.description.wire_load = self.numbers.wire_load(model, tree, source)
     }
 
     /// The cell with the slews that it gives the library's wires.
-fn on_wires(&self, mut cell: Cell) -> Cell {
-    let has_resistance = self.library.description.wire_load.resistance > 0.0;
-    for arc in cell.outputs.iter_mut().flat_map(|output| &mut output.arcs).filter(|_| has_resistance) {
-        for (edge, waveform) in self.waveforms.iter().enumerate() {
-            if let Some(waveform) = waveform { waveform.apply(arc, edge); }
+    fn on_wires(&self, mut cell: Cell) -> Cell {
+        let has_resistance = self.library.description.wire_load.resistance > 0.0;
+        for arc in cell.outputs.iter_mut().flat_map(|output| &mut output.arcs).filter(|_| has_resistance) {
+            for (edge, waveform) in self.waveforms.iter().enumerate() {
+                if let Some(waveform) = waveform {
+                    waveform.apply(arc, edge);
+                }
+            }
         }
+        cell
     }
-    cell
-}
 
-/// The name is taken from the folder of the file that has it.
+    /// The name is taken from the folder of the file that has it.
     fn include(&mut self, directive: &Group<'_>, outer: &Path, depth: usize, source: &mut Source) -> Result<()> {
         let files = &mut self.library.description.files;
         if depth == MAX_INCLUDE_DEPTH || files.len() > MAX_INCLUDES {

@@ -18,8 +18,8 @@ pub struct Numbers {
     /// What its times and capacitances are multiplied by, to be in the units of the library's first file.
     pub time: f64,
     pub capacitance: f64,
-/// The same for a resistance, so that one times a capacitance is a time.
-resistance: f64,
+    /// The same for a resistance, so that one times a capacitance is a time.
+    resistance: f64,
     templates: FxHashMap<String, Vec<Axis>>,
 }
 
@@ -64,7 +64,8 @@ fn unit(library: &Group<'_>, kind: &str, names: [&str; 3], source: &Source) -> R
 pub fn units(library: &Group<'_>, source: &Source) -> Result<Units> {
     Ok(Units {
         picoseconds: unit(library, "time_unit", ["ps", "ns", "us"], source)?.unwrap_or(Units::default().picoseconds),
-        femtofarads: unit(library, "capacitive_load_unit", ["ff", "pf", "nf"], source)?.unwrap_or(Units::default().femtofarads),
+        femtofarads: unit(library, "capacitive_load_unit", ["ff", "pf", "nf"], source)?
+            .unwrap_or(Units::default().femtofarads),
     })
 }
 
@@ -87,8 +88,9 @@ pub fn waveforms(library: &Group<'_>, source: &Source) -> Result<Edges<Option<Wa
 }
 
 impl Numbers {
-    pub fn new(own: Units, kilohms: f64, wanted: Units) -> Numbers { Numbers {
-resistance: kilohms * wanted.femtofarads / wanted.picoseconds,
+    pub fn new(own: Units, kilohms: f64, wanted: Units) -> Numbers {
+        Numbers {
+            resistance: kilohms * wanted.femtofarads / wanted.picoseconds,
             time: own.picoseconds / wanted.picoseconds,
             capacitance: own.femtofarads / wanted.femtofarads,
             templates: FxHashMap::default(),
@@ -167,7 +169,7 @@ resistance: kilohms * wanted.femtofarads / wanted.picoseconds,
     }
 
     /// `tree` is the operating conditions' `tree_type`.
-pub fn wire_load(&self, model: &Group<'_>, tree: Option<&str>, source: &Source) -> Result<WireLoad> {
+    pub fn wire_load(&self, model: &Group<'_>, tree: Option<&str>, source: &Source) -> Result<WireLoad> {
         let per_length = number(model, "capacitance", source)?.unwrap_or(0.0) * self.capacitance;
         let slope = number(model, "slope", source)?.unwrap_or(0.0) * per_length;
         let mut points: Vec<Vec<f64>> =
@@ -186,9 +188,13 @@ pub fn wire_load(&self, model: &Group<'_>, tree: Option<&str>, source: &Source) 
                 listed.at(0.0, readers)
             }
         };
-        let resistance = number(model, "resistance", source)?.filter(|_| per_length > 0.0 && tree != Some("best_case_tree"));
-Ok(WireLoad { by_readers: (1..=last[0] as usize).map(|readers| of(readers as f64).max(0.0)).collect(), slope,
-resistance: resistance.map_or(0.0, |resistance| resistance.max(0.0) * self.resistance / per_length),
-is_one_wire: tree == Some("worst_case_tree") })
+        let resistance =
+            number(model, "resistance", source)?.filter(|_| per_length > 0.0 && tree != Some("best_case_tree"));
+        Ok(WireLoad {
+            by_readers: (1..=last[0] as usize).map(|readers| of(readers as f64).max(0.0)).collect(),
+            slope,
+            resistance: resistance.map_or(0.0, |resistance| resistance.max(0.0) * self.resistance / per_length),
+            is_one_wire: tree == Some("worst_case_tree"),
+        })
     }
 }

@@ -37,11 +37,15 @@ pub fn write(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
     let wires = &device.description().wire_load;
     if !wires.by_readers.is_empty() {
         let Units { picoseconds, femtofarads } = device.description().units;
-let kilohms = wires.resistance * picoseconds / femtofarads;
-if wires.is_one_wire {
-text.push_str("  operating_conditions (usual) { tree_type : worst_case_tree; }\n  default_operating_conditions : usual;\n");
-}
-push_line!(text, "  wire_load (wires) {{\n    capacitance : 1; resistance : {kilohms}; slope : {};", wires.slope);
+        let kilohms = wires.resistance * picoseconds / femtofarads;
+        if wires.is_one_wire {
+            text.push_str("  operating_conditions (usual) { tree_type : worst_case_tree; }\n  default_operating_conditions : usual;\n");
+        }
+        push_line!(
+            text,
+            "  wire_load (wires) {{\n    capacitance : 1; resistance : {kilohms}; slope : {};",
+            wires.slope
+        );
         for (readers, load) in (1..).zip(&wires.by_readers) {
             push_line!(text, "    fanout_length ({readers}, {load});");
         }
@@ -177,7 +181,12 @@ fn push_cell(text: &mut String, cell: &Cell) -> Result<()> {
             for (edge, word) in EDGES.iter().enumerate() {
                 let Some(delay) = &arc.delays[edge] else { continue };
                 push_table(text, &format!("cell_{word}"), "delay", delay);
-                push_table(text, &format!("{word}_transition"), "delay", arc.listed_slews[edge].as_ref().unwrap_or(&arc.slews[edge]));
+                push_table(
+                    text,
+                    &format!("{word}_transition"),
+                    "delay",
+                    arc.listed_slews[edge].as_ref().unwrap_or(&arc.slews[edge]),
+                );
             }
             text.push_str("      }\n");
         }

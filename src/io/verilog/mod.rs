@@ -33,7 +33,7 @@ use crate::design::Design;
 pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
     let text = source.take_text()?;
     let lexer::Lexed { tokens, black_boxes, stages } = lexer::tokens(&text, source)?;
-    let modules = parser::modules(&tokens, source)?;
+    let modules = parser::modules(&tokens, top, source)?;
     drop(tokens);
     if modules.is_empty() {
         return Err(source.whole("there is no module in this file"));

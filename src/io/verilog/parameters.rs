@@ -69,6 +69,10 @@ impl<'a> Variants<'a> {
         Variants { starts, known: IndexMap::new() }
     }
 
+    pub fn has_parameters(&self, module: &str) -> bool {
+        self.starts.contains_key(module)
+    }
+
     /// Where to parse a variant from, and with what.
     pub fn get(&self, variant: usize) -> Option<(usize, Overrides<'a>)> {
         let (Variant { start, values }, &line) = self.known.get_index(variant - 1)?;
@@ -132,6 +136,20 @@ fn declared_type(cursor: &mut Cursor<'_, '_>) -> Result<Option<Type>> {
         return cursor.fault(format!("a parameter is wider than the limit of {} bits", bounds::FANIN));
     }
     Ok(Some(Type { is_local, is_signed, width }))
+}
+
+/// Reads the parameters in a module's body ahead of all else in it, which may use them before they are declared.
+pub fn declare_ahead<'a>(cursor: &mut Cursor<'a, '_>, overrides: &mut Overrides<'a>) -> Result<()> {
+    let start = cursor.tokens;
+    while cursor.peek().kind != Kind::End && !["endmodule", "module"].contains(&cursor.ahead()) {
+        if ["parameter", "localparam"].contains(&cursor.ahead()) {
+            declare(cursor, overrides, ";")?;
+        } else {
+            cursor.advance();
+        }
+    }
+    cursor.tokens = start;
+    Ok(())
 }
 
 /// Reads a list of parameters, up to `end`.

@@ -2,6 +2,7 @@
 
 use crate::base::Error;
 use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
@@ -14,24 +15,71 @@ const NET_TYPES: [&str; 4] = ["wire", "tri", "logic", "uwire"];
 const NOT_STRUCTURAL: &str = "always always_comb always_ff always_latch initial reg integer real function task generate genvar for if \
     case defparam inout wand wor tri0 tri1 trireg bufif0 bufif1 notif0 notif1 nmos pmos cmos tran pullup pulldown primitive";
 
-/// Each module with its defaults, and then once more for each set of parameters that an instance gives it.
-pub fn modules<'a>(tokens: &[Token<'a>], source: &Source) -> Result<Vec<Module<'a>>> {
+/// A module with one set of parameters. A fault counts only if the design needs it with those.
+struct Parsed<'a> {
+    name: &'a str,
+    variant: usize,
+    module: Result<Option<Module<'a>>>,
+}
+
+/// Each module with no parameters, and each other with every set of them that the design needs.
+pub fn modules<'a>(tokens: &[Token<'a>], top: Option<&str>, source: &Source) -> Result<Vec<Module<'a>>> {
     let mut cursor = Cursor::new(tokens, source);
     let mut variants = Variants::of(tokens);
-    let mut modules = Vec::new();
+    let mut parsed = Vec::new();
     while cursor.peek().kind != Kind::End {
         refuse_behaviour(&cursor)?;
-        modules.extend(module(&mut cursor, &mut variants, 0, Overrides::default())?);
+        let start = cursor.tokens;
+        let module = module(&mut cursor, &mut variants, 0, Overrides::default());
+        let name = start[1].text;
+        if module.is_err() {
+            cursor.tokens = start;
+            cursor.constant_depth = 0;
+            if !variants.has_parameters(name) || cursor.skip_past("endmodule").is_err() {
+                return module.map(|_| Vec::new());
+            }
+            if cursor.take(":") {
+                cursor.advance();
+            }
+        }
+        parsed.push(Parsed { name, variant: 0, module });
     }
     let mut variant = 1;
     while let Some((start, overrides)) = variants.get(variant) {
         cursor.tokens = &tokens[start..];
-        modules.extend(module(&mut cursor, &mut variants, variant, overrides)?);
+        cursor.constant_depth = 0;
+        parsed.push(Parsed {
+            name: tokens[start + 1].text,
+            variant,
+            module: module(&mut cursor, &mut variants, variant, overrides),
+        });
         cursor.work += 8 * (tokens.len() - start - cursor.tokens.len());
         cursor.check_work()?;
         variant += 1;
     }
-    Ok(modules)
+    let needed = needed(&parsed, &variants, top);
+    parsed.into_iter().zip(needed).filter_map(|(own, is_needed)| own.module.transpose().filter(|_| is_needed)).collect()
+}
+
+fn needed(parsed: &[Parsed<'_>], variants: &Variants<'_>, top: Option<&str>) -> Vec<bool> {
+    let cells = |place: usize| parsed[place].module.iter().flatten().flat_map(|module| &module.cells);
+    let instantiated: FxHashSet<&str> = (0..parsed.len()).flat_map(cells).map(|cell| cell.kind.text).collect();
+    let is_root = |own: &Parsed<'_>| {
+        own.variant == 0
+            && (!variants.has_parameters(own.name) || !instantiated.contains(own.name) || top == Some(own.name))
+    };
+    let mut open: Vec<usize> = (0..parsed.len()).filter(|&place| is_root(&parsed[place])).collect();
+    // Modules that only hold each other are an error, which is found later.
+    let mut is_needed = vec![open.is_empty(); parsed.len()];
+    let mut places: FxHashMap<(&str, usize), Vec<usize>> = FxHashMap::default();
+    for (place, own) in parsed.iter().enumerate() {
+        places.entry((own.name, own.variant)).or_default().push(place);
+    }
+    while let Some(place) = open.pop() {
+        is_needed[place] = true;
+        open.extend(cells(place).filter_map(|cell| places.remove(&(cell.kind.text, cell.variant))).flatten());
+    }
+    is_needed
 }
 
 /// `None` for one of our own latches.
@@ -63,11 +111,12 @@ fn module<'a>(
             parameters::declare(cursor, &mut overrides, ")")?;
         }
     }
+    parameters::declare_ahead(cursor, &mut overrides)?;
     module.header(cursor)?;
     while !cursor.take("endmodule") {
         cursor.source.control.check()?;
         if ["parameter", "localparam"].contains(&cursor.ahead()) {
-            parameters::declare(cursor, &mut overrides, ";")?;
+            cursor.skip_past(";")?;
         } else {
             module.item(cursor, variants)?;
         }

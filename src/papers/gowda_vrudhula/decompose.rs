@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::tree_cutter::{Cutting, MAX_INPUTS, decompose_cover};
-use crate::aig::Aig;
+use crate::aig::{Aig, Window};
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::logic::{Truth, isop};
 use crate::network::{Builder, Network};
@@ -12,6 +12,9 @@ use crate::threshold::Gate;
 
 /// Nodes are collapsed only while their covers stay within this, so that none can explode.
 const MAX_CUBES: usize = 24;
+/// The same for a threshold function, which is worth a large tree.
+const MAX_GATE_CUBES: usize = 1000;
+
 /// A node with more readers is worth keeping.
 const MAX_READERS: usize = 4;
 
@@ -72,8 +75,25 @@ pub fn decompose(aig: &Aig, cutting: Cutting, technology: &Technology, control: 
             images[node] = builder.append(network, &inputs)[0];
         }
     }
+    // The collapse takes one step at a time, and can stall on the way to a function that is a single gate.
+    let mut window = Window::default();
+    let mut whole = Builder::new(aig.input_count(), technology);
+    let mut whole_roots = Vec::new();
+    for (root, support) in aig.roots().iter().zip(Window::supports(aig, MAX_INPUTS)) {
+        control.check()?;
+        let Some(support) = support else { continue };
+        window.load(aig, root.node(), &support);
+        let Some(network) = circuit.gates_of(&window.truth(*root)) else { continue };
+        let inputs: Vec<Signal> = support.iter().map(|input| input.signal()).collect();
+        whole_roots.push(whole.append(network, &inputs)[0]);
+        if network.gates.len() == 1 && aig.is_and(root.node()) {
+            images[root.node()] = builder.append(network, &inputs)[0] ^ root.is_complemented();
+        }
+    }
     let is_built = |node: NodeId| !aig.is_and(node) || circuit.nodes[node].function.is_some();
-    Ok(builder.finish_after_aig(aig, |node| is_built(node).then_some(images[node])))
+    let by_nodes = builder.finish_after_aig(aig, |node| is_built(node).then_some(images[node]));
+    let by_roots = (whole_roots.len() == aig.roots().len()).then(|| whole.finish(whole_roots));
+    Ok(by_roots.filter(|by_roots| by_roots.gates.len() < by_nodes.gates.len()).unwrap_or(by_nodes))
 }
 
 impl Circuit<'_> {
@@ -93,7 +113,11 @@ impl Circuit<'_> {
     fn gates_of(&mut self, function: &Truth) -> Option<&Network> {
         let decomposed = self.decomposed.entry(function.clone()).or_insert_with(|| {
             let in_phase = |is_complemented: bool| {
-                let cover = isop(&function.complemented_if(is_complemented), MAX_CUBES)?;
+                let is_one_gate = !function.is_constant(false) && self.technology.cheapest(function).is_some();
+                let cover = isop(
+                    &function.complemented_if(is_complemented),
+                    if is_one_gate { MAX_GATE_CUBES } else { MAX_CUBES },
+                )?;
                 let mut network = decompose_cover(&cover, function.variables(), self.cutting, self.technology)?;
                 let size = Size {
                     gates: network.gates.len(),

@@ -258,8 +258,8 @@ mod tests {
             );
             found.len()
         };
-        assert!(timed("tree", &|function| by_tree(WeightRule::Resynthesis, function)) > 50_000);
-        assert!(timed("mixed tree", &|function| by_tree(WeightRule::Mixes, function)) > 90_000);
+        assert_eq!(timed("tree", &|function| by_tree(WeightRule::Resynthesis, function)), 84_332);
+        assert_eq!(timed("mixed tree", &|function| by_tree(WeightRule::Mixes, function)), 94_572);
         assert!(
             timed("ILP", &|function| {
                 let Regular { table, inputs } = Regular::of(function)?;

@@ -1,9 +1,9 @@
-//! Chooses which gates to turn into their De Morgan twins, after Lin et al.
+//! Chooses which gates to turn into their De Morgan twins: one by one as Lin et al. do, or many together.
 //!
 //! A gate's choice sets its own cost, and with each neighbour's choice the inverter between them. That is hard in
 //! general, but exact on a forest. So each round frees a random forest of gates, holds the rest, and solves it.
 
-use crate::base::{Control, NodeId, Random, Result};
+use crate::base::{Control, NodeId, Random, Result, Signal};
 use crate::network::Network;
 use crate::tech::{Technology, cost_as_written};
 
@@ -14,6 +14,40 @@ const INVERTER: i128 = 1 << 24;
 /// What flipping one end of an edge adds.
 fn toggling(has_inverter: bool) -> i128 {
     if has_inverter { -INVERTER } else { INVERTER }
+}
+
+/// Lin et al.'s two stages. Each gate whose twin costs less becomes that twin. Each is then complemented again where that
+/// saves inverters at no cost, or more than `ratio` of them for each unit of cost.
+pub fn gate_by_gate(
+    network: &Network,
+    ratio: Option<f64>,
+    technology: &Technology,
+    control: &Control,
+) -> Result<Network> {
+    let network = network.tidied_unshared(technology);
+    // For each gate: what its twin costs more, if it may be taken, and the other end of each edge with its inverter.
+    let mut rises = vec![None; network.node_count()];
+    let mut edges: Vec<Vec<Signal>> = vec![Vec::new(); network.node_count()];
+    for (node, gate) in network.iter() {
+        control.check()?;
+        let twin = technology.complement(gate);
+        rises[node] = technology.broken_by(&twin).is_none().then(|| cost_as_written(&twin) - cost_as_written(gate));
+        for signal in gate.signals() {
+            edges[node].push(signal);
+            edges[signal.node()].push(node.signal() ^ signal.is_complemented());
+        }
+    }
+    for root in &network.roots {
+        edges[root.node()].push(Signal::FALSE ^ root.is_complemented());
+    }
+    let mut flips: Vec<bool> = rises.iter().map(|rise| rise.is_some_and(|rise| rise < 0)).collect();
+    for (node, _) in network.iter() {
+        let Some(rise) = rises[node].map(|rise| if flips[node] { -rise } else { rise }) else { continue };
+        let has_inverter = |end: &&Signal| end.is_complemented() ^ flips[end.node()] ^ flips[node];
+        let saved = 2 * edges[node].iter().filter(has_inverter).count() as i64 - edges[node].len() as i64;
+        flips[node] ^= saved > 0 && (rise == 0 || ratio.is_some_and(|ratio| saved as f64 > ratio * rise as f64));
+    }
+    Ok(network.flipped(technology.limits().margin, |node| flips[node]))
 }
 
 /// Minimises `ratio` × cost + inverters; with no ratio, the cost and then the inverters. On a tie the cost wins.
@@ -115,7 +149,6 @@ impl Problem {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::Signal;
     use crate::tech::Limits;
     use crate::threshold::Gate;
 
@@ -131,6 +164,10 @@ mod tests {
         let outcome = |ratio| transformed(&network, ratio).gates[0].to_string();
         assert_eq!([Some(1.5), Some(2.0), None].map(outcome), ["⟨2,1,1;3⟩", "⟨2,1,1;2⟩", "⟨2,1,1;2⟩"]);
         assert_eq!(transformed(&network, Some(1.5)).figures().inverters, 1);
+        let technology = Technology::new(&Limits::default()).unwrap();
+        let by_paper =
+            |ratio| gate_by_gate(&network, ratio, &technology, &Control::default()).unwrap().gates[0].to_string();
+        assert_eq!([Some(1.5), Some(2.0), None].map(by_paper), ["⟨2,1,1;3⟩", "⟨2,1,1;2⟩", "⟨2,1,1;2⟩"]);
     }
 
     #[test]

@@ -5,4 +5,4 @@ mod demorgan;
 pub mod dont_cares;
 mod implication;
 
-pub use demorgan::demorgan;
+pub use demorgan::{demorgan, gate_by_gate};

@@ -5,8 +5,8 @@ use clap::Args;
 use crate::base::Result;
 use crate::base::names::counted;
 use crate::passes::{
-    self, CombineOptions, DeMorganOptions, DontCareMethod, DontCareOptions, Heuristic, ResubOptions, Simplification,
-    SimplifyMethod, SimplifyOptions, SimplifyStep,
+    self, CombineOptions, DeMorganMethod, DeMorganOptions, DontCareMethod, DontCareOptions, Heuristic, ResubOptions,
+    Simplification, SimplifyMethod, SimplifyOptions, SimplifyStep,
 };
 use crate::shell::flags::{LimitFlags, RegionFlag, count, non_negative};
 use crate::shell::table::Group;
@@ -16,7 +16,7 @@ use crate::tech::Objective;
 #[derive(Args)]
 struct Combine {
     /// The order of merging
-    #[arg(short = 'h', default_value = "ddab")]
+    #[arg(short = 'h', default_value = "ddab", ignore_case = true)]
     heuristic: Heuristic,
     #[command(flatten)]
     limits: LimitFlags,
@@ -43,6 +43,8 @@ struct DontCares {
 
 #[derive(Args)]
 struct DeMorgan {
+    #[arg(short = 'm', default_value = "joint")]
+    method: DeMorganMethod,
     /// Give up cost where more than this many inverters go for each unit of it
     #[arg(short = 'r', allow_negative_numbers = true, value_parser = non_negative)]
     ratio: Option<f64>,
@@ -101,7 +103,7 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "tl_demorgan",
             Group::Improve,
-            "Complement the gates for which that is cheaper (Lin et al.)",
+            "Complement the gates for which that is cheaper; -m paper is Lin et al.'s order",
             "read benchmarks/alu4.blif; tl_map -m cut; tl_demorgan -r 1.2",
             demorgan,
         ),
@@ -118,6 +120,15 @@ pub fn commands() -> Vec<Command> {
 fn combine(shell: &mut Shell, Combine { heuristic, limits }: Combine) -> Result<()> {
     let options = CombineOptions { heuristic, limits: limits.limits(shell)?, control: shell.control.clone() };
     let (result, report) = passes::combine(&shell.state.design()?, &options)?;
+    if options.limits.max_fanin == 0
+        && options.limits.max_sow == 0
+        && options.limits.device.is_none()
+        && options.limits.max_weight == 0
+    {
+        shell
+            .console
+            .warn("nothing bounds the gates here; Zhang and Cotofana always bound the sum of weights, as -S does");
+    }
     shell.conclude_within(result, report.violations)
 }
 
@@ -127,8 +138,8 @@ fn minimize_dont_cares(shell: &mut Shell, DontCares { method, limits }: DontCare
     shell.conclude_within(result, report.violations)
 }
 
-fn demorgan(shell: &mut Shell, DeMorgan { ratio, limits }: DeMorgan) -> Result<()> {
-    let options = DeMorganOptions { ratio, limits: limits.limits(shell)?, control: shell.control.clone() };
+fn demorgan(shell: &mut Shell, DeMorgan { method, ratio, limits }: DeMorgan) -> Result<()> {
+    let options = DeMorganOptions { method, ratio, limits: limits.limits(shell)?, control: shell.control.clone() };
     let (result, report) = passes::demorgan(&shell.state.design()?, &options)?;
     shell.conclude_within(result, report.violations)
 }

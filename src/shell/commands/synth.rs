@@ -80,6 +80,7 @@ fn described(step: &SynthStep) -> String {
             Start::Decomposed => "decomposed truth tables; tl_map -m cut",
             Start::Factored => "factored truth tables; tl_map -m cut",
             Start::Ordered => "ordered truth tables; tl_map -m cut",
+            Start::TwoLevels => "sums of products",
             Start::Ladder => "steps of one sum",
             Start::Unchanged => "tl_map -m cut",
             Start::Flattened => "flattened cones",
