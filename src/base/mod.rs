@@ -16,7 +16,7 @@ pub(crate) use control::Snapshot;
 pub(crate) use error::bail;
 pub use error::{Error, Result};
 pub use order::sort;
-pub use ports::{BlackBox, Join, Parameter, Ports};
+pub use ports::{BlackBox, DontCares, Join, Parameter, Ports};
 pub use random::Random;
 pub use register::{Init, Literal, Register, Trigger};
 pub use signal::{Marks, NodeId, Signal};

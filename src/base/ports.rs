@@ -2,7 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Register;
+use super::{Register, Signal};
+
+/// For each output, the input vectors on which it may be anything, as a small graph of ANDs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DontCares {
+    /// They are the nodes after the constant and the inputs.
+    pub ands: Vec<[Signal; 2]>,
+    pub roots: Vec<Signal>,
+}
 
 /// An instance of a module whose logic is unknown, such as a memory.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -61,6 +69,8 @@ pub struct Ports {
     pub boxes: Vec<BlackBox>,
     /// The clocks, sets, resets and inputs of black boxes that logic computes, unless they are roots already.
     pub derived: Vec<String>,
+    /// Those that its file states. Only a circuit with no registers and no black boxes has any.
+    pub dont_cares: Option<DontCares>,
 }
 
 impl Ports {

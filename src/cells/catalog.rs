@@ -6,13 +6,16 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::family::Family;
-use super::shape::{Remainder, Shape, ShapeId};
+use super::shape::{Remainder, Shape, ShapeId, function_of};
 use crate::base::Signal;
 use crate::logic::{Truth, word};
 use crate::tech::{Cell, Device, GateCell, Technology};
 
 /// Only cells with up to this many pins are tried with every choice of ties.
 const MAX_TIED_PINS: usize = 8;
+
+/// Cells with so many pins are also tried with one signal on two of them.
+const BRIDGED_PINS: std::ops::RangeInclusive<usize> = 4..=5;
 
 /// How a class of shapes gives a function.
 #[derive(Clone, Copy)]
@@ -45,11 +48,6 @@ pub struct Catalog {
     pub groups: Vec<Group>,
     /// The area of the least cell of two inputs.
     pub unit: f64,
-}
-
-/// What the search fits: a register's next state, or else the output.
-fn function_of(cell: &Cell) -> Truth {
-    cell.storage.as_ref().map_or_else(|| cell.truth(0), |storage| storage.next.clone())
 }
 
 /// Every way to tie one or more of the pins that a function depends on.
@@ -137,7 +135,11 @@ impl Catalog {
         if shape.class == self.classes.len() {
             self.classes.push(Vec::new());
             self.groups[group].classes.insert(table, shape.class);
-            self.groups[group].add_orbit(shape.class, table, shape.pins.len());
+            let fit = Fit { class: shape.class, reads: std::array::from_fn(Signal::input), is_complemented: false };
+            self.groups[group].add_orbit(fit, table, shape.pins.len());
+            if group == 0 && BRIDGED_PINS.contains(&shape.pins.len()) {
+                self.groups[0].add_bridged(fit, table, shape.pins.len());
+            }
         }
         let place = self.classes[shape.class].partition_point(|&other| self.shapes[other].area <= shape.area);
         self.classes[shape.class].insert(place, self.shapes.len());
@@ -187,12 +189,39 @@ impl Catalog {
 }
 
 impl Group {
+    /// Lists what a class gives when one variable is the complement of another. So AOI22 is a multiplexer, and a small one
+    /// where many share the inverter.
+    fn add_bridged(&mut self, fit: Fit, table: u64, width: usize) {
+        let last = width - 1;
+        for (kept, dropped) in (0..width).flat_map(|dropped| (0..dropped).map(move |kept| (kept, dropped))) {
+            let side = |value: bool| word::cofactor(word::cofactor(table, kept, value), dropped, !value);
+            let bridged =
+                word::swap(side(true) & word::VARIABLE[kept] | side(false) & !word::VARIABLE[kept], dropped, last);
+            let is_listed =
+                self.by_width[last].get(&bridged).is_some_and(|fits| fits.iter().any(|own| own.class == fit.class));
+            if is_listed || word::is_unate(bridged) || !(0..last).all(|variable| word::depends_on(bridged, variable)) {
+                continue;
+            }
+            let read = |read: Signal| match read.position() {
+                own if own == dropped => !Signal::input(kept),
+                own if own == last => Signal::input(dropped),
+                _ => read,
+            };
+            let fit =
+                Fit { reads: fit.reads.map(|own| read(Signal::input(own.position())) ^ own.is_complemented()), ..fit };
+            self.add_orbit(fit, bridged, last);
+            if last == 3 {
+                self.add_bridged(fit, bridged, last);
+            }
+        }
+    }
+
     /// Lists a class under every function that it gives, once for each choice of phases.
-    fn add_orbit(&mut self, class: usize, table: u64, width: usize) {
+    fn add_orbit(&mut self, fit: Fit, table: u64, width: usize) {
         let mut seen = FxHashSet::default();
-        let mut open = vec![(table, Fit { class, reads: std::array::from_fn(Signal::input), is_complemented: false })];
+        let mut open = vec![(table, fit)];
         while let Some((table, fit)) = open.pop() {
-            let phases: u32 = fit.reads.iter().map(|read| u32::from(read.is_complemented()) << read.position()).sum();
+            let phases = fit.reads.iter().fold(0u32, |literals, read| literals | 1 << read.code());
             // A register's last variable may be its own bit, which no other can stand for.
             let last = self.family.is_some().then_some(fit.reads[width - 1].position());
             if !seen.insert((table, phases, fit.is_complemented, last)) {

@@ -76,7 +76,7 @@ impl Matcher for Catalog {
         let variant = |fit: &Fit| Variant {
             is_complemented: fit.is_complemented,
             area: self.least(fit.class).area as f32,
-            reads: (0..leaves)
+            reads: (0..self.least(fit.class).pins.len())
                 .map(|variable| Read {
                     literal: fit.reads[variable],
                     delay: self.pin_delay(fit.class, variable) as f32,
@@ -119,7 +119,8 @@ pub fn map(
             Plan::Wire(read) if read.is_constant() => *read,
             Plan::Wire(read) => leaf(*read),
             Plan::Cell(fit) => {
-                let variables: Vec<Signal> = fit.reads[..leaves.len()].iter().map(|&read| leaf(read)).collect();
+                let variables: Vec<Signal> =
+                    fit.reads[..catalog.least(fit.class).pins.len()].iter().map(|&read| leaf(read)).collect();
                 let pins = pin_nets(catalog.least(fit.class), variables.into_iter(), &mut assembler);
                 assembler.add(&catalog.least(fit.class).cell, &pins).signal()
             }

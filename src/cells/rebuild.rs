@@ -202,7 +202,7 @@ impl Search<'_> {
         let mut best: Option<(f64, Offer)> = None;
         for offer in offers[first..].iter().chain(&offers[..first]).take(PRICED_FITS) {
             let shape = catalog.least(offer.fit.class);
-            let reads = &offer.fit.reads[..operands.len()];
+            let reads = &offer.fit.reads[..shape.pins.len()];
             let is_own_bit =
                 |read: Signal| !read.is_complemented() && Some(operands[read.position()].signal()) == own_bit;
             if shape.stored_variable().is_some_and(|variable| !is_own_bit(reads[variable])) {

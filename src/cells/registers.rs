@@ -43,6 +43,10 @@ impl Holder {
                 inverters += 0.25;
             }
         }
+        // Some versions of Yosys misread a latch that has a set or a reset, so one that needs none takes those last.
+        if !family.trigger.is_edge() && !register.is_asynchronous() && family.forcing != [None; 2] {
+            inverters += 100.0;
+        }
         let inverts_data = (shape.table? & 1 == 1) != self.is_complemented;
         let inverts_output = output_giving(&shape.cell, self.is_complemented).is_none();
         inverters += 0.75 * f64::from(u8::from(inverts_data) + u8::from(inverts_output));

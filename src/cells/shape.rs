@@ -38,6 +38,11 @@ pub struct Shape {
     pub class: usize,
 }
 
+/// What the search fits: a register's next state, or else the output.
+pub fn function_of(cell: &Cell) -> Truth {
+    cell.storage.as_ref().map_or_else(|| cell.truth(0), |storage| storage.next.clone())
+}
+
 /// What is left of a function when some pins are tied.
 pub struct Remainder {
     pub pins: Vec<usize>,
@@ -73,7 +78,9 @@ impl Shape {
         let ties: Vec<Option<bool>> = (0..ties.len()).map(tie).collect();
         let truth = table.map(|table| Truth::from_words(pins.len(), [table]));
         let variable = |pin: usize| {
-            pins.iter().position(|&own| own == pin).map_or(Signal::FALSE ^ (ties[pin] == Some(true)), Signal::input)
+            pins.iter()
+                .position(|&own| own == pin)
+                .map_or(Signal::FALSE ^ (ties.get(pin) == Some(&Some(true))), Signal::input)
         };
         let piece = match (cell.gate(), &truth) {
             (Some(gate), _) => {
@@ -82,9 +89,17 @@ impl Shape {
             (None, Some(truth)) => Piece::of_table(truth),
             (None, None) => Piece::of_gate(Gate::wire(Signal::FALSE)),
         };
-        let cover = truth.and_then(|truth| isop(&truth, usize::MAX)).unwrap_or_default();
+        // A simulator works out the whole cell, and knows less of a tied multiplexer than of the gate that it then is.
+        let cover = table.and_then(|_| isop(&function_of(cell), usize::MAX)).unwrap_or_default();
+        let on_variables = |literal: Signal| variable(literal.position()) ^ literal.is_complemented();
+        let products = cover.iter().map(|cube| {
+            cube.literals()
+                .map(on_variables)
+                .filter(|&literal| literal != Signal::TRUE)
+                .collect::<SmallVec<[Signal; 6]>>()
+        });
         Shape {
-            cubes: cover.iter().map(|cube| cube.literals().collect()).collect(),
+            cubes: products.filter(|product| !product.contains(&Signal::FALSE)).collect(),
             repeats: table.filter(|_| pins.len() == 1 && cell.storage.is_none()).map(|table| table & 1 == 1),
             area: cell.area * (1.0 + TIE_SHARE * ties.iter().flatten().count() as f64),
             weakness: cell.delay(typical.slew, 4.0 * typical.load) - cell.delay(typical.slew, typical.load),

@@ -1,6 +1,7 @@
 //! A circuit as users see it: ports, registers and black boxes, around logic of one of three kinds.
 
 mod construction;
+mod dont_cares;
 mod function;
 mod view;
 

@@ -206,7 +206,7 @@ impl<'a> Table<'a> {
         let signals: Vec<Signal> = nets[0].iter().map(|net| net.signal()).collect();
         let kind = self.kind.unwrap_or("fd");
         let lists_both = kind.contains('f') && kind.contains('r');
-        let mut has_dont_cares = false;
+
         for (output, &net) in nets[1].iter().enumerate() {
             if let Some([on, off]) = lists_both.then(|| clash(&rows, inputs, output, source)).flatten() {
                 let cause = format!("this row gives 0 on a vector where line {} gives 1", self.row_lines[on]);
@@ -215,9 +215,14 @@ impl<'a> Table<'a> {
             let with =
                 |letter: u8| rows.iter().filter(move |row| row[inputs + output] == letter).map(|row| &row[..inputs]);
             let on: Vec<&[u8]> = with(b'1').collect();
-            has_dont_cares |= kind.contains('d') && with(b'-').next().is_some();
-            has_dont_cares =
-                has_dont_cares || lists_both && !covers_everything(on.iter().copied().chain(with(b'0')).collect());
+            let stated: Vec<&[u8]> = with(b'-').filter(|_| kind.contains('d')).collect();
+            let is_free = match lists_both {
+                // What no row speaks of is free too.
+                true => !draft.cover(&signals, &with(b'1').chain(with(b'0')).collect::<Vec<&[u8]>>()),
+                false if stated.is_empty() => Signal::FALSE,
+                false => draft.cover(&signals, &stated),
+            };
+            draft.dont_cares.push(is_free);
             let sum = if kind.contains('f') {
                 draft.cover(&signals, &on)
             } else {
@@ -228,9 +233,7 @@ impl<'a> Table<'a> {
             let is_own_input = !sum.is_complemented() && draft.nets[sum.node()].name == draft.nets[net].name;
             draft.outputs.push(if is_own_input { sum.node() } else { net });
         }
-        if has_dont_cares {
-            source.warn(0, "external don't cares are not used: each output is its on-set");
-        }
+
         Ok(draft)
     }
 }
@@ -245,25 +248,4 @@ fn clash(rows: &[&[u8]], inputs: usize, output: usize, source: &Source) -> Optio
     };
     let on = on.iter().take_while(|_| !source.control.is_cancelled());
     on.flat_map(|&on| off.iter().map(move |&off| [on, off])).take(MAX_PAIRS / (rows.first()?.len() - inputs)).find(meet)
-}
-
-/// Whether the rows leave no vector out. If that takes long to show, they are taken to leave some.
-fn covers_everything(rows: Vec<&[u8]>) -> bool {
-    const MAX_WORK: usize = 20_000_000;
-    let mut open = vec![(rows, 0)];
-    let mut work = 0;
-    while let Some((rows, column)) = open.pop() {
-        work += rows.iter().map(|row| row.len() - column + 1).sum::<usize>();
-        if rows.is_empty() || work > MAX_WORK {
-            return false;
-        }
-        let first_literals: Option<Vec<usize>> =
-            rows.iter().map(|row| (column..row.len()).find(|&next| row[next] != b'-')).collect();
-        if let Some(split) = first_literals.and_then(|columns| columns.into_iter().min()) {
-            open.extend(
-                b"01".map(|excluded| (rows.iter().copied().filter(|row| row[split] != excluded).collect(), split + 1)),
-            );
-        }
-    }
-    true
 }

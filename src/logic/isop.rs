@@ -9,8 +9,13 @@ type Words = SmallVec<[u64; 8]>;
 
 /// An irredundant cover by primes, unless it needs more than `max_cubes`. For a unate function it is the complete sum.
 pub fn isop(function: &Truth, max_cubes: usize) -> Option<Cover> {
+    isop_between(function, function, max_cubes)
+}
+
+/// The same for some function that is 1 wherever `lower` is, and only where `upper` is.
+pub fn isop_between(lower: &Truth, upper: &Truth, max_cubes: usize) -> Option<Cover> {
     let mut builder = Builder { cover: Vec::new(), max_cubes };
-    builder.wide(function.words(), function.words(), function.variables(), Cube::ONE)?;
+    builder.wide(lower.words(), upper.words(), lower.variables(), Cube::ONE)?;
     Some(builder.cover)
 }
 

@@ -12,6 +12,8 @@ pub struct Watched {
 
 #[derive(Default)]
 pub struct Observer {
+    /// A root is then no exit for being one: its user knows where a change of it is seen.
+    pub looks_past_roots: bool,
     /// The node itself, then the others after their inputs.
     nodes: Vec<Watched>,
     places: Marks,
@@ -29,7 +31,9 @@ impl Observer {
         self.found_places.set(target, 0);
         let mut next = 0;
         while let Some(&Watched { node, .. }) = self.found.get(next) {
-            if !editor.is_root(node) && self.found.len() + editor.readers(node).len() <= max + 1 {
+            if (self.looks_past_roots || !editor.is_root(node))
+                && self.found.len() + editor.readers(node).len() <= max + 1
+            {
                 self.found[next].is_exit = false;
                 for &reader in editor.readers(node) {
                     if !self.found_places.contains(reader) {

@@ -79,6 +79,7 @@ pub fn resubstitute(design: &Design, options: &ResubOptions) -> Result<(Design, 
         technology: &technology,
         memories: &engine::Memories::default(),
         guard: guard.as_ref(),
+        cares: None,
         control: &options.control,
     };
     let engine::Resubstituted { network, moves, .. } = engine::resub(design.mapped()?, plan, walker)?;

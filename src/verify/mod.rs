@@ -110,8 +110,14 @@ impl fmt::Display for Verdict {
 /// Proves two designs equal or finds a vector on which they differ. Registers and black boxes are paired by
 /// name: their outputs count as inputs, and all that they read as outputs. It is an error if the ports do not match.
 ///
-/// A design remembers the steps that led to it, and the proof takes them one by one where that is quicker.
+/// A design remembers the steps that led to it, and the proof takes them one by one where that is quicker. If the first
+/// design's file states don't cares, the two are compared only where it cares.
 pub fn verify(first: &Design, second: &Design, options: &VerifyOptions) -> Result<Verdict> {
+    // The steps are of use only where all vectors count.
+    if first.ports.dont_cares.is_some() && verify(&first.without_dont_cares(), second, options)? == Verdict::Equivalent
+    {
+        return Ok(Verdict::Equivalent);
+    }
     let question = match Pairing::of(first, second, options.by_order)? {
         Ok(pairing) => Question { first, second, pairing, options },
         Err(reason) => return Ok(Verdict::Unlike { reason }),

@@ -78,7 +78,22 @@ impl Controls {
 
 impl Pairing {
     /// It is an error if the names do not match.
+    /// Where the first design has don't cares, both sides are 0.
     pub fn of(first: &Design, second: &Design, by_order: bool) -> Result<Paired> {
+        let paired = Pairing::whole(first, second, by_order)?;
+        let Some(cares) = first.cares() else { return Ok(paired) };
+        let masked = |sketch: &Sketch| {
+            let mut network = Network::of_sketch(sketch);
+            let masks = cares.roots_through(&network.splice(&cares, &network.input_signals()));
+            for (place, mask) in masks.into_iter().enumerate() {
+                network.roots[place] = network.push(Gate::and(&[network.roots[place], mask]).without_constants(), None);
+            }
+            network.sketch()
+        };
+        Ok(paired.map(|pairing| Pairing { first: masked(&pairing.first), second: masked(&pairing.second), ..pairing }))
+    }
+
+    fn whole(first: &Design, second: &Design, by_order: bool) -> Result<Paired> {
         let (ours, theirs) = (&*first.ports, &*second.ports);
         let labels = || ours.roots().map(str::to_owned).collect();
         if ours == theirs {

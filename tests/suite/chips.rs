@@ -14,7 +14,9 @@ const CONTROLS: &[&str] = &["re i0 3", "fe i0 3", "re g 3", "re i0 3\n.reset i1 
 
 fn number(workspace: &Workspace, commands: &str, key: &str) -> f64 {
     let out = workspace.ok(&format!("{commands}; print_stats --json"));
-    serde_json::from_str::<serde_json::Value>(out.lines().last().unwrap()).unwrap()[key].as_f64().unwrap_or_else(|| panic!("{commands}\n{out}"))
+    serde_json::from_str::<serde_json::Value>(out.lines().last().unwrap()).unwrap()[key]
+        .as_f64()
+        .unwrap_or_else(|| panic!("{commands}\n{out}"))
 }
 
 fn register(controls: &str) -> String {
@@ -35,7 +37,8 @@ proptest! {
         workspace.write("start.th", clocked.text());
         let area = number(&workspace, &format!("{library}; read start.th; tl_synth -E 1 {aim}; write out.th; write_verilog --no-models out.v"), "area");
         prop_assert!(workspace.model("out.th").table() == network.table());
-        for file in ["out.th", "out.v"] {
+        // A file with no instance is plain logic.
+for file in ["out.th", "out.v"].into_iter().filter(|_| area > 0.0) {
             prop_assert_eq!(number(&workspace, &format!("{library}; read {file}; verify start.th"), "area"), area);
         }
     }

@@ -226,12 +226,12 @@ fn the_conversions_that_errors_suggest_work() {
     workspace.ok("write_liberty --tech CELLS.genlib CELLS.lib");
     workspace.write("IN.blif", ".model m\n.inputs a b\n.outputs f\n.gate nand2 A=a B=b Y=f\n.end\n");
     workspace.write("IN.v", "module m (1, 2, 3);\ninput 1, 2;\noutput 3;\nassign 3 = ~(1 & 2);\nendmodule\n");
-    
+
     for library in ["CELLS.genlib", "CELLS.lib"] {
-    workspace.ok(&format!("tl_limits --tech {library}; read_expr f=!(a*b); verify IN.blif"));
-}
-tool(&workspace, "berkeley-abc", &["-c", workspace.error("read IN.v").split('"').nth(1).unwrap()]);
-workspace.ok("read_expr f=!(a*b); verify --by-order OUT.blif");
+        workspace.ok(&format!("tl_limits --tech {library}; read_expr f=!(a*b); verify IN.blif"));
+    }
+    tool(&workspace, "berkeley-abc", &["-c", workspace.error("read IN.v").split('"').nth(1).unwrap()]);
+    workspace.ok("read_expr f=!(a*b); verify --by-order OUT.blif");
 }
 
 #[test]

@@ -81,7 +81,7 @@ fn blif() {
     }
     assert_reads("m.blif", BLIF.replace(".model m\n.inputs a b c", ".inputs a\n.inputs b c").replace(".end", ""));
     let with_exdc = BLIF.replace(".end", ".exdc\n.names a f\n1 1\n.end");
-    assert!(assert_reads_as("m.blif", with_exdc, |a, b, c| a && b || !c).contains("m.blif:9: external don't cares"));
+    assert_reads("m.blif", with_exdc);
     let undriven = BLIF.replace(".names a b t\n11 1\n", "");
     let workspace = Workspace::empty();
     workspace.write("m.blif", undriven);
@@ -106,7 +106,7 @@ fn pla() {
     assert!(assert_reads_as("m.pla", format!("#.phase 0\n{PLA}"), |a, b, c| a && b || !c).contains("complemented"));
     for rest in [".type fd\n001 -", ".type fr\n001 0", ".type fdr\n001 -\n101 0"] {
         let warning = assert_reads_as("m.pla", PLA.replace(".e", rest), |a, b, c| a && b || !c);
-        assert!(warning.contains("don't cares"), "{rest}");
+        assert_eq!(warning, "", "{rest}");
     }
 }
 
@@ -238,4 +238,23 @@ fn justice_names_and_initial_values() {
     workspace.write("m.bench", "INPUT(d)\nOUTPUT(p)\nOUTPUT(q)\np = DFF0(d)\nq = DFF1(d)\n");
     workspace.ok("read m.bench; write m.blif");
     assert!(workspace.read("m.blif").contains(".latch d p 0\n.latch d q 1\n"));
+}
+
+#[test]
+fn stated_dont_cares_serve_synthesis_and_proofs_and_no_other_pass() {
+    let workspace = Workspace::empty();
+    workspace.write("d.pla", ".i 2\n.o 1\n.ilb a b\n.ob f\n01 1\n10 1\n11 -\n.e\n");
+    workspace.write("r.pla", ".i 2\n.o 1\n.ilb a b\n.ob f\n.type fr\n01 1\n10 1\n00 0\n.e\n");
+    workspace.write(
+        "x.blif",
+        ".model m\n.inputs a b\n.outputs f\n.names a b f\n01 1\n10 1\n.exdc\n.names a b f\n11 1\n.end\n",
+    );
+    workspace.ok("read_expr f=a^b; write xor.blif; read_expr f=a*b; write and.blif");
+    for file in ["d.pla", "r.pla", "x.blif"] {
+        workspace.ok(&format!("read {file}; tl_synth --proof p; assert gates == 1; verify; write or.th; verify {file} or.th; read or.th; verify {file}"));
+        workspace
+            .ok(&format!("read {file}; optimize; tl_map; tl_resub; tl_dc_min; write kept.th; verify xor.blif kept.th"));
+        workspace.error(&format!("verify or.th {file}"));
+        workspace.error(&format!("verify {file} and.blif"));
+    }
 }

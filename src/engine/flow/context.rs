@@ -9,7 +9,7 @@ use crate::base::{Control, Result};
 use crate::engine::cones::{WholeCells, rebuild_cones};
 use crate::engine::fold::Cascades;
 use crate::engine::walk::{Hinted, Memories, Walker};
-use crate::logic::word;
+use crate::logic::{Truth, word};
 use crate::map::{self, GatePairs};
 use crate::netlist::NetlistFigures;
 use crate::network::{Builder, Figures, Network};
@@ -56,6 +56,8 @@ pub struct Flow<'a> {
     pub control: &'a Control,
     pub placer: Option<Placer<'a>>,
     pub guard: Option<&'a Guard>,
+    /// For each output, where it matters.
+    pub cares: Option<Vec<Truth>>,
     pub memories: Memories,
     /// The leader of the latest round.
     pub leader: Mutex<Option<Network>>,
@@ -63,7 +65,13 @@ pub struct Flow<'a> {
 
 impl Flow<'_> {
     pub fn walker(&self) -> Walker<'_> {
-        Walker { technology: self.technology, memories: &self.memories, guard: self.guard, control: self.control }
+        Walker {
+            technology: self.technology,
+            memories: &self.memories,
+            guard: self.guard,
+            cares: self.cares.as_deref(),
+            control: self.control,
+        }
     }
 
     pub fn note_leader(&self, network: &Network) {

@@ -82,6 +82,10 @@ impl Flow<'_> {
             let netlist = field[0].graph.netlist(&catalog)?;
             watch(&step(SynthStage::Cells, &netlist));
             self.control.advance(1)?;
+            debug_assert!(
+                self.guard.is_none_or(|guard| guard.losses(&netlist.logic).is_none()),
+                "a simulator knows no less"
+            );
             self.note_leader(&netlist.logic);
             // A mapping sees all phases at once, which no single move does.
             let wants_mapping = !self.is_timed() && round + 1 < rounds;

@@ -49,7 +49,7 @@ impl Flow<'_> {
             }
             let fits =
                 field[0].network.node_count() <= self.options.region_nodes && plan.subject != Subject::NarrowGates;
-            let is_whole = plan.is_broad || plan.rounds > 1 && fits && yields.favour_whole();
+            let is_whole = plan.is_broad || plan.rounds > 1 && fits && (yields.favour_whole() || self.cares.is_some());
             let round = Round { number, plan: &plan, field: &field, leader: &leader, is_whole };
             let area_before = self.rank(&field[0]).area;
             let jobs = self.jobs(round).into_par_iter().with_max_len(1).enumerate();

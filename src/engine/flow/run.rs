@@ -72,6 +72,7 @@ fn run(
         control,
         placer,
         guard,
+        cares: design.care_tables(),
         memories: Memories::default(),
         leader: Mutex::default(),
     };

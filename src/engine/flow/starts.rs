@@ -45,7 +45,12 @@ impl Flow<'_> {
         if starts.first().is_some_and(are_counters_enough) {
             return Ok(starts);
         }
-        let mapped = self.starts(&*design.aig(self.control)?)?;
+        let mut mapped = self.starts(&*design.aig(self.control)?)?;
+        if let Some(cares) = &self.cares
+            && let Some(completed) = design.completed(cares, self.control)?
+        {
+            mapped.extend(self.starts(&completed)?);
+        }
         let smallest = mapped.iter().min_by_key(|start| start.figures().gates);
         // With narrow gates the walk finds most of what sums give, and in a large network sooner.
         let is_small = smallest.is_some_and(|smallest| smallest.figures().gates <= SUMS_GATES);

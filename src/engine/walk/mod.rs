@@ -76,8 +76,15 @@ pub fn resub(network: &Network, options: Resub, walker: Walker<'_>) -> Result<Re
         control.begin("resubstituting", regions.len());
         let walk = |(job, region): (usize, &mut partition::Region)| {
             let mut random = Random::for_job(seed, job);
-            let Walked { network, moves, work, .. } =
-                Walk { region, floor: None, values: &values, options, walker }.run(&mut random)?;
+            let Walked { network, moves, work, .. } = Walk {
+                region,
+                floor: None,
+                values: &values,
+                cares: walker.cares_of(&network, region),
+                options,
+                walker,
+            }
+            .run(&mut random)?;
             region.network = network;
             control.advance(1).map(|()| (moves, work))
         };

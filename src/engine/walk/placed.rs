@@ -51,8 +51,8 @@ pub fn resub_placed(
     control.begin("resubstituting", regions.len());
     let walk = |(job, region): (usize, &mut Region)| {
         let floor = Some(floor_of(region, &placement.layout, timetable.as_ref(), placer));
-        let Walked { network, hints, .. } =
-            Walk { region, floor, values: &values, options, walker }.run(&mut Random::for_job(seed, job))?;
+        let Walked { network, hints, .. } = Walk { region, floor, values: &values, cares: None, options, walker }
+            .run(&mut Random::for_job(seed, job))?;
         region.network = network;
         control.advance(1).map(|()| hints)
     };

@@ -12,6 +12,7 @@ use super::workbench::Workbench;
 use crate::base::NodeId;
 use crate::base::{Control, Random, Result};
 use crate::engine::partition::Region;
+use crate::logic::Truth;
 use crate::network::{Builder, Network};
 use crate::place::Hint;
 use crate::tech::Technology;
@@ -28,10 +29,26 @@ pub struct Walker<'a> {
     pub memories: &'a Memories,
     /// With one, no move leaves unknown what a simulator knew.
     pub guard: Option<&'a Guard>,
+    /// For each root, where it matters. A network that is walked as one region may change anywhere else.
+    pub cares: Option<&'a [Truth]>,
     pub control: &'a Control,
 }
 
 impl Walker<'_> {
+    /// For each root of a region that is the whole network, where it matters, on the region's inputs.
+    pub(super) fn cares_of(&self, network: &Network, region: &Region) -> Option<Vec<Truth>> {
+        let cares = self.cares.filter(|_| region.excerpt.gates.len() == network.gates.len())?;
+        let inputs: Vec<usize> =
+            region.excerpt.inputs.iter().map(|input| input.index().checked_sub(1)).collect::<Option<_>>()?;
+        let of_node = |&node: &NodeId| {
+            let own = network.roots.iter().zip(cares).filter(|(root, _)| root.node() == node);
+            let any = own.fold(Truth::constant(network.inputs, false), |any, (_, care)| &any | care);
+            let unread = (0..network.inputs).filter(|input| !inputs.contains(input));
+            unread.fold(any, |any, input| &any | &any.flip(input)).select(&inputs)
+        };
+        Some(region.excerpt.roots.iter().map(of_node).collect())
+    }
+
     pub(super) fn values(&self, network: &Network) -> Vec<Vec<Ternary>> {
         self.guard.map(|guard| guard.values(network)).unwrap_or_default()
     }
@@ -44,6 +61,8 @@ pub struct Walk<'a> {
     pub floor: Option<Floor>,
     /// The whole network's, on the guard's sample.
     pub values: &'a [Vec<Ternary>],
+    /// For each of the region's roots.
+    pub cares: Option<Vec<Truth>>,
     pub options: Resub,
     pub walker: Walker<'a>,
 }
@@ -60,13 +79,16 @@ pub struct Walked {
 impl Walk<'_> {
     /// With no floor and no haste, the result is never larger than the network.
     pub fn run(self, random: &mut Random) -> Result<Walked> {
-        let Walk { region: Region { network, schedule, excerpt }, floor, values, options, walker } = self;
+        let Walk { region: Region { network, schedule, excerpt }, floor, values, cares, options, walker } = self;
         let Walker { technology, memories, control, .. } = walker;
         let schedule = schedule.as_ref();
         let mut memory = memories.take();
         let patches = if floor.is_some() { 1 } else { network.gates.len().div_ceil(PATCH_GATES).max(1) };
         let prices = technology.prices(options.objective);
         let mut bench = Workbench::new(network, schedule, floor, prices, &mut memory.diagrams, random);
+        if let Some(cares) = cares {
+            bench.use_cares(&network.roots, &cares, random);
+        }
         let nodes: Vec<NodeId> = excerpt.inputs.iter().chain(&excerpt.gates).copied().collect();
         bench.knowns = Knowns::new(values, &nodes, stock::capacity(network));
         bench.paths = haste::paths(options.haste, &bench.stock, bench.floor.as_ref(), schedule);

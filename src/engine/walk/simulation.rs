@@ -9,12 +9,14 @@ use super::memory::Diagrams;
 use super::patterns::Patterns;
 use super::vectors::vectorised;
 use crate::base::{NodeId, Random, Signal};
-use crate::logic::ByValue;
+use crate::logic::{ByValue, Truth};
 use crate::network::{Editor, Observer, Watched};
 use crate::threshold::{Diagram, Gate};
 
 pub struct Simulation<'a> {
     pub patterns: Patterns,
+    /// For each root's node and each bank, the patterns on which it matters. Empty unless there are stated don't cares.
+    cares: Vec<Vec<Column>>,
     known: &'a mut Diagrams,
     /// Of each node's gate.
     diagrams: Vec<Option<Arc<Diagram>>>,
@@ -61,6 +63,7 @@ impl<'a> Simulation<'a> {
         let mut simulation = Simulation {
             patterns: Patterns::new(editor, banks, None, random),
             known,
+            cares: Vec::new(),
             diagrams: vec![None; editor.node_count()],
             flipped: Vec::new(),
             values: Vec::new(),
@@ -71,6 +74,25 @@ impl<'a> Simulation<'a> {
             simulation.set(node, editor.gate(node));
         }
         simulation
+    }
+
+    /// The patterns must be exhaustive. `cares` has a table on the region's inputs for each of `roots`.
+    pub fn set_cares(&mut self, roots: &[Signal], cares: &[Truth]) {
+        self.cares = vec![Vec::new(); self.patterns.node_count()];
+        for (root, care) in roots.iter().zip(cares) {
+            let vector = |pattern: usize| {
+                (0..care.variables())
+                    .map(|input| usize::from(self.patterns.holds(Signal::input(input), pattern)) << input)
+                    .sum()
+            };
+            let column = |bank: usize| {
+                let mut column = Column::EMPTY;
+                (0..Column::CAPACITY)
+                    .for_each(|slot| column.set(slot, care.get(vector(bank * Column::CAPACITY + slot))));
+                column
+            };
+            self.cares[root.node()] = (0..self.patterns.banks()).map(column).collect();
+        }
     }
 
     pub fn double_patterns(&mut self, editor: &Editor, order: &[NodeId], random: &mut Random) {
@@ -135,7 +157,9 @@ impl<'a> Simulation<'a> {
                 for bank in among {
                     let own = self.patterns.of(focus.signal(), bank);
                     self.flipped[bank] = !own;
-                    let mut care = if is_exit { Column::FULL } else { Column::EMPTY };
+                    let as_root =
+                        |node: NodeId| self.cares.get(node.index()).and_then(|banks| banks.get(bank)).copied();
+                    let mut care = if is_exit { Column::FULL } else { as_root(focus).unwrap_or(Column::EMPTY) };
                     for (place, &Watched { node, is_exit }) in observer.nodes().iter().enumerate().skip(1) {
                         let input = |signal: Signal| match observer.place(signal.node()) {
                             Some(place) => self.flipped[place * banks + bank].masked(signal.mask()),
@@ -146,6 +170,8 @@ impl<'a> Simulation<'a> {
                         self.flipped[place * banks + bank] = column;
                         if is_exit {
                             care = care | column ^ self.patterns.of(node.signal(), bank);
+                        } else if let Some(matters) = as_root(node) {
+                            care = care | (column ^ self.patterns.of(node.signal(), bank)) & matters;
                         }
                     }
                     target[bank] = ByValue { off: care & !own, on: care & own };

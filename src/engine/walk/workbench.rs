@@ -16,6 +16,7 @@ use super::stock::Stock;
 use super::timing::Timing;
 use crate::base::{NodeId, Random, Signal};
 use crate::engine::partition::Schedule;
+use crate::logic::Truth;
 use crate::network::{Network, Observer};
 use crate::place::Site;
 use crate::sat::Answer;
@@ -97,6 +98,19 @@ impl<'a> Workbench<'a> {
             paths: None,
             changes: usize::MAX,
         }
+    }
+
+    /// Lets the roots change where they do not matter, if the patterns can hold every vector.
+    pub fn use_cares(&mut self, roots: &[Signal], cares: &[Truth], random: &mut Random) {
+        let editor = &self.stock.editor;
+        if exhaustive_banks(editor.input_count()) > MAX_BANKS {
+            return;
+        }
+        while !self.simulation.patterns.is_exhaustive {
+            self.simulation.double_patterns(editor, self.timing.order(editor), random);
+        }
+        self.simulation.set_cares(roots, cares);
+        self.focus.observer.looks_past_roots = true;
     }
 
     /// The live gates, each after its inputs.

@@ -29,6 +29,31 @@ const IGNORED: &str = ".area .delay .wire_load_slope .wire .input_arrival .defau
 /// What ABC calls the constants, whatever the library.
 const CONSTANT_GATES: [(&str, Signal); 2] = [("_const0_", Signal::FALSE), ("_const1_", Signal::TRUE)];
 
+/// No name in a file has a space.
+fn in_dont_cares(name: &str) -> String {
+    format!("{name} of .exdc")
+}
+
+/// They are left out where they depend on something other than the inputs.
+fn note_dont_cares(flat: &mut Draft, source: &mut Source) {
+    let free: Vec<Option<NodeId>> =
+        flat.outputs.iter().map(|&net| flat.find(&in_dont_cares(flat.name_of(net)))).collect();
+    if free.iter().all(Option::is_none) {
+        return;
+    }
+    let is_open = flat.nets.iter().any(|net| {
+        net.driver == Driver::Nothing && net.name.as_ref().is_some_and(|name| name.ends_with(&in_dont_cares("")))
+    });
+    if is_open || !flat.registers.is_empty() || !flat.boxes.is_empty() {
+        source.warn(
+            0,
+            "external don't cares are not used, since the circuit has registers or they read more than its inputs",
+        );
+    } else {
+        flat.dont_cares = free.into_iter().map(|net| net.map_or(Signal::FALSE, NodeId::signal)).collect();
+    }
+}
+
 pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
     let text = source.take_text()?;
     let mut reader =
@@ -59,6 +84,7 @@ pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
             format!("the file was cut short: it has no .end, and nothing drives {}", flat.name_of(net)),
         ));
     }
+    note_dont_cares(&mut flat, source);
     flat.into_design(source)
 }
 
@@ -148,7 +174,7 @@ impl Reader<'_> {
     fn line(&mut self, line: usize, words: &[&str]) -> Result<()> {
         let Some((first, rest)) = words.split_first() else { return Ok(()) };
         if !first.starts_with('.') {
-            let is_skipped = matches!(self.state, State::InDontCares | State::InStateTable(_));
+            let is_skipped = matches!(self.state, State::InStateTable(_));
             return if is_skipped { Ok(()) } else { self.row(line, words) };
         }
         self.end_cover()?;
@@ -160,6 +186,7 @@ impl Reader<'_> {
             (_, ".model") => return self.begin(line, &rest.join(" ")),
             (_, ".end") => self.state = State::Between,
             (State::InStateTable(_), ".end_kiss") => self.state = State::InModel,
+            (State::InDontCares, ".names") => return self.dont_care_cover(line, rest),
             (State::InDontCares | State::InStateTable(_), _) => {}
             (State::Between, _) if !self.models.is_empty() => {
                 return Err(self.source.at(line, format!("{} comes after .end, outside any model", excerpt(first))));
@@ -172,6 +199,15 @@ impl Reader<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The network after `.exdc` shares only the inputs with its model.
+    fn dont_care_cover(&mut self, line: usize, names: &[&str]) -> Result<()> {
+        let Some((_, Section { draft, .. })) = self.models.last() else { return Ok(()) };
+        let is_input = |name: &str| draft.find(name).is_some_and(|net| draft.nets[net].driver == Driver::Input);
+        let names: Vec<String> =
+            names.iter().map(|&name| if is_input(name) { name.into() } else { in_dont_cares(name) }).collect();
+        self.directive(line, ".names", &names.iter().map(String::as_str).collect::<Vec<&str>>())
     }
 
     fn begin(&mut self, line: usize, name: &str) -> Result<()> {
@@ -271,7 +307,6 @@ impl Reader<'_> {
             }
             (".blackbox", _) => *is_black_box = true,
             (".exdc", _) => {
-                source.warn(line, "external don't cares are not used: each output is its on-set");
                 self.state = State::InDontCares;
             }
             // A state table beside the logic describes that logic again.

@@ -113,6 +113,7 @@ impl Draft {
             instance: register.instance.clone(),
         };
         boundary.ports = Ports {
+            dont_cares: None,
             name: self.name.clone(),
             inputs: self.inputs.iter().map(name).collect(),
             outputs: self.outputs.iter().map(name).collect(),

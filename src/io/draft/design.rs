@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::boundary::Boundary;
 use super::{Draft, Driver};
 use crate::aig::AigBuilder;
-use crate::base::{Error, NodeId, Result, Signal, sort};
+use crate::base::{DontCares, Error, NodeId, Result, Signal, sort};
 use crate::design::Design;
 use crate::io::Source;
 
@@ -39,7 +39,7 @@ impl Draft {
                 .clock
                 .take_if(|clock| self.global_clock.is_some() && self.nets[*clock].name.as_deref() == self.global_clock);
         }
-        let boundary = self.boundary(source);
+        let mut boundary = self.boundary(source);
         self.check_undriven(&order, &boundary, source)?;
         let mut builder = AigBuilder::new(boundary.sources.len());
         let mut images = vec![Signal::FALSE; self.nets.len()];
@@ -50,6 +50,15 @@ impl Draft {
             if let Driver::And([first, second]) = self.nets[net].driver {
                 images[net] = builder.and(first.through(&images), second.through(&images));
             }
+        }
+        if self.dont_cares.iter().any(|signal| signal.through(&images) != Signal::FALSE) {
+            let free = builder
+                .graph()
+                .cone(&self.dont_cares.iter().map(|signal| signal.through(&images)).collect::<Vec<Signal>>());
+            boundary.ports.dont_cares = Some(DontCares {
+                ands: free.ands().map(|node| free.fanins(node)).collect(),
+                roots: free.roots().to_vec(),
+            });
         }
         let aig = builder.finish(&boundary.roots.iter().map(|&root| images[root]).collect::<Vec<Signal>>());
         let Some(device) = source.options.device.clone() else {

@@ -99,6 +99,8 @@ pub struct Draft {
     pub registers: Vec<DraftRegister>,
     pub boxes: Vec<BlackBox<NodeId>>,
     pub cells: Vec<CellUse>,
+    /// For each output, where it may be anything. Empty if the file does not say.
+    pub dont_cares: Vec<Signal>,
     /// Some cell's logic is the file's own, and need not be the library's.
     pub redefines_cells: bool,
     pub stages: Vec<Staged>,
@@ -115,6 +117,7 @@ impl Draft {
         let nets = vec![Net { name: None, line: 0, driver: Driver::Input, is_declared: true, is_repeater: false }];
         Draft {
             name: name.into(),
+            dont_cares: Vec::new(),
             nets,
             by_name: FxHashMap::default(),
             inputs: vec![],

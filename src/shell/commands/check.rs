@@ -129,7 +129,10 @@ fn run_verify(shell: &mut Shell, Verify { networks, by_order, proof }: Verify) -
         _ => bail!("it compares two networks, not {}", networks.len()),
     };
 
-    match proof.verify(shell, &first, &second, by_order)? {
+    // What the current network is compared with is its reference, whose don't cares count.
+    let is_second_reference = networks.len() == 1 && second.ports.dont_cares.is_some();
+    let [reference, other] = if is_second_reference { [&second, &first] } else { [&first, &second] };
+    match proof.verify(shell, reference, other, by_order)? {
         Verdict::Equivalent => shell.console.say(shell.console.paint("equivalent", Color::Green)),
         verdict @ Verdict::Undecided { .. } => bail!("{verdict}; --conflicts raises it"),
         verdict => bail!("{verdict}"),
