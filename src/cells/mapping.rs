@@ -48,7 +48,7 @@ impl Matcher for Catalog {
 
     /// No half of a wide multiplexer is a cell.
     fn kept_unmatched(&self) -> usize {
-        super::tune("UM", 24.0) as usize
+        12
     }
 
     fn might_match(&self, _: u64, _: usize) -> bool {

@@ -26,7 +26,7 @@ pub use export::{fault, without_fillers};
 pub use graph::Graph;
 pub use mapping::map;
 pub use registers::check_registers;
-pub use search::{Schedule, Searched, Task, search, tune};
+pub use search::{Schedule, Searched, Task, search};
 
 use crate::base::Result;
 use crate::netlist::Netlist;

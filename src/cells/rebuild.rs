@@ -12,6 +12,9 @@ use super::window::Demand;
 use crate::base::{NodeId, Signal};
 use crate::logic::{ones, word};
 
+/// The share of the moves that try to take in all private fanins.
+const MERGES: f64 = 0.25;
+
 const HELPER_TRIES: usize = 12;
 
 /// Of the fits for one demand, at most this many are priced in a move.
@@ -49,7 +52,7 @@ impl Search<'_> {
         let mut kept = self.window.read_by(focus, &self.graph)?;
         let mut banned = 0;
         // Every cell that only the focus reads may go at once, which is how a large cell comes about.
-        let merges_all = self.random.chance(self.merge);
+        let merges_all = self.random.chance(MERGES);
         for place in ones(kept).filter(|_| merges_all) {
             let divisor = self.window.divisors[place];
             let inputs = self

@@ -12,14 +12,22 @@ use crate::base::{Control, NodeId, Random, Result};
 use crate::sat::Solver;
 use crate::unknowns::Guard;
 
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
 /// The moves that are tried at a node in one sweep. One on a slow path gets up to `URGENT_TURNS` times as many.
 const REBUILDS: usize = 6;
 const RESIZES: usize = 2;
 const URGENT_TURNS: f64 = 4.0;
+
+/// The share of the area that the same share of the delay is worth. Under a bound it follows the slack, up to a most.
+const HASTE: f64 = 4.0;
+const FIRST_BOUNDED_HASTE: f64 = 0.3;
+const MOST_BOUNDED_HASTE: f64 = 24.0;
+
+/// The softness of the longest path, as a share of the delay.
+const FIRST_SOFTNESS: f64 = 0.03;
+const LAST_SOFTNESS: f64 = 0.008;
+
+/// The temperature before the last few sweeps, which take only gains.
+const LAST_HEAT: f64 = 0.05;
 
 /// A net beyond a limit costs at least this many of the least cells.
 const OVERLOAD_PRICE: f64 = 8.0;
@@ -62,10 +70,9 @@ pub struct Searched {
 /// The best graph that a search from this one comes by.
 pub fn search(graph: Graph, task: &Task<'_>, schedule: Schedule) -> Result<Searched> {
     let catalog = task.catalog;
-    let most_haste = tune("HASTE", 3.0);
-    let [soft_first, soft_last, cold] = [tune("S0", 0.03), tune("S1", 0.008), tune("COLD", 0.05)];
+
     let mut search = Search::new(graph, task, schedule.seed);
-    let mut haste = if task.max_delay == Some(0.0) { most_haste } else { 0.3 };
+    let mut haste = if task.max_delay == Some(0.0) { HASTE } else { FIRST_BOUNDED_HASTE };
     let mut best: Option<Searched> = None;
     for sweep in 0..=schedule.sweeps {
         let progress = sweep as f64 / schedule.sweeps as f64;
@@ -74,9 +81,9 @@ pub fn search(graph: Graph, task: &Task<'_>, schedule: Schedule) -> Result<Searc
         let area = search.graph.area;
         let mut standing = Standing { overloads: 0, is_late: false, energy: area };
         if let Some((clock, max_delay)) = search.clock.as_mut().zip(task.max_delay) {
-            clock.refresh(&search.graph, &order, soft_first * (soft_last / soft_first).powf(progress));
+            clock.refresh(&search.graph, &order, FIRST_SOFTNESS * (LAST_SOFTNESS / FIRST_SOFTNESS).powf(progress));
             let is_late = clock.delay > max_delay;
-            let weight = if max_delay > 0.0 { 8.0 * most_haste } else { most_haste };
+            let weight = if max_delay > 0.0 { MOST_BOUNDED_HASTE } else { HASTE };
             standing = Standing {
                 overloads: clock.overloads,
                 is_late,
@@ -96,11 +103,11 @@ pub fn search(graph: Graph, task: &Task<'_>, schedule: Schedule) -> Result<Searc
             break;
         }
         if task.max_delay.is_none() {
-            search.inverter_share = (schedule.inverter_share + progress * tune("IR", 1.2)).min(1.0);
+            search.inverter_share = (schedule.inverter_share + progress * 1.2).min(1.0);
         }
         let is_last = progress > 0.94 || sweep + 1 == schedule.sweeps;
         search.temperature =
-            catalog.unit * if is_last { 0.005 } else { schedule.heat + (cold - schedule.heat) * progress };
+            catalog.unit * if is_last { 0.005 } else { schedule.heat + (LAST_HEAT - schedule.heat) * progress };
         for node in order {
             task.control.check()?;
             search.visit(node);
@@ -125,8 +132,7 @@ impl<'a> Search<'a> {
             knowns: None,
             solver: Solver::default(),
             temperature: 0.0,
-            tries: tune("TR", 1.0),
-            merge: tune("MG", 0.25),
+
             delay_price: 0.0,
             catalog,
             graph,
@@ -164,7 +170,7 @@ impl<'a> Search<'a> {
         if can_rebuild(&self.graph) {
             self.values.learn(&self.graph, self.catalog);
             self.window.open(node, &self.graph, &self.values, self.catalog, &mut self.random);
-            for _ in 0..(REBUILDS as f64 * turns * self.tries) as usize {
+            for _ in 0..(REBUILDS as f64 * turns) as usize {
                 let area = self.area();
                 let claim = self.rebuild(node);
                 // A change that stays may have taken divisors or readers away.

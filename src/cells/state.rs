@@ -22,8 +22,7 @@ pub(super) struct Search<'a> {
     pub knowns: Option<Knowns>,
     pub solver: Solver,
     pub temperature: f64,
-    pub tries: f64,
-    pub merge: f64,
+
     /// The area that one unit of delay is worth.
     pub delay_price: f64,
 }

@@ -7,7 +7,7 @@ use super::step::{Start, SynthStage, SynthStep};
 use super::tuning::{self, COLLAPSED_GROWTH, COLLAPSED_SLACK, RECIPE_ROUNDS, SMALL_NODES};
 use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
 use crate::base::{Error, Random, Result};
-use crate::cells::tune;
+
 use crate::cells::{self, Catalog, Graph, Schedule, Searched, Task};
 use crate::design::Design;
 use crate::engine::walk::Hinted;
@@ -50,7 +50,7 @@ impl Flow<'_> {
             graphs.push(Graph::of(&netlist, &mut catalog)?);
         }
         let nodes = graphs.iter().map(|graph| graph.nodes.len()).min().unwrap_or(1);
-        let sweeps = tuning::cell_sweeps(self.options.effort, nodes, self.is_timed()) * tune("SWEEPS", 1.0);
+        let sweeps = tuning::cell_sweeps(self.options.effort, nodes, self.is_timed());
         let rounds =
             if self.is_timed() || self.options.effort == 1 { tuning::FEW_CELL_ROUNDS } else { tuning::CELL_ROUNDS };
         let mut leader: Option<Searched> = None;
@@ -66,8 +66,8 @@ impl Flow<'_> {
                 let heat = match job {
                     _ if round + 1 == rounds => [tuning::WARM_CELLS, tuning::COLD_CELLS][job],
                     _ if self.is_timed() => tuning::WARM_CELLS,
-                    0 if round > 0 => tune("H0", tuning::HOT_CELLS),
-                    _ => tune("HC", tuning::COLD_CELLS),
+                    0 if round > 0 => tuning::HOT_CELLS,
+                    _ => tuning::COLD_CELLS,
                 };
                 let inverter_share = if heat > tuning::WARM_CELLS { tuning::HOT_INVERTER_SHARE } else { 1.0 };
                 cells::search(graph, &task, Schedule { sweeps, heat, inverter_share, seed })
@@ -137,7 +137,7 @@ impl Flow<'_> {
 
         // Only threshold gates reach the cells that are wider than a cut, and only they can be mended whatever happens.
         let mut thresholds = Vec::new();
-        if placer.device.gate_cells().iter().any(|cell| cell.weights.len() > word::VARIABLES) || tune("TH", 0.0) > 0.0 {
+        if placer.device.gate_cells().iter().any(|cell| cell.weights.len() > word::VARIABLES) {
             let starts = self.placed(placer, self.all_starts(design)?)?;
             thresholds.push(self.rounds(starts, &mut |_| {})?);
         } else if mappings.is_empty() {

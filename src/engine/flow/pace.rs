@@ -31,11 +31,7 @@ impl Pace {
             marks: vec![Mark { work: 0, area }],
             least_rounds,
             least_work: if is_small { (gates * LEAST_WORK_A_GATE).min(MOST_WORK_IF_SMALL / 3) } else { 0 },
-            most_work: if is_small {
-                MOST_WORK_IF_SMALL
-            } else {
-                (crate::cells::tune("MW", 1.0) * (gates * MOST_WORK_A_GATE) as f64) as usize
-            },
+            most_work: if is_small { MOST_WORK_IF_SMALL } else { gates * MOST_WORK_A_GATE },
             worthwhile: if is_small { WORTHWHILE_IF_SMALL } else { WORTHWHILE },
             earlier_work: STARTING_WORK + gates * STARTING_WORK_A_GATE,
         }

@@ -62,7 +62,8 @@ impl Plan {
             } else {
                 1
             };
-            plan.rounds *= tuning::PLACED_GROWTH;
+            plan.rounds *=
+                if subject == Subject::StagedNetlist { tuning::STAGED_GROWTH } else { tuning::PLACED_GROWTH };
             plan.sweeps = cooling.max(tuning::PLACED_GROWTH * plan.sweeps);
         }
         plan.narrow_rounds = if subject == Subject::PacedGates { tuning::NARROW_ROUNDS } else { plan.rounds / 2 };
@@ -71,16 +72,6 @@ impl Plan {
             Subject::Netlist | Subject::StagedNetlist => Plan { max_fanin: usize::MAX, ..plan },
             Subject::Gates | Subject::PacedGates => plan,
         }
-    }
-
-    /// One long anneal finds more than several short ones, so a paced search that goes on makes each round longer.
-    pub fn sweeps_in(&self, round: usize) -> usize {
-        use crate::cells::tune;
-        if self.subject != Subject::PacedGates {
-            return self.sweeps;
-        }
-        let growth = if self.is_broad { tune("GS", 1.0) } else { tune("GL", 1.0) };
-        (self.sweeps as f64 * growth.powi(round as i32)).min(tune("GM", 100.0)) as usize
     }
 
     pub fn is_placed(&self) -> bool {

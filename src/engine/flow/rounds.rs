@@ -107,10 +107,10 @@ impl Flow<'_> {
         let options = Resub {
             objective: self.options.objective,
             max_levels: self.wanted_levels(),
-            haste: job.haste,
+            haste: if plan.subject == Subject::StagedNetlist { tuning::STAGED_HASTE * job.haste } else { job.haste },
             max_fanin: if is_wide { plan.max_fanin } else { word::VARIABLES },
             rounds: 1,
-            sweeps: plan.sweeps_in(number),
+            sweeps: plan.sweeps,
             proof_work: plan.proof_work,
             region_nodes: self.options.region_nodes,
             parts: if is_whole { 1 } else { plan.parts(job.start.figures().gates) },

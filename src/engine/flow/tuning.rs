@@ -64,6 +64,10 @@ pub const EFFORT_GROWTH: usize = 3;
 pub const HEATS: usize = 8;
 /// A netlist gets this many times the rounds and the sweeps.
 pub const PLACED_GROWTH: usize = 2;
+/// Under stages it gets this many times the rounds, and this many times the haste, since a level costs a row of buffers.
+pub const STAGED_GROWTH: usize = 4;
+pub const STAGED_HASTE: f32 = 1.3;
+
 /// Under stages the walk starts hot, and needs these visits and sweeps to cool in.
 pub const STAGED_VISITS: usize = 40_000;
 pub const STAGED_SWEEPS: RangeInclusive<usize> = 1..=16;
