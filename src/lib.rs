@@ -48,14 +48,16 @@ mod trail;
 mod unknowns;
 mod verify;
 
-pub use analog::{WeakGate, Yield, YieldOptions, estimate_yield};
-pub use base::{Control, Error, NodeId, Result, Signal};
+pub use analog::{WeakGate, Yield, YieldOptions, estimate_yield, simulate_devices};
+pub use base::{Control, Error, Init, Literal, NodeId, Register, Result, Signal, Trigger};
+pub use design::statistics::Figure;
 
 pub use design::{Design, Function, Gates, View};
 pub use engine::SynthOptions;
 pub use io::expression::{from_equations, from_truth_table};
 pub use io::{
-    CellFormat, ReadOptions, RtlOptions, VerilogOptions, read_devices, read_rtl, read_with, write_cells, write_verilog,
+    CellFormat, NamedGate, Parts, ReadOptions, RtlOptions, VerilogOptions, draw, read_devices, read_rtl, read_with,
+    write_cells, write_marked, write_verilog,
 };
 pub use io::{
     Certificate, Certified, Loaded, LoadedDevice, certify, read, read_device, read_library, read_mapped, write,
@@ -64,8 +66,8 @@ pub use netlist::NetlistFigures;
 pub use network::{Figures, Violations};
 pub use passes::{Edit, identify};
 #[cfg(feature = "shell")]
-pub use shell::{Shell, run_command_line};
-pub use tech::{Device, Identity, Limit, Limits, Objective, Preset, Repeated, Setup, Technology};
+pub use shell::{Shell, reports, run_command_line};
+pub use tech::{Device, Identity, Limit, LimitChange, Limits, Objective, Preset, Repeated, Setup, Technology};
 pub use threshold::{Gate, Margin};
 pub use verify::{Verdict, VerifyOptions, verify};
 

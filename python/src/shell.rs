@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use pyo3::prelude::*;
 
 use crate::design::Design;
+use crate::limits::Limits;
 use crate::running::interruptible;
 
 fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -63,6 +64,10 @@ impl Shell {
 
     fn design(&self) -> Option<Design> {
         locked(&self.inner).design().cloned().map(Design)
+    }
+
+    fn limits(&self) -> Limits {
+        Limits(locked(&self.inner).limits().clone())
     }
 
     fn set_design(&self, design: &Design) {

@@ -1,13 +1,15 @@
 import _thread
+import inspect
 import itertools
+import multiprocessing
 import os
 import pickle
 import re
+import shutil
 import signal
 import subprocess
 import sys
 import threading
-import typing
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +20,6 @@ PROJECT = Path(__file__).parents[2]
 CIRCUITS = PROJECT / "benchmarks"
 PROGRAM = os.environ.get("TLSYN", PROJECT / "target/release/tlsyn")
 VECTORS = np.array(list(itertools.product((0, 1), repeat=6)))
-
-
-def annotations_of(name):
-    return getattr(getattr(tlsyn, name), "__annotations__", {})
 
 
 def test_python_the_shell_and_a_pickle_give_the_same_bytes(tmp_path):
@@ -58,12 +56,114 @@ def test_a_pass_reports_and_takes_a_wire():
     assert tlsyn.verify(rewired, neuron)
 
 
-@pytest.mark.parametrize("name", [name for name in tlsyn.__all__ if "keywords" in annotations_of(name)])
-def test_the_keywords_are_the_flags_of_the_command(name):
-    command = re.search(r"`(\w+)`\.$", getattr(tlsyn, name).__doc__)[1]
+SHORT_FLAGS = {
+    "-K": "max_fanin",
+    "-S": "max_sow",
+    "-W": "max_weight",
+    "-O": "objective",
+    "-E": "effort",
+    "-m": "method",
+    "-h": "heuristic",
+    "-r": "ratio",
+    "-v": "verbose",
+    "--tech": "technology",
+}
+OF_A_TECHNOLOGY = {"dont_use", "driver", "load"}
+PASSES = "synthesize synthesize_exactly optimize map_to_gates combine simplify rewire minimize_dont_cares demorgan resubstitute legalize rebuild_sums".split()
+
+
+@pytest.mark.parametrize("name", PASSES)
+def test_each_flag_of_a_command_is_a_keyword_with_a_docstring(name):
+    function = getattr(tlsyn, name)
+    command = re.search(r": `(\w+)`\.", function.__doc__)[1]
     flags = re.findall(r"^ +(-[-\w]+)", tlsyn.Shell().run(f"help {command}"), re.MULTILINE)
-    (accepted,) = typing.get_args(annotations_of(name)["keywords"])
-    assert {tlsyn._commands.flag_of(keyword) for keyword in accepted.__annotations__} == set(flags)
+    keywords = {own.name for own in inspect.signature(function).parameters.values() if own.kind == own.KEYWORD_ONLY}
+    assert keywords == {SHORT_FLAGS.get(flag, flag[2:].replace("-", "_")) for flag in flags} - OF_A_TECHNOLOGY
+    assert all(re.search(rf"\b{keyword}[,:]", function.__doc__) for keyword in keywords)
+
+
+def test_no_value_is_read_as_a_flag(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    design = tlsyn.read(CIRCUITS / "neuron.th")
+    design.write("--help.th")
+    assert tlsyn.read("--help.th").gates == design.gates
+    with pytest.raises(tlsyn.TlsynError, match='objective is one of gates, .* not "-v"'):
+        tlsyn.synthesize(design, objective="-v")
+    with pytest.raises(tlsyn.TlsynError, match="max_fanin must be"):
+        tlsyn.synthesize(design, max_fanin=-1)
+
+
+def test_a_design_carries_its_limits_and_needs_no_file(tmp_path):
+    library = Path(shutil.copy(CIRCUITS / "cmos.lib", tmp_path))
+    technology = tlsyn.Technology(library, load=0.01)
+    netlist = tlsyn.synthesize(tlsyn.read(CIRCUITS / "adder4.blif"), technology=technology, effort=1)
+    packed = pickle.dumps(netlist)
+    library.unlink()
+    assert pickle.loads(packed).figures == netlist.figures
+    assert tlsyn.synthesize(pickle.loads(packed), effort=1).figures["area"] <= netlist.figures["area"]
+    narrow = tlsyn.map_to_gates(netlist, technology="none", max_fanin=2)
+    assert "area" not in narrow.figures
+    assert tlsyn.synthesize(pickle.loads(pickle.dumps(narrow))).figures["max_fanin"] == 2
+
+
+def gates_of_adder(seed):
+    return tlsyn.synthesize(tlsyn.read(CIRCUITS / "adder4.blif"), seed=seed).figures["gates"]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
+def test_it_works_after_fork():
+    here = gates_of_adder(1)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(gates_of_adder, [1]).get(timeout=600) == here
+
+
+def test_a_result_survives_a_missed_bound_and_ctrl_c(tmp_path):
+    design = tlsyn.read(CIRCUITS / "multiplier4.blif")
+    with pytest.raises(tlsyn.TlsynError, match="not met") as missed:
+        tlsyn.synthesize(design, max_levels=1, effort=1)
+    assert tlsyn.verify(pickle.loads(pickle.dumps(missed.value)).result, design)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # The search has a result only once its starts are made, however long that takes here.
+    for seconds in (0.5, 2, 8, 32):
+        threading.Timer(seconds, _thread.interrupt_main).start()
+        with pytest.raises(KeyboardInterrupt) as stopped:
+            tlsyn.synthesize(design, effort=9)
+        if stopped.value.result is not None:
+            break
+    assert tlsyn.verify(stopped.value.result, design)
+    with pytest.warns(tlsyn.TlsynWarning, match="proven"):
+        stopped.value.result.write(tmp_path / "found.th")
+        assert tlsyn.read(tmp_path / "found.th").is_unproven
+
+
+def test_each_shell_has_its_own_folder(tmp_path):
+    before = Path.cwd()
+    shell = tlsyn.Shell()
+    shell.run(
+        f"cd '{CIRCUITS}'; read adder4.blif; tl_limits --tech cells.genlib; tl_limits --tech aqfp; verify adder4.blif"
+    )
+    shell.run(f"cd '{tmp_path}'; write out.blif")
+    assert shell.run("ls") == "out.blif\n"
+    assert Path.cwd() == before
+
+
+def test_accuracy_falls_as_the_weights_vary():
+    random = np.random.default_rng(2)
+    design = tlsyn.from_layers([(random.integers(-3, 4, (3, 20)), [0, 1, 2])])
+    inputs = random.integers(0, 2, (150, 20))
+    labels = design.simulate(inputs)
+    still, slight, strong = (tlsyn.estimate_accuracy(design, inputs, labels, sigma) for sigma in (0, 0.2, 1))
+    assert still.devices == (1,) * 100
+    assert 1 == strong.exact > slight.mean > strong.mean > 0.3
+    assert strong.quantile(0) < strong.quantile(1)
+    assert strong == tlsyn.estimate_accuracy(design, inputs, labels, 1)
+
+
+@pytest.mark.parametrize("unit", [1, 0.25, 0.1])
+def test_weights_that_are_quantised_stay(unit):
+    weights = np.array([[3, -2, 1, 0, 2, -1], [-8, 7, 5, 1, -3, 2]])
+    design = tlsyn.from_layers([(weights * unit, np.array([3, 2]) * unit)], bits=4)
+    assert design.gates == tlsyn.from_layers([(weights, [3, 2])]).gates
 
 
 @pytest.mark.parametrize("bipolar", [False, True])
@@ -114,7 +214,7 @@ def test_errors_have_a_place_and_warnings_are_pythons(tmp_path):
         tlsyn.read(file)
     error = pickle.loads(pickle.dumps(caught.value))
     assert (error.file, error.line) == (str(file), 4)
-    file.write_text(".inputs a\n.outputs f\n")
+    file.write_text(".inputs a\n.outputs f\n.end\n")
     with pytest.warns(tlsyn.TlsynWarning, match="nothing drives f"):
         tlsyn.read(file)
 
@@ -146,3 +246,9 @@ def test_the_sweep_goes_on_past_a_failure(tmp_path):
 
 def test_the_classifier_keeps_its_predictions():
     assert "proven equal: True\nsame predictions: True\n" in example("digits.py")
+
+
+def test_a_model_becomes_an_aqfp_netlist(tmp_path):
+    printed = example("onnx_to_aqfp.py", "--out", tmp_path)
+    assert float(re.search(r"accuracy: ([\d.]+)%", printed)[1]) > 70
+    assert printed.startswith(f"{tlsyn.read(tmp_path / 'digits.v', technology='aqfp').figures['area']} junctions")

@@ -1,9 +1,13 @@
 """Threshold logic synthesis: map, optimise and prove networks of threshold gates."""
 
-from .checks import Verdict, Yield, estimate_yield, verify
-from .design import Design, Gate
-from .errors import TlsynError, TlsynWarning
+from .builder import Builder
+from .checks import Accuracy, Verdict, Yield, estimate_accuracy, estimate_yield, verify
+from .design import Design
+from .errors import Interrupted, TlsynError, TlsynWarning
 from .layers import RoundedLayers, Rounding, from_layers, round_layers
+from .limits import Limits, Technology
+from .model import Model, from_onnx
+from .parts import Gate, Register
 from .passes import (
     combine,
     demorgan,
@@ -11,31 +15,38 @@ from .passes import (
     map_to_gates,
     minimize_dont_cares,
     optimize,
-    read,
-    read_rtl,
     rebuild_sums,
     resubstitute,
     rewire,
     simplify,
-    synthesize,
-    synthesize_exactly,
 )
+from .reading import read, read_rtl
 from .shell import Shell
+from .synthesis import synthesize, synthesize_exactly
 
 __all__ = [
+    "Accuracy",
+    "Builder",
     "Design",
     "Gate",
+    "Interrupted",
+    "Limits",
+    "Model",
+    "Register",
     "RoundedLayers",
     "Rounding",
     "Shell",
+    "Technology",
     "TlsynError",
     "TlsynWarning",
     "Verdict",
     "Yield",
     "combine",
     "demorgan",
+    "estimate_accuracy",
     "estimate_yield",
     "from_layers",
+    "from_onnx",
     "legalize",
     "map_to_gates",
     "minimize_dont_cares",

@@ -1,40 +1,32 @@
-"""A circuit, of AND nodes or of threshold gates."""
+"""A circuit: AND nodes, threshold gates or a netlist of cells."""
 
-import json
-import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._commands import FileName, quoted, run, spelled
 from .errors import TlsynError
+from .lanes import Lanes
+from .limits import FileName, Limits, Margin, Preset, Technology
+from .parts import Gate, Register
 
 MAX_NODES_IN_A_NOTEBOOK = 300
 
 
-@dataclass(frozen=True)
-class Gate:
-    """It is 1 when the weights of the inputs that are 1 add up to the threshold or more."""
-
-    name: str
-    inputs: tuple[str, ...]
-    weights: tuple[int, ...]
-    threshold: int
-
-
 class Design:
-    """A design never changes: a pass returns a new one. `read` and `from_layers` make the first."""
+    """A design never changes: a pass returns a new one. `read`, `from_onnx` or a `Builder` makes the first."""
 
-    def __init__(self, native: _native.Design, technology: str | None = None, report: str = "") -> None:
-        self._native = native
-        self._technology = technology
+    def __init__(
+        self, native: _native.Design, limits: Limits | None = None, report: str = "", is_unproven: bool = False
+    ) -> None:
+        self._limits = limits or Limits()
+        checked = native.under(self._limits._native)
+        self._native: _native.Design = checked["design"]
+        self._broken_rule: str | None = checked["broken_rule"]
         self._report = report
+        self._is_unproven = is_unproven
 
     @property
     def name(self) -> str:
@@ -49,57 +41,88 @@ class Design:
         return self._native.outputs()
 
     @property
-    def figures(self) -> dict[str, Any]:
-        """Those of `print_stats --json`, under the technology of the pass that made the design."""
-        return dict(json.loads(self._statistics))
-
-    @cached_property
-    def _statistics(self) -> str:
-        return self._ask("print_stats --json")
-
-    @property
-    def report(self) -> str:
-        """What the command that made the design printed, such as whether `tl_exact` has proven it least."""
-        return self._report
+    def registers(self) -> list[Register]:
+        return [Register(**fields) for fields in self._native.registers()]
 
     @property
     def gates(self) -> list[Gate]:
-        """Each after those that it reads."""
-        return [
-            Gate(name, tuple(source for source, _ in terms), tuple(weight for _, weight in terms), threshold)
-            for name, terms, threshold in self._native.gates()
-        ]
+        """Each after those that it reads. `Builder.of` also has what drives each output."""
+        return [Gate._of(fields) for fields in self._native.gates(False)]
+
+    @property
+    def limits(self) -> Limits:
+        """Those of the pass that made the design, with its technology. The next pass keeps them."""
+        return self._limits
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        """Those of `print_stats --json`, under the design's technology."""
+        broken = {} if self._broken_rule is None else {"broken_rule": self._broken_rule}
+        return {**self._native.figures(), **broken}
+
+    @property
+    def report(self) -> str:
+        """What the pass that made the design has to say, such as whether `synthesize_exactly` has proven it least."""
+        return self._report
+
+    @property
+    def is_unproven(self) -> bool:
+        """It comes from a search whose proof did not end. A `.th` file is marked so too."""
+        return self._is_unproven
+
+    def with_limits(
+        self,
+        *,
+        max_fanin: int | None = None,
+        max_sow: int | None = None,
+        max_weight: int | None = None,
+        margin: Margin | None = None,
+        library: FileName | None = None,
+        preset: Preset | None = None,
+        technology: Technology | FileName | None = None,
+    ) -> "Design":
+        """The same gates, with other limits for the passes that follow. `Limits.changed` explains each."""
+        limits = self._limits.changed(max_fanin, max_sow, max_weight, margin, library, preset, technology)
+        return Design(self._native, limits, self._report, self._is_unproven)
 
     def write(self, file: FileName) -> None:
         """Writes the format of the extension."""
-        self._ask(spelled("write", {}, file))
+        self._native.write(file, self._limits._native, self._is_unproven)
+
+    def write_verilog(
+        self,
+        file: FileName,
+        *,
+        cells: bool = False,
+        no_models: bool = False,
+        scalars: bool = False,
+        majority: bool = False,
+    ) -> None:
+        """Writes Verilog that shows the weights.
+
+        Args:
+            cells: One instance for each cell of the technology instead, and a module for each kind of cell.
+            no_models: The instances alone, for a tool that also gets the Liberty.
+            scalars: Each bit of a bus as a port of its own.
+            majority: The dialect of the public AQFP benchmarks, which mockturtle and fiction read.
+        """
+        technology = self._limits._native.technology() if cells or no_models else None
+        if technology is None and (cells or no_models):
+            raise TlsynError("cells need a technology, and the design has none")
+        self._native.write_verilog(file, technology, no_models, scalars, majority)
 
     def svg(self) -> str:
-        with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder, "design.svg")
-            self._ask(f"show -o {quoted(str(file))}")
-            return file.read_text(encoding="utf-8")
+        """A drawing of the design."""
+        return self._native.svg()
 
     def simulate(self, vectors: ArrayLike, *, bipolar: bool = False) -> NDArray[np.int8]:
-        """One row of outputs for each row of inputs, with latches last on both sides. `bipolar` means -1 and 1."""
-        values = np.asarray(vectors)
-        low = -1 if bipolar else 0
-        figures = self.figures
-        width = figures["inputs"] + figures["latches"]
-        if values.ndim != 2 or values.shape[1] != width:
-            raise ValueError(f"the vectors need the shape (n, {width}), not {values.shape}")
-        if not np.isin(values, (low, 1)).all():
-            raise ValueError(f"the vectors may hold only {low} and 1")
-        bits = np.frombuffer(self._native.simulate((values == 1).tobytes(), len(values)), dtype=np.uint8)
-        rows = bits.reshape(len(values), -1 if len(values) else figures["outputs"] + figures["latches"])
-        return np.where(rows == 1, 1, low).astype(np.int8)
+        """One row of outputs for each row of inputs, with registers last on both sides. `bipolar` means -1 and 1."""
+        lanes = Lanes.of(vectors, len(self._native.sources()), bipolar)
+        return lanes.unpacked(self._native.simulate(lanes.packed, lanes.blocks), self._result_width)
 
-    def _ask(self, command: str) -> str:
-        shell = _native.Shell()
-        if self._technology is not None:
-            run(shell, spelled("tl_limits", {"technology": self._technology}))
-        shell.set_design(self._native)
-        return run(shell, command)
+    @property
+    def _result_width(self) -> int:
+        return len(self.outputs) + len(self._native.registers())
 
     def _repr_svg_(self) -> str | None:
         figures = self.figures
@@ -118,8 +141,8 @@ class Design:
         return f"<Design {self.name}: {shown}>"
 
     def __reduce__(self) -> tuple[Callable[..., "Design"], tuple[object, ...]]:
-        return _unpickled, (self._native.to_bytes(), self._technology, self._report)
+        return _unpickled, (self._native.to_bytes(), self._limits, self._report, self._is_unproven)
 
 
-def _unpickled(packed: bytes, technology: str | None, report: str) -> Design:
-    return Design(_native.Design.from_bytes(packed), technology, report)
+def _unpickled(packed: bytes, limits: Limits, report: str, is_unproven: bool) -> Design:
+    return Design(_native.Design.from_bytes(packed), limits, report, is_unproven)

@@ -1,7 +1,6 @@
 """Trained layers as threshold gates."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from .design import Design
-from .errors import TlsynWarning
+from .errors import warn
+from .grid import TOLERANCE, Grid, grid_of
 
 Layers = Iterable[tuple[ArrayLike, ArrayLike]]
 
@@ -61,8 +61,20 @@ def _checked(layers: Layers) -> list[_Layer]:
     return checked
 
 
+def _largest_whole_weight(row: NDArray[np.float64], top: int) -> int:
+    """In the row's own unit if it has one that fits, and else `top`. The most negative weight may be one larger."""
+    is_whole = (row == np.rint(row)).all() and np.abs(row).max() <= top + 1
+    grid = Grid(row.astype(np.int64), 1.0) if is_whole else grid_of(row)
+    if grid is None or grid.whole.max() > top or grid.whole.min() < -top - 1:
+        return top
+    return max(int(np.abs(grid.whole).max()), 1)
+
+
 def round_layers(layers: Layers, bits: int, *, bipolar: bool = False) -> RoundedLayers:
-    """Scales each neuron so that its largest weight fills `bits` bits, the sign among them, and rounds it."""
+    """Scales each neuron so that its largest weight fills `bits` bits, the sign among them, and rounds it.
+
+    A neuron whose weights are already multiples of one unit, and fit into the bits, only loses that unit.
+    """
     if not 2 <= bits <= MAX_BITS:
         raise ValueError(f"bits must be from 2 to {MAX_BITS}")
     random = np.random.default_rng(1)
@@ -73,16 +85,22 @@ def round_layers(layers: Layers, bits: int, *, bipolar: bool = False) -> Rounded
         levels = layer.thresholds.astype(np.float64)
         largest = np.abs(exact).max(axis=1)
         largest[largest == 0] = 1
-        scaled = exact / largest[:, None] * top
+        tops = np.array([_largest_whole_weight(row, top) for row in exact])
+        scaled = exact / largest[:, None] * tops[:, None]
         weights = np.rint(scaled)
         reach = np.abs(weights).sum(axis=1) + 1
         if reach.max() > MAX_SUM:
             raise OverflowError(f"at {bits} bits a neuron's weights add up to more than {MAX_SUM}")
-        thresholds = np.clip(np.ceil(levels / largest * top), -reach, reach)
+        # A threshold that is one of the sums must stay that sum, whichever way its float has been rounded.
+        scaled_levels = levels / largest * tops
+        is_whole = np.isclose(scaled_levels, np.rint(scaled_levels), rtol=TOLERANCE, atol=0)
+        thresholds = np.clip(np.where(is_whole, np.rint(scaled_levels), np.ceil(scaled_levels)), -reach, reach)
         samples = random.choice([-1.0 if bipolar else 0.0, 1.0], size=(SAMPLES, exact.shape[1]))
+        errors = np.abs(weights - scaled).max(axis=1) / tops
         changed = (samples @ exact.T >= levels) != (samples @ weights.T >= thresholds)
+        changed &= errors > TOLERANCE
         result.layers.append((weights.astype(np.int64), thresholds.astype(np.int64)))
-        result.report.append(Rounding(float(np.abs(weights - scaled).max() / top), float(changed.mean())))
+        result.report.append(Rounding(float(errors.max()), float(changed.mean())))
     return result
 
 
@@ -103,7 +121,7 @@ def from_layers(layers: Layers, *, bipolar: bool = False, bits: int | None = Non
 
     A layer is `(weights, thresholds)` with one row for each neuron, which is 1 when `weights @ x >= threshold`.
     `bipolar` says that the layers were trained on -1 and 1; the design's 0 then stands for -1. With `bits`, the
-    weights go through `round_layers`, and a warning says what that changed.
+    weights go through `round_layers`, which keeps those that are already quantised, and a warning says what it changed.
     """
     if bits is not None:
         rounded = round_layers(layers, bits, bipolar=bipolar)
@@ -111,15 +129,17 @@ def from_layers(layers: Layers, *, bipolar: bool = False, bits: int | None = Non
         for number, rounding in enumerate(rounded.report):
             if rounding.changed_share > 0:
                 message = f"rounding changes {rounding.changed_share:.2%} of layer {number}'s values on random inputs"
-                warnings.warn(message, TlsynWarning, stacklevel=2)
+                warn([message])
     checked = _checked(layers)
-    neurons = [
-        [
-            _neuron(row, level, bipolar)
-            for row, level in zip(layer.weights.tolist(), layer.thresholds.tolist(), strict=True)
-        ]
-        for layer in checked
-    ]
     inputs = [f"x{place}" for place in range(checked[0].weights.shape[1])]
-    outputs = [f"y{place}" for place in range(len(neurons[-1]))]
-    return Design(_native.Design.from_layers(name, inputs, outputs, neurons))
+    # A signal is twice its node, and the nodes are the constant, the inputs and the gates.
+    signals = 2 * np.arange(1, len(inputs) + 1, dtype=np.int64)
+    terms: list[tuple[bytes, bytes, int]] = []
+    for layer in checked:
+        for row, level in zip(layer.weights.tolist(), layer.thresholds.tolist(), strict=True):
+            whole, threshold = _neuron(row, level, bipolar)
+            weights = np.array(whole, dtype=np.int64)
+            terms.append((signals[weights != 0].tobytes(), weights[weights != 0].tobytes(), threshold))
+        signals = signals[-1] + 2 * np.arange(1, len(layer.weights) + 1, dtype=np.int64)
+    outputs = [f"y{place}" for place in range(len(signals))]
+    return Design(_native.Design.from_terms(name, inputs, outputs, terms, signals.tolist()))

@@ -1,25 +1,40 @@
 """The command shell as an object."""
 
 from . import _native
-from ._commands import run
 from .design import Design
+from .errors import warn
+from .limits import Limits, Technology
 
 
 class Shell:
-    """A command that fails raises `TlsynError`, changes nothing, and leaves the shell usable."""
+    """A command that fails raises `TlsynError`, changes nothing, and leaves the shell usable.
+
+    Each shell has its own working folder, so `cd` leaves the process's alone.
+    """
 
     def __init__(self) -> None:
         self._native = _native.Shell()
 
     def run(self, commands: str) -> str:
         """Runs commands, separated by `;` or line ends, and returns what they print."""
-        return run(self._native, commands)
+        try:
+            self._native.run(commands)
+        finally:
+            results = self._native.take_results()
+            warn(line.removeprefix("warning: ") for line in self._native.take_warnings().splitlines())
+        return results
 
     @property
     def design(self) -> Design | None:
-        """The current network. Setting it also makes it the reference for `verify`."""
+        """The current network, with the standing limits. Setting it also makes it the reference for `verify`."""
         native = self._native.design()
-        return None if native is None else Design(native)
+        if native is None:
+            return None
+        limits = Limits(self._native.limits())
+        own = native.technology()
+        if own is not None and limits.technology is None:
+            limits = limits.changed(technology=Technology._of(own))
+        return Design(native, limits)
 
     @design.setter
     def design(self, design: Design) -> None:

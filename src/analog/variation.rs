@@ -1,46 +1,21 @@
-//! Monte Carlo over errors in weights and thresholds.
+//! The share of drawn devices that still compute the right function.
 
-use crate::base::Error;
 use std::ops::RangeInclusive;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Stage;
-use crate::base::{Control, NodeId, Random, Result, bail};
+use super::errors::{Devices, Varied, YieldOptions};
+use crate::base::{Control, NodeId, Random, Result};
 use crate::design::{Design, Logic};
 use crate::network::Network;
-use crate::threshold::{Diagram, Gate, Lightest};
+use crate::threshold::{Diagram, Gate};
 use crate::verify::{Verdict, VerifyOptions, verify};
 
-/// A varied gate gets whole weights whose sum is about this, far finer than any error that matters.
-const RESOLUTION: f64 = 1e12;
 const RANDOM_WORDS: usize = 4;
 const CONFLICTS: usize = 10_000;
 /// A circuit in which a gate with a larger diagram has changed is only simulated: its proof would not end.
 const DIAGRAM_NODES: usize = 5_000;
-
-/// For [`estimate_yield`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct YieldOptions {
-    /// The standard deviation of each weight and mid-gap threshold, in weight units.
-    pub sigma: f64,
-    /// `sigma` is a share of each value instead.
-    pub relative: bool,
-    /// Circuits to try, by default 2000.
-    pub trials: usize,
-    /// The same seed gives the same result, at any number of threads.
-    pub seed: u64,
-    /// Stops the work from another thread.
-    pub control: Control,
-}
-
-impl Default for YieldOptions {
-    fn default() -> YieldOptions {
-        YieldOptions { sigma: 0.0, relative: false, trials: 2000, seed: 1, control: Control::default() }
-    }
-}
 
 /// How many circuits work despite errors in their weights.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,27 +59,13 @@ impl Yield {
 struct Model<'a> {
     design: Design,
     network: &'a Network,
-    gates: Vec<GateModel>,
+    devices: Devices<'a>,
+    /// For each gate.
+    is_provable: Vec<bool>,
     /// Every node's values on random vectors.
     samples: Vec<Vec<u64>>,
-    options: &'a YieldOptions,
+
     control: &'a Control,
-}
-
-struct GateModel {
-    stage: Stage,
-    is_provable: bool,
-    /// For the gate's De Morgan twin, and for the gate. Small errors never need them.
-    lightest: OnceLock<Option<[Lightest; 2]>>,
-}
-
-/// A gate whose errors may have changed its function.
-struct Varied {
-    node: NodeId,
-    gate: Gate,
-    /// Values of its inputs on which it is known to be wrong.
-    witness: Option<Vec<bool>>,
-    is_changed: bool,
 }
 
 enum Fate {
@@ -120,29 +81,20 @@ struct Trial {
 
 /// Gives every weight and mid-gap threshold of a threshold network a normal error, and counts the circuits that still work.
 pub fn estimate_yield(design: &Design, options: &YieldOptions) -> Result<Yield> {
-    if !(0.0..=1e15).contains(&options.sigma) || options.trials == 0 {
-        bail!("the deviation must be a number from 0 to 1e15, and there must be a trial");
-    }
     let control = &options.control;
     let network = Arc::new(design.mapped()?.without_wiring());
-    if !options.relative && network.gates.iter().any(|gate| gate.sow() as f64 > RESOLUTION / 100.0) {
-        return Err(Error::LostInRounding);
-    }
+    let devices = Devices::of(&network, options)?;
     let mut random = Random::new(options.seed);
-    let model_of = |gate: &Gate| {
-        control.check()?;
-        let is_provable = Diagram::of(gate, DIAGRAM_NODES).is_some();
-        Ok(GateModel { stage: Stage::of(gate), is_provable, lightest: OnceLock::new() })
-    };
+    let is_provable = |gate: &Gate| control.check().map(|()| Diagram::of(gate, DIAGRAM_NODES).is_some());
     let model = Model {
         design: Design {
             ports: Arc::clone(&design.ports),
             logic: Logic::Threshold(Arc::clone(&network), Arc::default()),
         },
         network: &network,
-        gates: network.gates.par_iter().map(model_of).collect::<Result<_>>()?,
+        devices,
+        is_provable: network.gates.par_iter().map(is_provable).collect::<Result<_>>()?,
         samples: (0..RANDOM_WORDS).map(|_| network.simulate(|_| random.word())).collect(),
-        options,
         control,
     };
     let mut faults = vec![0; network.node_count()];
@@ -173,25 +125,22 @@ pub fn estimate_yield(design: &Design, options: &YieldOptions) -> Result<Yield> 
 
 impl Model<'_> {
     fn trial(&self, trial: usize) -> Result<Trial> {
-        let mut random = Random::for_job(self.options.seed, trial);
-        let mut varied = Vec::new();
-        for (node, _) in self.network.iter() {
-            self.control.check()?;
-            varied.extend(self.vary(node, &mut random));
-        }
-        let changed = varied.iter().filter(|varied| varied.is_changed).map(|varied| varied.node).collect();
+        let varied = self.devices.draw(trial)?;
+        let changed = varied.iter().filter(|varied| self.is_changed(varied)).map(|varied| varied.node).collect();
         let fate = if varied.is_empty() { Fate::Works } else { self.fate(&varied)? };
         self.control.advance(1)?;
         Ok(Trial { changed, fate })
     }
 
+    fn is_changed(&self, Varied { node, gate, witness }: &Varied) -> bool {
+        let differs_on =
+            |sample: &Vec<u64>| gate.simulate(|signal| sample[signal.node()] ^ signal.mask()) != sample[*node];
+        witness.is_some() || self.samples.iter().any(differs_on)
+    }
+
     /// A changed gate does no harm on vectors that never reach it or are never observed.
     fn fate(&self, varied: &[Varied]) -> Result<Fate> {
-        let mut gates = self.network.gates.clone();
-        for Varied { node, gate, .. } in varied {
-            gates[self.network.place(*node)] = gate.clone();
-        }
-        let faulty = self.network.with_gates(gates, self.network.roots.clone());
+        let faulty = self.devices.with(varied);
         let fails_on = |sample: &Vec<u64>| {
             let values = faulty.simulate(|input| sample[input + 1]);
             faulty.roots.iter().any(|root| values[root.node()] != sample[root.node()])
@@ -200,7 +149,7 @@ impl Model<'_> {
         if self.samples.iter().any(fails_on) || aimed.any(|sample| fails_on(&sample)) {
             return Ok(Fate::Fails);
         }
-        if !varied.iter().all(|varied| self.gates[self.network.place(varied.node)].is_provable) {
+        if !varied.iter().all(|varied| self.is_provable[self.network.place(varied.node)]) {
             return Ok(Fate::Unproven);
         }
         let faulty =
@@ -221,48 +170,4 @@ impl Model<'_> {
         }
         Some(self.network.simulate(|input| inputs[input + 1]))
     }
-
-    /// The gate with its errors, unless they leave its function as it is.
-    fn vary(&self, node: NodeId, random: &mut Random) -> Option<Varied> {
-        let gate = self.network.gate(node);
-        let model = &self.gates[self.network.place(node)];
-        let mut with_error =
-            |value: f64| value + random.normal() * self.options.sigma * if self.options.relative { value } else { 1.0 };
-        let weights: Vec<f64> = gate.weights().map(|weight| with_error(weight as f64)).collect();
-        let threshold = with_error(model.stage.switching_sum());
-
-        // No sum rises by more than all the positive errors, nor falls by more than all the negative ones.
-        let errors = || weights.iter().zip(gate.weights()).map(|(varied, exact)| varied - exact as f64);
-        let shift = threshold - model.stage.switching_sum();
-        let most_rise = errors().filter(|&error| error > 0.0).sum::<f64>() - shift;
-        let most_fall = shift - errors().filter(|&error| error < 0.0).sum::<f64>();
-        if most_rise.max(most_fall) < model.stage.gap as f64 / 2.0 {
-            return None;
-        }
-        let lightest = model.lightest.get_or_init(|| Some([Lightest::of(&gate.complement())?, Lightest::of(gate)?]));
-        let witness = match lightest {
-            Some(lightest) => Some(misjudged_vector(lightest, &weights, threshold)?),
-            None => None,
-        };
-
-        let scale = RESOLUTION / (weights.iter().map(|weight| weight.abs()).sum::<f64>() + threshold.abs());
-        let whole_weights = weights.iter().map(|weight| (weight * scale).round() as i64);
-        let gate = Gate::new(gate.signals().zip(whole_weights), (threshold * scale).round() as i64);
-        let differs_on =
-            |sample: &Vec<u64>| gate.simulate(|signal| sample[signal.node()] ^ signal.mask()) != sample[node];
-        let is_changed = witness.is_some() || self.samples.iter().any(differs_on);
-        Some(Varied { node, gate, witness, is_changed })
-    }
-}
-
-/// The lightest true vector if it falls short of the threshold, or the heaviest false one if it reaches it.
-fn misjudged_vector([of_twin, of_gate]: &[Lightest; 2], weights: &[f64], threshold: f64) -> Option<Vec<bool>> {
-    let sum =
-        |vector: &[bool]| weights.iter().zip(vector).filter(|&(_, &bit)| bit).map(|(weight, _)| weight).sum::<f64>();
-    let lightest_true = of_gate.true_vector(weights);
-    if sum(&lightest_true) < threshold {
-        return Some(lightest_true);
-    }
-    let heaviest_false: Vec<bool> = of_twin.true_vector(weights).into_iter().map(|bit| !bit).collect();
-    (sum(&heaviest_false) >= threshold).then_some(heaviest_false)
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Register, Signal};
 
 /// For each output, the input vectors on which it may be anything, as a small graph of ANDs.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct DontCares {
     /// They are the nodes after the constant and the inputs.
     pub ands: Vec<[Signal; 2]>,

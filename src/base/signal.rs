@@ -54,7 +54,7 @@ impl<T> Index<NodeId> for [T] {
 }
 
 /// A node's output or, after `!`, its complement.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Signal(u32);
 
 impl Signal {

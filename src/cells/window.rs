@@ -56,6 +56,7 @@ impl Window {
             });
             flipped.push(block);
         }
+        #[expect(clippy::needless_range_loop, reason = "the word is a place in each of several blocks")]
         for word in 0..WORDS {
             let cares = self
                 .boundary

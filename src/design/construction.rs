@@ -81,10 +81,17 @@ impl Design {
     /// The value of each output, given that of each input. Registers count as further inputs and outputs, in order,
     /// and after them the outputs of black boxes as inputs.
     pub fn evaluate(&self, inputs: &[bool]) -> Result<Vec<bool>> {
+        let words: Vec<u64> = inputs.iter().map(|&value| value.into()).collect();
+        Ok(self.evaluate_words(&words)?.iter().map(|word| word & 1 == 1).collect())
+    }
+
+    /// As [`Design::evaluate`], on 64 vectors at once: each has one bit of every word.
+    pub fn evaluate_words(&self, inputs: &[u64]) -> Result<Vec<u64>> {
         if inputs.len() != self.ports.source_count() {
             bail!("there are {} values for {} inputs and latches", inputs.len(), self.ports.source_count());
         }
-        let words = self.simulate(|source| inputs[source].into());
-        Ok(words.iter().take(self.ports.outputs.len() + self.ports.registers.len()).map(|word| word & 1 == 1).collect())
+        let mut words = self.simulate(|source| inputs[source]);
+        words.truncate(self.ports.outputs.len() + self.ports.registers.len());
+        Ok(words)
     }
 }

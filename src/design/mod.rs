@@ -3,6 +3,7 @@
 mod construction;
 mod dont_cares;
 mod function;
+pub mod statistics;
 mod view;
 
 use std::sync::Arc;
@@ -13,7 +14,7 @@ pub use view::View;
 
 use crate::aig::Aig;
 use crate::base::names::suggest;
-use crate::base::{Control, Error, Init, NodeId, Ports, Result, Signal, bail};
+use crate::base::{Control, Error, Init, NodeId, Ports, Register, Result, Signal, bail};
 use crate::netlist::{Listing, Netlist, Spelled};
 use crate::network::{Figures, Network, Violations};
 use crate::tech::{Device, Technology};
@@ -50,6 +51,16 @@ impl Design {
     /// The names of the outputs, in order.
     pub fn outputs(&self) -> &[String] {
         &self.ports.outputs
+    }
+
+    /// The flip-flops and latches, in order.
+    pub fn registers(&self) -> &[Register] {
+        &self.ports.registers
+    }
+
+    /// What the logic reads: the inputs, then the registers, then the outputs of black boxes.
+    pub fn sources(&self) -> impl Iterator<Item = &str> {
+        self.ports.sources()
     }
 
     /// The figures of a threshold network or a netlist; `None` for a Boolean network.

@@ -5,11 +5,13 @@ pub mod dissolve;
 mod exact;
 mod flow;
 mod fold;
+mod narrow;
 mod partition;
 mod walk;
 
 pub use exact::exact;
-pub use flow::{BestSoFar, Start, SynthOptions, SynthStage, SynthStep, guard_of, narrowed, synth};
+pub use flow::{BestSoFar, Start, SynthOptions, SynthStage, SynthStep, guard_of, synth};
+pub use narrow::narrowed;
 pub use walk::{
     DEFAULT_PROOF_WORK, DEFAULT_REGION_NODES, Memories, MoveCounts, Resub, Resubstituted, WalkStatistics, Walker,
     check_region_nodes, resub,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{file, opb};
-use crate::base::Result;
+use crate::base::{Result, bail};
 use crate::design::Design;
 use crate::verify::{Verdict, VerifyOptions, verify_with_proof};
 
@@ -37,6 +37,18 @@ pub fn certify(first: &Design, second: &Design, options: &VerifyOptions) -> Resu
 }
 
 impl Certificate {
+    /// Fails if [`Certificate::write`] could not make its files, so that no search need run in vain.
+    pub fn check_stem(stem: &Path) -> Result<()> {
+        if stem.file_name().is_none() || stem.to_string_lossy().ends_with(std::path::is_separator) {
+            bail!("a certificate's stem must end in a name, to which .opb and .pbp are added");
+        }
+        let folder = stem.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        if let Err(cause) = tempfile::tempfile_in(folder) {
+            bail!("no file can be made in {}: {}", folder.display(), cause.kind());
+        }
+        Ok(())
+    }
+
     /// Writes the claim to `STEM.opb` and the proof to `STEM.pbp`, and returns those paths. If either cannot be written,
     /// both old files stay.
     pub fn write(&self, stem: impl AsRef<Path>) -> Result<[PathBuf; 2]> {

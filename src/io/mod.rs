@@ -14,6 +14,7 @@ mod naming;
 mod opb;
 mod packing;
 
+mod parts;
 mod picture;
 mod pla;
 mod rtl;
@@ -30,6 +31,7 @@ pub use certificate::{Certificate, Certified, certify};
 pub use file::save;
 pub use library::read_library;
 pub use opb::write_miter;
+pub use parts::{NamedGate, Parts};
 pub use picture::{Picture, Plot, Point};
 pub use rtl::{RtlOptions, read_rtl};
 pub use source::{ReadOptions, Source, decode, excerpt};
@@ -96,7 +98,7 @@ pub enum CellFormat {
 
 impl CellFormat {
     /// Of a file of cells alone.
-    pub(crate) fn of(path: &Path) -> Option<CellFormat> {
+    pub fn of(path: &Path) -> Option<CellFormat> {
         match extension(path)?.as_str() {
             "lib" | "liberty" => Some(CellFormat::Liberty),
             "genlib" => Some(CellFormat::Genlib),
@@ -129,6 +131,21 @@ pub struct Loaded {
 pub struct Rendered {
     pub bytes: Vec<u8>,
     pub warnings: Vec<String>,
+}
+
+pub const UNPROVEN_NOTICE: &str = "this network is not proven equal to its reference";
+
+impl Rendered {
+    /// With a warning, and with a mark in a format that tlsyn finds it in again.
+    pub fn marked_if(mut self, is_unproven: bool) -> Rendered {
+        if is_unproven {
+            self.warnings.push(UNPROVEN_NOTICE.into());
+            if self.bytes.starts_with(b".model") {
+                self.bytes.splice(0..0, format!("{UNPROVEN}: {UNPROVEN_NOTICE}\n").into_bytes());
+            }
+        }
+        self
+    }
 }
 
 /// Reads a circuit. The extension gives the format: `.blif`, `.aig`, `.aag`, `.pla`, `.bench`, `.v`, `.truth` or `.th`, each
@@ -186,8 +203,13 @@ pub fn render_cells(design: Option<&Design>, device: &Device, format: CellFormat
 /// Writes a circuit, and returns warnings about what the format could not hold. The extension gives the format, such
 /// as `.th`, `.blif`, `.aig` or `.v`. If this fails, an existing file is left as it was.
 pub fn write(design: &Design, path: impl AsRef<Path>) -> Result<Vec<String>> {
+    write_marked(design, false, path)
+}
+
+/// As [`write()`]. A network that `is_unproven` is marked so, and has [`Loaded::is_unproven`] when it is read again.
+pub fn write_marked(design: &Design, is_unproven: bool, path: impl AsRef<Path>) -> Result<Vec<String>> {
     let path = path.as_ref();
-    let rendered = render(design, written_format(path)?, &Control::default())?;
+    let rendered = render(design, written_format(path)?, &Control::default())?.marked_if(is_unproven);
     save(path, &rendered.bytes)?;
     Ok(rendered.warnings)
 }
@@ -252,6 +274,15 @@ pub fn render_verilog(design: &Design, options: &VerilogOptions) -> Result<Rende
         Some(netlist) => verilog::write_cells(netlist, !options.without_models, !options.scalar_ports),
         None => Ok(verilog::write(design, !options.scalar_ports)),
     }
+}
+
+/// A drawing of the design as SVG. It is an error if there are too many gates to draw.
+pub fn draw(design: &Design) -> Result<String> {
+    let picture = Picture::of(design, None, None)?;
+    if picture.gate_count() > Picture::MAX_GATES {
+        bail!("{} gates are too many to draw", picture.gate_count());
+    }
+    Ok(picture.svg())
 }
 
 pub fn written_format(path: &Path) -> Result<Format> {

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::{ones, word};
 
 /// Bit `m` is the value on the vector whose variable `i` is bit `i` of `m`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Truth {
     variables: usize,
     words: SmallVec<[u64; 4]>,

@@ -158,7 +158,7 @@ impl Netlist {
                 slowest = Some(End { net, edge, name: name.into(), setup, is_half, period: period.max(0.0) });
             }
         };
-        for edge in 0..2 {
+        for edge in [0, 1] {
             for (name, terminal) in self.terminals.iter().filter(|(_, terminal)| terminal.is_timed) {
                 offer(name, terminal.signal.node(), edge, 0.0, false);
             }

@@ -4,8 +4,7 @@ use crate::base::{Control, Error, Result};
 use crate::design::Design;
 use crate::netlist::NetlistFigures;
 use crate::place::{Aim, Placer};
-use crate::tech::Limits;
-use crate::tech::Technology;
+use crate::tech::{Device, Limits, Technology};
 
 const EFFORT: usize = 12;
 
@@ -64,4 +63,26 @@ pub fn legalize(design: &Design, options: &LegalizeOptions) -> Result<(Design, L
     };
     let figures = result.netlist_figures(placer.device)?;
     Ok((result, LegalizeReport { figures }))
+}
+
+/// A design, checked against the rules of a technology.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OnTechnology {
+    /// It is a netlist exactly if there is a technology and it keeps the rules.
+    pub design: Design,
+    /// The first rule that its gates break.
+    pub broken_rule: Option<String>,
+}
+
+impl OnTechnology {
+    /// Checks a design as it stands, and changes no gate.
+    pub fn of(design: Design, device: Option<&Device>, control: &Control) -> Result<OnTechnology> {
+        let broken_rule =
+            match device.filter(|_| !design.is_boolean()).map(|device| design.on(device, control)).transpose()? {
+                Some(Ok(netlist)) => return Ok(OnTechnology { design: netlist, broken_rule: None }),
+                other => other.and_then(Result::err),
+            };
+        Ok(OnTechnology { design: design.without_technology(), broken_rule })
+    }
 }

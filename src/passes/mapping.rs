@@ -54,7 +54,8 @@ pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
     technology.check_objective(options.objective)?;
     let control = &options.control;
     let has_own_way = matches!(options.method, MapMethod::Direct | MapMethod::Cut) && !options.objective.is_timed();
-    let counters = if has_own_way { narrowed(design, &technology, control)? } else { None };
+    let counters =
+        design.logic_gates().filter(|_| has_own_way).map_or(Ok(None), |gates| narrowed(gates, &technology, control))?;
     let aig = design.aig(control)?;
     let network = match options.method {
         MapMethod::Direct => zhang_cotofana::direct(&aig, &technology, control)?,

@@ -34,7 +34,7 @@ pub use identify::{Identification, IdentifyMethod, IdentifyOptions, identify};
 pub use improve::{
     CombineOptions, DeMorganMethod, DeMorganOptions, DontCareOptions, Heuristic, combine, demorgan, minimize_dont_cares,
 };
-pub use legalize::{LegalizeOptions, LegalizeReport, legalize};
+pub use legalize::{LegalizeOptions, LegalizeReport, OnTechnology, legalize};
 pub use mapping::{MapMethod, MapOptions, map};
 pub use rewire::{CaseCounts, ChangedGate, Rewire, RewireMethod, RewireOptions, RewireReport, RewireTimes, rewire};
 pub use simplify::{Simplification, SimplifyOptions, SimplifyReport, simplify};

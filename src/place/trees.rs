@@ -97,7 +97,13 @@ impl Forest {
 
     fn gathered(&mut self, source: Stage, loads: Vec<Reach<Load>>) -> Vec<Load> {
         let mut open = SmallVec::from_vec(loads);
-        let rules = self.rules;
+        let mut rules = self.rules;
+        if rules.skip > 0 && rules.gather(source, &mut open.clone(), |group, _, _| group[0].id) > 0 {
+            rules.skip = 0;
+            for reach in &mut open {
+                reach.first = reach.last;
+            }
+        }
         let ids = |group: &[Reach<Load>]| group.iter().map(|reach| reach.id).collect::<Vec<Load>>();
         rules.gather(source, &mut open, |group, stages, count| self.buffers(count, stages.last, &ids(group)));
         ids(&open)

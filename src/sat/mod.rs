@@ -16,7 +16,7 @@ pub use trace::{Premise, Trace};
 use crate::base::{NodeId, Signal};
 
 /// A weighted input of a gate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Term {
     pub signal: Signal,
     /// Never negative: the sign is the signal's complement.

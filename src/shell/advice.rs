@@ -36,13 +36,16 @@ pub fn on_error(error: Error) -> Error {
 
 /// A limit, with the flag that sets it.
 pub fn with_flag(limit: Limit) -> String {
-    let flag = match limit {
+    format!("{limit} ({})", flag(limit))
+}
+
+pub fn flag(limit: Limit) -> &'static str {
+    match limit {
         Limit::Fanin => "-K",
         Limit::Sow => "-S",
         Limit::Weight => "-W",
         Limit::Margin => "--margin",
         Limit::Library => "--library",
         Limit::Device => "--tech",
-    };
-    format!("{limit} ({flag})")
+    }
 }

@@ -48,6 +48,7 @@ pub fn run_command_line() -> ExitCode {
     let mut shell = Shell::new(io::sink(), io::sink());
     shell.console = Console::standard();
     shell.echo = line.echo;
+    shell.folder = None;
     if let Some(threads) = line.threads
         && let Err(cause) = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()
     {

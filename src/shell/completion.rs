@@ -114,7 +114,7 @@ impl Completion {
             "NETWORK" => paths(typed).into_iter().chain(saved()).collect(),
             "SAVED" => saved().collect(),
             "COMMAND" => self.command_names(),
-            "CONDITION" => super::commands::stats::KEYS.map(String::from).into(),
+            "CONDITION" => crate::design::statistics::KEYS.map(String::from).into(),
             "OUTPUT" => design.into_iter().flat_map(|design| design.ports.roots()).map(String::from).collect(),
             "GATE" | "INPUT" | "SIGNAL" => {
                 design.into_iter().flat_map(|design| design.signals()).map(|(name, _)| name.into()).collect()

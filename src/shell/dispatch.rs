@@ -144,7 +144,11 @@ impl Shell {
         }
         self.device_in_force = self.state.limits.device.clone();
         let runs_others = ["source", "time"].contains(&name);
-        match command.parse(arguments).and_then(|matches| (command.action)(self, &matches)).map_err(advice::on_error) {
+        match command
+            .parse(arguments, &self.folder())
+            .and_then(|matches| (command.action)(self, &matches))
+            .map_err(advice::on_error)
+        {
             Err(Error::Refused(cause)) if !runs_others => bail!("{name}: {cause}"),
             outcome => outcome,
         }

@@ -79,6 +79,7 @@ fn sum_of(sum: &FoundSum) -> String {
     expression(all, sum.constant)
 }
 
+/// A sum as an equation, in which the bits of a bus stand together as its name.
 pub fn equation(sum: &FoundSum) -> String {
     let extreme =
         |pick: fn(i64, i64) -> i64| sum.constant + sum.terms.iter().map(|term| pick(term.weight, 0)).sum::<i64>();

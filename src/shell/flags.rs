@@ -4,17 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::Shell;
 use super::script::quote;
+use super::{Shell, advice};
 use crate::base::Error;
 use crate::base::names::counted;
 use crate::base::{Result, bail, bounds};
 use crate::io::read_library;
 use crate::passes::ResubOptions;
-use crate::tech::Device;
-use crate::tech::Limits;
-use crate::tech::Preset;
-use crate::tech::Setup;
+use crate::tech::{Device, LimitChange, Limits, Preset, Setup};
 use crate::threshold::Margin;
 
 #[derive(Args, Clone, Default, PartialEq)]
@@ -118,30 +115,30 @@ pub fn as_flags(limits: &Limits) -> String {
 impl LimitFlags {
     /// The shell's standing limits, as these flags change them.
     pub fn limits(&self, shell: &mut Shell) -> Result<Limits> {
-        let mut limits = shell.state.limits.clone();
-        if !self.tech.is_empty() {
-            limits.device = shell.device_or(&self.tech)?;
-            limits.max_fanin = if limits.device.is_some() { 0 } else { limits.max_fanin };
+        let library = |path: &PathBuf| (path != Path::new("none")).then(|| read_library(path)).transpose();
+        let change = LimitChange {
+            max_fanin: self.fanin,
+            max_sow: self.sow,
+            max_weight: self.weight,
+            margin: self.margin,
+            library: self.library.as_ref().map(library).transpose()?,
+            preset: self.preset,
+            device: (!self.tech.is_empty()).then(|| shell.device_or(&self.tech)).transpose()?,
+        };
+        if let Some((preset, limit)) = self.preset.zip(change.contradiction()) {
+            let flag = advice::flag(limit);
+            let name = preset.name();
+            bail!(
+                "{flag} contradicts --preset {name}, which means {}; drop one of them, or run `tl_limits --preset {name}` first and then change {flag}",
+                as_flags(&preset.limits())
+            );
         }
+        let mut limits = change.apply(shell.state.limits.clone(), shell.state.preset);
         if !self.dont_use.is_empty() || self.driver.is_some() || self.load.is_some() {
             let device = limits.device.ok_or(Error::NeedsTechnology)?;
             limits.device = Some(device.with_setup(self.setup(device.setup().clone()))?);
         }
         shell.device_in_force = limits.device.clone();
-        if let Some(preset) = self.preset {
-            self.refuse_contradiction(preset)?;
-            if let Some(previous) = shell.state.preset {
-                previous.lift(&mut limits);
-            }
-            preset.impose(&mut limits);
-        }
-        limits.max_fanin = self.fanin.unwrap_or(limits.max_fanin);
-        limits.max_sow = self.sow.unwrap_or(limits.max_sow);
-        limits.max_weight = self.weight.unwrap_or(limits.max_weight);
-        limits.margin = self.margin.unwrap_or(limits.margin);
-        if let Some(path) = &self.library {
-            limits.library = (path != Path::new("none")).then(|| read_library(path)).transpose()?;
-        }
         Ok(limits)
     }
 
@@ -152,23 +149,5 @@ impl LimitFlags {
             setup.driver = (driver != "none").then(|| driver.clone());
         }
         setup
-    }
-
-    fn refuse_contradiction(&self, preset: Preset) -> Result<()> {
-        let own = preset.limits();
-        let name = preset.name();
-        let contradictions = [
-            ("-K", self.fanin.is_some_and(|fanin| own.max_fanin > 0 && fanin != own.max_fanin)),
-            ("-S", self.sow.is_some_and(|sow| own.max_sow > 0 && sow != own.max_sow)),
-            ("--library", self.library.is_some() && own.library.is_some()),
-            ("--margin", self.margin.is_some_and(|margin| margin != own.margin && own.library.is_some())),
-        ];
-        if let Some((flag, _)) = contradictions.iter().find(|(_, contradicts)| *contradicts) {
-            bail!(
-                "{flag} contradicts --preset {name}, which means {}; drop one of them, or run `tl_limits --preset {name}` first and then change {flag}",
-                as_flags(&own)
-            );
-        }
-        Ok(())
     }
 }

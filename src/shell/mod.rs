@@ -11,6 +11,7 @@ mod flags;
 
 mod networks;
 mod prompt;
+pub mod reports;
 mod script;
 mod short_forms;
 mod start_up;
@@ -19,6 +20,7 @@ mod table;
 mod unproven;
 
 use std::io::Write;
+use std::path::PathBuf;
 use std::time::Instant;
 
 pub use cli::run_command_line;
@@ -29,7 +31,7 @@ use table::Command;
 
 use crate::base::{Control, Result};
 use crate::design::Design;
-use crate::tech::Device;
+use crate::tech::{Device, Limits};
 
 /// The command shell, for running scripts from a program.
 pub struct Shell {
@@ -49,12 +51,15 @@ pub struct Shell {
     rescued: Option<(String, Current)>,
     /// The technology that the running command works under.
     device_in_force: Option<Device>,
+    /// Where `cd` has led. `None` in the program, whose process changes its folder instead.
+    folder: Option<PathBuf>,
     quitting: bool,
     last_timed: Instant,
 }
 
 impl Shell {
-    /// A shell with no network, which sends results to `out` and warnings to `warnings`.
+    /// A shell with no network, which sends results to `out` and warnings to `warnings`. Its `cd` leaves the
+    /// process's folder alone.
     pub fn new(out: impl Write + Send + 'static, warnings: impl Write + Send + 'static) -> Shell {
         Shell {
             state: State::default(),
@@ -68,9 +73,14 @@ impl Shell {
             ends_at_error: false,
             rescued: None,
             device_in_force: None,
+            folder: Some(PathBuf::new()),
             quitting: false,
             last_timed: Instant::now(),
         }
+    }
+
+    fn folder(&self) -> PathBuf {
+        self.folder.clone().unwrap_or_default()
     }
 
     /// Runs commands up to the first that fails, which changes nothing.
@@ -98,6 +108,11 @@ impl Shell {
     /// The current network.
     pub fn design(&self) -> Option<&Design> {
         self.state.current.as_ref().map(|current| &current.design)
+    }
+
+    /// The standing limits, which `tl_limits` sets.
+    pub fn limits(&self) -> &Limits {
+        &self.state.limits
     }
 
     /// Makes a design the current network and the reference, as `read` does.

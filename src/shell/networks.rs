@@ -3,27 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::Shell;
-use crate::base::{Control, Result};
+use crate::base::Result;
 use crate::design::Design;
 use crate::io::{self, Loaded, ReadOptions};
+use crate::passes::OnTechnology;
 use crate::tech::Device;
-
-pub struct OnTechnology {
-    /// It is a netlist exactly if there is a technology and it keeps the rules.
-    pub design: Design,
-    pub broken_rule: Option<String>,
-}
-
-impl OnTechnology {
-    pub fn of(design: Design, device: Option<&Device>, control: &Control) -> Result<OnTechnology> {
-        let broken_rule =
-            match device.filter(|_| !design.is_boolean()).map(|device| design.on(device, control)).transpose()? {
-                Some(Ok(netlist)) => return Ok(OnTechnology { design: netlist, broken_rule: None }),
-                other => other.and_then(Result::err),
-            };
-        Ok(OnTechnology { design: design.without_technology(), broken_rule })
-    }
-}
 
 impl Shell {
     /// The technology that a flag names, or else the standing one, or else that of the current netlist.
@@ -74,6 +58,6 @@ impl Shell {
             return Ok(saved.design.clone());
         }
         let options = self.read_options(&[])?;
-        self.accept(io::read_with(name, &options)?)
+        self.accept(io::read_with(self.folder().join(name), &options)?)
     }
 }

@@ -1,9 +1,11 @@
 //! The command table, which drives parsing, help, completion and the manual's command reference.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::error::{ContextKind, ErrorKind};
-use clap::{ArgMatches, Args};
+use clap::{Arg, ArgMatches, Args};
 
 use super::Shell;
 use crate::base::{Error, Result};
@@ -116,19 +118,36 @@ impl Command {
             .any(|(place, word)| word == "--help" || word == "-h" && lacks_value(place))
     }
 
-    pub fn parse(&self, words: &[String]) -> Result<ArgMatches> {
-        self.grammar().try_get_matches_from(words).map_err(|mut error| {
-            if error.kind() == ErrorKind::UnknownArgument {
-                error.remove(ContextKind::Suggested);
-            }
-            let text = error.to_string();
-            let lines = text
-                .lines()
-                .take_while(|line| !line.starts_with("Usage:"))
-                .map(str::trim)
-                .filter(|line| !line.is_empty());
-            let cause = lines.collect::<Vec<&str>>().join(" ").replace(" tip:", ";");
-            Error::Refused(format!("{} (see `help {}`)", cause.trim_start_matches("error: "), self.name))
-        })
+    /// Files are taken to be in `folder`.
+    pub fn parse(&self, words: &[String], folder: &Path) -> Result<ArgMatches> {
+        self.grammar().mut_args(|argument| in_folder(argument, folder.into())).try_get_matches_from(words).map_err(
+            |mut error| {
+                if error.kind() == ErrorKind::UnknownArgument {
+                    error.remove(ContextKind::Suggested);
+                }
+                let text = error.to_string();
+                let lines = text
+                    .lines()
+                    .take_while(|line| !line.starts_with("Usage:"))
+                    .map(str::trim)
+                    .filter(|line| !line.is_empty());
+                let cause = lines.collect::<Vec<&str>>().join(" ").replace(" tip:", ";");
+                Error::Refused(format!("{} (see `help {}`)", cause.trim_start_matches("error: "), self.name))
+            },
+        )
     }
+}
+
+fn in_folder(argument: Arg, folder: PathBuf) -> Arg {
+    if argument.get_value_parser().type_id() != std::any::TypeId::of::<PathBuf>() {
+        return argument;
+    }
+    let takes_names = ["tech", "technology", "library"].contains(&argument.get_id().as_str());
+    let is_name = move |path: &Path| {
+        takes_names
+            && (path == "none"
+                || crate::io::BUILT_IN.iter().any(|(name, _)| path.as_os_str().eq_ignore_ascii_case(name)))
+    };
+    argument
+        .value_parser(PathBufValueParser::new().map(move |path| if is_name(&path) { path } else { folder.join(path) }))
 }

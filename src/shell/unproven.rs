@@ -7,16 +7,9 @@ use super::state::Current;
 use crate::base::{Error, Result};
 use crate::io::{self, Format};
 
-pub const NOTICE: &str = "this network is not proven equal to its reference";
-
 /// `stem`, `stem_2` and so on.
 fn names(stem: &str) -> impl Iterator<Item = String> {
     [stem.to_owned()].into_iter().chain((2..).map(move |number| format!("{stem}_{number}")))
-}
-
-/// The first line of a `.th` file for such a network.
-pub fn comment() -> Vec<u8> {
-    format!("{}: {NOTICE}\n", io::UNPROVEN).into_bytes()
 }
 
 impl Shell {
@@ -40,8 +33,7 @@ impl Shell {
 
     /// Writes a new file in this folder or, failing that, among the temporary files.
     fn write_apart(&self, stem: &str, found: &Current) -> Result<PathBuf> {
-        let mark = if found.is_unproven { comment() } else { Vec::new() };
-        let bytes = [mark, io::render(&found.design, Format::Th, &self.control)?.bytes].concat();
+        let bytes = io::render(&found.design, Format::Th, &self.control)?.marked_if(found.is_unproven).bytes;
         let write_in = |folder: PathBuf| {
             // Making the file claims its name, which another run may be after too.
             for file in names(stem).map(|name| folder.join(name + ".th")) {
@@ -53,6 +45,6 @@ impl Shell {
             }
             Err("no name is free".into())
         };
-        write_in(PathBuf::new()).or_else(|_| write_in(std::env::temp_dir()))
+        write_in(self.folder()).or_else(|_| write_in(std::env::temp_dir()))
     }
 }

@@ -6,6 +6,7 @@
 
 mod build;
 mod counters;
+mod families;
 mod find;
 mod ladder;
 mod lower;
@@ -14,6 +15,6 @@ mod sharing;
 mod sum;
 
 pub use ladder::as_ladder;
-pub use lower::lower_wide_gates;
+pub use lower::{has_counters, lower_wide_gates};
 pub use rebuild::{Goal, Rebuilt, rebuild_sums};
 pub use sum::{Reading, Sum};

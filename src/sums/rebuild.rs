@@ -96,7 +96,7 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
         sums.push(guess);
     }
     let tidy = within_limits(&current, technology);
-    Ok(Rebuilt { network: lower_wide_gates(&tidy, technology, control)?.unwrap_or(tidy), sums })
+    Ok(Rebuilt { network: lower_wide_gates(&tidy, technology, technology, control)?.unwrap_or(tidy), sums })
 }
 
 /// The logic before the sum's inputs, and that between them and its outputs. `None` if an input depends on an output.
@@ -195,7 +195,7 @@ fn is_better(
         let outputs_first =
             Network { roots: [&outputs[..], &network.roots].concat(), trail: Trail::default(), ..network.clone() };
         let live = outputs_first.tidied(prices.technology);
-        let built = lower_wide_gates(&live, prices.technology, &control.silent())?.unwrap_or(live);
+        let built = lower_wide_gates(&live, prices.technology, prices.technology, &control.silent())?.unwrap_or(live);
         let levels = built.levels();
         let depth = built.roots[..outputs.len()].iter().map(|root| levels[root.node()]).max().unwrap_or(0);
         let area =

@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::counters::Counter;
+use super::families::Weights;
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::tech::Technology;
-use crate::threshold::Gate;
 
 /// A search looks at this many inputs of a gate, and at this many gates for each input.
 const MAX_INPUTS: usize = 1024;
@@ -66,16 +66,15 @@ fn digits_for(inputs: usize) -> usize {
     inputs.ilog2() as usize + 1
 }
 
-/// `nodes` is the number of the network's nodes. No gate may read a node twice.
-pub fn share(gates: &[&Gate], nodes: usize, technology: &Technology, control: &Control) -> Result<Sharing> {
+/// `nodes` is the number of the network's nodes. Each sum becomes a neuron whose threshold starts at 0.
+pub fn share(sums: &[&Weights], nodes: usize, technology: &Technology, control: &Control) -> Result<Sharing> {
     let mut readers = vec![Vec::new(); nodes];
     let mut neurons = Vec::new();
-    for (neuron, gate) in gates.iter().enumerate() {
-        let (weights, threshold) = gate.signed();
-        for &(node, weight) in &weights {
+    for (neuron, &weights) in sums.iter().enumerate() {
+        for &(node, weight) in weights {
             readers[node].push(Use { neuron, weight });
         }
-        neurons.push(Neuron { weights: weights.into_iter().collect(), threshold, counters: Vec::new() });
+        neurons.push(Neuron { weights: weights.iter().copied().collect(), threshold: 0, counters: Vec::new() });
     }
     let allowed: Vec<usize> =
         (3..=MAX_COUNTED).take_while(|&inputs| inputs == 4 || Counter::plain(inputs).fits(technology)).collect();
@@ -88,7 +87,7 @@ pub fn share(gates: &[&Gate], nodes: usize, technology: &Technology, control: &C
         .fold(f64::MAX, f64::min);
     let mut search = Search { sharing: Sharing { neurons, counters: Vec::new() }, readers, sizes, gates_a_bit };
     // The neurons take turns, so that none is left with only what no other has.
-    let mut open: Vec<usize> = (0..gates.len()).filter(|_| gates.len() > 1).collect();
+    let mut open: Vec<usize> = (0..sums.len()).filter(|_| sums.len() > 1).collect();
     while !open.is_empty() {
         for neuron in std::mem::take(&mut open) {
             control.check()?;

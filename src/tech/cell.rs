@@ -8,7 +8,7 @@ use crate::threshold::Gate;
 /// A listed cell has at most this many inputs.
 pub const MAX_PINS: usize = 16;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Cell {
     pub name: String,
     pub area: f64,
@@ -23,7 +23,7 @@ pub struct Cell {
     pub is_shunned: bool,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct InputPin {
     pub name: String,
     pub capacitance: Edges<f64>,
@@ -32,7 +32,7 @@ pub struct InputPin {
     pub setup: Edges<Option<Table>>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct OutputPin {
     pub name: String,
     pub function: CellFunction,
@@ -42,14 +42,14 @@ pub struct OutputPin {
 }
 
 /// On the inputs and then, if the cell stores a bit, on that bit.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum CellFunction {
     /// A threshold function of every input, in order.
     Gate(Gate),
     Table(Truth),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Storage {
     /// On the inputs and the stored bit.
     pub next: Truth,
@@ -63,7 +63,7 @@ pub struct Storage {
 }
 
 /// The pin of an asynchronous set or reset.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct PinControl {
     pub pin: usize,
     pub is_active_low: bool,

@@ -21,15 +21,37 @@ const TYPICAL_READERS: usize = 3;
 ///
 /// It comes from [`read_device`](crate::read_device), and takes effect as [`Limits::device`](crate::Limits::device). A
 /// clone shares its memory.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(into = "Stated", try_from = "Stated")]
 pub struct Device {
     description: Arc<Description>,
     setup: Setup,
     offers: Arc<Offers>,
 }
 
+/// A device without what follows from it.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Stated {
+    description: Arc<Description>,
+    setup: Setup,
+}
+
+impl From<Device> for Stated {
+    fn from(Device { description, setup, .. }: Device) -> Stated {
+        Stated { description, setup }
+    }
+}
+
+impl TryFrom<Stated> for Device {
+    type Error = crate::base::Error;
+
+    fn try_from(Stated { description, setup }: Stated) -> Result<Device> {
+        Ok(Device { offers: Arc::new(Offers::of(&description, &setup)?), description, setup })
+    }
+}
+
 /// What a technology file says.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Description {
     pub name: String,
     pub origin: Origin,
@@ -52,7 +74,7 @@ pub struct Description {
     pub files: Vec<PathBuf>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Origin {
     #[default]
     Toml,
@@ -61,7 +83,7 @@ pub enum Origin {
 }
 
 /// What the user adds to a library.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Setup {
     /// Patterns, with `*` and `?`, for the names of cells that synthesis must not choose.

@@ -7,7 +7,7 @@ use crate::base::names::counted;
 use crate::threshold::{Gate, Margin, ilp};
 
 /// The limits on each gate. For the three numbers, 0 means no limit. The default is six inputs and nothing else.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Limits {
     /// Inputs of a gate.

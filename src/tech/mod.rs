@@ -5,6 +5,7 @@
 
 mod catalog;
 mod cell;
+mod change;
 mod chow;
 mod device;
 mod limits;
@@ -18,6 +19,7 @@ mod waveform;
 pub use catalog::{Identity, Objective, Repeated, Technology};
 pub(crate) use catalog::{Listed, Pin, Prices, Tabled, Way, Ways, cost_as_written, identify};
 pub use cell::{Cell, CellFunction, InputPin, MAX_PINS, OutputPin, PinControl, Storage};
+pub use change::LimitChange;
 pub use chow::Chow;
 pub use device::{Conditions, Description, Device, GateCell, Origin, Setup};
 pub use limits::{Limit, Limits};

@@ -4,7 +4,7 @@ use super::Limits;
 use crate::threshold::Gate;
 
 /// A kind of device.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "shell", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Preset {

@@ -14,7 +14,7 @@ impl Price {
 }
 
 /// The coefficients of an area or a delay.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Terms {
     pub fixed: f64,
     pub per_input: f64,
@@ -31,7 +31,7 @@ impl Terms {
 }
 
 /// Any gate within three limits, for each of which 0 means none.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Formula {
     pub max_fanin: usize,
     pub max_sow: i64,

@@ -121,7 +121,8 @@ impl Rules {
         let taps = || plain.iter().chain(inverted);
         let mut best = PortStages { source, outputs: None, needs: Needs::default() };
         let has_outputs = self.period > 0 && self.is_balanced && taps().any(|tap| tap.port.is_some());
-        if !has_outputs && !(is_input && self.period > 0 && self.is_balanced) {
+        let may_start_later = is_input && self.period > 0 && self.is_balanced;
+        if !has_outputs && !may_start_later {
             return PortStages { needs: self.needs(source, plain, inverted), ..best };
         }
         let first_gate = taps().filter(|tap| tap.port.is_none()).map(|tap| tap.stage).min();
@@ -274,7 +275,12 @@ impl Rules {
         let mut open = taps.iter().map(|tap| tap.stage).chain(extra).map(|stage| self.reach(stage, ())).collect();
         let mut buffers = 0;
         let overload = self.gather(source, &mut open, |_, _, count| buffers += count as usize);
-        Needs { buffers, inverters: 0, overload }
+        // Skips save buffers but make no room, and the greedy tree can waste room that the one without them needs.
+        if overload > 0 {
+            self.tree_without_skips(source, taps, extra)
+        } else {
+            Needs { buffers, inverters: 0, overload }
+        }
     }
 
     /// What [`Rules::gather`] would give, by counting alone.
@@ -340,6 +346,18 @@ mod tests {
         assert_eq!([0, 1, 3].map(|skip| buffers(skip, &[9])), [8, 4, 2]);
         assert_eq!([0, 1].map(|skip| buffers(skip, &[2, 3])), [2, 1]);
         assert_eq!(AQFP.needs(0, &taps(&[1, 1]), &[]).overload, 1);
+    }
+
+    #[test]
+    fn what_fits_without_skips_fits_with_them() {
+        let mut random = Random::new(4);
+        for _ in 0..20_000 {
+            let rules = Rules { buffer_fanout: 2 + random.below(3), ..AQFP };
+            let mut stages: Vec<Stage> = (0..1 + random.below(24)).map(|_| 2 + random.below(7) as Stage).collect();
+            stages.sort_unstable();
+            let overloads = [0, 1, 3].map(|skip| Rules { skip, ..rules }.needs(0, &taps(&stages), &[]).overload);
+            assert!(overloads[0] > 0 || overloads == [0; 3], "{stages:?}");
+        }
     }
 
     #[test]

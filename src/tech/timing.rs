@@ -19,7 +19,7 @@ impl Edge {
 }
 
 /// Values at some slews and loads. Between and beyond those, a value lies on the line through the nearest two.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Table {
     /// Both ascend, and neither is empty.
     pub slews: Vec<f64>,
@@ -69,7 +69,7 @@ impl Table {
 }
 
 /// Which edge of an input causes an edge of the output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Sense {
     Same,
     Opposite,
@@ -103,7 +103,7 @@ impl Sense {
 }
 
 /// From one input pin to an output pin.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct TimingArc {
     pub pin: usize,
     pub sense: Sense,
@@ -127,7 +127,7 @@ impl TimingArc {
 }
 
 /// The capacitance of a net's wires, by the number of its readers.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct WireLoad {
     /// For one reader, two, and so on.
     pub by_readers: Vec<f64>,
@@ -161,7 +161,7 @@ impl WireLoad {
 }
 
 /// What a library's numbers mean.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Units {
     pub picoseconds: f64,
     pub femtofarads: f64,

@@ -12,7 +12,7 @@ use crate::sat::Term;
 /// A gate is 1 when the weights of its true inputs reach its threshold.
 ///
 /// It is held in positive form: a negative weight is a positive one on the complemented signal.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Gate {
     pub(crate) terms: SmallVec<[Term; 6]>,
     pub(crate) threshold: i64,

@@ -3,7 +3,7 @@
 use super::{Diagram, Gate};
 
 /// How far sums stay from the threshold: every 1 has a sum of at least T + `on`, every 0 at most T − `off`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Margin {
     pub(crate) on: i64,
     pub(crate) off: i64,
@@ -13,6 +13,16 @@ impl Margin {
     /// A margin. Passes refuse one with `off` below 1 or either side above a million.
     pub const fn new(on: u32, off: u32) -> Margin {
         Margin { on: on as i64, off: off as i64 }
+    }
+
+    /// Every 1 has a sum of at least the threshold plus this.
+    pub fn on(self) -> i64 {
+        self.on
+    }
+
+    /// Every 0 has a sum of at most the threshold less this.
+    pub fn off(self) -> i64 {
+        self.off
     }
 
     pub(crate) fn gap(self) -> i64 {

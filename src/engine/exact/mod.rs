@@ -18,6 +18,10 @@ use crate::tech::{Objective, Technology};
 const MAX_INPUTS: usize = 8;
 const MAX_GATES: usize = 20;
 
+/// The bounds of [`least`], which has room for a full adder in gates of two inputs.
+const MOST_GATES_IF_SHORT: usize = 7;
+const CONFLICTS_IF_SHORT: usize = 20_000;
+
 pub struct Exact {
     pub network: Network,
     /// No network has fewer gates.
@@ -91,15 +95,42 @@ pub fn exact(design: &Design, options: &SynthOptions, conflicts: usize, technolo
     Ok(Exact { lower_bound: lower_bound.min(best.gates.len()), network: best })
 }
 
+/// The fewest gates that a short search finds for a network of a few inputs.
+pub fn least(network: Network, technology: &Technology, control: &Control) -> Result<Network> {
+    let control = &control.silent();
+    let fallback = super::narrow::within_limits(&network, technology, control)?;
+    let specification = Specification::from_simulation(network.inputs, network.roots.len(), None, |words| {
+        let values = network.simulate(|input| words[input]);
+        network.roots.iter().map(|root| values[root.node()] ^ root.mask()).collect()
+    });
+    let kinds = Kinds::of(technology);
+    let most = fallback.as_ref().map_or(MAX_GATES, |fallback| fallback.gates.len()).min(MOST_GATES_IF_SHORT + 1);
+    for gates in specification.functions.len().max(1)..most {
+        if let Ok(found) = specification.solve(gates, &kinds, CONFLICTS_IF_SHORT, control)? {
+            return Ok(specification.placed(&found, network.inputs, technology));
+        }
+    }
+    Ok(fallback.unwrap_or(network))
+}
+
 impl Specification {
     fn of(design: &Design, max_levels: Option<u32>) -> Specification {
-        let inputs = design.ports.source_count();
-        let words: Vec<Vec<u64>> = (0..Truth::word_count(inputs))
-            .map(|index| design.simulate(|input| Truth::variable_word(input, index)))
-            .collect();
-        let tables: Vec<Truth> = (0..design.roots().len())
-            .map(|root| Truth::from_words(inputs, words.iter().map(|own| own[root])))
-            .collect();
+        let simulate = |words: &[u64]| design.simulate(|input| words[input]);
+        Specification::from_simulation(design.ports.source_count(), design.roots().len(), max_levels, simulate)
+    }
+
+    /// `simulate` gives a word for each root, from one for each input.
+    fn from_simulation(
+        inputs: usize,
+        roots: usize,
+        max_levels: Option<u32>,
+        simulate: impl Fn(&[u64]) -> Vec<u64>,
+    ) -> Specification {
+        let input_words =
+            |index: usize| -> Vec<u64> { (0..inputs).map(|input| Truth::variable_word(input, index)).collect() };
+        let words: Vec<Vec<u64>> = (0..Truth::word_count(inputs)).map(|index| simulate(&input_words(index))).collect();
+        let tables: Vec<Truth> =
+            (0..roots).map(|root| Truth::from_words(inputs, words.iter().map(|own| own[root]))).collect();
         let support: Vec<usize> =
             (0..inputs).filter(|&input| tables.iter().any(|table| table.depends_on(input))).collect();
         let mut known = vec![Truth::constant(support.len(), false)];

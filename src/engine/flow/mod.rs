@@ -14,5 +14,5 @@ mod tuning;
 
 pub use options::{BestSoFar, SynthOptions};
 pub use run::{guard_of, synth};
-pub use starts::narrowed;
+
 pub use step::{Start, SynthStage, SynthStep};

@@ -9,32 +9,18 @@ use super::tuning::{
     ORDERED_STARTS, RECIPE_ROUNDS, SHORTENINGS, SMALL_NODES, SUMS_GATES, WORTHWHILE_PERCENT,
 };
 use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
-use crate::base::{Control, Random, Result};
+use crate::base::{Random, Result};
 use crate::design::Design;
 use crate::logic::Truth;
 use crate::map;
-use crate::network::Network;
-use crate::papers::kuo_wang_huang::{Simplifier, SimplifyMethod, narrow};
+
+use crate::engine::narrow::{narrowed, within_limits};
 use crate::papers::zhang_cotofana::direct;
-use crate::sums::{Goal, as_ladder, lower_wide_gates, rebuild_sums};
-use crate::tech::Technology;
-
-/// A threshold network within the limits, with its wide gates as counters. `None` if it has none that need them.
-pub fn narrowed(design: &Design, technology: &Technology, control: &Control) -> Result<Option<Network>> {
-    let Some(network) = design.logic_gates() else { return Ok(None) };
-    let Some(lowered) = lower_wide_gates(&network.tidied(technology), technology, control)? else { return Ok(None) };
-    within_limits(&lowered, technology, control)
-}
-
-/// Splits the gates that are outside the limits. `None` if that cannot bring all within them.
-fn within_limits(network: &Network, technology: &Technology, control: &Control) -> Result<Option<Network>> {
-    let narrow = narrow(network, None, &Simplifier::new(SimplifyMethod::Least, technology)?, control)?.network;
-    Ok(Some(narrow).filter(|network| network.violations(technology).is_none()))
-}
+use crate::sums::{Goal, as_ladder, rebuild_sums};
 
 impl Flow<'_> {
     pub(super) fn all_starts(&self, design: &Design) -> Result<Vec<Candidate>> {
-        let counters = narrowed(design, self.technology, self.control)?;
+        let counters = design.logic_gates().map_or(Ok(None), |gates| narrowed(gates, self.technology, self.control))?;
         let mut starts: Vec<Candidate> =
             counters.into_iter().map(|network| Candidate::new(SynthStage::Start(Start::Counters), network)).collect();
         // No mapping of a large network's adders comes near the counters, unless most of its gates are something else.

@@ -82,6 +82,9 @@ impl DrawnCells {
 }
 
 impl Picture {
+    /// A drawing of more is not made.
+    pub const MAX_GATES: usize = 3000;
+
     /// The whole design or the cone of one signal, down to `depth` gates from the top. A netlist is drawn with
     /// all its cells.
     pub fn of(design: &Design, focus: Option<&str>, depth: Option<usize>) -> Result<Picture> {

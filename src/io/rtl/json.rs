@@ -85,7 +85,7 @@ impl Attributes {
     /// The error, placed in the source if Yosys says where. Flattening lists the instances' places too.
     pub fn error(&self, cause: impl Into<Error>) -> Error {
         let places = self.src.iter().flat_map(|src| src.split('|')).filter_map(Place::parse);
-        match places.filter(|place| place.line.is_some()).next_back() {
+        match places.rev().find(|place| place.line.is_some()) {
             Some(place) => place.error(cause),
             None => cause.into(),
         }

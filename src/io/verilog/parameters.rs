@@ -65,7 +65,7 @@ impl<'a> Variants<'a> {
                 starts.insert(tokens[start + 1].text, start);
             }
         }
-        starts.retain(|name, _| !super::registers::trigger_of(name).is_some());
+        starts.retain(|name, _| super::registers::trigger_of(name).is_none());
         Variants { starts, known: IndexMap::new() }
     }
 

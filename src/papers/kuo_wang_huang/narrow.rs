@@ -30,7 +30,7 @@ pub fn narrow(
 ) -> Result<Narrowed> {
     let technology = simplifier.technology;
     let tidy = network.tidied_unshared(technology);
-    let network = lower_wide_gates(&tidy, technology, control)?.unwrap_or(tidy);
+    let network = lower_wide_gates(&tidy, technology, technology, control)?.unwrap_or(tidy);
     let builder = Builder::new(network.inputs, technology);
     let mut narrower =
         Narrower { builder, simplifier, technology, random, cases: CaseCounts::default(), split_gates: 0 };

@@ -1,6 +1,6 @@
 //! Proof and simulation.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use colored::Color;
@@ -9,7 +9,7 @@ use crate::analog::{YieldOptions, estimate_yield};
 use crate::base::names::suggest;
 use crate::base::{Random, Result, bail};
 use crate::design::Design;
-use crate::io::certify;
+use crate::io::{Certificate, certify};
 use crate::logic::Truth;
 use crate::shell::flags::{count, non_negative};
 use crate::shell::table::Group;
@@ -34,19 +34,8 @@ pub struct ProofFlags {
     #[arg(long, value_name = "N", default_value_t = VerifyOptions::default().conflicts, value_parser = count)]
     conflicts: usize,
     /// Write a certificate, which `veripb STEM.opb STEM.pbp` checks
-    #[arg(long, value_name = "STEM", value_parser = stem)]
+    #[arg(long, value_name = "STEM")]
     pub proof: Option<PathBuf>,
-}
-
-/// The folder is checked here, so that no search runs for a certificate that cannot be written.
-fn stem(text: &str) -> Result<PathBuf, String> {
-    if let Some(folder) = Path::new(text).parent().filter(|_| !text.ends_with(std::path::is_separator)) {
-        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-        tempfile::tempfile_in(folder)
-            .map_err(|cause| format!("no file can be made in {}: {}", folder.display(), cause.kind()))?;
-    }
-    let has_name = Path::new(text).file_name().is_some() && !text.ends_with(std::path::is_separator);
-    if has_name { Ok(text.into()) } else { Err("it must end in a name, to which .opb and .pbp are added".into()) }
 }
 
 impl Default for ProofFlags {
@@ -56,6 +45,10 @@ impl Default for ProofFlags {
 }
 
 impl ProofFlags {
+    pub fn check(&self) -> Result<()> {
+        self.proof.as_deref().map_or(Ok(()), Certificate::check_stem)
+    }
+
     /// The verdict, once the certificate is written if there is one.
     pub fn verify(&self, shell: &Shell, first: &Design, second: &Design, by_order: bool) -> Result<Verdict> {
         let options = VerifyOptions { by_order, conflicts: self.conflicts, control: shell.control.clone() };
@@ -122,6 +115,7 @@ pub fn commands() -> Vec<Command> {
 }
 
 fn run_verify(shell: &mut Shell, Verify { networks, by_order, proof }: Verify) -> Result<()> {
+    proof.check()?;
     let (first, second) = match networks.as_slice() {
         [] => (shell.state.design()?, shell.state.current()?.reference.clone()),
         [other] => (shell.state.design()?, shell.network_named(other)?),

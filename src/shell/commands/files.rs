@@ -11,7 +11,7 @@ use crate::io::{self, CellFormat, Format, ReadOptions, Rendered, Source, SpiceOp
 use crate::shell::flags::TechFlag;
 use crate::shell::state::Current;
 use crate::shell::table::Group;
-use crate::shell::{Command, Shell, unproven};
+use crate::shell::{Command, Shell};
 use crate::tech::Device;
 
 #[derive(Args)]
@@ -329,7 +329,8 @@ fn write_verilog(
     write(shell, &file, |_, design| io::render_verilog(design, &options))
 }
 
-fn read_rtl(shell: &mut Shell, Rtl { files, include_folders, defines, parameters, flags }: Rtl) -> Result<()> {
+fn read_rtl(shell: &mut Shell, Rtl { files, mut include_folders, defines, parameters, flags }: Rtl) -> Result<()> {
+    include_folders.extend(shell.folder.clone().filter(|folder| folder.is_dir()));
     let options = flags.options(shell)?;
     start_from(shell, io::read_rtl(&files, &io::RtlOptions { include_folders, defines, parameters }, &options)?)
 }
@@ -369,13 +370,7 @@ fn read_equations(shell: &mut Shell, Equations { equations }: Equations) -> Resu
 fn write(shell: &mut Shell, file: &Path, render: impl FnOnce(&mut Shell, &Design) -> Result<Rendered>) -> Result<()> {
     shell.control.begin("writing", 0);
     let design = shell.state.design()?;
-    let mut rendered = render(shell, &design)?;
-    if shell.state.current()?.is_unproven {
-        rendered.warnings.push(unproven::NOTICE.into());
-        if rendered.bytes.starts_with(b".model") {
-            rendered.bytes.splice(0..0, unproven::comment());
-        }
-    }
+    let rendered = render(shell, &design)?.marked_if(shell.state.current()?.is_unproven);
     save(shell, file, &rendered)
 }
 

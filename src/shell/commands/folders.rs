@@ -1,6 +1,6 @@
 //! The working folder.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
@@ -27,7 +27,8 @@ pub fn commands() -> Vec<Command> {
         Command::new("cd", Group::Shell, "Change the working folder", "cd benchmarks; read adder4.blif; cd ..", change),
         Command::new("ls", Group::Shell, "List a folder, without its hidden files", "ls scripts", list),
         Command::new("pwd", Group::Shell, "Print the working folder", "pwd", |shell, NoArguments {}| {
-            shell.console.say(std::env::current_dir().map_err(Error::at(Path::new(".")))?.display());
+            let folder = shell.folder().join(".");
+            shell.console.say(folder.canonicalize().map_err(Error::at(&folder))?.display());
             Ok(())
         }),
     ]
@@ -36,7 +37,9 @@ pub fn commands() -> Vec<Command> {
 fn change(shell: &mut Shell, Change { folder }: Change) -> Result<()> {
     let Some(folder) = folder.or_else(std::env::home_dir) else { bail!("there is no home folder") };
     shell.anchor_scripts();
-    std::env::set_current_dir(&folder).map_err(Error::at(&folder))
+    let Some(own) = &mut shell.folder else { return std::env::set_current_dir(&folder).map_err(Error::at(&folder)) };
+    *own = folder.read_dir().and_then(|_| folder.canonicalize()).map_err(Error::at(&folder))?;
+    Ok(())
 }
 
 fn list(shell: &mut Shell, List { path }: List) -> Result<()> {

@@ -3,14 +3,14 @@
 use clap::Args;
 
 use crate::base::Result;
-use crate::base::names::counted;
+
 use crate::passes::{
     self, CombineOptions, DeMorganMethod, DeMorganOptions, DontCareMethod, DontCareOptions, Heuristic, ResubOptions,
-    Simplification, SimplifyMethod, SimplifyOptions, SimplifyStep,
+    SimplifyMethod, SimplifyOptions,
 };
 use crate::shell::flags::{LimitFlags, RegionFlag, count, non_negative};
 use crate::shell::table::Group;
-use crate::shell::{Command, Shell};
+use crate::shell::{Command, Shell, reports};
 use crate::tech::Objective;
 
 #[derive(Args)]
@@ -157,14 +157,7 @@ fn resubstitute(shell: &mut Shell, flags: Resub) -> Result<()> {
     };
     let (result, report) = passes::resubstitute(&shell.state.design()?, &options)?;
     if flags.verbose {
-        let moves = report.moves;
-        let kinds =
-            [("evict", moves.evict), ("reshuffle", moves.reshuffle), ("split", moves.split), ("widen", moves.widen)];
-        for (kind, counts) in kinds {
-            shell
-                .console
-                .say(format!("  {kind:<10} tried {}, made {}, saved {}", counts.tried, counts.made, counts.saved_area));
-        }
+        shell.console.say(reports::moves(&report.moves).join("\n"));
     }
     shell.conclude_within(result, report.violations)
 }
@@ -173,31 +166,12 @@ fn simplify(shell: &mut Shell, Simplify { method, verbose, limits }: Simplify) -
     let options =
         SimplifyOptions { method, explains: verbose, limits: limits.limits(shell)?, control: shell.control.clone() };
     let (result, report) = passes::simplify(&shell.state.design()?, &options)?;
-    for Simplification { name, inputs, old, new, steps } in &report.gates {
-        shell.console.say(format!("{name} = {old}"));
-        for step in steps {
-            shell.console.say(format!("  {}", describe(step, inputs)));
-        }
-        shell.console.say(format!("  result: {new}"));
+    for line in report.gates.iter().flat_map(reports::simplification) {
+        shell.console.say(line);
     }
     shell.conclude_within(result, report.violations)?;
-    if report.inexact > 0 {
-        let cause = match method {
-            SimplifyMethod::Least => "too wide to prove the weights least",
-            SimplifyMethod::Paper => "too large to try every decrement",
-        };
-        shell.console.say(format!("{} left inexact: {cause}", counted(report.inexact, "gate")));
+    if let Some(line) = reports::inexact(report.inexact, method) {
+        shell.console.say(line);
     }
     Ok(())
-}
-
-fn describe(step: &SimplifyStep, inputs: &[String]) -> String {
-    match step {
-        SimplifyStep::Divide { divisor, gate } => format!("divide by {divisor}: {gate}"),
-        SimplifyStep::Decrement { places, gate, is_valid } => {
-            let names: Vec<&str> = places.iter().map(|&place| inputs[place].as_str()).collect();
-            let verdict = if *is_valid { "" } else { " is refused, being another function" };
-            format!("decrement {}: {gate}{verdict}", names.join(", "))
-        }
-    }
 }

@@ -16,19 +16,21 @@ mod netlist;
 mod rewire;
 mod session;
 mod show;
-pub mod stats;
+mod stats;
 mod sums;
 mod sweep;
 mod synth;
 mod timing;
 
-use super::networks::OnTechnology;
+pub use look::definition;
+
 use super::state::Current;
-use super::{Command, Shell, advice};
+use super::{Command, Shell, advice, reports};
 use crate::base::Result;
 use crate::base::names::counted;
 use crate::design::Design;
 use crate::network::Violations;
+use crate::passes::OnTechnology;
 
 pub fn all() -> Vec<Command> {
     let lists = [
@@ -68,7 +70,7 @@ impl Shell {
         let earlier = earlier.transpose()?.and_then(Result::ok).unwrap_or_else(|| before.design.clone());
         let OnTechnology { design, broken_rule } =
             OnTechnology::of(design.clone(), device.as_ref().or(design.device()), &self.control)?;
-        self.console.say(stats::change(&earlier, &design));
+        self.console.say(reports::change(&earlier, &design));
         if let Some(rule) = broken_rule {
             self.console.say(format!("this needs tl_legalize: {rule}"));
         } else if let Some(lost) = before.design.device().filter(|_| design.device().is_none() && !design.is_boolean())

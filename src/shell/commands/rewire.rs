@@ -2,14 +2,11 @@
 
 use clap::Args;
 
-use super::look::definition;
 use crate::base::Result;
-use crate::base::names::counted;
-use crate::design::Design;
-use crate::passes::{self, Case, CaseCounts, ChangedGate, Rewire as Target, RewireMethod, RewireOptions, RewireReport};
+use crate::passes::{self, Case, Rewire as Target, RewireMethod, RewireOptions};
 use crate::shell::flags::{LimitFlags, count};
 use crate::shell::table::Group;
-use crate::shell::{Command, Shell};
+use crate::shell::{Command, Shell, reports};
 use crate::tech::Objective;
 
 #[derive(Args)]
@@ -76,41 +73,12 @@ fn run(shell: &mut Shell, flags: Rewire) -> Result<()> {
     for target in targets {
         options.target = target;
         let (result, report) = passes::rewire(&design, &options)?;
-        tell(shell, &options.target, &result, &report)?;
+        shell.console.say(reports::rewiring(&options.target, &result, &report)?.join("\n"));
+        if let Some(shortfall) = reports::rewiring_shortfall(&options.target, &report) {
+            shell.console.warn(shortfall);
+        }
         design = result;
         violations = report.violations;
     }
     shell.conclude_within(design, violations)
-}
-
-fn tell(shell: &mut Shell, target: &Target, result: &Design, report: &RewireReport) -> Result<()> {
-    let CaseCounts { or, and_after, and_before } = report.cases;
-    let wires = counted(report.cases.total(), "wire");
-    let counts = format!("rewired {wires}: {or} by case 1, {and_after} by case 2, {and_before} by case 3");
-    shell.console.say(match target {
-        Target::Wire { gate, input, .. } => {
-            format!("removed the wire from {input} to {gate} (case {})", or + 2 * and_after + 3 * and_before)
-        }
-        Target::Split(gate) => format!("extracted a group of {gate}"),
-        _ if report.split_gates > 0 => format!("{counts}; split {}", counted(report.split_gates, "gate")),
-        _ => counts,
-    });
-    for &ChangedGate { node, is_added } in &report.changed {
-        let text = definition(result, node, result.mapped()?.gate(node));
-        shell.console.say(format!("  {} {text}", if is_added { "added  " } else { "changed" }));
-    }
-    if let Some(times) = report.times {
-        let [rewiring, simplification] = [times.rewiring, times.simplification].map(|time| time.as_secs_f64());
-        shell.console.say(format!("time rewiring {rewiring:.4} s, simplification {simplification:.4} s"));
-    }
-    match target {
-        Target::Random(wanted) if report.cases.total() < *wanted => shell
-            .console
-            .warn("no other original wire of a gate with three or more inputs can be rewired within the limits"),
-        Target::Wire { gate, .. } | Target::Split(gate) if report.is_undone => {
-            shell.console.warn(format!("rectifying gives {gate} again, so the wire is back"));
-        }
-        _ => {}
-    }
-    Ok(())
 }

@@ -7,12 +7,12 @@ use std::time::Instant;
 use clap::Args;
 use indexmap::IndexMap;
 
-use super::stats::brief;
+use super::reports::brief;
 use crate::base::names::suggest;
 use crate::base::{Result, bail};
 use crate::shell::script::{is_name, parse_line, quote};
 use crate::shell::table::{Group, NoArguments};
-use crate::shell::{Command, Shell, unproven};
+use crate::shell::{Command, Shell};
 
 #[derive(Args)]
 struct Echo {
@@ -222,7 +222,7 @@ fn load(shell: &mut Shell, Saved { name }: Saved) -> Result<()> {
     };
     shell.console.say(brief(&saved.design));
     if saved.is_unproven {
-        shell.console.warn(unproven::NOTICE);
+        shell.console.warn(crate::io::UNPROVEN_NOTICE);
     }
     shell.state.replace(saved);
     Ok(())

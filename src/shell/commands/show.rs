@@ -12,9 +12,8 @@ use crate::shell::script::quote;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 
-/// Past the first number of gates a drawing is hard to read; past the second it is not made.
+/// A drawing of more is hard to read.
 const READABLE_GATES: usize = 150;
-const MAX_GATES: usize = 3000;
 
 #[derive(Args)]
 struct Show {
@@ -53,7 +52,7 @@ fn show(shell: &mut Shell, Show { gate, depth, file, tech }: Show) -> Result<()>
     let gates = picture.gate_count();
     let example = quote(picture.deepest_gate().unwrap_or("GATE"));
     let advice = format!("{gates} gates are too many to read; draw the cone of one, as in `show {example} --depth 3`");
-    if gates > MAX_GATES {
+    if gates > Picture::MAX_GATES {
         bail!("{advice}");
     } else if gates > READABLE_GATES {
         shell.console.warn(advice);

@@ -3,7 +3,6 @@
 use crate::base::Error;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::fmt;
 
 use clap::Args;
 use indexmap::IndexMap;
@@ -11,40 +10,14 @@ use serde::Serialize;
 
 use crate::base::names::suggest;
 use crate::base::{Result, bail};
-use crate::design::{Design, Logic};
+use crate::design::statistics::{Figure, GATES_WITH_OUTPUT_INVERTERS, KEYS, NETLIST_KEYS, measure};
 use crate::netlist::Netlist;
 use crate::network::Network;
+use crate::passes::OnTechnology;
 use crate::shell::flags::{TechFlag, non_negative};
-use crate::shell::networks::OnTechnology;
+use crate::shell::reports::label;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-
-pub const KEYS: [&str; 20] = [
-    "inputs",
-    "outputs",
-    "latches",
-    "ands",
-    "gates",
-    "levels",
-    "gates_x_levels",
-    "wires",
-    "cost",
-    "inverters",
-    "max_fanin",
-    "max_sow",
-    "max_weight",
-    GATES_WITH_OUTPUT_INVERTERS,
-    "area",
-    "delay",
-    "cells",
-    "buffer_cells",
-    "inverter_cells",
-    "stages",
-];
-
-/// The last of those, which only a legal netlist has.
-const NETLIST_KEYS: usize = 6;
-const GATES_WITH_OUTPUT_INVERTERS: &str = "gates_with_output_inverters";
 
 /// Distributions with more values than this are shown in ranges.
 const HISTOGRAM_ROWS: i64 = 20;
@@ -66,20 +39,7 @@ struct Stats<'a> {
     broken_rule: Option<String>,
 }
 
-/// Counts can be too large for a float to hold exactly.
-#[derive(Clone, Copy, PartialEq, Serialize)]
-#[serde(untagged)]
-enum Figure {
-    Count(i128),
-    Measure(f64),
-}
-
 impl Figure {
-    /// A whole number has no point, so that a script can take it as an integer.
-    fn of(measure: f64) -> Figure {
-        if measure.fract() == 0.0 && measure < 1e15 { Figure::Count(measure as i128) } else { Figure::Measure(measure) }
-    }
-
     fn parse(text: &str) -> Option<Figure> {
         let measure = || text.parse().ok().filter(|number: &f64| number.is_finite()).map(Figure::Measure);
         text.parse().ok().map(Figure::Count).or_else(measure)
@@ -93,15 +53,6 @@ impl Figure {
         match (self, other) {
             (Figure::Count(first), Figure::Count(second)) => first.cmp(&second),
             _ => number(self).total_cmp(&number(other)),
-        }
-    }
-}
-
-impl fmt::Display for Figure {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Figure::Count(count) => count.fmt(out),
-            Figure::Measure(measure) => measure.fmt(out),
         }
     }
 }
@@ -153,77 +104,6 @@ pub fn commands() -> Vec<Command> {
 fn area_model(text: &str) -> Result<AreaModel, String> {
     let (fixed, unit) = text.split_once(',').ok_or("it must be two numbers, as in 20,1")?;
     Ok(AreaModel { fixed: non_negative(fixed)?, unit: non_negative(unit)? })
-}
-
-/// A design's figures by their keys.
-fn measure(design: &Design) -> IndexMap<&'static str, Figure> {
-    let mut figures: IndexMap<&str, Figure> =
-        counts(design).into_iter().map(|(key, count)| (key, Figure::Count(count as i128))).collect();
-    if let Some(Netlist { figures: own, .. }) = design.netlist() {
-        figures.extend([
-            ("area", Figure::of(own.area)),
-            ("delay", Figure::of(own.delay)),
-            ("cells", Figure::Count(own.cells as i128)),
-            ("buffer_cells", Figure::Count(own.buffer_cells as i128)),
-            ("inverter_cells", Figure::Count(own.inverter_cells as i128)),
-        ]);
-        figures.extend(own.stages.map(|stages| ("stages", Figure::Count(stages as i128))));
-    }
-    figures
-}
-
-fn counts(design: &Design) -> IndexMap<&'static str, u128> {
-    let ports = &design.ports;
-    let counts = [("inputs", ports.inputs.len()), ("outputs", ports.outputs.len()), ("latches", ports.registers.len())];
-    let mut figures: IndexMap<&str, u128> = counts.into_iter().map(|(key, count)| (key, count as u128)).collect();
-    match &design.logic {
-        Logic::Boolean(aig) => figures.extend([("ands", aig.and_count() as u128), ("levels", aig.depth().into())]),
-        Logic::Threshold(..) | Logic::Netlist(_) => {
-            let own = design.figures().unwrap_or_default();
-            figures.extend([
-                ("gates", own.gates as u128),
-                ("levels", own.levels as u128),
-                ("gates_x_levels", own.gates as u128 * own.levels as u128),
-                ("wires", own.wires as u128),
-                ("cost", own.cost),
-                ("inverters", own.inverters as u128),
-                ("max_fanin", own.max_fanin as u128),
-                ("max_sow", own.max_sow as u128),
-                ("max_weight", own.max_weight as u128),
-                (GATES_WITH_OUTPUT_INVERTERS, (own.gates + own.output_inverters) as u128),
-            ]);
-        }
-    }
-    figures
-}
-
-/// The main figures of a design, in a line.
-pub fn brief(design: &Design) -> String {
-    change(design, design)
-}
-
-/// The main figures of `after`, each with its earlier value where that differs.
-pub fn change(before: &Design, after: &Design) -> String {
-    let is_comparable = before.is_boolean() == after.is_boolean() && !std::ptr::eq(before, after);
-    let mut earlier = if is_comparable { measure(before) } else { IndexMap::new() };
-    if before.device() != after.device() {
-        earlier.retain(|key, _| !KEYS[KEYS.len() - NETLIST_KEYS..].contains(key));
-    }
-    let figures = measure(after);
-    let keys: &[&str] = match figures.contains_key("area") {
-        true => &["gates", "levels", "area", "delay", "buffer_cells", "inverter_cells"],
-        false => &["ands", "gates", "levels", "cost", "inverters"],
-    };
-    let shown = figures.into_iter().filter(|(key, _)| keys.contains(key));
-    let part = |(key, value): (&str, Figure)| match earlier.get(key) {
-        Some(&old) if old != value => format!("{} {old} → {value}", label(key)),
-        _ => format!("{} {value}", label(key)),
-    };
-    shown.map(part).collect::<Vec<String>>().join(", ")
-}
-
-fn label(key: &str) -> String {
-    key.replace("_x_", " × ").replace("sow", "SOW").replace('_', " ")
 }
 
 fn print_stats(shell: &mut Shell, PrintStats { json, area, histogram, types, tech }: PrintStats) -> Result<()> {
@@ -333,7 +213,7 @@ fn assert(shell: &mut Shell, Assert { condition }: Assert) -> Result<()> {
     let value = |side: &str| match (figure(side), Figure::parse(side.trim())) {
         (Some((_, &value)), _) | (None, Some(value)) => Ok(value),
         _ if KEYS[KEYS.len() - NETLIST_KEYS..].contains(&side.trim()) => match &broken_rule {
-            Some(rule) => return Err(Error::NotLegal(rule.to_string())),
+            Some(rule) => Err(Error::NotLegal(rule.to_string())),
             None => bail!("{} is a figure of a netlist; tl_synth --tech makes one", side.trim()),
         },
         _ if KEYS.contains(&side.trim()) => {

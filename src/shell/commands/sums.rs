@@ -5,12 +5,12 @@ use clap::Args;
 use super::check::ProofFlags;
 use super::synth::prove;
 use crate::base::Result;
-use crate::base::names::counted;
+
 use crate::passes::{self, ExactOptions, SumOptions};
 use crate::shell::equations::equation;
 use crate::shell::flags::{LimitFlags, count};
 use crate::shell::table::Group;
-use crate::shell::{Command, Shell};
+use crate::shell::{Command, Shell, reports};
 use crate::tech::Objective;
 
 #[derive(Args)]
@@ -83,9 +83,8 @@ fn exact(shell: &mut Shell, Exact { max_levels, conflicts, limits }: Exact) -> R
     let options = ExactOptions { limits: limits.limits(shell)?, max_levels, conflicts, control: shell.control.clone() };
     let (result, report) = passes::synthesize_exactly(&shell.state.design()?, &options)?;
     prove(shell, &result, &ProofFlags::default())?;
-    let is_least = result.mapped()?.figures().gates == report.lower_bound;
+    let exactness = reports::exactness(&result, &report);
     shell.conclude(result)?;
-    let bound = counted(report.lower_bound, "gate");
-    shell.console.say(if is_least { "proven least".into() } else { format!("not proven: the lower bound is {bound}") });
+    shell.console.say(exactness);
     Ok(())
 }

@@ -5,15 +5,15 @@ use colored::Color;
 
 use super::check::ProofFlags;
 use crate::base::{Error, Result, bail};
-use crate::netlist::{Netlist, NetlistFigures};
+use crate::netlist::Netlist;
 
 use crate::design::Design;
 
-use crate::passes::{self, BestSoFar, Start, SynthOptions, SynthStage, SynthStep};
+use crate::passes::{self, BestSoFar, SynthOptions};
 use crate::shell::flags::{LimitFlags, RegionFlag, non_negative};
 use crate::shell::state::Current;
 use crate::shell::table::Group;
-use crate::shell::{Command, Shell};
+use crate::shell::{Command, Shell, reports};
 use crate::tech::Limits;
 use crate::tech::Objective;
 use crate::verify::Verdict;
@@ -70,44 +70,6 @@ pub fn commands() -> Vec<Command> {
     )]
 }
 
-/// A step, as the commands that come nearest to it.
-fn described(step: &SynthStep) -> String {
-    let commands = match step.stage {
-        SynthStage::Start(start) => match start {
-            Start::Quick => "fraig; rewrite; resub; tl_map -m cut",
-            Start::Optimised => "optimize; tl_map -m cut",
-            Start::AsRead => "as read; tl_map -m cut",
-            Start::Decomposed => "decomposed truth tables; tl_map -m cut",
-            Start::Factored => "factored truth tables; tl_map -m cut",
-            Start::Ordered => "ordered truth tables; tl_map -m cut",
-            Start::TwoLevels => "sums of products",
-            Start::Ladder => "steps of one sum",
-            Start::Unchanged => "tl_map -m cut",
-            Start::Flattened => "flattened cones",
-            Start::Shortened => "shorter paths; tl_map -m cut",
-            Start::Direct => "as read; tl_map",
-            Start::Counters => "tl_rewire to the limits",
-            Start::Sums => "tl_map -m cut; tl_sums",
-            Start::Given => "the network as given",
-        }
-        .to_owned(),
-        SynthStage::Round { number, is_remapped, is_combined } => {
-            let before = if is_remapped { "tl_map -m cut; " } else { "" };
-            let after = if is_combined { "; tl_combine -h upward" } else { "" };
-            format!("round {number}: {before}tl_resub{after}")
-        }
-        SynthStage::Polish { counts_inverters } => {
-            format!("tl_simplify; tl_demorgan{}", if counts_inverters { " -r 1" } else { "" })
-        }
-        SynthStage::Cells => "all cells, sizes and buffers".to_owned(),
-        SynthStage::Legalize => "tl_legalize".to_owned(),
-    };
-    let figures = step.figures;
-    let of_netlist = |netlist: NetlistFigures| format!("area {}, delay {}", netlist.area, netlist.delay);
-    let prices = step.netlist.map_or_else(|| format!("cost {}", figures.cost), of_netlist);
-    format!("  {commands:<44} gates {}, levels {}, {prices}", figures.gates, figures.levels)
-}
-
 /// What a search has found.
 pub struct Found {
     pub design: Design,
@@ -137,7 +99,7 @@ impl Aims {
         };
         let outcome = passes::synthesize_watched(design, &options, |step| {
             if verbose {
-                shell.console.say(described(step));
+                shell.console.say(reports::step(step));
             }
         });
         match (outcome, options.best_so_far.take()) {
@@ -168,6 +130,7 @@ fn synth(shell: &mut Shell, Synth { aims, bounds, verbose, proof, limits }: Synt
     if aims.no_verify && proof.proof.is_some() {
         bail!("--proof and --no-verify contradict each other");
     }
+    proof.check()?;
     let current = shell.state.current()?.clone();
     let limits = limits.limits(shell)?;
     let Found { design: result, miss } = aims.run(shell, &current.design, limits, bounds, verbose)?;

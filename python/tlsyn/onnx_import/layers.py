@@ -1,0 +1,159 @@
+"""Dense and convolutional layers, and the windows of a pool."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..grid import MOST_PARTS, Grid, grid_of
+from .arithmetic import Array, Attributes
+from .circuit import MAX_WIRES, Circuit, Integers, Sum, UnsupportedError
+from .levels import as_numbers, stairs_of
+from .tensor import Tensor, scaled_sums
+
+PADDING = -1
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """A layer as neurons, each of which applies one row of weights to one row of taps."""
+
+    weights: Array
+    """By group, neuron and tap."""
+    taps: Integers
+    """By group, position and tap: a flat place in the layer's input, or `PADDING`."""
+    order: Integers
+    """In the shape of the layer's output: a flat place among the results by group, neuron and position."""
+
+    @property
+    def products(self) -> int:
+        return int(np.count_nonzero(self.weights) * self.taps.shape[1])
+
+
+def check_size(count: int) -> None:
+    if count > MAX_WIRES:
+        raise UnsupportedError(f"takes the model to {count:,} products once unrolled; the limit is {MAX_WIRES:,}")
+
+
+def _along_axis(size: int, axis: int, kernel: int, attributes: Attributes, rank: int) -> Integers:
+    """By position and tap, the place along one axis. It can be outside the input."""
+    stride = attributes.get("strides", [1] * rank)[axis]
+    dilation = attributes.get("dilations", [1] * rank)[axis]
+    pads = attributes.get("pads", [0] * 2 * rank)
+    before = pads[axis]
+    reach = dilation * (kernel - 1) + 1
+    room = size + before + pads[rank + axis] - reach
+    count = room // stride + 1
+    padding = attributes.get("auto_pad", "NOTSET")
+    if padding.startswith("SAME"):
+        count = math.ceil(size / stride)
+        needed = max((count - 1) * stride + reach - size, 0)
+        before = (needed + (padding == "SAME_LOWER")) // 2
+    elif attributes.get("ceil_mode") and room % stride and count * stride < size + before:
+        count += 1
+    if count < 1:
+        raise UnsupportedError("has a kernel that is larger than its input")
+    return np.asarray(np.arange(count)[:, None] * stride - before + np.arange(kernel) * dilation, dtype=np.int64)
+
+
+def _windows(shape: tuple[int, ...], kernel: list[int], attributes: Attributes, weights: int = 0) -> Integers:
+    """By item, channel, each axis of the position, and tap: a flat place, or `PADDING`. Each position has `weights`."""
+    rank = len(kernel)
+    if len(shape) != rank + 2:
+        raise UnsupportedError(f"has a kernel of {rank} axes, and an input of the shape {shape}")
+    axes = [_along_axis(shape[2 + axis], axis, kernel[axis], attributes, rank) for axis in range(rank)]
+    check_size(shape[0] * weights * math.prod(len(along) for along in axes))
+    check_size(shape[0] * shape[1] * math.prod(along.size for along in axes))
+    places = np.arange(shape[0] * shape[1]).reshape(*shape[:2], *[1] * 2 * rank)
+    is_inside: Array = np.array(True)
+    for axis, along in enumerate(axes):
+        spread = [1] * 2 * rank
+        spread[axis], spread[rank + axis] = along.shape
+        along_axis = along.reshape(spread)
+        places = places * shape[2 + axis] + along_axis
+        is_inside = is_inside & (along_axis >= 0) & (along_axis < shape[2 + axis])
+    return np.where(is_inside, places, PADDING).reshape(*places.shape[: 2 + rank], -1)
+
+
+def pool_windows(shape: tuple[int, ...], attributes: Attributes) -> Integers:
+    """The taps are the first axis. A tap in the padding repeats another of its window."""
+    windows = np.moveaxis(_windows(shape, attributes["kernel_shape"], attributes), -1, 0)
+    return np.where(windows == PADDING, windows.max(axis=0), windows)
+
+
+def convolution(shape: tuple[int, ...], weights: Array, attributes: Attributes) -> Wiring:
+    groups = attributes.get("group", 1)
+    windows = _windows(shape, list(weights.shape[2:]), attributes, int(np.count_nonzero(weights)))
+    items, channels, *positions, taps = windows.shape
+    if channels != groups * weights.shape[1]:
+        raise UnsupportedError(f"has weights for {groups * weights.shape[1]} channels, and an input of {channels}")
+    by_group = windows.reshape(items, groups, channels // groups, -1, taps).transpose(1, 0, 3, 2, 4)
+    rows = weights.reshape(groups, len(weights) // groups, -1)
+    results = len(weights) * items * math.prod(positions)
+    check_size(results)
+    order = np.arange(results).reshape(len(weights), items, *positions).swapaxes(0, 1)
+    return Wiring(rows, by_group.reshape(groups, -1, rows.shape[2]), order)
+
+
+def dense(shape: tuple[int, ...], weights: Array) -> Wiring:
+    """`weights` has a row for each input."""
+    if weights.ndim not in (1, 2) or len(weights) != shape[-1]:
+        raise UnsupportedError(f"has weights of the shape {weights.shape}, and an input of the shape {shape}")
+    rows = weights.reshape(len(weights), -1).T
+    taps = np.arange(math.prod(shape)).reshape(1, -1, shape[-1])
+    check_size(len(rows) * taps.shape[1])
+    order = np.arange(len(rows) * taps.shape[1]).reshape(len(rows), -1).T
+    return Wiring(rows[None], taps, order.reshape(*shape[:-1], *weights.shape[1:]))
+
+
+def weight_grid(row: Array) -> Grid:
+    grid = grid_of(row)
+    if grid is None or np.abs(grid.whole).max() > MOST_PARTS:
+        raise UnsupportedError("has weights that are not quantised, and needs a quantiser of 1 to 8 bits on them")
+    return grid
+
+
+@dataclass(frozen=True)
+class _Numbers:
+    """A tensor's values in one unit for each group. Rows are filled with zero weights, and the last is the padding."""
+
+    signals: Integers
+    weights: Integers
+    constants: Integers
+    units: list[float]
+
+
+def _numbers(tensor: Tensor, wiring: Wiring, circuit: Circuit) -> _Numbers:
+    stairs = stairs_of(tensor)
+    whole = np.zeros(stairs.values.shape, dtype=np.int64)
+    units: list[float] = []
+    for taps in wiring.taps:
+        read = np.unique(taps[taps != PADDING])
+        grid = grid_of(stairs.values[:, :, read])
+        if grid is None:
+            raise UnsupportedError("reads values on different scales, and needs one quantiser just before it")
+        whole[:, :, read] = grid.whole
+        units.append(grid.unit)
+    sums = as_numbers(tensor, stairs, whole, circuit)
+    signals = np.zeros((len(sums) + 1, max(len(own.signals) for own in sums)), dtype=np.int64)
+    weights = np.zeros_like(signals)
+    for place, own in enumerate(sums):
+        signals[place, : len(own.signals)] = own.signals
+        weights[place, : len(own.signals)] = own.weights
+    return _Numbers(signals, weights, np.array([own.constant for own in sums] + [0]), units)
+
+
+def apply_layer(tensor: Tensor, wiring: Wiring, circuit: Circuit) -> Tensor:
+    numbers = _numbers(tensor, wiring, circuit)
+    check_size(wiring.products * numbers.signals.shape[1])
+    sums: list[Sum] = []
+    units: list[float] = []
+    for rows, group_taps, input_unit in zip(wiring.weights, wiring.taps, numbers.units, strict=True):
+        for grid in map(weight_grid, rows):
+            for taps in group_taps:
+                weights = numbers.weights[taps] * grid.whole[:, None]
+                constant = int(numbers.constants[taps] @ grid.whole)
+                sums.append(Sum(numbers.signals[taps][weights != 0], weights[weights != 0], constant))
+                units.append(grid.unit * input_unit)
+    ordered = [sums[place] for place in wiring.order.flat]
+    return scaled_sums(ordered, wiring.order.shape, np.array(units)[wiring.order])

@@ -1,0 +1,62 @@
+"""From a file to a model: one gate for each step of each neuron."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..design import Design
+from ..errors import TlsynError
+from ..limits import FileName
+from .arithmetic import Step
+from .circuit import Circuit, UnsupportedError
+from .coding import Decoder, Encoder, split_at_quantizer
+from .graph import load
+from .layers import Wiring, apply_layer
+from .operators import Move, Operation, Pool, Softmax, operations_of
+from .readout import as_class, as_words
+from .tensor import Tensor
+
+
+@dataclass(frozen=True)
+class Unrolled:
+    design: Design
+    encoder: Encoder
+    decoder: Decoder
+
+
+def _after(tensor: Tensor, operation: Operation, circuit: Circuit) -> Tensor:
+    match operation.action:
+        case Step() as step:
+            return tensor.then(step, quantizes=operation.quantizes)
+        case Move(places):
+            return tensor.moved(lambda own: own.ravel()[places])
+        case Pool(windows):
+            return tensor.pooled(windows)
+        case Wiring() as wiring if tensor.is_quantized:
+            return apply_layer(tensor, wiring, circuit)
+        case Wiring():
+            raise UnsupportedError("reads values that are not quantised, and needs a quantiser before it")
+    raise UnsupportedError("is handled only at the end of a model")
+
+
+def unroll(path: FileName, argmax: bool) -> Unrolled:
+    graph = load(path)
+    operations = operations_of(graph)
+    if not operations:
+        raise TlsynError(f"{graph.file}: the model does nothing with its input", graph.file)
+    split = split_at_quantizer(graph, operations)
+    body = split.rest
+    ends = [place for place, own in enumerate(body) if isinstance(own.action, Softmax)]
+    tail = body[ends[0] :] if ends else []
+    # A softmax keeps the order of its row, so it is left to `decode`.
+    if all(isinstance(own.action, Softmax | Move) for own in tail):
+        body = body[: len(body) - len(tail)]
+    circuit = Circuit(len(split.encoder.names))
+    tensor = split.encoder.tensor(circuit)
+    for operation in body:
+        with graph.blaming(operation.node):
+            tensor = _after(tensor, operation, circuit)
+    with graph.blaming(operations[-1].node):
+        outputs = as_class(tensor, circuit) if argmax else as_words(tensor, circuit)
+    native = circuit.design(Path(graph.file).stem, split.encoder.names, outputs.names, outputs.signals)
+    decoder = Decoder(len(outputs.names), outputs.tensor, [own.action for own in tail], len(graph.input_shape) > 1)
+    return Unrolled(Design(native), split.encoder, decoder)
