@@ -69,7 +69,7 @@ SHORT_FLAGS = {
     "--tech": "technology",
 }
 OF_A_TECHNOLOGY = {"dont_use", "driver", "load"}
-PASSES = "synthesize synthesize_exactly optimize map_to_gates combine simplify rewire minimize_dont_cares demorgan resubstitute legalize rebuild_sums".split()
+PASSES = [name for name in tlsyn.__all__ if getattr(tlsyn, name).__module__ in ("tlsyn.passes", "tlsyn.synthesis")]
 
 
 @pytest.mark.parametrize("name", PASSES)

@@ -49,11 +49,11 @@ struct Model<'a> {
 #[derive(Clone, Copy, PartialEq)]
 struct Burden {
     load: Edges<f64>,
-    wire_delay: f64,
+    resistance: f64,
     max_slew: f64,
 }
 
-const NO_BURDEN: Burden = Burden { load: [0.0; 2], wire_delay: 0.0, max_slew: f64::INFINITY };
+const NO_BURDEN: Burden = Burden { load: [0.0; 2], resistance: 0.0, max_slew: f64::INFINITY };
 
 impl Model<'_> {
     fn burden(&self, node: NodeId) -> Burden {
@@ -77,14 +77,14 @@ impl Model<'_> {
         }
         let wires = &self.catalog.device.description().wire_load;
         let load = burden.load.map(|load| load + wires.of(readers));
-        Burden { load, wire_delay: wires.delay(readers, load[0]), ..burden }
+        Burden { load, resistance: wires.driven_resistance(readers), ..burden }
     }
 
     #[inline]
     fn passages(
         &self,
         node: NodeId,
-        Burden { load, wire_delay, .. }: Burden,
+        Burden { load, resistance, .. }: Burden,
         times: &[Times],
         mut visit: impl FnMut(Passage),
     ) {
@@ -120,8 +120,8 @@ impl Model<'_> {
                                 place,
                                 cause,
                                 edge,
-                                delay: delay.at(input, load[edge]) + wire_delay,
-                                slew: arc.slews[edge].at(input, load[edge]),
+                                delay: delay.at(input, load[edge]) + resistance * load[edge],
+                                slew: arc.slew(edge, input, load[edge], resistance),
                             });
                         }
                     }
@@ -150,12 +150,15 @@ impl Delays for Model<'_> {
             _ => None,
         };
         let burden = self.burden(node);
-        let Burden { load, wire_delay, max_slew } = burden;
+        let Burden { load, resistance, max_slew } = burden;
         let start = match own.role {
-            Role::Source(place) if place < graph.ports.inputs.len() => Some(catalog.device.input_edges(load)),
+            Role::Source(place) if place < graph.ports.inputs.len() => {
+                Some(catalog.device.input_edges(load, resistance))
+            }
             Role::Source(_) if graph.is_readable(node, catalog) => Some([Edge::AT_ONCE; 2]),
             Role::Stored { .. } => driver.map(|pin| {
-                pin.respond(load, |_| [Edge::NEVER; 2]).map(|edge| Edge { time: edge.time + wire_delay, ..edge })
+                pin.respond(load, resistance, |_| [Edge::NEVER; 2])
+                    .map(|edge| Edge { time: edge.time + resistance * load[0], ..edge })
             }),
             _ => None,
         };

@@ -45,16 +45,19 @@ impl Delays for Tables<'_> {
     fn arrival(&self, net: NodeId, arrivals: &[Edges<Edge>]) -> Edges<Edge> {
         let netlist = self.netlist;
         let driver = netlist.driver(net);
+        let resistance = netlist.device.description().wire_load.driven_resistance(self.readers[net] as usize);
         let edges = match driver {
             None if net == NodeId::CONSTANT => [Edge::NEVER; 2],
-            None if net.index() <= netlist.ports.inputs.len() => netlist.device.input_edges(self.loads[net]),
+            None if net.index() <= netlist.ports.inputs.len() => {
+                netlist.device.input_edges(self.loads[net], resistance)
+            }
             None => [Edge::AT_ONCE; 2],
             Some(instance) => {
                 let pin = &netlist.cell(instance).outputs[net.index() - instance.first_output.index()];
                 let input = |pin: usize| {
                     if instance.holds.is_some() { [Edge::NEVER; 2] } else { arrivals[instance.inputs[pin].node()] }
                 };
-                let edges = pin.respond(self.loads[net], input);
+                let edges = pin.respond(self.loads[net], resistance, input);
                 netlist.device.description().wire_load.carry(edges, self.readers[net] as usize, self.loads[net])
             }
         };

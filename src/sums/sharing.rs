@@ -3,9 +3,14 @@
 //! From the inputs of one gate that have one weight, it keeps those on which another gate agrees the most, up to a common
 //! factor of either sign, and so on with further gates. The counter on what is left serves them all. Its digits are inputs
 //! like any other, so counters come to be shared at every level.
+//!
+//! Digits can be shared again only if the same few gates read many of them. So the gates are also tried in small teams, whose
+//! members share only with each other.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::counters::Counter;
@@ -14,10 +19,14 @@ use crate::base::{Control, NodeId, Result, Signal};
 use crate::tech::Technology;
 
 /// A search looks at this many inputs of a gate, and at this many gates for each input.
-const MAX_INPUTS: usize = 1024;
+const MAX_INPUTS: usize = 2048;
 const MAX_READERS: usize = 64;
 /// Wider counters are hardly ever shared.
 const MAX_COUNTED: usize = 127;
+
+/// Each member of a team halves the inputs on which all agree. Teams are tried with this many members more than leave one
+/// counter's worth.
+const SPARE_MEMBERS: [usize; 3] = [1, 2, 4];
 
 pub struct SharedCounter {
     pub inputs: Vec<Signal>,
@@ -56,6 +65,8 @@ struct Search {
     sharing: Sharing,
     /// For each node, the neurons that still read it.
     readers: Vec<Vec<Use>>,
+    /// For each neuron, those that it may share with.
+    teams: Vec<Range<usize>>,
     /// The most inputs of an allowed counter, for 2, 3 and more digits.
     sizes: Vec<usize>,
     /// The gates that the best of them takes for each bit that it removes.
@@ -68,39 +79,105 @@ fn digits_for(inputs: usize) -> usize {
 
 /// `nodes` is the number of the network's nodes. Each sum becomes a neuron whose threshold starts at 0.
 pub fn share(sums: &[&Weights], nodes: usize, technology: &Technology, control: &Control) -> Result<Sharing> {
-    let mut readers = vec![Vec::new(); nodes];
-    let mut neurons = Vec::new();
-    for (neuron, &weights) in sums.iter().enumerate() {
-        for &(node, weight) in weights {
-            readers[node].push(Use { neuron, weight });
-        }
-        neurons.push(Neuron { weights: weights.iter().copied().collect(), threshold: 0, counters: Vec::new() });
-    }
     let allowed: Vec<usize> =
         (3..=MAX_COUNTED).take_while(|&inputs| inputs == 4 || Counter::plain(inputs).fits(technology)).collect();
     let widest =
         allowed.chunk_by(|&first, &second| digits_for(first) == digits_for(second)).map(|same| same[same.len() - 1]);
     let sizes: Vec<usize> = widest.filter(|&inputs| inputs != 4).collect();
-    let gates_a_bit = sizes
-        .iter()
-        .map(|&inputs| digits_for(inputs) as f64 / (inputs - digits_for(inputs)) as f64)
-        .fold(f64::MAX, f64::min);
-    let mut search = Search { sharing: Sharing { neurons, counters: Vec::new() }, readers, sizes, gates_a_bit };
-    // The neurons take turns, so that none is left with only what no other has.
-    let mut open: Vec<usize> = (0..sums.len()).filter(|_| sums.len() > 1).collect();
-    while !open.is_empty() {
-        for neuron in std::mem::take(&mut open) {
-            control.check()?;
-            if let Some(offer) = search.best_offer(neuron, technology.max_fanin()) {
-                search.accept(offer);
-                open.push(neuron);
-            }
+    let widest = sizes.last().copied().unwrap_or(3);
+    let search = |teams: Vec<Vec<usize>>| -> Result<Search> {
+        let order = teams.concat();
+        let ordered: Vec<&Weights> = order.iter().map(|&neuron| sums[neuron]).collect();
+        let mut search = Search::new(&ordered, nodes, &sizes);
+        search.teams.clear();
+        for team in &teams {
+            let first = search.teams.len();
+            search.teams.resize(first + team.len(), first..first + team.len());
         }
-    }
-    Ok(search.sharing)
+        search.run(technology.max_fanin(), control)?;
+        let mut neurons: Vec<(usize, Neuron)> = order.into_iter().zip(search.sharing.neurons.drain(..)).collect();
+        neurons.sort_by_key(|&(place, _)| place);
+        search.sharing.neurons = neurons.into_iter().map(|(_, neuron)| neuron).collect();
+        Ok(search)
+    };
+    let everyone = Search::new(sums, nodes, &sizes);
+    let mut ways = vec![vec![(0..sums.len()).collect()]];
+    ways.extend(
+        SPARE_MEMBERS.map(|spare| everyone.in_teams(|inputs| (inputs / widest).max(1).ilog2() as usize + spare)),
+    );
+    ways.dedup();
+    let searches: Vec<Search> = ways.into_par_iter().with_max_len(1).map(search).collect::<Result<_>>()?;
+    let best = searches.into_iter().min_by(|first, second| first.gates().total_cmp(&second.gates()));
+    Ok(best.unwrap_or(everyone).sharing)
 }
 
 impl Search {
+    fn new(sums: &[&Weights], nodes: usize, sizes: &[usize]) -> Search {
+        let mut readers = vec![Vec::new(); nodes];
+        let mut neurons = Vec::new();
+        for (neuron, &weights) in sums.iter().enumerate() {
+            for &(node, weight) in weights {
+                readers[node].push(Use { neuron, weight });
+            }
+            neurons.push(Neuron { weights: weights.iter().copied().collect(), threshold: 0, counters: Vec::new() });
+        }
+        let gates_a_bit = sizes
+            .iter()
+            .map(|&inputs| digits_for(inputs) as f64 / (inputs - digits_for(inputs)) as f64)
+            .fold(f64::MAX, f64::min);
+        let teams = vec![0..sums.len(); sums.len()];
+        Search { sharing: Sharing { neurons, counters: Vec::new() }, readers, teams, sizes: sizes.into(), gates_a_bit }
+    }
+
+    /// The neurons take turns, so that none is left with only what no other has.
+    fn run(&mut self, max_fanin: usize, control: &Control) -> Result<()> {
+        let mut open: Vec<usize> = (0..self.teams.len()).filter(|&neuron| self.teams[neuron].len() > 1).collect();
+        while !open.is_empty() {
+            for neuron in std::mem::take(&mut open) {
+                control.check()?;
+                if let Some(offer) = self.best_offer(neuron, max_fanin) {
+                    self.accept(offer);
+                    open.push(neuron);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// About what the shared counters and the rest of each neuron take.
+    fn gates(&self) -> f64 {
+        let shared: usize = self.sharing.counters.iter().map(|counter| counter.digits.len()).sum();
+        let weights = self.sharing.neurons.iter().flat_map(|neuron| neuron.weights.values());
+        let bits: u64 = weights.map(|weight| u64::from(weight.unsigned_abs().count_ones())).sum();
+        shared as f64 + bits as f64 * self.gates_a_bit
+    }
+
+    /// Each neuron that has no team yet starts one, with those that agree with it the most. `size` goes by its inputs.
+    fn in_teams(&self, size: impl Fn(usize) -> usize) -> Vec<Vec<usize>> {
+        let mut is_taken = vec![false; self.teams.len()];
+        let mut teams = Vec::new();
+        for (first, neuron) in self.sharing.neurons.iter().enumerate() {
+            if is_taken[first] {
+                continue;
+            }
+            // By neuron: the inputs on which it has the other sign, and those on which it has the same.
+            let mut agreements: BTreeMap<usize, [usize; 2]> = BTreeMap::new();
+            for (node, &weight) in neuron.weights.iter().take(MAX_INPUTS) {
+                for other in self.uses_of(node.signal() ^ (weight < 0), first).filter(|other| !is_taken[other.neuron]) {
+                    agreements.entry(other.neuron).or_default()[usize::from(other.weight > 0)] += 1;
+                }
+            }
+            let mut team: Vec<usize> = agreements.keys().copied().filter(|&other| other != first).collect();
+            team.sort_by_key(|other| std::cmp::Reverse(agreements[other].into_iter().max()));
+            team.insert(0, first);
+            team.truncate(size(neuron.weights.len()));
+            for &member in &team {
+                is_taken[member] = true;
+            }
+            teams.push(team);
+        }
+        teams
+    }
     fn best_offer(&self, neuron: usize, max_fanin: usize) -> Option<Offer> {
         let weights = &self.sharing.neurons[neuron].weights;
         if weights.len() <= max_fanin {
@@ -117,6 +194,9 @@ impl Search {
 
     fn uses_of(&self, literal: Signal, near: usize) -> impl Iterator<Item = Use> + '_ {
         let readers = &self.readers[literal.node()];
+        let [start, end] = [self.teams[near].start, self.teams[near].end]
+            .map(|bound| readers.partition_point(|other| other.neuron < bound));
+        let readers = &readers[start..end];
         let first = readers
             .partition_point(|other| other.neuron + MAX_READERS / 2 < near)
             .min(readers.len().saturating_sub(MAX_READERS));

@@ -89,7 +89,7 @@ impl OutputPin {
 
     /// Its edges under a load, given those on each input pin. Of several arcs, the latest time and the worst slew count.
     #[inline]
-    pub fn respond(&self, load: Edges<f64>, input: impl Fn(usize) -> Edges<Edge>) -> Edges<Edge> {
+    pub fn respond(&self, load: Edges<f64>, resistance: f64, input: impl Fn(usize) -> Edges<Edge>) -> Edges<Edge> {
         let mut response = [Edge::NEVER; 2];
         for arc in &self.arcs {
             let causes = if arc.sense == Sense::Clock { [Edge::AT_ONCE; 2] } else { input(arc.pin) };
@@ -97,7 +97,7 @@ impl OutputPin {
                 let Some(delay) = &arc.delays[edge] else { continue };
                 for cause in &causes[arc.sense.causes(edge)] {
                     own.time = own.time.max(cause.time + delay.at(cause.slew, load[edge]));
-                    own.slew = own.slew.max(arc.slews[edge].at(cause.slew, load[edge]));
+                    own.slew = own.slew.max(arc.slew(edge, cause.slew, load[edge], resistance));
                 }
             }
         }

@@ -267,11 +267,12 @@ impl Device {
     }
 
     /// Those of an input under a load. Of its driver's delay, only the part that the load causes counts.
-    pub(crate) fn input_edges(&self, load: Edges<f64>) -> Edges<Edge> {
+    pub(crate) fn input_edges(&self, load: Edges<f64>, resistance: f64) -> Edges<Edge> {
         let Some(driver) = self.setup.driver.as_ref().and_then(|name| self.cell(name)) else {
             return [Edge::AT_ONCE; 2];
         };
-        let [loaded, free] = [load, [0.0; 2]].map(|load| driver.outputs[0].respond(load, |_| [Edge::AT_ONCE; 2]));
+        let [loaded, free] =
+            [load, [0.0; 2]].map(|load| driver.outputs[0].respond(load, resistance, |_| [Edge::AT_ONCE; 2]));
         [0, 1].map(|edge| match loaded[edge].time.is_finite() {
             true => Edge { time: loaded[edge].time - free[edge].time, ..loaded[edge] },
             false => Edge::AT_ONCE,

@@ -27,6 +27,6 @@ pub use preset::Preset;
 pub use price::{Formula, Price, Terms};
 pub use rules::{Needs, PortStages, Reach, Rules, Stage, Tap};
 pub use ties::{Tied, TiedCells};
-pub use timing::{Edge, Edges, Sense, Table, TimingArc, Units, WireLoad};
+pub use timing::{Edge, Edges, Sense, Table, TimingArc, Units, WholeSlews, WireLoad};
 
 pub(crate) use waveform::{Thresholds, Waveform};

@@ -110,18 +110,33 @@ pub struct TimingArc {
     /// `None` for an edge of the output that the input cannot cause.
     pub delays: Edges<Option<Table>>,
     pub slews: Edges<Table>,
-    /// The library's own, where those above are a [`Waveform`](super::Waveform)'s.
-    pub listed_slews: Edges<Option<Table>>,
+    /// Where wires have resistance.
+    pub waveforms: Edges<Option<WholeSlews>>,
+}
+
+/// The slews of one edge of an arc, as a [`Waveform`](super::Waveform) has them.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct WholeSlews {
+    pub slews: Table,
+    /// Wires with less resistance than this, by the slew and the load, are taken to have none.
+    pub least_resistances: Table,
 }
 
 impl TimingArc {
+    /// `resistance` is that of the net's wires, as [`WireLoad::driven_resistance`] gives it.
+    #[inline]
+    pub fn slew(&self, edge: usize, input: f64, load: f64, resistance: f64) -> f64 {
+        let whole = self.waveforms[edge].as_ref().filter(|whole| resistance >= whole.least_resistances.at(input, load));
+        whole.map_or(&self.slews[edge], |whole| &whole.slews).at(input, load)
+    }
+
     pub fn constant(pin: usize, sense: Sense, delay: f64) -> TimingArc {
         TimingArc {
             pin,
             sense,
             delays: [delay; 2].map(|delay| Some(Table::constant(delay))),
             slews: [0.0; 2].map(Table::constant),
-            listed_slews: [None, None],
+            waveforms: [None, None],
         }
     }
 }
@@ -148,8 +163,14 @@ impl WireLoad {
     /// Elmore's delay from the driver to an average reader, where `load` is that of the whole net.
     #[inline]
     pub fn delay(&self, readers: usize, load: f64) -> f64 {
+        self.driven_resistance(readers) * load
+    }
+
+    /// The resistance between a driver and all its readers together.
+    #[inline]
+    pub fn driven_resistance(&self, readers: usize) -> f64 {
         let wires = if self.is_one_wire { 1.0 } else { readers.max(1) as f64 };
-        self.resistance * self.of(readers) * load / (wires * wires)
+        self.resistance * self.of(readers) / (wires * wires)
     }
 
     #[inline]

@@ -3,9 +3,13 @@
 //!
 //! The driver is a ramp behind a resistor. The resistor is the slope of its delay over its load, and the ramp is fitted so
 //! that the first part of the edge takes as long as the slew table says. The rest of the edge is an exponential tail, so the
-//! whole is slower than the table, by up to a half. Timing tools use that slew as soon as wires have any resistance.
+//! whole is slower than the table, by up to a half. Timing tools use that slew unless the wires' resistance is slight
+//! beside the driver's.
 
-use super::{Table, TimingArc};
+use super::{Table, TimingArc, WholeSlews};
+
+/// The share of the driver's resistance below which that of the wires is slight.
+const SLIGHT: f64 = 1e-3;
 
 /// Ramps from a hundredth of the time constant to a hundred times it are tabulated, in this many steps.
 const RAMPS: usize = 80;
@@ -60,17 +64,21 @@ impl Waveform {
         if (ratios[0]..ratios[ratios.len() - 1]).contains(&ratio) { self.stretches.at(0.0, ratio) } else { 1.0 }
     }
 
-    /// Makes the slews of one edge of an arc those of the whole waveform.
+    /// Gives one edge of an arc the slews of the whole waveform.
     pub fn apply(&self, arc: &mut TimingArc, edge: usize) {
         let Some(delays) = arc.delays[edge].as_ref().filter(|_| arc.slews[edge].loads.len() > 1) else { return };
-        arc.listed_slews[edge] = Some(arc.slews[edge].clone());
-        let Table { slews, loads, values } = &mut arc.slews[edge];
-        for (row, &input) in values.chunks_mut(loads.len()).zip(slews.iter()) {
-            for (slew, &load) in row.iter_mut().zip(loads.iter()) {
-                let time_constant = (delays.at(input, 1.05 * load) - delays.at(input, 0.95 * load)).abs() / 0.1;
-                *slew *= self.stretch(*slew, time_constant);
+        let mut whole = WholeSlews { slews: arc.slews[edge].clone(), least_resistances: arc.slews[edge].clone() };
+        let Table { slews, loads, .. } = &arc.slews[edge];
+        for (row, &input) in slews.iter().enumerate() {
+            for (column, &load) in loads.iter().enumerate() {
+                let step = 0.05 * load.max(loads[1] - loads[0]).min(loads[1]);
+                let resistance = (delays.at(input, load + step) - delays.at(input, load - step)).abs() / (2.0 * step);
+                let place = row * loads.len() + column;
+                whole.slews.values[place] *= self.stretch(whole.slews.values[place], resistance * load);
+                whole.least_resistances.values[place] = SLIGHT * resistance;
             }
         }
+        arc.waveforms[edge] = Some(whole);
     }
 }
 

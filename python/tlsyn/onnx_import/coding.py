@@ -34,7 +34,10 @@ def _level(codes: Integers, offsets: Integers, *, table: Array) -> Array:
 
 @dataclass(frozen=True)
 class Encoder:
-    """Each value after the first quantiser becomes its place among that quantiser's levels, in binary."""
+    """Each value after the first quantiser becomes its place among that quantiser's levels, in binary.
+
+    Three levels take two bits either way. They get two of equal weight, which neurons can share more counters for.
+    """
 
     item_shape: tuple[int, ...]
     actions: list[Action]
@@ -45,6 +48,10 @@ class Encoder:
     @property
     def width(self) -> int:
         return max((len(self.levels) - 1).bit_length(), 1)
+
+    @property
+    def place_values(self) -> list[int]:
+        return [1, 1] if len(self.levels) == 3 else [1 << digit for digit in range(self.width)]
 
     @property
     def names(self) -> list[str]:
@@ -68,16 +75,18 @@ class Encoder:
         is_strange = self.levels[codes, np.arange(values.shape[1])] != values
         if is_strange.any():
             raise ValueError(f"{values[is_strange][0]:g} is not a value of the input's datatype")
+        if len(self.levels) == 3:
+            codes |= codes >> 1
         digits = np.unpackbits(codes[:, :, None], axis=2, count=self.width, bitorder="little")
         return digits.reshape(len(values), values.shape[1] * self.width).astype(np.int8)
 
     def tensor(self, circuit: Circuit) -> Tensor:
         """The values that the design's inputs stand for. Codes past the last level go on at the same pace."""
-        spare = np.arange(1, 2**self.width - len(self.levels) + 1, dtype=np.float32)[:, None]
+        spare = np.arange(1, sum(self.place_values) + 2 - len(self.levels), dtype=np.float32)[:, None]
         pace = (self.levels[-1] - self.levels[0]) / max(len(self.levels) - 1, 1)
         levels = np.concatenate([self.levels, self.levels[-1] + spare * pace])
         places = np.arange(levels.shape[1]).reshape(1, *self.shape)
-        values = [1 << digit for digit in range(self.width)]
+        values = self.place_values
         sums = [
             Sum.of([circuit.input(place * self.width + digit) for digit in range(self.width)], values)
             for place in range(levels.shape[1])

@@ -181,12 +181,7 @@ fn push_cell(text: &mut String, cell: &Cell) -> Result<()> {
             for (edge, word) in EDGES.iter().enumerate() {
                 let Some(delay) = &arc.delays[edge] else { continue };
                 push_table(text, &format!("cell_{word}"), "delay", delay);
-                push_table(
-                    text,
-                    &format!("{word}_transition"),
-                    "delay",
-                    arc.listed_slews[edge].as_ref().unwrap_or(&arc.slews[edge]),
-                );
+                push_table(text, &format!("{word}_transition"), "delay", &arc.slews[edge]);
             }
             text.push_str("      }\n");
         }
