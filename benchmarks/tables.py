@@ -2,8 +2,8 @@
 """Print a paper's tables for a folder of circuits, ours beside the paper's.
 
 It runs the paper's script from `scripts/`, which proves each result. A cell holds our figure and, in brackets, the
-published one. Where some circuits are published, the last line is over those alone. Beside a paper, gates include the
-output inverters that no weights absorb.
+published one. Where some circuits are published, the last line is over those alone. The figures that the paper's text
+leads with follow. Beside a paper, gates include the output inverters that no weights absorb.
 """
 
 from __future__ import annotations
@@ -11,7 +11,6 @@ from __future__ import annotations
 import argparse
 import csv
 import sys
-import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -26,7 +25,9 @@ RATIOS = ["2", "1.6", "1.2", "0.8", "0.4"]
 PAPERS_DONT_CARES = "the paper's don't cares"
 DEFAULT_REWIRINGS = "100"
 
-# One circuit's rows, by the step of the script.
+PUBLISHED = "published"
+
+# One circuit's rows, by the step of the script. The paper's own row is the step `PUBLISHED`.
 Steps = dict[str, Row]
 Figure = Callable[[Steps], float | None]
 
@@ -39,6 +40,10 @@ class Column:
     published: str = ""
     decimals: int = 0
     is_averaged: bool = False
+    # What the paper's text gives for this figure, over all of its circuits.
+    headline: float | None = None
+    # The figure is then the quotient of this one's sum and that one's.
+    divisor: Figure | None = None
 
 
 @dataclass
@@ -67,6 +72,18 @@ def quotient(above: Figure, below: Figure) -> Figure:
     return figure
 
 
+def product(step: str, gates: str = PAPER_GATES, levels: str = "levels") -> Figure:
+    return lambda steps: float(steps[step].get(gates, 0)) * float(steps[step].get(levels, 0))
+
+
+def saved(title: str, new: Figure, old: Figure, headline: float, published: str = "") -> Column:
+    def figure(steps: Steps) -> float | None:
+        share = quotient(new, old)(steps)
+        return None if share is None or new(steps) is None else 100 * (1 - share)
+
+    return Column(title, figure, published, decimals=2, is_averaged=True, headline=headline or None)
+
+
 def size(title: str, step: str, prefix: str | None) -> list[Column]:
     """Gates and levels. `prefix` starts the names of the published columns."""
     return [
@@ -81,13 +98,19 @@ def zhang_cotofana() -> list[Table]:
         ours = [size(name, f"SOW {sow} {name}", None) for name in ["upward", "downward"]]
         return [column for pair in theirs + ours for column in pair]
 
-    def best_saving(sow: int, key: str) -> Column:
-        def figure(steps: Steps) -> float | None:
-            best = min(float(steps[f"SOW {sow} {name}"][key]) for name in HEURISTICS)
-            direct = float(steps[f"SOW {sow} direct"][key])
-            return 100 * (1 - best / direct) if direct else None
+    def best_savings(sow: int, headlines: list[float]) -> list[Column]:
+        def best(figure: Callable[[str], Figure]) -> Figure:
+            return lambda steps: min(figure(f"SOW {sow} {name}")(steps) or 0 for name in HEURISTICS)
 
-        return Column(f"% {'levels' if key == 'levels' else 'gates'} saved", figure, decimals=1, is_averaged=True)
+        figures: dict[str, Callable[[str], Figure]] = {
+            "gates": lambda step: of(step, PAPER_GATES),
+            "levels": lambda step: of(step, "levels"),
+            "product": product,
+        }
+        return [
+            saved(f"% {name} saved", best(figure), figure(f"SOW {sow} direct"), headline)
+            for (name, figure), headline in zip(figures.items(), headlines, strict=True)
+        ]
 
     def narrow(key: str) -> Figure:
         def figure(steps: Steps) -> float | None:
@@ -99,11 +122,11 @@ def zhang_cotofana() -> list[Table]:
         return figure
 
     third = [Column("gates", narrow(PAPER_GATES), "gates"), Column("levels", narrow("levels"), "levels")]
-    third += [Column("gates beside TELS", narrow(PAPER_GATES), "tels_gates")]
-    savings = {sow: [best_saving(sow, PAPER_GATES), best_saving(sow, "levels")] for sow in (12, 100)}
+    third += [saved("% of TELS's gates saved", narrow(PAPER_GATES), of(PUBLISHED, "tels_gates"), 24.5)]
+    third += [saved("% of its levels saved", narrow("levels"), of(PUBLISHED, "tels_levels"), 32.8)]
     return [
-        Table("Table I: SOW 12; the paper saves 35.1% and 40.6%", "zhang_cotofana_1", at(12) + savings[12]),
-        Table("Table II: SOW 100; the paper saves 46.1% and 49.3%", "", at(100) + savings[100]),
+        Table("Table I: SOW 12", "zhang_cotofana_1", at(12) + best_savings(12, [35.1, 40.6, 58.0])),
+        Table("Table II: SOW 100", "", at(100) + best_savings(100, [46.1, 49.3, 71.2])),
         Table("Table III: the best gates × levels among results of fanin 6 or less", "zhang_cotofana_3", third),
     ]
 
@@ -116,12 +139,16 @@ def kuo_wang_huang() -> list[Table]:
         Column("rewiring s", of("random wires", "rewiring_seconds"), "rewiring_seconds", 3),
         Column("simplification s", of("random wires", "simplification_seconds"), "simplification_seconds", 3),
     ]
+    rewiring = of("fanin 5", "seconds")
+    mapping = of("fanin 5, mapped again", "seconds")
     second = [
         Column("rewirings", of("fanin 5", "rewirings"), "narrowing_rewirings"),
         Column("gates", of("fanin 5", "gates")),
         Column("s", of("fanin 5", "seconds"), "narrowing_seconds", 3),
         Column("resynthesis gates", of("fanin 5, mapped again", "gates")),
         Column("s", of("fanin 5, mapped again", "seconds"), "resynthesis_seconds", 3),
+        saved("% time saved", rewiring, mapping, 63.3),
+        Column("speedup", mapping, decimals=1, headline=7.1, divisor=rewiring),
         Column("our way's gates", of("fanin 5, our way", "gates")),
         Column("s", of("fanin 5, our way", "seconds"), decimals=3),
     ]
@@ -133,26 +160,26 @@ def kuo_wang_huang() -> list[Table]:
 
 def lin() -> list[Table]:
     def saving(title: str, step: str, prefix: str) -> list[Column]:
-        def saved(steps: Steps) -> float | None:
-            share = quotient(of(step, "cost"), of("start", "cost"))(steps)
-            return None if share is None else 100 * (1 - share)
-
+        headline = {"dont_cares": 12.22, "demorgan": 25.87, "ratio_2": 24.46}.get(prefix, 0)
         return [
-            Column(f"{title} %", saved, f"{prefix}_saved", 2, is_averaged=True),
+            saved(f"{title} %", of(step, "cost"), of("start", "cost"), headline, f"{prefix}_saved"),
             Column("inverters", of(step, "inverters"), f"{prefix}_inverters", is_averaged=True),
         ]
 
     critical = of(PAPERS_DONT_CARES, "seconds")
     brute = of("brute force", "seconds")
-    second = [Column("critical vectors s", critical, decimals=3), Column("brute force s", brute, decimals=3)]
-    second += [Column("speedup", quotient(brute, critical), decimals=2, is_averaged=True)]
+    second = [
+        Column("critical vectors s", critical, "seconds", 3),
+        Column("brute force s", brute, "brute_force_seconds", 3),
+    ]
+    second += [Column("speedup", quotient(brute, critical), "speedup", 2, is_averaged=True, headline=2.78)]
     third = [Column(key, of("start", key), key, is_averaged=True) for key in ("cost", "inverters")]
     third += saving("don't cares", PAPERS_DONT_CARES, "dont_cares") + saving("De Morgan", "least cost", "demorgan")
     fourth = [column for ratio in RATIOS for column in saving(f"-r {ratio}", f"ratio {ratio}", f"ratio_{ratio}")]
     ours = saving("don't cares", "all don't cares", "dont_cares") + saving("De Morgan", "all, least cost", "demorgan")
     ours += saving("-r 2", "all, ratio 2", "ratio_2") + [Column("s", of("all don't cares", "seconds"), decimals=3)]
     return [
-        Table("Table II: the time to find don't cares; the paper's mean speedup is 2.78", "", second),
+        Table("Table II: the time to find don't cares", "lin_2", second),
         Table("Table III: cost saved", "lin", third),
         Table("Table IV: cost saved, with inverters bought back", "lin", fourth),
         Table("The same after our own tl_dc_min", "lin", ours),
@@ -161,6 +188,7 @@ def lin() -> list[Table]:
 
 def gowda_vrudhula() -> list[Table]:
     theirs = size("no limit", "no limit", "") + size("fanin 6 beside TELS", "fanin 6", "tels_")
+    theirs += [saved("% of TELS's gates saved", of("no limit", PAPER_GATES), of(PUBLISHED, "tels_gates"), 27)]
     ours = size("-m factor", "no limit, our way", None) + size("at fanin 6", "fanin 6, our way", None)
     return [Table("Table I", "gowda_vrudhula", theirs + ours)]
 
@@ -195,32 +223,41 @@ def show(table: Table, results: dict[str, Steps]) -> None:
     published = read_published(table.published)
 
     def cell(circuit: str, column: Column) -> Cell:
-        theirs = published.get(circuit, {}).get(column.published)
-        return Cell(column.figure(results[circuit]), float(theirs) if theirs else None)
+        row: Row = {key: value for key, value in published.get(circuit, {}).items() if value}
+        figure = column.figure if column.divisor is None else quotient(column.figure, column.divisor)
+        theirs = row.get(column.published)
+        return Cell(figure({**results[circuit], PUBLISHED: row}), float(theirs) if theirs else None)
+
+    def total(column: Column) -> Cell:
+        if column.divisor is None:
+            return summary(column, [cell(circuit, column) for circuit in counted])
+        above, below = (sum(own(results[name]) or 0 for name in counted) for own in (column.figure, column.divisor))
+        return Cell(above / below if below else None, None)
 
     lines = [["circuit", *(column.title for column in table.columns)]]
     for circuit in results:
         lines.append([circuit, *(cell(circuit, column).text(column.decimals) for column in table.columns)])
     counted = [circuit for circuit in results if circuit in published] or list(results)
-    totals = [summary(column, [cell(circuit, column) for circuit in counted]) for column in table.columns]
-    texts = [total.text(column.decimals) for total, column in zip(totals, table.columns, strict=True)]
+    totals = [total(column) for column in table.columns]
+    texts = [own.text(column.decimals) for own, column in zip(totals, table.columns, strict=True)]
     lines.append([f"{len(counted)} circuits", *texts])
     averaged = dict.fromkeys(column.title for column in table.columns if column.is_averaged)
     print(table.title)
     print_table(lines)
-    print(f"The last line has sums{', but means for: ' if averaged else ''}{', '.join(averaged)}\n")
+    print(f"The last line has sums{', but means for: ' if averaged else ''}{', '.join(averaged)}")
+    for own, column in zip(totals, table.columns, strict=True):
+        if column.headline is not None:
+            print(f"headline, {column.title}: {Cell(own.ours, column.headline).text(column.decimals)}")
+    print()
 
 
 def run_script(circuit: Path, options: argparse.Namespace) -> list[Row]:
-    with tempfile.TemporaryDirectory() as scratch:
-        published = read_published("kuo_wang_huang").get(CIRCUIT.sub("", circuit.name), {})
-        arguments = {
-            "kuo_wang_huang": [published.get("rewirings", DEFAULT_REWIRINGS)],
-            "celinski": [str(Path(scratch, "cover.sp"))],
-        }
-        script = HERE.parent / "scripts" / f"{options.paper}.tls"
-        own = {"script": str(script), "argument": arguments.get(options.paper, []), "threads": "1", "yardstick": None}
-        return measure(circuit, argparse.Namespace(**vars(options), **own))
+    published = read_published("kuo_wang_huang").get(CIRCUIT.sub("", circuit.name), {})
+    arguments = [published.get("rewirings", DEFAULT_REWIRINGS)] if options.paper == "kuo_wang_huang" else []
+    # Celinski et al.'s own script draws maps, which hold four inputs.
+    script = HERE / "flows/covers.tls" if options.paper == "celinski" else HERE.parent / f"scripts/{options.paper}.tls"
+    own = {"script": str(script), "argument": arguments, "threads": "1", "yardstick": None}
+    return measure(circuit, argparse.Namespace(**vars(options), **own))
 
 
 def main() -> int:

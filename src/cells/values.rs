@@ -162,7 +162,8 @@ impl Knowns {
         Knowns(values)
     }
 
-    /// Follows the graph's changes, unless a root would be known less.
+    /// Follows the graph's changes, unless a node after them would be known less. A loss that no state of the sample carries
+    /// to a root counts too, since some other state may.
     pub fn follow(&mut self, graph: &Graph, catalog: &Catalog) -> bool {
         self.0.resize(graph.nodes.len(), Vec::new());
         let mut fresh: FxHashMap<NodeId, Vec<Ternary>> = FxHashMap::default();
@@ -172,9 +173,8 @@ impl Knowns {
         while let Some(node) = wave.pop() {
             let new = evaluate_known(graph, node, catalog, |fanin| fresh.get(&fanin).unwrap_or(&self.0[fanin]));
             let pairs = || self.0[node].iter().zip(&new);
-            if graph.nodes[node].role.is_end() && pairs().any(|(old, new)| old.known() & !new.known() != 0)
-                || fresh.len() > reach
-            {
+            let is_compared = graph.nodes[node].role.is_end() || !graph.changed().any(|own| own == node);
+            if is_compared && pairs().any(|(old, new)| old.known() & !new.known() != 0) || fresh.len() > reach {
                 return false;
             }
             if pairs().any(|(old, new)| old.ones & !new.ones | old.zeros & !new.zeros != 0) {

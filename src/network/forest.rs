@@ -46,6 +46,20 @@ pub struct Branch {
     pub high: Node,
 }
 
+/// A gate's own diagram, and what each of its nodes is in the forest.
+pub struct Unfolded {
+    /// The gate's inputs, from the diagram's root down.
+    pub order: Vec<usize>,
+    pub diagram: Diagram,
+    pub results: Vec<Node>,
+}
+
+impl Unfolded {
+    pub fn root(&self) -> Node {
+        self.results[self.diagram.root as usize]
+    }
+}
+
 /// Diagrams that share their nodes, so that equal functions are one node. Its methods give `None` past the budget.
 pub struct Forest<'a> {
     branches: Vec<Branch>,
@@ -73,10 +87,10 @@ impl<'a> Forest<'a> {
     pub fn of_roots(&mut self, network: &Network, order: &[usize]) -> Option<Vec<Node>> {
         let mut functions: Vec<Node> = vec![0; network.inputs + 1];
         for (level, &input) in (0..).zip(order) {
-            functions[input + 1] = self.intern(Branch { level, low: 0, high: 1 });
+            functions[input + 1] = self.variable(level);
         }
         for gate in &network.gates {
-            functions.push(self.of_gate(gate, &functions)?);
+            functions.push(self.unfold(gate, |node| functions[node])?.root());
         }
         let of_root = |root: &Signal| {
             self.select(functions[root.node()], Node::from(!root.is_complemented()), Node::from(root.is_complemented()))
@@ -84,20 +98,26 @@ impl<'a> Forest<'a> {
         network.roots.iter().map(of_root).collect()
     }
 
-    fn of_gate(&mut self, gate: &Gate, functions: &[Node]) -> Option<Node> {
+    pub fn variable(&mut self, level: u32) -> Node {
+        self.intern(Branch { level, low: 0, high: 1 })
+    }
+
+    /// `function` gives the diagram of each node that the gate reads.
+    pub fn unfold(&mut self, gate: &Gate, function: impl Fn(NodeId) -> Node) -> Option<Unfolded> {
         // Plain inputs go last and in the forest's order, where each of the gate's nodes takes one step.
         let mut order = gate.heaviest_first();
         order.sort_by_key(|&place| {
-            let branch = self.branches[functions[gate.terms[place].signal.node()] as usize];
+            let branch = self.branches[function(gate.terms[place].signal.node()) as usize];
             (branch.low == 0 && branch.high == 1).then_some(branch.level)
         });
         let diagram = Diagram::in_order(gate, &order, Diagram::LARGE.min(self.steps_left / STEPS_PER_GATE_NODE))?;
         self.steps_left -= STEPS_PER_GATE_NODE * diagram.branches.len();
-        diagram.fold([Some(0), Some(1)], |place, &low, &high| {
+        let results = diagram.fold_all([Some(0), Some(1)], |place, &low, &high| {
             let input = gate.terms[place].signal;
             let [high, low] = if input.is_complemented() { [low?, high?] } else { [high?, low?] };
-            self.select(functions[input.node()], high, low)
-        })
+            self.select(function(input.node()), high, low)
+        });
+        Some(Unfolded { order, diagram, results: results.into_iter().collect::<Option<_>>()? })
     }
 
     /// `high` where `selector` is 1, and `low` elsewhere.

@@ -21,7 +21,7 @@ pub use editor::Editor;
 pub use expand::{Adder, Expansion, expand_gate};
 pub use figures::{Figures, Violations};
 pub use flip_miter::FlipMiter;
-pub use forest::{Branch, Forest};
+pub use forest::{Branch, Forest, Node as ForestNode};
 
 pub use graph::{Name, Network};
 pub use observer::{Observer, Watched};

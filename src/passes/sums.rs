@@ -148,5 +148,6 @@ pub fn synthesize_exactly(design: &Design, options: &ExactOptions) -> Result<(De
     let ExactOptions { limits, max_levels, conflicts, control } = options.clone();
     let synthesis = SynthOptions { limits, max_levels, control, ..SynthOptions::default() };
     let found = engine::exact(design, &synthesis, if conflicts == 0 { usize::MAX } else { conflicts }, &technology)?;
-    Ok((design.with_network(found.network, &technology), ExactReport { lower_bound: found.lower_bound }))
+    let guard = engine::guard_of(design, &technology, &options.control)?;
+    Ok((finish(design, found.network, &technology, guard).0, ExactReport { lower_bound: found.lower_bound }))
 }

@@ -12,11 +12,14 @@ use crate::network::Network;
 use crate::tech::Prices;
 use crate::threshold::Gate;
 use crate::trail::{Excerpt, Hint, Part, Trail};
-use crate::verify::{Proving, are_equal};
+use crate::verify::{Proving, compare};
 
 /// Each sum that is tried copies the network, so their number times its gates is bounded.
 const MAX_COPIED_GATES: usize = 2_000_000;
 const MAX_SUMS: usize = 200;
+/// A proof that fails can take its whole budget, so with wide gates the search ends after this many.
+const MAX_FAILURES: usize = 4;
+
 /// A guess is dropped if its proof takes more.
 const CONFLICTS: usize = 40_000;
 const CERTIFIED_CONFLICTS: usize = 3000;
@@ -53,6 +56,7 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
     let mut images = network.identity();
     let mut is_replaced = vec![false; network.node_count()];
     let mut sums = Vec::new();
+    let mut failures = 0;
     let guesses = find::sums(network, has_wide_gates, control)?;
     control.begin("proving sums", guesses.len());
     for guess in guesses.into_iter().take(MAX_SUMS.min(MAX_COPIED_GATES / network.node_count())) {
@@ -74,10 +78,17 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
             *root = *root ^ output.is_complemented();
         }
         let mut replaced = replace(&current, &before, &cone, &new);
-        if !(goal.takes_all || is_better(&replaced, &current, &cone.roots, goal.prices, control)?)
-            || !are_equal(&new, &old, proving, control)?
-        {
+        if !(goal.takes_all || is_better(&replaced, &current, &cone.roots, goal.prices, control)?) {
             continue;
+        }
+        match compare(&new, &old, proving, control)? {
+            Some(true) => {}
+            Some(false) => continue,
+            None if has_wide_gates && failures + 1 == MAX_FAILURES => break,
+            None => {
+                failures += 1;
+                continue;
+            }
         }
         let unchanged = current.excerpt(&before).map(|own| Part {
             result: Arc::new(own.sketch()),

@@ -3,10 +3,11 @@
 //! A simulator starts a register that has no initial value at x. Logic that is equal on 0 and 1 need not be equal on x:
 //! `r & (q | !q)` is r to a proof, and x to a simulator. So the source is run in three values from the unknown state, and the
 //! states that it passes through become a sample. On each of them, a root that the source knows must be known in the result.
-//! A walk refuses the moves that would break that, and any other pass has such a root's logic put back.
+//! A search refuses the moves that would leave any signal known less, and any other pass has such a root's logic put back.
 //!
 //! The same test, with any signal unknown, shows whether a clock or a reset could glitch where the source's could not.
 
+mod corners;
 mod ternary;
 mod trace;
 

@@ -6,12 +6,16 @@
 
 use rustc_hash::FxHashMap;
 
+use super::corners::{self, States};
 use super::ternary::{Ternary, simulate};
 use crate::base::{Control, Literal, Ports, Random, Result, Signal};
 use crate::network::Network;
 
 /// Runs start again after this many cycles, since the early ones have the most to lose.
 const RUN_CYCLES: usize = 32;
+
+/// A register that the runs know in less than this share of their states holds data, as a memory does.
+const DATA_SHARE: f64 = 0.08;
 
 pub fn has_unknowns(ports: &Ports) -> bool {
     ports.registers.iter().any(|register| register.init.value().is_none()) || ports.box_nets(true).next().is_some()
@@ -56,7 +60,7 @@ pub fn states(
         for source in &mut sources[stored.end..] {
             *source = Ternary::of(random.word(), is_written);
         }
-        states.push(varied(&sources, stored.clone(), random));
+        states.push(sources.clone());
         let values = simulate(network, &sources);
         let value = |signal: Signal| values[signal.node()].inverted_if(signal.is_complemented());
         let acting = |control: &Option<Literal>| {
@@ -73,18 +77,27 @@ pub fn states(
                 .or_in(acting(&register.reset), Ternary::ZERO);
         }
     }
-    Ok(states)
+    let is_data = |place: usize| {
+        let known: u32 = states.iter().map(|sources| sources[place].known().count_ones()).sum();
+        f64::from(known) < DATA_SHARE * (64 * words) as f64
+    };
+    let is_data: Vec<bool> = stored.clone().map(is_data).collect();
+    let mut words: Vec<States> =
+        states.into_iter().map(|sources| varied(sources, stored.start, &is_data, random)).collect();
+    corners::reach(network, &mut words, random, control)?;
+    Ok(words.into_iter().map(|word| word.sources).collect())
 }
 
-/// In half of the runs the known registers get random values. In half of those, most of the unknown ones get known too.
-fn varied(sources: &[Ternary], stored: std::ops::Range<usize>, random: &mut Random) -> Vec<Ternary> {
-    let scrambled = random.word();
-    let filled = scrambled & random.word();
-    let mut sources = sources.to_vec();
-    let style = random.below(4);
-    for source in &mut sources[stored] {
-        let known = source.known() | filled & random.skewed_word(3);
-        *source = source.or_in(scrambled, Ternary::of(random.skewed_word(style), known));
+/// In three runs of four the known registers get random values. In two of those, nearly all the others get known too, but
+/// only some of those that hold data.
+fn varied(mut sources: Vec<Ternary>, first_register: usize, is_data: &[bool], random: &mut Random) -> States {
+    let filled = random.word();
+    let scrambled = filled | random.word();
+    let [style, data_style] = [(); 2].map(|()| random.below(4));
+    for (source, &is_data) in sources[first_register..].iter_mut().zip(is_data) {
+        let gets_known =
+            if is_data { random.skewed_word(data_style) } else { random.skewed_word(3) | random.skewed_word(style) };
+        *source = source.or_in(scrambled, Ternary::of(random.skewed_word(style), source.known() | filled & gets_known));
     }
-    sources
+    States { sources, free: filled }
 }

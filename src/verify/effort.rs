@@ -1,6 +1,7 @@
 //! How much work each method gets, stage by stage. All of it is counted, never timed.
 
 use crate::base::Control;
+use crate::network::Network;
 use crate::threshold::Gate;
 
 /// What holds for a whole proof.
@@ -91,6 +92,11 @@ impl Effort {
         Effort { conflicts: 1000, window_gates: 20_000, cadical, ..Effort::LOCAL }
     }
 
+    pub fn diagram_steps(&self, window: &Network) -> usize {
+        let has_sums = window.gates.len() <= self.sum_gates && window.gates.iter().any(is_wide);
+        if has_sums { self.diagrams_of_sums } else { self.diagrams }
+    }
+
     pub fn without_cadical(&self) -> Effort {
         Effort { cadical: 0, ..*self }
     }
@@ -128,13 +134,24 @@ const DIAGRAM_STEPS_PER_CONFLICT: usize = 100;
 /// The light solver never forgets a clause, so it slows down past this.
 const MAX_LIGHT_CONFLICTS: usize = 100_000;
 
+/// A step takes about half a kilobyte in a certificate.
+const MAX_CERTIFIED_STEPS: usize = 1_000_000;
+
 impl Setting {
     /// The effort within the user's limit. For a certificate, the light solver takes CaDiCaL's place.
     pub fn allow(&self, effort: Effort) -> Effort {
-        if self.is_certified {
-            return Effort::light(effort.conflicts.max(effort.cadical).min(MAX_LIGHT_CONFLICTS).min(self.conflicts));
-        }
         let steps = self.conflicts.saturating_mul(DIAGRAM_STEPS_PER_CONFLICT);
+        if self.is_certified {
+            let steps = steps.min(MAX_CERTIFIED_STEPS);
+            return Effort {
+                conflicts: effort.conflicts.max(effort.cadical).min(MAX_LIGHT_CONFLICTS).min(self.conflicts),
+                enumeration: 0,
+                diagrams_of_sums: effort.diagrams_of_sums.min(steps),
+                diagrams: effort.diagrams.min(steps),
+                cadical: 0,
+                ..effort
+            };
+        }
         Effort {
             conflicts: effort.conflicts.min(self.conflicts),
             enumeration: effort.enumeration.min(self.conflicts.saturating_mul(ENUMERATION_PER_CONFLICT)),

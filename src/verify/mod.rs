@@ -3,8 +3,10 @@
 //! `route` picks the pairs of networks to compare, and `link` proves one pair by sweeping. What the search finds is
 //! checked by the `kernel`, whose entries `certificate` writes out for VeriPB.
 
+mod bounds;
 mod certificate;
 mod counters;
+mod diagrams;
 mod effort;
 mod guess;
 mod kernel;
@@ -161,12 +163,16 @@ pub(crate) struct Proving {
     pub is_certified: bool,
 }
 
-/// Whether two networks on the same inputs are proven equal, with no hints.
-pub(crate) fn are_equal(new: &Network, old: &Network, proving: Proving, control: &Control) -> Result<bool> {
+/// Whether two networks on the same inputs are equal, with no hints. `None` if that stays open.
+pub(crate) fn compare(new: &Network, old: &Network, proving: Proving, control: &Control) -> Result<Option<bool>> {
     let setting =
         Setting { conflicts: proving.conflicts, is_certified: proving.is_certified, control: control.silent() };
     let [new, old] = [new, old].map(|network| Arc::new(network.sketch()));
-    Ok(matches!(link::prove(&new, &old, link::Guide::NONE, link::Patience::Full, &setting)?, Outcome::Equal(_)))
+    Ok(match link::prove(&new, &old, link::Guide::NONE, link::Patience::Full, &setting)? {
+        Outcome::Equal(_) => Some(true),
+        Outcome::Different(_) => Some(false),
+        Outcome::Unknown(_) => None,
+    })
 }
 
 struct Question<'a> {

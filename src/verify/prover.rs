@@ -1,8 +1,9 @@
 //! Decides whether two signals of a ledger are equal, and if so merges them.
 
+use super::diagrams::merge_by_diagrams;
 use super::effort::{Effort, Setting};
 use super::kernel::{Fact, Ledger, Method, Reason};
-use super::outside::{Finding, by_cadical, by_diagrams, by_enumeration};
+use super::outside::{Decided, Finding, by_best_order, by_cadical, by_diagrams, by_enumeration};
 use super::window::{Reach, Window};
 use crate::base::{Marks, NodeId, Result, Signal};
 use crate::network::Network;
@@ -151,6 +152,17 @@ impl<'a> Prover<'a> {
             return Ok(Comparison::Unknown);
         };
         let is_complete = window.is_complete(whole);
+        if self.setting.is_certified {
+            let control = &self.setting.control;
+            let merged = match by_best_order(&window.network, effort.diagram_steps(&window.network), control)? {
+                Some(Decided { finding: Finding::Equal, order }) => {
+                    merge_by_diagrams(&mut self.ledger, node, signal, &window, &order, control)
+                }
+                _ => None,
+            };
+            control.check()?;
+            return Ok(if merged.is_some() { Comparison::Merged } else { Comparison::Unknown });
+        }
         Ok(match self.examine(&window.network, effort)? {
             Some((method, Finding::Equal)) if self.ledger.merge_on_trust(node, signal, method).is_some() => {
                 Comparison::Merged
@@ -166,12 +178,11 @@ impl<'a> Prover<'a> {
     /// The first method that decides, with its finding.
     fn examine(&self, window: &Network, effort: &Effort) -> Result<Option<(Method, Finding)>> {
         let control = &self.setting.control;
-        let has_sums = window.gates.len() <= effort.sum_gates && window.gates.iter().any(super::effort::is_wide);
+        let steps = effort.diagram_steps(window);
         for method in [Method::Enumeration, Method::Diagrams, Method::Cadical] {
             let finding = match method {
                 Method::Enumeration => by_enumeration(window, effort.enumeration, control)?,
-                Method::Diagrams if has_sums => by_diagrams(window, effort.diagrams_of_sums, control)?,
-                Method::Diagrams if effort.diagrams > 0 => by_diagrams(window, effort.diagrams, control)?,
+                Method::Diagrams if steps > 0 => by_diagrams(window, steps, control)?,
                 Method::Cadical if effort.cadical > 0 => by_cadical(window, effort.cadical, control)?,
                 _ => Finding::Unknown,
             };

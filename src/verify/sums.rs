@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::bounds::Bounded;
 use super::kernel::{Fact, Method, Multiple, Reason};
 use super::prover::{Comparison, Prover};
 use crate::aig::{Aig, AigBuilder};
@@ -91,8 +92,6 @@ impl Prover<'_> {
         self.ledger.merge(node, top, |_, _| &reasons)
     }
 
-    /// A node of the diagram is 1 only if the inputs from its own on weigh at least as much as on its lightest path to
-    /// 1. Likewise it is 0 only if enough of them are 0. At the root these two bounds are the gate.
     fn merge_with_diagram(
         &mut self,
         node: NodeId,
@@ -101,41 +100,15 @@ impl Prover<'_> {
         signals: &[Signal],
         ands: &Ands,
     ) -> Option<()> {
-        #[derive(Clone, Copy)]
-        struct Bound {
-            least: i64,
-            /// A constant needs none.
-            lemma: Option<Fact>,
-        }
-        let order = gate.heaviest_first();
-        let mut depths = vec![0; order.len()];
-        for (depth, &place) in order.iter().enumerate() {
-            depths[place] = depth;
-        }
-        let mut at_root = Vec::new();
-        for value in [false, true] {
-            let mut bounds: Vec<Option<Bound>> =
-                [!value, value].map(|is_wanted| is_wanted.then_some(Bound { least: 0, lemma: None })).to_vec();
-            for (branch, &signal) in diagram.branches.iter().zip(&signals[2..]) {
-                let place = branch.place as usize;
-                let [free, paid] = if value { [branch.low, branch.high] } else { [branch.high, branch.low] };
-                let [free, paid] = [bounds[free as usize], bounds[paid as usize]];
-                let with_input = paid.map(|paid| paid.least + gate.terms[place].weight);
-                let least = free.map(|free| free.least).into_iter().chain(with_input).min()?;
-
-                let rest = order[depths[place]..].iter().map(|&later| gate.terms[later]);
-                let rest = rest.map(|term| (term.signal ^ !value, term.weight));
-                let constraint = Gate::new(rest.chain([(ands.image(signal) ^ value, least)]), least);
-                let lemmas = [free, paid].into_iter().filter_map(|bound| bound?.lemma);
-                let mut reasons: Vec<Reason> = lemmas.map(|lemma| Fact::Negation.plus(lemma)).collect();
-                reasons.extend(ands.facts_of(signal.node()));
-                if ands.aig.is_and(signal.node()) {
-                    reasons.extend(ands.aig.fanins(signal.node()).iter().flat_map(|fanin| ands.facts_of(fanin.node())));
-                }
-                bounds.push(Some(Bound { least, lemma: Some(self.ledger.derive(&constraint, &reasons)?) }));
-            }
-            at_root.push(bounds[diagram.root as usize]?.lemma?);
-        }
+        let images: Vec<Signal> = signals.iter().map(|&signal| ands.image(signal)).collect();
+        let bounded = Bounded { gate, order: &gate.heaviest_first(), diagram, signals: &images };
+        let facts = |branch: usize| {
+            let own = signals[2 + branch].node();
+            let fanins = ands.aig.is_and(own).then(|| ands.aig.fanins(own)).into_iter().flatten();
+            Some(ands.facts_of(own).chain(fanins.flat_map(|fanin| ands.facts_of(fanin.node()))).collect())
+        };
+        let mut lemma = |value: bool| bounded.lemma(value, &mut self.ledger, |branch, _| facts(branch));
+        let at_root = [lemma(false)?, lemma(true)?];
         self.ledger.merge(node, ands.image(signals[diagram.root as usize]), |premise, _| {
             let opposite = if premise.is_complemented() { at_root[1] } else { at_root[0] };
             [Fact::Gate(premise).plus(opposite)]

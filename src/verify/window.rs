@@ -20,6 +20,8 @@ pub struct Window {
     /// Its inputs stand for the leaves, and its roots for the two signals.
     pub network: Network,
     pub leaves: Vec<NodeId>,
+    /// Each after those that it reads.
+    pub gates: Vec<NodeId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,7 +76,7 @@ impl Window {
         for signal in signals {
             network.roots.push(if signal.is_constant() { signal } else { images.next()? ^ signal.is_complemented() });
         }
-        Some(Window { network, leaves: excerpt.inputs })
+        Some(Window { network, leaves: excerpt.inputs, gates: excerpt.gates })
     }
 
     /// Whether the leaves are all inputs of `whole`, so that a difference here is a true one.

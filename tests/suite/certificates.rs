@@ -81,12 +81,21 @@ proptest::proptest! {
 }
 
 #[test]
-fn a_method_that_cannot_be_certified_is_named_and_nothing_is_written() {
+#[ignore = "needs veripb"]
+fn a_proof_by_decision_diagrams_is_confirmed() {
     let workspace = Workspace::empty();
     workspace.write("tree.th", adder_tree(31).text());
     workspace.write("gate.th", crate::model::majority(31).text());
-    let message = workspace.error("verify tree.th gate.th --conflicts 3000 --proof proof");
-    assert!(message.contains("are equivalent, but the proof needs decision diagrams"), "{message}");
+    workspace.ok("verify tree.th gate.th --conflicts 3000 --proof proof");
+    assert!(is_confirmed(&workspace, "proof.opb"));
+}
+
+#[test]
+fn a_method_that_cannot_be_certified_is_named_and_nothing_is_written() {
+    let workspace = Workspace::new();
+    workspace.ok("read benchmarks/multiplier4.blif; tl_synth; write other.th");
+    let message = workspace.error("verify benchmarks/multiplier4.blif other.th --conflicts 3 --proof proof");
+    assert!(message.contains("are equivalent, but the proof needs"), "{message}");
     assert!(!workspace.path("proof.opb").exists() && !workspace.path("proof.pbp").exists());
 }
 

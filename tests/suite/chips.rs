@@ -165,6 +165,58 @@ fn a_synchronous_reset_works_from_an_unknown_state_at_any_seed() {
     }
 }
 
+/// Sixteen words of two bits with no reset, written only in one state of 4,096.
+fn memory() -> String {
+    let address = |word: usize| format!("{word:04b}");
+    let mut text = String::from(".model m\n.inputs k a0 a1 a2 a3 d0 d1");
+    let modes: String = (0..12).map(|bit| format!(" m{bit}")).collect();
+    text += &format!("{modes}\n.outputs y0 y1\n.names{modes} write\n{} 1\n", "1".repeat(12));
+    for word in 0..16 {
+        text += &format!(".names a0 a1 a2 a3 at{word}\n{} 1\n.names write at{word} w{word}\n11 1\n", address(word));
+        for bit in 0..2 {
+            text += &format!(
+                ".latch n{word}_{bit} q{word}_{bit} re k 3\n.names w{word} d{bit} q{word}_{bit} n{word}_{bit}\n11- 1\n0-1 1\n"
+            );
+        }
+    }
+    for bit in 0..2 {
+        text +=
+            &format!(".names{} y{bit}\n", (0..16).map(|word| format!(" at{word} q{word}_{bit}")).collect::<String>());
+        text.extend((0..16).map(|word| format!("{}11{} 1\n", "--".repeat(word), "--".repeat(15 - word))));
+    }
+    text + ".end\n"
+}
+
+#[test]
+fn a_word_of_an_unknown_memory_is_written_and_read() {
+    let workspace = Workspace::new();
+    workspace.write("memory.blif", memory());
+    for limits in ["tl_limits -K 6", CMOS] {
+        workspace.ok(&format!("{limits}; read memory.blif; tl_synth; write out.th"));
+        let model = workspace.model("out.th");
+        for (word, value, writes) in (0..64).map(|case| (case / 4, case & 1 == 1, case & 2 == 2)) {
+            let is_addressed = |name: &str| name.starts_with(&format!("q{word}_"));
+            let of_input = |name: &str| match &name[..1] {
+                "a" => format!("{word:04b}").as_bytes()[name[1..].parse::<usize>().unwrap()] == b'1',
+                "m" => writes,
+                _ => value,
+            };
+            let mut sources: Vec<(&str, Option<bool>)> =
+                model.inputs.iter().map(|name| (name.as_str(), Some(of_input(name)))).collect();
+            sources.extend(
+                model
+                    .latches
+                    .iter()
+                    .map(|latch| (latch[1].as_str(), (is_addressed(&latch[1]) && !writes).then_some(value))),
+            );
+            let stored = model.latches.iter().filter(|latch| is_addressed(&latch[1])).map(|latch| latch[0].as_str());
+            for wanted in stored.chain(["y0", "y1"].into_iter().filter(|_| !writes)) {
+                assert_eq!(known(&model, &sources, wanted), Some(value), "{limits}: {wanted} at word {word}");
+            }
+        }
+    }
+}
+
 #[test]
 fn the_majority_dialect_goes_both_ways_and_looser_rules_save_buffers() {
     let workspace = Workspace::new();

@@ -37,7 +37,7 @@ fn blif() {
         assert_refused(name, "", 0, "no circuit");
     }
     assert_refused("m.th", ".threshold CONST1 g\n1 1\n", 0, "no circuit");
-    assert_refused("m.blif", ".model bench\n.names $true\n1\n", 0, "bench has no inputs, outputs or latches");
+    assert_refused("m.blif", ".model bench\n.names $true\n1\n", 0, "bench has no inputs, outputs or registers");
 }
 
 #[test]

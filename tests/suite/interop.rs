@@ -160,8 +160,9 @@ fn each_papers_tables_are_printed_with_the_published_figures() {
     for paper in ["zhang_cotofana", "kuo_wang_huang", "lin", "gowda_vrudhula"] {
         let printed = tables(paper, "some");
         assert!(printed.lines().any(|line| line.contains(" circuits") && line.contains('(')), "{printed}");
+        assert!(printed.contains("\nheadline, "), "{printed}");
     }
-    assert!(tables("celinski", "benchmarks/unequal2.pla").contains("unequal2"));
+    assert!(tables("celinski", "benchmarks/parity16.blif").contains("parity16"));
 }
 
 #[test]

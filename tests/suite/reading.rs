@@ -188,6 +188,15 @@ fn stored_files_still_open_whole() {
     let out = workspace.ok(&format!("source '{stored}/first.tls' copy.th"));
     assert_eq!(workspace.read("copy.th"), std::fs::read_to_string(format!("{stored}/first.th")).unwrap());
     assert!(out.ends_with("equivalent\nkept $1 default\n"), "{out}");
+    let on_cells = format!("tl_limits --tech '{PROJECT}/benchmarks/cmos.lib'");
+    let on_stages = format!("tl_limits --tech '{stored}/stages.toml'");
+    for (name, limits) in
+        [("registers", ""), ("cells", ""), ("cells", &on_cells), ("stages", ""), ("stages", &on_stages)]
+    {
+        let check = if limits.is_empty() { "" } else { "assert area > 0" };
+        workspace.ok(&format!("{limits}; read '{stored}/{name}.th'; {check}; write copy.th"));
+        assert_eq!(workspace.read("copy.th"), std::fs::read_to_string(format!("{stored}/{name}.th")).unwrap());
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Sums are found whatever their structure, and built as an expert would. `passes` checks that they keep the function.
 
-use crate::model::{adder_tree, majority, wide_gate};
+use crate::model::{Gate, adder_tree, majority, wide_gate};
 use crate::workspace::Workspace;
 
 #[test]
@@ -17,10 +17,10 @@ fn a_near_miss_is_not_taken_for_the_sum() {
     let workspace = Workspace::empty();
     let mut model = adder_tree(31);
     // It differs from the majority only where every input is 1.
-    let all = crate::model::Gate { name: "all".into(), ..majority(31).gates.remove(0) };
+    let all = Gate { name: "all".into(), ..majority(31).gates.remove(0) };
     let last = model.gates.last_mut().unwrap();
     last.inputs.push(("all".into(), -1));
-    model.gates.insert(0, crate::model::Gate { threshold: 31, ..all });
+    model.gates.insert(0, Gate { threshold: 31, ..all });
     workspace.write("near.th", model.text());
     workspace.ok("read near.th; tl_sums -K 0; write out.th");
     let result = workspace.model("out.th");
@@ -72,4 +72,51 @@ fn exact_synthesis_gives_the_known_least() {
         );
     }
     assert!(workspace.error("read benchmarks/adder16.blif; tl_exact").contains("tl_synth"));
+}
+
+#[test]
+fn a_count_is_found_behind_a_comparison() {
+    let workspace = Workspace::empty();
+    let tree = adder_tree(31);
+    let mut model = tree.clone();
+    model.inputs = tree.inputs.iter().flat_map(|name| [format!("a_{name}"), format!("b_{name}")]).collect();
+    for name in &tree.inputs {
+        let pair = [(format!("a_{name}"), 1), (format!("b_{name}"), 1)];
+        let both = Gate { name: format!("both_{name}"), inputs: pair.to_vec(), threshold: 2 };
+        let differs =
+            Gate { name: name.clone(), inputs: [&pair[..], &[(both.name.clone(), -2)]].concat(), threshold: 1 };
+        model.gates.splice(0..0, [both, differs]);
+    }
+    workspace.write("distance.th", model.text());
+    assert!(workspace.figure("read distance.th; strash; tl_synth -K 0", "gates") <= 2 * 31 + 1);
+}
+
+#[test]
+fn a_neuron_takes_the_least_adders_that_its_limits_have() {
+    let workspace = Workspace::empty();
+    workspace.write("wide.th", majority(63).text());
+    for (limits, gates_an_adder) in [("-K 4", 2), ("--preset maj3", 3), ("-K 2", 7)] {
+        let gates = workspace.figure(&format!("read wide.th; tl_map {limits}; verify"), "gates");
+        assert!(gates <= 57 * gates_an_adder, "{limits}: {gates}");
+    }
+}
+
+#[test]
+fn gates_on_one_sum_add_it_up_once() {
+    let workspace = Workspace::empty();
+    let mut model = wide_gate(60, 100);
+    workspace.write("one.th", model.text());
+    for step in 1..4 {
+        let next = Gate {
+            name: format!("step{step}"),
+            threshold: model.gates[0].threshold + 50 * step,
+            ..model.gates[0].clone()
+        };
+        model.outputs.push(next.name.clone());
+        model.gates.push(next);
+    }
+    workspace.write("four.th", model.text());
+    let [one, four] =
+        ["one", "four"].map(|name| workspace.figure(&format!("read {name}.th; tl_map -K 8; verify"), "gates"));
+    assert!(2 * four < 3 * one, "{four} and {one}");
 }

@@ -3,6 +3,7 @@
 use super::context::{Candidate, Flow};
 use super::plan::{Plan, Subject};
 use super::tuning;
+use crate::tech::Objective;
 
 /// What is done to a network before the walk.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -10,6 +11,8 @@ pub enum Opening {
     Plain,
     /// It is mapped again.
     Remap,
+    /// The walk starts so hot that it takes gates apart, and so can put them together in another way.
+    Melt,
     /// It loses a stage, which the walk must then make good.
     Squeeze,
 }
@@ -71,6 +74,9 @@ impl Flow<'_> {
             2 | 3 if plan.is_broad && plan.heat_rounds > 1 => 2,
             _ if plan.is_broad && number.is_multiple_of(2) => {
                 return vec![first, Job { opening: Opening::Remap, ..first }];
+            }
+            _ if plan.is_broad && self.options.objective == Objective::Gates => {
+                return vec![first, Job { opening: Opening::Melt, ..first }];
             }
             _ => return vec![first, first],
         };

@@ -66,6 +66,9 @@ impl Plan {
                 if subject == Subject::StagedNetlist { tuning::STAGED_GROWTH } else { tuning::PLACED_GROWTH };
             plan.sweeps = cooling.max(tuning::PLACED_GROWTH * plan.sweeps);
         }
+        if subject == Subject::PacedGates && plan.is_broad {
+            plan.sweeps *= tuning::PACED_GROWTH_IF_SMALL;
+        }
         plan.narrow_rounds = if subject == Subject::PacedGates { tuning::NARROW_ROUNDS } else { plan.rounds / 2 };
         match subject {
             Subject::NarrowGates => Plan { max_fanin: word::VARIABLES, ..plan },

@@ -108,6 +108,7 @@ impl Flow<'_> {
             objective: self.options.objective,
             max_levels: self.wanted_levels(),
             haste: if plan.subject == Subject::StagedNetlist { tuning::STAGED_HASTE * job.haste } else { job.haste },
+            heat: if job.opening == Opening::Melt { tuning::MELTING_HEAT } else { 1.0 },
             max_fanin: if is_wide { plan.max_fanin } else { word::VARIABLES },
             rounds: 1,
             sweeps: plan.sweeps,

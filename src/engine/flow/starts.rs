@@ -15,6 +15,7 @@ use crate::logic::Truth;
 use crate::map;
 
 use crate::engine::narrow::{narrowed, within_limits};
+use crate::network::Network;
 use crate::papers::zhang_cotofana::direct;
 use crate::sums::{Goal, as_ladder, rebuild_sums};
 
@@ -42,11 +43,7 @@ impl Flow<'_> {
         let is_small = smallest.is_some_and(|smallest| smallest.figures().gates <= SUMS_GATES);
         let seeks_sums = self.has_wide_gates() || self.options.effort > 2 || self.options.effort == 2 && is_small;
         if let Some(smallest) = smallest.filter(|_| starts.is_empty() && seeks_sums) {
-            let rebuilt =
-                rebuild_sums(&smallest.network, Goal { prices: self.prices, takes_all: false }, self.control)?;
-            starts.extend(
-                (!rebuilt.sums.is_empty()).then(|| Candidate::new(SynthStage::Start(Start::Sums), rebuilt.network)),
-            );
+            starts.extend(self.by_sums(&smallest.network, design)?);
         }
         if let Some(smallest) =
             smallest.filter(|smallest| self.options.effort > 1 && smallest.figures().gates > LADDER_GATES)
@@ -56,6 +53,21 @@ impl Flow<'_> {
             starts.extend(network.map(|network| Candidate::new(SynthStage::Start(Start::Ladder), network)));
         }
         Ok(mapped.into_iter().chain(starts).collect())
+    }
+
+    /// Mapping can blur the signals that a sum adds up. So where it has shown any sum, the logic as it was read is tried too.
+    fn by_sums(&self, mapped: &Network, design: &Design) -> Result<Vec<Candidate>> {
+        let rebuilt = |network: &Network| -> Result<Option<Candidate>> {
+            let rebuilt = rebuild_sums(network, Goal { prices: self.prices, takes_all: false }, self.control)?;
+            Ok((!rebuilt.sums.is_empty()).then(|| Candidate::new(SynthStage::Start(Start::Sums), rebuilt.network)))
+        };
+        let Some(first) = rebuilt(mapped)? else { return Ok(Vec::new()) };
+        let is_mostly_left = 2 * first.figures().gates > mapped.gates.len() && mapped.gates.len() <= SUMS_GATES;
+        if !(self.has_wide_gates() && is_mostly_left) {
+            return Ok(vec![first]);
+        }
+        let as_read = direct(&*design.aig(self.control)?, self.technology, self.control)?;
+        Ok([first].into_iter().chain(rebuilt(&as_read.tidied(self.technology))?).collect())
     }
 
     fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {

@@ -56,6 +56,8 @@ pub const USUAL: Length =
     Length { rounds: [10, 8], visits: 2000, sweeps: 4..=50, proof_work: DEFAULT_PROOF_WORK, region_gates: 2000 };
 /// The default effort for the fewest gates, whose pace ends it.
 pub const PACED: Length = Length { rounds: [40, 40], visits: 500, sweeps: 3..=20, ..USUAL };
+/// A small network has this many times those sweeps, so that a melted one can cool.
+pub const PACED_GROWTH_IF_SMALL: usize = 2;
 /// Effort 3. Each further effort has [`EFFORT_GROWTH`] times the rounds.
 pub const THOROUGH: Length =
     Length { rounds: [100, 40], visits: 5000, sweeps: 10..=120, proof_work: 3 * DEFAULT_PROOF_WORK, ..USUAL };
@@ -102,6 +104,8 @@ pub const NARROW_ROUNDS: usize = 2;
 /// small one in each round of a heat.
 pub const CLOSE: f64 = 1.1;
 pub const CLOSE_IF_SMALL: f64 = 1.5;
+/// The first temperature of a walk that melts its network, as a multiple of the usual one.
+pub const MELTING_HEAT: f32 = 4.0;
 /// From effort 4 on, a search goes back to its best network this often.
 pub const RESTART_ROUNDS: usize = 20;
 /// The share of the gates that one share of the levels is worth, in the rounds that aim at fewer levels.

@@ -91,8 +91,8 @@ impl<'a> Annealer<'a> {
     }
 
     /// Makes `sweeps` passes over some gates and those that come of them, cooling as it goes.
-    pub fn anneal(&mut self, patch: &[NodeId], sweeps: usize, control: &Control) -> Result<()> {
-        let cooling = Cooling::of(self.bench.stock.prices.objective, self.bench.floor.as_ref());
+    pub fn anneal(&mut self, patch: &[NodeId], sweeps: usize, heat: f32, control: &Control) -> Result<()> {
+        let cooling = Cooling::of(self.bench.stock.prices.objective, self.bench.floor.as_ref()).heated(heat);
         self.patch = patch.to_vec();
         self.bench.simulation.patterns.unpin();
         for sweep in 0..sweeps {

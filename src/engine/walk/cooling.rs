@@ -27,6 +27,10 @@ impl Cooling {
         }
     }
 
+    pub fn heated(self, factor: f32) -> Cooling {
+        Cooling { first: self.first * factor, ..self }
+    }
+
     /// The sweeps count from 0.
     pub fn temperature(self, sweep: usize, sweeps: usize) -> f32 {
         let share_left = (sweeps - 1 - sweep) as f32 / sweeps as f32;

@@ -31,7 +31,8 @@ impl Knowns {
         (!values.is_empty()).then(|| Knowns { words: values.iter().map(own).collect(), overwritten: Vec::new() })
     }
 
-    /// Takes the change in, unless it leaves an exit of the observer unknown where that was known. Tells whether it did.
+    /// Takes the change in, unless it leaves a node of the observer unknown where that was known. Tells whether it did. A loss
+    /// that no state of the sample carries to a root counts too, since some other state may.
     pub fn try_change(&mut self, change: &Change, editor: &Editor, observer: &Observer) -> bool {
         self.overwritten.clear();
         for word in 0..self.words.len() {
@@ -51,7 +52,7 @@ impl Knowns {
             let mut watched = observer.nodes().iter().enumerate();
             let loses = watched.any(|(place, watched)| {
                 let [old, new] = if place == 0 { [old, new] } else { set(watched.node, editor.gate(watched.node)) };
-                watched.is_exit && old.known() & !new.known() != 0
+                old.known() & !new.known() != 0
             });
             if loses {
                 self.undo();

@@ -9,6 +9,8 @@ pub struct Resub {
     pub max_levels: Option<u32>,
     /// The share of the area that is worth as much as the same share of the delay. It needs a bound on the depth.
     pub haste: f32,
+    /// The first temperature, as a multiple of the usual one.
+    pub heat: f32,
     /// No move widens a gate past this, whatever the limits allow: wide moves are slower.
     pub max_fanin: usize,
     /// Times that the network is cut into regions, and passes over each region's gates.

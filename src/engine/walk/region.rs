@@ -99,7 +99,7 @@ impl Walk<'_> {
         let max_fanin = options.max_fanin.min(technology.max_fanin()).min(MAX_FANIN);
         let mut annealer = Annealer::new(bench, max_fanin, options.proof_work, &mut memory.fitter, random);
         for patch in order.chunks(order.len().div_ceil(patches).max(1)) {
-            annealer.anneal(patch, options.sweeps, control)?;
+            annealer.anneal(patch, options.sweeps, options.heat, control)?;
             let stock = &annealer.bench.stock;
             if best.is_some() && stock.area() <= best_area {
                 best_area = stock.area();

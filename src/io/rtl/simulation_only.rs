@@ -19,6 +19,9 @@ const MESSAGES: [&str; 14] = [
 ];
 const ASSERTIONS: [&str; 3] = ["assert", "assume", "cover"];
 
+/// No statement is followed past one of these, since the text beyond it may never be read.
+const DIRECTIVES: [&str; 7] = ["`define", "`ifdef", "`ifndef", "`elsif", "`else", "`endif", "`include"];
+
 /// A word, a string or one other letter, with its place.
 #[derive(Clone, Copy)]
 struct Token<'a> {
@@ -88,6 +91,10 @@ fn assertion(tokens: &[Token<'_>]) -> Option<usize> {
     let mut length =
         1 + tokens[1..].iter().take_while(|token| ["property", "final", "#", "0"].contains(&token.text)).count();
     length += enclosed(&tokens[length..], "(", ")").filter(|&condition| condition > 0)?;
+    // A macro may leave the rest to its user.
+    if length == tokens.len() {
+        return Some(length);
+    }
     let on_success = statement(&tokens[length..])?;
     length += on_success;
     // After `assert (…);` an else belongs to an if.
@@ -98,21 +105,48 @@ fn assertion(tokens: &[Token<'_>]) -> Option<usize> {
     Some(length)
 }
 
+/// For each token, the place of the first one that a statement from there cannot reach: a directive, or the end of its macro.
+fn horizons(tokens: &[Token<'_>], text: &str) -> Vec<usize> {
+    let mut horizons = Vec::new();
+    while let Some(first) = tokens.get(horizons.len()) {
+        let later = &tokens[horizons.len() + 1..];
+        let length = if first.text == "`define" {
+            let mut breaks = text[first.start..].match_indices('\n').map(|(offset, _)| first.start + offset);
+            let end = breaks.find(|&end| !text[..end].ends_with('\\')).unwrap_or(text.len());
+            later.partition_point(|token| token.start < end)
+        } else {
+            later.iter().take_while(|token| !DIRECTIVES.contains(&token.text)).count()
+        };
+        let horizon = horizons.len() + 1 + length;
+        horizons.resize(horizon, horizon);
+    }
+    horizons
+}
+
 /// The text with each such statement empty. Every line keeps its number.
 pub fn without_simulation(text: &str) -> String {
     let tokens = tokens(text);
+    let horizons = horizons(&tokens, text);
+    // Before SystemVerilog these words were free for a design's own use.
+    let is_declared =
+        |word: &str| tokens.windows(2).any(|pair| pair[1].text == word && ["task", "module"].contains(&pair[0].text));
+    let assertions: Vec<&str> = ASSERTIONS.into_iter().filter(|word| !is_declared(word)).collect();
     let mut kept = String::new();
     let mut copied = 0;
     let mut place = 0;
     while let Some(token) = tokens.get(place) {
-        let rest = &tokens[place..];
+        let rest = &tokens[place..horizons[place]];
         let before = |steps: usize| place.checked_sub(steps).map_or("", |earlier| tokens[earlier].text);
-        let is_declared = ["task", "module", "function", "."].contains(&before(1));
+        let is_name = ["`define", "function", ".", "=", "(", ",", "]", "?", "&", "|", "^", "~", "!", "+", "-"]
+            .contains(&before(1));
         let (length, stand_in) = match token.text {
             word if MESSAGES.iter().any(|message| word.starts_with(message)) => {
                 (enclosed(&rest[1..], "(", ")").map(|arguments| 1 + arguments), "")
             }
-            word if ASSERTIONS.contains(&word) && !is_declared => (assertion(rest), ";"),
+            word if assertions.contains(&word) && !is_name => {
+                let length = assertion(rest);
+                (length, if length.is_some_and(|length| rest[length - 1].text == ")") { "" } else { ";" })
+            }
             word @ ("property" | "sequence") if [";", "end", "endproperty", "endsequence"].contains(&before(1)) => {
                 (enclosed(rest, word, &format!("end{word}")), "")
             }
@@ -146,6 +180,9 @@ mod tests {
     fn messages_and_assertions_go_and_lines_stay() {
         for (source, wanted) in [
             ("if (a) $display(\"x\\\")\",\n $time); else $finish;", "if (a) \n; else ;"),
+            ("`define assert(x) assert(x)\n`endif\nwire a;", "`define assert(x) \n`endif\nwire a;"),
+            ("`define check(x) assert(x)\nassign y = a;", "`define check(x) \nassign y = a;"),
+            ("assign y = cover(a); task assume; assume(y);", "assign y = cover(a); task assume; assume(y);"),
             ("if (a) assert (b); else y = 1;", "if (a) ; else y = 1;"),
             ("assert (b) else begin $error(\"no\"); end y = 1;", "; y = 1;"),
             ("wire a; held: assert property (@(posedge c) a |-> b) else $fatal; wire d;", "wire a; ; wire d;"),

@@ -207,3 +207,26 @@ impl Finder {
         (technology.cost(&new) < technology.cost(&old)).then(|| new.bind(&old.signals().collect::<Vec<Signal>>()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The text's account of its Figure 3: g2 is seen only while g1 is 0, and its vectors 01 and 00 both make g1 1.
+    #[test]
+    fn algorithm_1_follows_the_papers_example() {
+        let [first, second, other] = [0, 1, 2].map(Signal::input);
+        let mut network = Network::new(3);
+        let g1 = network.push(Gate::or(&[!first, other]), None);
+        let g2 = network.push(Gate::or(&[first, second]), None);
+        network.roots = vec![network.push(Gate::or(&[g1, g2]), None)];
+        let mut finder = Finder::new(&network, DontCareMethod::Paper);
+        finder.focus(g2.node());
+        assert_eq!(finder.needed_to_observe, [!g1]);
+        // The first input is the lowest bit.
+        let free: Vec<u64> = (0..4).filter(|&vector| finder.is_dont_care(g2.node(), vector, true)).collect();
+        assert_eq!(free, [0b00, 0b10]);
+        assert_eq!(finder.boundary(g2.node(), true), Some(vec![0b01]));
+        assert_eq!(finder.boundary(g2.node(), false), Some(vec![]));
+    }
+}

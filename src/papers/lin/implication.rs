@@ -2,12 +2,36 @@
 //! whether implication meets a conflict.
 
 use crate::base::{Marks, NodeId, Signal};
+use crate::logic::ones;
 use crate::network::Editor;
-use crate::sat::Reach;
+use crate::sat::{Reach, Term};
+use crate::threshold::Gate;
 
 /// Gates looked at for one vector, and in the search for dominators, so that the work stays local.
 const MAX_VISITS: usize = 2000;
 const MAX_CONE: usize = 200;
+
+/// The values of up to this many inputs of a dominator are all tried. Of more, each is looked at alone.
+const MAX_SIDE_INPUTS: usize = 10;
+
+/// The literals that hold on every vector of a gate's other inputs on which those that `may_change` can change it.
+fn needed_to_pass(gate: &Gate, may_change: impl Fn(NodeId) -> bool) -> Vec<Signal> {
+    let sides: Vec<&Term> = gate.terms.iter().filter(|term| !may_change(term.signal.node())).collect();
+    let total: i64 = sides.iter().map(|term| term.weight).sum();
+    let open = gate.threshold - (gate.sow() - total)..gate.threshold;
+    let sum = |vector: &u64| ones(*vector).map(|place| sides[place].weight).sum::<i64>();
+    let passing: Option<Vec<u64>> = (sides.len() <= MAX_SIDE_INPUTS)
+        .then(|| (0..1 << sides.len()).filter(|vector| open.contains(&sum(vector))).collect());
+    let is_possible = |place: usize, value: bool| match &passing {
+        Some(vectors) => vectors.iter().any(|vector| (vector >> place & 1 == 1) == value),
+        None if value => sides[place].weight < open.end,
+        None => total - sides[place].weight >= open.start,
+    };
+    let needed = |place: usize| {
+        [false, true].into_iter().filter(move |&value| !is_possible(place, value)).map(move |value| (place, value))
+    };
+    (0..sides.len()).flat_map(needed).map(|(place, impossible)| sides[place].signal ^ impossible).collect()
+}
 
 #[derive(Default)]
 pub struct Implier {
@@ -29,7 +53,7 @@ impl Implier {
     }
 
     /// Signals that must be true for a change of `target` to reach a root. Every path passes each dominator, whose
-    /// inputs from elsewhere must not settle its output by themselves.
+    /// inputs from elsewhere must leave its output open.
     pub fn needed_to_observe(&mut self, editor: &Editor, target: NodeId) -> Vec<Signal> {
         let mut needed = Vec::new();
         let mut frontier = std::collections::BTreeSet::from([(0, target)]);
@@ -38,11 +62,7 @@ impl Implier {
         for _ in 0..MAX_CONE {
             let Some((_, node)) = frontier.pop_first() else { break };
             if frontier.is_empty() && node != target {
-                let gate = editor.gate(node);
-                for term in gate.terms.iter().filter(|term| !self.cone.contains(term.signal.node())) {
-                    needed.extend((term.weight >= gate.threshold).then_some(!term.signal));
-                    needed.extend((gate.sow() - term.weight < gate.threshold).then_some(term.signal));
-                }
+                needed.extend(needed_to_pass(editor.gate(node), |fanin| self.cone.contains(fanin)));
             }
             if editor.is_root(node) || frontier.len() + editor.readers(node).len() > MAX_CONE {
                 break;
@@ -105,5 +125,17 @@ impl Implier {
             }
         }
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_side_input_is_needed_even_if_it_decides_nothing_alone() {
+        let target = Signal::input(0).node();
+        let needed = needed_to_pass(&Gate::of(&[1, 2, 3], 4), |fanin| fanin == target);
+        assert_eq!(needed, [!Signal::input(1), Signal::input(2)]);
     }
 }

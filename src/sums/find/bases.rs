@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::frontiers::Frontier;
 use crate::base::{NodeId, Random, Signal};
 use crate::network::Network;
 
@@ -14,10 +15,10 @@ const MAX_NEAR: usize = 20;
 /// Signals, or products of two.
 pub type Basis = Vec<SmallVec<[Signal; 2]>>;
 
-/// The inputs; the signals at which the XORs begin; and the inputs with all their products.
-pub fn bases(network: &Network) -> Vec<Basis> {
+/// The inputs; the signals at which the XORs begin; the inputs with all their products; and the edge of each frontier.
+pub fn bases(network: &Network, frontiers: &[Frontier]) -> Vec<Basis> {
     let inputs: Basis = network.input_signals().into_iter().map(|input| smallvec![input]).collect();
-    let Some(frontier) = frontier(network) else { return Vec::new() };
+    let Some(frontier) = xor_operands(network) else { return Vec::new() };
     let mut bases = vec![inputs.clone()];
     if frontier.iter().any(|&node| network.is_gate(node)) || 2 * frontier.len() < inputs.len() {
         bases.push(frontier.iter().map(|node| smallvec![node.signal()]).collect());
@@ -27,11 +28,17 @@ pub fn bases(network: &Network) -> Vec<Basis> {
             .flat_map(|later| (0..later).map(move |earlier| [earlier, later].map(Signal::input).into()));
         bases.push(inputs.into_iter().chain(products).collect());
     }
+    for frontier in frontiers {
+        let basis: Basis = frontier.edge.iter().map(|node| smallvec![node.signal()]).collect();
+        if !bases.contains(&basis) {
+            bases.push(basis);
+        }
+    }
     bases
 }
 
 /// The operands of XORs, less those that are made of other operands alone, as carries are. `None` with no gate at all.
-fn frontier(network: &Network) -> Option<Vec<NodeId>> {
+fn xor_operands(network: &Network) -> Option<Vec<NodeId>> {
     let mut random = Random::new(1);
     let [first, second] = [(); 2].map(|()| network.simulate(|_| random.word()));
     // The same for a node and its complement, and the XOR of its operands' for an XOR.

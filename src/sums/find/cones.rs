@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::frontiers::Frontier;
 use super::planes::{Explained, explain};
 use crate::base::{Control, NodeId, Random, Result};
 use crate::network::Network;
@@ -14,15 +15,16 @@ const MIN_GATES: usize = 2;
 /// The steps of building diagrams: for each gate of a cone, for one cone, and for a network.
 const STEPS_A_GATE: usize = 20_000;
 const MAX_STEPS: usize = 4_000_000;
-const MAX_TOTAL_STEPS: usize = 12_000_000;
+const MAX_TOTAL_STEPS: usize = 6_000_000;
 /// The gates of all the cones that are looked at.
 const MAX_VISITS: usize = 300_000;
 const MAX_LEAVES: usize = 1000;
 /// The inputs that the quick test flips.
 const TESTED_INPUTS: usize = 8;
 
-/// From the roots down. Each root is tried on the inputs, and each shared gate on the signals that its own logic reads.
-pub fn find(network: &Network, control: &Control) -> Result<Vec<Sum>> {
+/// From the roots down. Each root is tried on the inputs and on each frontier, and each shared gate on the signals that its
+/// own logic reads.
+pub fn find(network: &Network, frontiers: &[Frontier], control: &Control) -> Result<Vec<Sum>> {
     let references = network.references();
     let mut is_root = vec![false; network.node_count()];
     for root in &network.roots {
@@ -33,12 +35,13 @@ pub fn find(network: &Network, control: &Control) -> Result<Vec<Sum>> {
     let mut sums = Vec::new();
     for (top, _) in network.iter().rev().filter(|&(node, _)| is_root[node] || references[node] > 1) {
         let mut tried = 0;
-        for is_whole in [true, false].into_iter().filter(|&is_whole| is_root[top] || !is_whole) {
+        let of_roots = [Reach::Inputs].into_iter().chain(frontiers.iter().map(Reach::Frontier));
+        for reach in of_roots.filter(|_| is_root[top]).chain([Reach::Private(&references)]) {
             control.check()?;
             if visits > MAX_VISITS {
                 return Ok(sums);
             }
-            let excerpt = cone(network, top, (!is_whole).then_some(&references));
+            let excerpt = cone(network, top, reach);
             visits += excerpt.gates.len();
             let fits = (MIN_LEAVES..=MAX_LEAVES).contains(&excerpt.inputs.len()) && excerpt.gates.len() >= MIN_GATES;
             let is_new = std::mem::replace(&mut tried, excerpt.gates.len()) != excerpt.gates.len();
@@ -62,8 +65,16 @@ pub fn find(network: &Network, control: &Control) -> Result<Vec<Sum>> {
     Ok(sums)
 }
 
-/// Down to the inputs or, given each node's references, only through gates that nothing else reads.
-fn cone(network: &Network, top: NodeId, references: Option<&Vec<u32>>) -> Excerpt {
+/// How far down a cone goes.
+#[derive(Clone, Copy)]
+enum Reach<'a> {
+    Inputs,
+    Frontier(&'a Frontier),
+    /// Through the gates that nothing else reads, given each node's references.
+    Private(&'a [u32]),
+}
+
+fn cone(network: &Network, top: NodeId, reach: Reach<'_>) -> Excerpt {
     let mut seen: FxHashMap<NodeId, u32> = FxHashMap::default();
     let mut gates = vec![top];
     let mut next = 0;
@@ -72,7 +83,12 @@ fn cone(network: &Network, top: NodeId, references: Option<&Vec<u32>>) -> Excerp
         for fanin in network.gate(node).nodes() {
             let count = seen.entry(fanin).or_default();
             *count += 1;
-            if network.is_gate(fanin) && *count == references.map_or(1, |references| references[fanin]) {
+            let is_inside = match reach {
+                Reach::Inputs => *count == 1,
+                Reach::Frontier(frontier) => *count == 1 && !frontier.is_before[fanin],
+                Reach::Private(references) => *count == references[fanin.index()],
+            };
+            if network.is_gate(fanin) && is_inside {
                 gates.push(fanin);
             }
         }

@@ -35,7 +35,7 @@ pub fn explain(cone: &Network, steps: &mut usize, control: &Control) -> Option<E
     let sorted = may_be_unate.then(|| Decisions::of(cone, &order, steps, control)).flatten();
     let gate = sorted.and_then(|sorted| threshold(&sorted.complementing(&literals), &literals));
     gate.map(|gate| Explained { terms: gate.inputs().collect(), ranges: vec![gate.threshold..=gate.sow()] })
-        .or_else(|| equation(&diagram))
+        .or_else(|| equation(&diagram, steps))
 }
 
 /// Every path with the same count of true literals must end alike.
@@ -142,14 +142,13 @@ fn threshold(diagram: &Decisions, literals: &[Signal]) -> Option<Gate> {
 }
 
 /// The linear equations that all vectors of the rarer value meet, joined into one.
-fn equation(diagram: &Decisions) -> Option<Explained> {
-    let inputs = diagram.order.len();
+fn equation(diagram: &Decisions, steps: &mut usize) -> Option<Explained> {
+    let inputs = Some(diagram.order.len()).filter(|&inputs| inputs <= MAX_EQUATION_INPUTS)?;
+    // Elimination takes about as long as this many steps on a diagram.
+    *steps = steps.checked_sub(inputs.pow(3) / 2)?;
     let value = diagram.chances()[diagram.root as usize] < 0.5;
     let mut random = Random::new(1);
-    let samples: Vec<Vec<bool>> = (0..3 * inputs + 40)
-        .filter(|_| inputs <= MAX_EQUATION_INPUTS)
-        .map(|_| diagram.sample(value, &mut random))
-        .collect();
+    let samples: Vec<Vec<bool>> = (0..3 * inputs + 40).map(|_| diagram.sample(value, &mut random)).collect();
     let origin = samples.first()?;
     let rows = samples
         .iter()

@@ -8,13 +8,15 @@
 use rustc_hash::FxHashMap;
 
 use super::bases::{Basis, bases};
+use super::frontiers::Frontier;
 use super::span::{Column, Reduced, Span, members};
 use crate::base::{Control, NodeId, Random, Result, Signal};
 use crate::network::Network;
 use crate::sums::sum::{Addend, Reading, Sum, nearest_residue};
 
-/// The words looked at in reducing all nodes by one basis.
+/// The words looked at in reducing all nodes by the bases, and the patterns looked at in lifting over one basis.
 const MAX_WORK: usize = 1_000_000_000;
+const MAX_LIFTED_PATTERNS: usize = 200_000_000;
 /// A sum of more digits could overflow a gate's weights.
 const MAX_DIGITS: usize = 48;
 const MAX_STARTS: usize = 100;
@@ -42,24 +44,25 @@ struct Lifter<'a> {
     by_residue: FxHashMap<Column, Vec<NodeId>>,
     is_root: &'a [bool],
     lifts_left: usize,
+    lifted_patterns: usize,
 }
 
-pub fn find(network: &Network, control: &Control) -> Result<Vec<Sum>> {
+pub fn find(network: &Network, frontiers: &[Frontier], control: &Control) -> Result<Vec<Sum>> {
     let mut is_root = vec![false; network.node_count()];
     for root in &network.roots {
         is_root[root.node()] = true;
     }
     let mut sums = Vec::new();
-    for basis in bases(network) {
+    let mut work_left = MAX_WORK;
+    for basis in bases(network, frontiers) {
         let words = basis.len().div_ceil(32) + 12;
-        if network.node_count() * basis.len() * words > MAX_WORK {
-            continue;
-        }
+        let Some(left) = work_left.checked_sub(network.node_count() * basis.len() * words) else { continue };
+        work_left = left;
         let mut lifter = Lifter::new(network, &basis, words, &is_root);
         let mut is_used = vec![false; network.node_count()];
         for start in lifter.starts() {
             control.check()?;
-            if is_used[start] {
+            if is_used[start] || lifter.lifted_patterns > MAX_LIFTED_PATTERNS {
                 continue;
             }
             let word = lifter.longest_from(start);
@@ -97,7 +100,7 @@ impl<'a> Lifter<'a> {
         for node in nodes {
             by_residue.entry(reduced[&node].residue.clone()).or_default().push(node);
         }
-        Lifter { generators, span, reduced, by_residue, is_root, lifts_left: 0 }
+        Lifter { generators, span, reduced, by_residue, is_root, lifts_left: 0, lifted_patterns: 0 }
     }
 
     /// The XORs of two terms or more.
@@ -117,7 +120,8 @@ impl<'a> Lifter<'a> {
             weights: vec![0; self.generators.len()],
             sums: vec![0; 64 * self.generators[0].len()],
         };
-        self.longest(self.extended(&empty, start, &self.reduced[&start]))
+        let first = self.extended(&empty, start, self.reduced[&start].clone());
+        self.longest(first)
     }
 
     /// The recursion is as deep as the word is long.
@@ -128,7 +132,7 @@ impl<'a> Lifter<'a> {
         let mut best = word.clone();
         // Whether the last digit is complemented shows only in what it carries.
         for word in [word.clone(), word.with_top_complemented()] {
-            if self.lifts_left == 0 || word.digits.len() == MAX_DIGITS {
+            if self.lifts_left == 0 || self.lifted_patterns > MAX_LIFTED_PATTERNS || word.digits.len() == MAX_DIGITS {
                 break;
             }
             self.lifts_left -= 1;
@@ -138,7 +142,8 @@ impl<'a> Lifter<'a> {
             let alike = self.by_residue.get(&carry.residue).filter(|_| !is_repeated);
 
             for next in alike.into_iter().flatten().copied().take(MAX_CHOICES).collect::<Vec<NodeId>>() {
-                let longer = self.longest(self.extended(&word, next, &self.reduced[&next].plus(&carry)));
+                let extended = self.extended(&word, next, self.reduced[&next].plus(&carry));
+                let longer = self.longest(extended);
                 if merit(&longer, self.is_root) > merit(&best, self.is_root) {
                     best = longer;
                 }
@@ -148,12 +153,13 @@ impl<'a> Lifter<'a> {
     }
 
     /// `difference` is the XOR of the digit and the carry into it.
-    fn extended(&self, word: &Word, digit: NodeId, difference: &Reduced) -> Word {
+    fn extended(&mut self, word: &Word, digit: NodeId, difference: Reduced) -> Word {
         let mut longer = word.clone();
         let place_value = 1 << word.digits.len();
         longer.digits.push(digit.signal());
         for generator in members(&difference.generators) {
             longer.weights[generator] += place_value;
+            self.lifted_patterns += word.sums.len();
             for pattern in members(&self.generators[generator]) {
                 longer.sums[pattern] += place_value;
             }

@@ -12,8 +12,19 @@ const MAX_INPUTS: usize = 2000;
 
 /// `budget` counts the steps of building, for each of two orders of the inputs.
 pub fn by_diagrams(network: &Network, budget: usize, control: &Control) -> Result<Finding> {
+    Ok(by_best_order(network, budget, control)?.map_or(Finding::Unknown, |decided| decided.finding))
+}
+
+pub struct Decided {
+    pub finding: Finding,
+    /// The position of the input at each level.
+    pub order: Vec<usize>,
+}
+
+/// As [`by_diagrams`], with the order that decided.
+pub fn by_best_order(network: &Network, budget: usize, control: &Control) -> Result<Option<Decided>> {
     if network.inputs > MAX_INPUTS {
-        return Ok(Finding::Unknown);
+        return Ok(None);
     }
     let [first, second] = [network.roots[0], network.roots[1]];
     let mut orders = vec![network.inputs_by_search(&[first, second]), network.inputs_by_search(&[second, first])];
@@ -24,11 +35,11 @@ pub fn by_diagrams(network: &Network, budget: usize, control: &Control) -> Resul
             let finding = compare(Forest::new(steps_left, control), network, order);
             control.check()?;
             if let Some(finding) = finding {
-                return Ok(finding);
+                return Ok(Some(Decided { finding, order: order.clone() }));
             }
         }
     }
-    Ok(Finding::Unknown)
+    Ok(None)
 }
 
 fn compare(mut forest: Forest<'_>, network: &Network, order: &[usize]) -> Option<Finding> {

@@ -5,7 +5,7 @@ mod diagrams;
 mod enumeration;
 
 pub use cadical::by_cadical;
-pub use diagrams::by_diagrams;
+pub use diagrams::{Decided, by_best_order, by_diagrams};
 pub use enumeration::by_enumeration;
 
 pub enum Finding {
