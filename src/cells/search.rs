@@ -18,7 +18,7 @@ const RESIZES: usize = 2;
 const URGENT_TURNS: f64 = 4.0;
 
 /// The share of the area that the same share of the delay is worth. Under a bound it follows the slack, up to a most.
-const HASTE: f64 = 4.0;
+const HASTE: f64 = 5.0;
 const FIRST_BOUNDED_HASTE: f64 = 0.3;
 const MOST_BOUNDED_HASTE: f64 = 24.0;
 

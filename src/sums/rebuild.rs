@@ -18,10 +18,11 @@ use crate::verify::{Proving, compare};
 const MAX_COPIED_GATES: usize = 2_000_000;
 const MAX_SUMS: usize = 200;
 /// A proof that fails can take its whole budget, so with wide gates the search ends after this many.
-const MAX_FAILURES: usize = 4;
+const MAX_FAILURES: usize = 3;
 
 /// A guess is dropped if its proof takes more.
 const CONFLICTS: usize = 40_000;
+const LISTING_CONFLICTS: usize = 8000;
 const CERTIFIED_CONFLICTS: usize = 3000;
 
 #[derive(Clone, Copy)]
@@ -49,6 +50,7 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
     let has_wide_gates = technology.max_fanin() > word::VARIABLES;
     // Narrow gates gain too little from a sum to give up the certificate for it.
     let proving = match has_wide_gates {
+        true if goal.takes_all => Proving { conflicts: LISTING_CONFLICTS, is_certified: false },
         true => Proving { conflicts: CONFLICTS, is_certified: false },
         false => Proving { conflicts: CERTIFIED_CONFLICTS, is_certified: true },
     };

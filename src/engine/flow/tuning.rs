@@ -137,6 +137,8 @@ pub const HOT_INVERTER_SHARE: f64 = 0.3;
 
 /// The sweeps of the search among cells, over all rounds. A small netlist gets more.
 pub fn cell_sweeps(effort: u8, nodes: usize, is_timed: bool) -> f64 {
-    let at_default = (8000.0 / (nodes as f64).sqrt()).clamp(24.0, 600.0) / if is_timed { 4.0 } else { 1.0 };
+    let for_area = (8000.0 / (nodes as f64).sqrt()).clamp(24.0, 600.0);
+    // A timed sweep is slower, but a large netlist needs some to move all its equal paths together.
+    let at_default = if is_timed { (for_area / 4.0).max(for_area.min(140.0) / 2.0) } else { for_area };
     at_default * 4f64.powi(i32::from(effort) - 2)
 }

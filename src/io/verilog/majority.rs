@@ -49,6 +49,15 @@ pub fn write(design: &Design) -> Result<Rendered> {
     if let Some(own) = ports.boxes.first() {
         bail!("the majority dialect has no black boxes, and the design has {}", own.name);
     }
+    if design.device().is_some_and(|device| device.is_balanced()) {
+        // With a name of its own, such an output would need the buffers that it is exempt from.
+        let inputs: FxHashSet<&String> = ports.inputs.iter().collect();
+        if let Some(name) = ports.outputs.iter().find(|output| inputs.contains(output)) {
+            bail!(
+                "the majority dialect cannot have {name} as both an input and an output; rename the output, and synthesise again"
+            );
+        }
+    }
     let gates = design.as_gates();
     let named = design.netlist().map(|netlist| (netlist, netlist.named()));
     let listing = named.as_ref().map(|(netlist, named)| netlist.listing(named, false)).unwrap_or_default();

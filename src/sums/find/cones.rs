@@ -15,7 +15,7 @@ const MIN_GATES: usize = 2;
 /// The steps of building diagrams: for each gate of a cone, for one cone, and for a network.
 const STEPS_A_GATE: usize = 20_000;
 const MAX_STEPS: usize = 4_000_000;
-const MAX_TOTAL_STEPS: usize = 6_000_000;
+const MAX_TOTAL_STEPS: usize = 5_000_000;
 /// The gates of all the cones that are looked at.
 const MAX_VISITS: usize = 300_000;
 const MAX_LEAVES: usize = 1000;
