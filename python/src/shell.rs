@@ -70,7 +70,11 @@ impl Shell {
         Limits(locked(&self.inner).limits().clone())
     }
 
-    fn set_design(&self, design: &Design) {
+    /// Limits that nobody has changed leave the shell's alone.
+    fn set_design(&self, design: &Design, limits: &Limits) {
+        if limits.0 != tlsyn::Limits::default() {
+            locked(&self.inner).set_limits(limits.0.clone());
+        }
         locked(&self.inner).set_design(design.0.clone());
     }
 }

@@ -123,7 +123,7 @@ def test_convolutions_pad_stride_and_pool_anywhere(tmp_path, pool_place):
     check(network.dense(24, 3, 2), tmp_path)
 
 
-@pytest.mark.parametrize("last", ["bias", "scales", "relu", "quant", "softmax"])
+@pytest.mark.parametrize("last", ["bias", "scales", "relu", "quant", "softmax", "reordered"])
 def test_the_design_picks_the_class_whatever_follows_the_last_sums(tmp_path, last):
     network = Network([6], seed=1).quant(2, 0.5)
     weights = network.weights((5, 6), 2)
@@ -134,9 +134,24 @@ def test_the_design_picks_the_class_whatever_follows_the_last_sums(tmp_path, las
         "relu": lambda: network.then("Relu"),
         "quant": lambda: network.quant(3, 0.5, zero=1, mode="FLOOR"),
         "softmax": lambda: network.then("Softmax"),
+        "reordered": lambda: network.then("Softmax").then("Gather", np.array([3, 0, 1]), axis=1),
     }
     steps[last]()
     check(network, tmp_path, network.random.normal(size=(80, 6)))
+
+
+def test_a_mean_may_come_between_a_quantiser_and_a_padded_layer(tmp_path):
+    network = Network([2, 3, 3]).quant(4, 0.25).then("Sub", [[[0.1307]], [[0.4821]]]).then("Div", 0.3081)
+    check(network.conv((2, 2, 2, 2), 2, pads=[1, 1, 0, 0]), tmp_path, has_classes=False)
+
+
+def test_a_fixed_batch_is_taken_item_by_item(tmp_path):
+    file = Network([2, 4]).quant(3, 1).then("Reshape", np.array([4, -1])).then("Softmax").save(tmp_path)
+    model = onnx.load(file)
+    model.graph.input[0].type.tensor_type.shape.dim[0].dim_value = 4
+    onnx.save(model, file)
+    model = tlsyn.from_onnx(file)
+    assert np.allclose(model.decode(model.design.simulate(model.encode(np.ones((3, 2, 4))))), np.full((3, 8), 1 / 8))
 
 
 def test_a_convolution_may_end_the_model(tmp_path):

@@ -136,6 +136,18 @@ def test_a_result_survives_a_missed_bound_and_ctrl_c(tmp_path):
         assert tlsyn.read(tmp_path / "found.th").is_unproven
 
 
+def test_a_shell_takes_the_limits_of_its_design():
+    shell = tlsyn.Shell()
+    shell.design = tlsyn.read(CIRCUITS / "adder4.blif").with_limits(max_fanin=2)
+    shell.run("tl_synth -E 1; assert max_fanin == 2")
+    assert shell.design.limits.max_fanin == 2
+
+
+def test_a_threshold_just_past_a_sum_stays_past_it():
+    design = tlsyn.from_layers([([[1000000, 1000000]], [1000001])], bits=8)
+    assert design.simulate([[0, 1], [1, 1]]).tolist() == [[0], [1]]
+
+
 def test_each_shell_has_its_own_folder(tmp_path):
     before = Path.cwd()
     shell = tlsyn.Shell()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from numbers import Integral
 from types import SimpleNamespace
 
 from . import _native
@@ -52,6 +53,9 @@ class Builder:
         equal to that design, unless `changes_function`.
         """
         gates = list(self.gates.values())
+        for gate in gates:
+            if not all(isinstance(number, Integral) for number in (*gate.weights, gate.threshold)):
+                raise TlsynError(f"the gate {gate.name} needs whole numbers as its weights and threshold")
         parts = SimpleNamespace(
             name=self.name, inputs=self.inputs, outputs=self.outputs, registers=self.registers, gates=gates
         )

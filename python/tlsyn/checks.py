@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .design import Design
 from .lanes import Lanes
-from .limits import FileName
+from .limits import FileName, check_counts
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,7 @@ def verify(
         conflicts: Give up on an output after this many SAT conflicts; 0 means never.
         proof: Write a certificate, which `veripb PROOF.opb PROOF.pbp` checks.
     """
+    check_counts(conflicts=conflicts)
     difference = design._native.verify(other._native, by_order, conflicts, proof)
     if difference is None:
         return Verdict()
@@ -90,6 +91,7 @@ def verify(
 def _variation(sigma: float, relative: bool, trials: int, seed: int) -> dict[str, Any]:
     if not (math.isfinite(sigma) and sigma >= 0 and trials > 0):
         raise ValueError("sigma must be finite and not negative, and trials at least 1")
+    check_counts(trials=trials, seed=seed)
     return {"sigma": sigma, "relative": relative, "trials": trials, "seed": seed}
 
 

@@ -12,13 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from .design import Design
 from .errors import warn
-from .grid import TOLERANCE, Grid, grid_of
+from .grid import Grid, grid_of
 
 Layers = Iterable[tuple[ArrayLike, ArrayLike]]
 
 MAX_SUM = 10**18
 MAX_BITS = 53
 SAMPLES = 4096
+# A float is within this many of its last places of the number that it stands for.
+LAST_PLACES = 4
 
 
 @dataclass(frozen=True)
@@ -70,12 +72,16 @@ def _largest_whole_weight(row: NDArray[np.float64], top: int) -> int:
     return max(int(np.abs(grid.whole).max()), 1)
 
 
+def _tolerance(values: NDArray[Any]) -> float:
+    return LAST_PLACES * float(np.finfo(values.dtype if values.dtype.kind == "f" else np.float64).eps)
+
+
 def round_layers(layers: Layers, bits: int, *, bipolar: bool = False) -> RoundedLayers:
     """Scales each neuron so that its largest weight fills `bits` bits, the sign among them, and rounds it.
 
     A neuron whose weights are already multiples of one unit, and fit into the bits, only loses that unit.
     """
-    if not 2 <= bits <= MAX_BITS:
+    if bits not in range(2, MAX_BITS + 1):
         raise ValueError(f"bits must be from 2 to {MAX_BITS}")
     random = np.random.default_rng(1)
     result = RoundedLayers([], [])
@@ -83,6 +89,7 @@ def round_layers(layers: Layers, bits: int, *, bipolar: bool = False) -> Rounded
     for layer in _checked(layers):
         exact = layer.weights.astype(np.float64)
         levels = layer.thresholds.astype(np.float64)
+        tolerance = max(_tolerance(layer.weights), _tolerance(layer.thresholds))
         largest = np.abs(exact).max(axis=1)
         largest[largest == 0] = 1
         tops = np.array([_largest_whole_weight(row, top) for row in exact])
@@ -93,12 +100,12 @@ def round_layers(layers: Layers, bits: int, *, bipolar: bool = False) -> Rounded
             raise OverflowError(f"at {bits} bits a neuron's weights add up to more than {MAX_SUM}")
         # A threshold that is one of the sums must stay that sum, whichever way its float has been rounded.
         scaled_levels = levels / largest * tops
-        is_whole = np.isclose(scaled_levels, np.rint(scaled_levels), rtol=TOLERANCE, atol=0)
+        is_whole = np.isclose(scaled_levels, np.rint(scaled_levels), rtol=tolerance, atol=0)
         thresholds = np.clip(np.where(is_whole, np.rint(scaled_levels), np.ceil(scaled_levels)), -reach, reach)
         samples = random.choice([-1.0 if bipolar else 0.0, 1.0], size=(SAMPLES, exact.shape[1]))
         errors = np.abs(weights - scaled).max(axis=1) / tops
         changed = (samples @ exact.T >= levels) != (samples @ weights.T >= thresholds)
-        changed &= errors > TOLERANCE
+        changed &= errors > tolerance
         result.layers.append((weights.astype(np.int64), thresholds.astype(np.int64)))
         result.report.append(Rounding(float(errors.max()), float(changed.mean())))
     return result

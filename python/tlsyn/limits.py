@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from numbers import Integral, Real
 from typing import Any, Literal
 
 from . import _native
@@ -19,8 +20,14 @@ LARGEST_NUMBER = 2**63 - 1
 
 def check_numbers(**numbers: float | None) -> None:
     for keyword, number in numbers.items():
-        if number is not None and not 0 <= number <= LARGEST_NUMBER:
-            raise TlsynError(f"{keyword} must be a number from 0 to {LARGEST_NUMBER}, and not {number}")
+        if number is not None and not (isinstance(number, Real) and 0 <= float(number) <= LARGEST_NUMBER):
+            raise TlsynError(f"{keyword} must be a number that is not negative, and not {number!r}")
+
+
+def check_counts(**counts: int | None) -> None:
+    for keyword, count in counts.items():
+        if count is not None and not (isinstance(count, Integral) and 0 <= int(count) <= LARGEST_NUMBER):
+            raise TlsynError(f"{keyword} must be a whole number that is not negative, and not {count!r}")
 
 
 class Technology:
@@ -73,7 +80,9 @@ class Limits:
         preset: Preset | None = None,
         technology: Technology | FileName | None = None,
     ) -> "Limits":
-        """These limits with some changed. `None` keeps one, and 0 or "none" lifts it. Passes take the same keywords.
+        """These limits with some changed. `None` keeps one. Passes take the same keywords.
+
+        0 lifts a number, `(0, 1)` the margin, and "none" the library or the technology.
 
         Args:
             max_fanin: The inputs of a gate.
@@ -84,7 +93,9 @@ class Limits:
             preset: The limits of a kind of device.
             technology: A `Technology`, or the name or file of one. It lifts the earlier limit on inputs.
         """
-        check_numbers(max_fanin=max_fanin, max_sow=max_sow, max_weight=max_weight)
+        check_counts(max_fanin=max_fanin, max_sow=max_sow, max_weight=max_weight)
+        for side in margin or ():
+            check_counts(margin=side)
         asked: dict[str, Any] = {
             "max_fanin": max_fanin,
             "max_sow": max_sow,

@@ -5,7 +5,7 @@ from typing import Literal
 from . import _native
 from .design import Design
 from .errors import TlsynError
-from .limits import FileName, Limits, Margin, Preset, Technology, check_numbers
+from .limits import FileName, Limits, Margin, Preset, Technology, check_counts, check_numbers
 
 Objective = Literal["gates", "depth", "product", "cost", "area", "delay"]
 
@@ -17,6 +17,7 @@ def _start(design: Design, limits: Limits) -> _native.Pass:
 
 
 def seed_or_default(seed: int | None) -> int:
+    check_counts(seed=seed)
     return DEFAULT_SEED if seed is None else seed
 
 
@@ -40,7 +41,7 @@ def optimize(
     Args:
         keep_depth: Do not let the depth grow.
     """
-    return concluded(design, design.limits, _start(design, design.limits).optimize(keep_depth))
+    return concluded(design, design.limits, _start(design, design.limits).optimize(bool(keep_depth)))
 
 
 def map_to_gates(
@@ -119,7 +120,7 @@ def simplify(
             `Limits.changed`.
     """
     limits = design.limits.changed(max_fanin, max_sow, max_weight, margin, library, preset, technology)
-    return concluded(design, limits, _start(design, limits).simplify(method or "least", verbose))
+    return concluded(design, limits, _start(design, limits).simplify(method or "least", bool(verbose)))
 
 
 def rewire(
@@ -159,7 +160,7 @@ def rewire(
             `Limits.changed`.
     """
     limits = design.limits.changed(max_fanin, max_sow, max_weight, margin, library, preset, technology)
-    check_numbers(random=random)
+    check_counts(random=random)
     targets = [gate, split, random, objective]
     if (
         (gate is None) != (wire is None)
@@ -175,7 +176,7 @@ def rewire(
         "to_limits": limits is not design.limits,
         "objective": objective,
         "method": method or "best",
-        "times": times,
+        "times": bool(times),
         "seed": seed_or_default(seed),
     }
     return concluded(design, limits, _start(design, limits).rewire(rewiring))
@@ -262,15 +263,15 @@ def resubstitute(
             `Limits.changed`.
     """
     limits = design.limits.changed(max_fanin, max_sow, max_weight, margin, library, preset, technology)
-    check_numbers(rounds=rounds, sweeps=sweeps, region=region)
+    check_counts(rounds=rounds, sweeps=sweeps, region=region)
     walk = {
         "objective": objective or "gates",
-        "keep_depth": keep_depth,
+        "keep_depth": bool(keep_depth),
         "rounds": rounds,
         "sweeps": sweeps,
         "region": region,
         "seed": seed_or_default(seed),
-        "verbose": verbose,
+        "verbose": bool(verbose),
     }
     return concluded(design, limits, _start(design, limits).resubstitute(walk))
 

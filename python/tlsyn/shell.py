@@ -26,7 +26,10 @@ class Shell:
 
     @property
     def design(self) -> Design | None:
-        """The current network, with the standing limits. Setting it also makes it the reference for `verify`."""
+        """The current network, with the standing limits.
+
+        Setting it also makes it the reference for `verify`, and any limits that it was given the standing ones.
+        """
         native = self._native.design()
         if native is None:
             return None
@@ -38,4 +41,4 @@ class Shell:
 
     @design.setter
     def design(self, design: Design) -> None:
-        self._native.set_design(design._native)
+        self._native.set_design(design._native, design.limits._native)

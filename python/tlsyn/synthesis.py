@@ -3,7 +3,7 @@
 from . import _native
 from .design import Design
 from .errors import Interrupted, TlsynError
-from .limits import FileName, Limits, Margin, Preset, Technology, check_numbers
+from .limits import FileName, Limits, Margin, Preset, Technology, check_counts, check_numbers
 from .passes import Objective, concluded, seed_or_default
 
 MOST_EFFORT = 9
@@ -65,7 +65,8 @@ def synthesize(
             `Limits.changed`.
     """
     limits = design.limits.changed(max_fanin, max_sow, max_weight, margin, library, preset, technology)
-    check_numbers(max_levels=max_levels, max_delay=max_delay, region=region, conflicts=conflicts)
+    check_counts(effort=effort, max_levels=max_levels, region=region, conflicts=conflicts)
+    check_numbers(max_delay=max_delay)
     if effort is not None and not 1 <= effort <= MOST_EFFORT:
         raise TlsynError(f"the effort is from 1 to {MOST_EFFORT}")
     if no_verify and proof is not None:
@@ -81,7 +82,7 @@ def synthesize(
     }
     search = _native.Search(_native.Pass(design._native, limits._native), aims)
     try:
-        result = concluded(design, limits, search.run(verbose))
+        result = concluded(design, limits, search.run(bool(verbose)))
     except (TlsynError, KeyboardInterrupt) as cause:
         raise _failure(cause, search.best_so_far(), limits) from None
     if not no_verify:
@@ -111,6 +112,6 @@ def synthesize_exactly(
             `Limits.changed`.
     """
     limits = design.limits.changed(max_fanin, max_sow, max_weight, margin, library, preset, technology)
-    check_numbers(max_levels=max_levels, conflicts=conflicts)
+    check_counts(max_levels=max_levels, conflicts=conflicts)
     outcome = _native.Pass(design._native, limits._native).synthesize_exactly(max_levels, conflicts)
     return _proven(concluded(design, limits, outcome), design)

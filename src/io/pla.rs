@@ -174,6 +174,9 @@ impl<'a> Table<'a> {
                 format!("this row is short of its {inputs} input and {outputs} output values"),
             ));
         }
+        if rows.is_empty() && self.claimed_rows.is_none() && !self.has_end {
+            return Err(source.whole("the file was cut short: it has no .e, and no rows"));
+        }
         if let Some((line, claimed)) = self.claimed_rows.filter(|&(_, claimed)| claimed != rows.len()) {
             let mismatch = format!(".p says {claimed} rows, but there are {}", rows.len());
             if rows.len() < claimed && !self.has_end {

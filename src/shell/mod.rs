@@ -115,6 +115,12 @@ impl Shell {
         &self.state.limits
     }
 
+    /// As `tl_limits` does.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.state.limits = limits;
+        self.state.preset = None;
+    }
+
     /// Makes a design the current network and the reference, as `read` does.
     pub fn set_design(&mut self, design: Design) {
         self.state.start_from(design);

@@ -273,6 +273,8 @@ fn rtl_is_read_as_its_author_wrote_it_or_refused() {
         (module("assign y = a ? b : 1'bz;"), "m.v:2"),
         (module("wire middle; assign middle = a & k; assign middle = !b; assign y = middle;"), "middle"),
         (module("assign y = a & cary;"), "cary"),
+        (module("wire carry; assign cary = a & b; assign y = !carry;"), "m.v:2: cary is not declared"),
+        (module("ram store(.dd(a), .q(y));") + "module ram(input d, output q); endmodule", "m.v:2: ram has no port dd"),
         (module("assign y = a;") + "module other(input a, output y); assign y = a; endmodule", "other"),
     ] {
         workspace.write("m.v", text);
@@ -284,6 +286,18 @@ fn rtl_is_read_as_its_author_wrote_it_or_refused() {
     );
     workspace.write("m[1].v", module("parameter N = 2;\n`include \"body.vh\""));
     assert_eq!(workspace.figure("read_rtl 'm[1].v' -I headers -D BIT=a -P N=5", "latches"), 5);
+    workspace.write("signed.v", module("parameter K = 1; assign y = $signed({a, b}) < K;"));
+
+    assert!(workspace.ok("read_rtl signed.v -P K=0; sim 010").ends_with("| 1\n"));
+    assert!(workspace.error("read_rtl signed.v -P K=one").contains("needs a number"));
+    assert!(workspace.error("read_rtl signed.v -P KK=1").contains("no parameter"));
+
+    workspace.write(
+        "set_wins.v",
+        module("reg y; always @(posedge k, posedge a, negedge b) if (a) y <= 1; else if (!b) y <= 0; else y <= !y;"),
+    );
+    workspace.write("spelled_out.v", module("reg y; wire r = !b & !a; always @(posedge k, posedge a, posedge r) if (r) y <= 0; else if (a) y <= 1; else y <= !y;"));
+    workspace.ok("read_rtl set_wins.v; save first; read_rtl spelled_out.v; verify first");
 
     workspace.write(
         "box.v",

@@ -37,6 +37,8 @@ class Graph:
     input: str
     input_shape: tuple[int, ...]
     """For one item."""
+    batch: int
+    """The items that the file fixes, or 0."""
     output: str
     datatypes: dict[str, str]
     """QONNX's annotations, such as INT4, by tensor."""
@@ -48,7 +50,7 @@ class Graph:
             yield
         except UnsupportedError as cause:
             raise TlsynError(f"{self.file}: {node.title} {cause}", self.file) from None
-        except (ValueError, IndexError, KeyError, TypeError) as cause:
+        except (ArithmeticError, ValueError, IndexError, KeyError, TypeError) as cause:
             raise TlsynError(f"{self.file}: {node.title} does not fit its inputs: {cause}", self.file) from cause
 
     def run(self, node: Node, values: list[Array | None]) -> Array:
@@ -122,6 +124,7 @@ def load(path: str | os.PathLike[str]) -> Graph:
         constants=constants,
         input=inputs[0].name,
         input_shape=(1, *sizes[1:]) if len(sizes) > 1 else (sizes[0],),
+        batch=sizes[0] if len(sizes) > 1 else 0,
         output=output,
         datatypes=datatypes,
         opset=max(versions, default=onnx.defs.onnx_opset_version()),

@@ -121,15 +121,22 @@ class _Numbers:
     weights: Integers
     constants: Integers
     units: list[float]
+    offsets: Array
+    """What each value has beside its multiple of the unit, as after the subtraction of a mean."""
 
 
 def _numbers(tensor: Tensor, wiring: Wiring, circuit: Circuit) -> _Numbers:
     stairs = stairs_of(tensor)
     whole = np.zeros(stairs.values.shape, dtype=np.int64)
     units: list[float] = []
+    offsets = np.zeros(math.prod(tensor.shape) + 1)
     for taps in wiring.taps:
         read = np.unique(taps[taps != PADDING])
-        grid = grid_of(stairs.values[:, :, read])
+        values = stairs.values[:, :, read]
+        grid = grid_of(values)
+        if grid is None:
+            offsets[read] = values.min(axis=(0, 1))
+            grid = grid_of(values - offsets[read])
         if grid is None:
             raise UnsupportedError("reads values on different scales, and needs one quantiser just before it")
         whole[:, :, read] = grid.whole
@@ -140,7 +147,7 @@ def _numbers(tensor: Tensor, wiring: Wiring, circuit: Circuit) -> _Numbers:
     for place, own in enumerate(sums):
         signals[place, : len(own.signals)] = own.signals
         weights[place, : len(own.signals)] = own.weights
-    return _Numbers(signals, weights, np.array([own.constant for own in sums] + [0]), units)
+    return _Numbers(signals, weights, np.array([own.constant for own in sums] + [0]), units, offsets)
 
 
 def apply_layer(tensor: Tensor, wiring: Wiring, circuit: Circuit) -> Tensor:
@@ -148,6 +155,7 @@ def apply_layer(tensor: Tensor, wiring: Wiring, circuit: Circuit) -> Tensor:
     check_size(wiring.products * numbers.signals.shape[1])
     sums: list[Sum] = []
     units: list[float] = []
+    offsets: list[float] = []
     for rows, group_taps, input_unit in zip(wiring.weights, wiring.taps, numbers.units, strict=True):
         for grid in map(weight_grid, rows):
             for taps in group_taps:
@@ -155,5 +163,6 @@ def apply_layer(tensor: Tensor, wiring: Wiring, circuit: Circuit) -> Tensor:
                 constant = int(numbers.constants[taps] @ grid.whole)
                 sums.append(Sum(numbers.signals[taps][weights != 0], weights[weights != 0], constant))
                 units.append(grid.unit * input_unit)
+                offsets.append(grid.unit * float(numbers.offsets[taps] @ grid.whole))
     ordered = [sums[place] for place in wiring.order.flat]
-    return scaled_sums(ordered, wiring.order.shape, np.array(units)[wiring.order])
+    return scaled_sums(ordered, np.array(units)[wiring.order], np.array(offsets)[wiring.order])

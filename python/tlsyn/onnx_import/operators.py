@@ -100,6 +100,10 @@ def _actions(graph: Graph, node: Node, values: list[Array | None], place: int, s
     if operator in ("Softmax", "LogSoftmax"):
         axis = node.attributes.get("axis", -1 if graph.opset >= 13 else 1) % len(shape) - len(shape)
         return [Softmax((axis,) if graph.opset >= 13 else tuple(range(axis, 0)), operator == "LogSoftmax")]
+    if operator == "Reshape" and graph.batch > 1 and constants[0][0] == graph.batch:
+        others = [np.array([1, *constants[0][1:]], dtype=np.int64)]
+    if operator == "Div" and not constants[0].all():
+        raise UnsupportedError("divides by zero")
     if operator in MOVES:
         return [Move(graph.run(node, [_places(shape), *others]))]
     if operator == "Cast" and node.attributes["to"] == 1:
@@ -145,6 +149,8 @@ def operations_of(graph: Graph) -> list[Operation]:
             shape = shapes[latest]
             for action in _actions(graph, node, values, node.inputs.index(latest), shape):
                 shape = _shape_after(action, shape)
+                if math.prod(shape) == 0:
+                    raise UnsupportedError("gives no values")
                 operations.append(Operation(node, action, shape))
                 if isinstance(action, Wiring):
                     products += action.products

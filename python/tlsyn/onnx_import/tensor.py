@@ -47,7 +47,8 @@ class Tensor:
 
     def then(self, step: Step, *, quantizes: bool = False) -> "Tensor":
         shape = np.broadcast_shapes(self.shape, *(own.shape for own in step.parameters))
-        if not all(np.isfinite(own).all() for own in step.parameters) and step.function is not np.clip:
+        may_be_infinite = quantizes or step.function is np.clip
+        if any((np.isnan(own) if may_be_infinite else ~np.isfinite(own)).any() for own in step.parameters):
             raise UnsupportedError("has a constant that is NaN or infinite")
         start = self if shape == self.shape else self.moved(lambda own: np.broadcast_to(own, shape))
         return replace(
@@ -80,10 +81,10 @@ class Tensor:
         return replace(self, places=gather(self.places), chain=chain, takes_greatest=True)
 
 
-def _scaled(totals: Integers, unit: Array) -> Array:
-    return np.asarray(totals * unit, dtype=np.float32)
+def _scaled(totals: Integers, unit: Array, offset: Array) -> Array:
+    return np.asarray(totals * unit + offset, dtype=np.float32)
 
 
-def scaled_sums(sums: list[Sum], shape: tuple[int, ...], unit: Array) -> Tensor:
-    """Each sum times a real unit, which broadcasts to the shape."""
-    return Tensor(sums, np.arange(len(sums)).reshape(1, *shape), (Step(_scaled, (unit,)),))
+def scaled_sums(sums: list[Sum], unit: Array, offset: Array) -> Tensor:
+    """Each sum times its real unit, plus its offset. Those two have the tensor's shape."""
+    return Tensor(sums, np.arange(len(sums)).reshape(1, *unit.shape), (Step(_scaled, (unit, offset)),))

@@ -1,5 +1,6 @@
 """From a file to a model: one gate for each step of each neuron."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,7 +36,18 @@ def _after(tensor: Tensor, operation: Operation, circuit: Circuit) -> Tensor:
             return apply_layer(tensor, wiring, circuit)
         case Wiring():
             raise UnsupportedError("reads values that are not quantised, and needs a quantiser before it")
-    raise UnsupportedError("is handled only at the end of a model")
+    raise UnsupportedError("is handled only at the end of a model, and under argmax only over all the scores")
+
+
+def _for_argmax(tail: list[Operation]) -> list[Operation]:
+    """Without each softmax over the whole row."""
+
+    def keeps_order(own: Operation) -> bool:
+        return isinstance(own.action, Softmax) and math.prod(own.shape) == math.prod(
+            own.shape[axis] for axis in own.action.axes
+        )
+
+    return [own for own in tail if not keeps_order(own)]
 
 
 def unroll(path: FileName, argmax: bool) -> Unrolled:
@@ -50,6 +62,7 @@ def unroll(path: FileName, argmax: bool) -> Unrolled:
     # A softmax keeps the order of its row, so it is left to `decode`.
     if all(isinstance(own.action, Softmax | Move) for own in tail):
         body = body[: len(body) - len(tail)]
+        body += _for_argmax(tail) if argmax else []
     circuit = Circuit(len(split.encoder.names))
     tensor = split.encoder.tensor(circuit)
     for operation in body:

@@ -74,6 +74,15 @@ pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
         }
     }
     let lacks_end = reader.state != State::Between;
+    let last_words: Vec<&str> = text.trim_end().lines().next_back().unwrap_or_default().split_whitespace().collect();
+    if let [".names", _, .., name] = last_words[..]
+        && lacks_end
+    {
+        return Err(source.at(
+            text.trim_end().lines().count(),
+            format!("the file was cut short: it has no .end, and {name} has no rows"),
+        ));
+    }
     reader.line(first_line, &[".end"])?;
     let models = reader.link()?;
     let mut flat = flatten(models, top.map_or(Top::First, Top::Named), source)?;

@@ -2,14 +2,26 @@
 
 use rustc_hash::FxHashSet;
 
-use super::json::{Bit, Module};
+use super::json::{Bit, Module, Written};
+use crate::base::names::suggest;
 use crate::base::{Error, Result};
 
 /// Cells that only compare with a z, or for which it is no value at all.
 const COMPARING: [&str; 2] = ["$eqx", "$nex"];
 
 /// Each assignment must still be a cell of its own.
-pub fn check(module: &Module) -> Result<()> {
+pub fn check(written: &Written, top: &str) -> Result<()> {
+    let module = written.top(top)?;
+    for cell in module.cells.values() {
+        let Some(ports) = written.modules.get(&cell.kind).map(|own| &own.ports) else { continue };
+        if let Some(port) = cell.connections.keys().find(|&port| !ports.contains_key(port) && !port.starts_with('$')) {
+            return Err(cell.attributes.error(format!(
+                "{} has no port {port}{}",
+                cell.kind,
+                suggest(port, ports.keys().map(String::as_str))
+            )));
+        }
+    }
     if let Some((name, _)) = module.ports.iter().find(|(_, port)| port.direction == "inout") {
         let cause =
             format!("{name} is an inout port, which logic cannot be; give it an input, an output and an enable");

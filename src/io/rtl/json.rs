@@ -14,6 +14,7 @@ pub struct Written {
 #[serde(default)]
 pub struct Module {
     pub attributes: Attributes,
+    pub parameter_default_values: IndexMap<String, serde_json::Value>,
     pub ports: IndexMap<String, Wire>,
     pub cells: IndexMap<String, Cell>,
     pub netnames: IndexMap<String, Wire>,

@@ -5,6 +5,8 @@
 
 mod checks;
 mod json;
+mod priorities;
+mod settings;
 mod simulation_only;
 mod translate;
 mod yosys;
@@ -42,7 +44,7 @@ pub fn read_rtl(files: &[impl AsRef<Path>], rtl: &RtlOptions, options: &ReadOpti
     let mut source = Source::named(first.display().to_string());
     source.control = options.control.clone();
     source.options = options.clone();
-    checks::check(elaborated.as_written.top(&top)?)?;
+    checks::check(&elaborated.as_written, &top)?;
     let mut warnings = elaborated.warnings;
     let design = translate::design(&elaborated.in_bits, &top, &elaborated.implicit, &mut source, &mut warnings)?;
     let loaded = super::loaded(design, source)?;

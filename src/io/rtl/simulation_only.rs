@@ -17,6 +17,8 @@ const MESSAGES: [&str; 14] = [
     "$info",
     "$warning",
 ];
+/// These too in a process. Outside one they refuse a module's parameters.
+const FAILURES: [&str; 2] = ["$error", "$fatal"];
 const ASSERTIONS: [&str; 3] = ["assert", "assume", "cover"];
 
 /// No statement is followed past one of these, since the text beyond it may never be read.
@@ -77,6 +79,10 @@ fn enclosed(tokens: &[Token<'_>], open: &str, close: &str) -> Option<usize> {
 
 fn statement(tokens: &[Token<'_>]) -> Option<usize> {
     let block = enclosed(tokens, "begin", "end")?;
+    let is_task = tokens[0].text.starts_with('$');
+    if is_task && enclosed(&tokens[1..], "(", ")").map_or(1, |arguments| 1 + arguments) == tokens.len() {
+        return Some(tokens.len());
+    }
     let simple = || {
         tokens
             .iter()
@@ -103,6 +109,14 @@ fn assertion(tokens: &[Token<'_>]) -> Option<usize> {
         length += 1 + statement(&tokens[length + 1..])?;
     }
     Some(length)
+}
+
+/// Whether the last item that these tokens begin is a process, a task or a macro.
+fn is_in_process(before: &[Token<'_>]) -> bool {
+    let opens =
+        |token: &Token<'_>| token.text.starts_with("always") || ["initial", "task", "`define"].contains(&token.text);
+    let closes = |token: &Token<'_>| ["module", "generate", "endgenerate", "endtask", "assign"].contains(&token.text);
+    before.iter().rfind(|token| opens(token) || closes(token)).is_some_and(opens)
 }
 
 /// For each token, the place of the first one that a statement from there cannot reach: a directive, or the end of its macro.
@@ -140,12 +154,17 @@ pub fn without_simulation(text: &str) -> String {
         let is_name = ["`define", "function", ".", "=", "(", ",", "]", "?", "&", "|", "^", "~", "!", "+", "-"]
             .contains(&before(1));
         let (length, stand_in) = match token.text {
-            word if MESSAGES.iter().any(|message| word.starts_with(message)) => {
+            word if MESSAGES.iter().any(|message| word.starts_with(message))
+                || FAILURES.contains(&word) && is_in_process(&tokens[..place]) =>
+            {
                 (enclosed(&rest[1..], "(", ")").map(|arguments| 1 + arguments), "")
             }
             word if assertions.contains(&word) && !is_name => {
                 let length = assertion(rest);
-                (length, if length.is_some_and(|length| rest[length - 1].text == ")") { "" } else { ";" })
+                (
+                    length,
+                    if length.is_some_and(|length| ![";", "end"].contains(&rest[length - 1].text)) { "" } else { ";" },
+                )
             }
             word @ ("property" | "sequence") if [";", "end", "endproperty", "endsequence"].contains(&before(1)) => {
                 (enclosed(rest, word, &format!("end{word}")), "")
@@ -183,6 +202,11 @@ mod tests {
             ("`define assert(x) assert(x)\n`endif\nwire a;", "`define assert(x) \n`endif\nwire a;"),
             ("`define check(x) assert(x)\nassign y = a;", "`define check(x) \nassign y = a;"),
             ("assign y = cover(a); task assume; assume(y);", "assign y = cover(a); task assume; assume(y);"),
+            ("`define check(x) assert(x) else $error(\"x\")\nwire a;", "`define check(x) \nwire a;"),
+            (
+                "module m; if (W < 1) $error(\"w\"); always @* $fatal;",
+                "module m; if (W < 1) $error(\"w\"); always @* ;",
+            ),
             ("if (a) assert (b); else y = 1;", "if (a) ; else y = 1;"),
             ("assert (b) else begin $error(\"no\"); end y = 1;", "; y = 1;"),
             ("wire a; held: assert property (@(posedge c) a |-> b) else $fatal; wire d;", "wire a; ; wire d;"),

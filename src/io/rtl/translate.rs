@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::json::{Bit, Cell, Module, Place, Wire, Written};
-use crate::base::names::suggest;
+use crate::base::names::{is_near, suggest};
 use crate::base::{BlackBox, Error, Init, Join, Literal, NodeId, Result, Signal};
 use crate::design::Design;
 use crate::io::Source;
@@ -246,6 +246,17 @@ impl<'a> Translator<'a> {
             }
             let names = self.names.get(&net).map_or(&[][..], Vec::as_slice);
             let mistyped = names.iter().find_map(|name| implicit.get_key_value(name.bus.rsplit('.').next()?));
+            // A net that is declared and not driven, beside one of nearly its name that is not declared.
+            let is_meant = |typed: &&String| {
+                names.iter().any(|name| is_near(typed, name.bus.rsplit('.').next().unwrap_or_default()))
+            };
+            if let Some(typed) =
+                implicit.keys().find(is_meant).filter(|_| mistyped.is_none() && !source.options.takes_undriven_as_zero)
+            {
+                return Err(implicit[typed]
+                    .clone()
+                    .error(format!("{typed} is not declared, and nothing drives {}", names[0].text)));
+            }
             match (mistyped, names.first()) {
                 (Some(_), _) if source.options.takes_undriven_as_zero => {}
                 (Some((name, place)), _) => return Err(place.clone().error(Error::Undriven(name.clone()))),

@@ -11,6 +11,8 @@ use tempfile::TempDir;
 
 use super::RtlOptions;
 use super::json::{Place, Written};
+use super::priorities::with_priorities;
+use super::settings::{WRAPPER, wrapper};
 use super::simulation_only::without_simulation;
 use crate::base::{Control, Error, Result, bail};
 use crate::io::source::MAX_WARNINGS;
@@ -24,6 +26,12 @@ const LOWER: &str = "setattr -set tlsyn_register 1 t:$*dff* t:$*latch* %u %co:+[
 opt_expr; opt_clean; opt_muxtree; opt_reduce; wreduce t:$*dff* t:$*latch* %u t:$mem* %u %n; memory_collect; memory_map; \
 setattr -set tlsyn_register 1 t:$dff %co:+[Q] w:* %i a:src %d; opt_expr -mux_undef; opt_clean; alumacc; \
 techmap t:$eqx t:$nex %u %n; opt_expr -mux_undef; opt_clean";
+/// Up to where each process lists its asynchronous sets and resets, in the order of their priority.
+const FIND_RESETS: &str = "proc_clean; proc_rmdead; proc_prune; proc_init; proc_arst";
+
+/// The warning of a version that forgets that order.
+const SEVERAL_RESETS: &str = "Complex async reset";
+
 /// Yosys warns of these, and tlsyn deals with them or is not concerned.
 const HANDLED: [&str; 8] = [
     "tri-state",
@@ -31,7 +39,7 @@ const HANDLED: [&str; 8] = [
     "System task",
     "with list of registers",
     "Async reset value",
-    "Complex async reset",
+    SEVERAL_RESETS,
     "translate_off",
     "did not match any",
 ];
@@ -80,24 +88,6 @@ fn include_option(folder: &Path, link: PathBuf) -> Result<String> {
     }
 }
 
-/// As `chparam` takes it: a number, or a string in quotes.
-fn parameter_setting(setting: &str) -> Result<String> {
-    let Some((name, value)) = setting.split_once('=').filter(|(name, _)| is_plain(name)) else {
-        bail!("a parameter is given as NAME=VALUE, not as {}", excerpt(setting))
-    };
-    let is_number =
-        value.starts_with(|first: char| first.is_ascii_digit() || first == '\'') && is_plain(&value.replace('\'', ""));
-    let text = value.trim_matches('"');
-    match value.parse::<i32>() {
-        Ok(number) if number < 0 => Ok(format!(" -set {name} 32'sd{}", number as u32)),
-        _ if is_number => Ok(format!(" -set {name} {value}")),
-        _ if text.contains(|letter: char| letter.is_control() || "\";#\\".contains(letter)) => {
-            bail!("Yosys cannot take the value {}", excerpt(value))
-        }
-        _ => Ok(format!(" -set {name} \"{text}\"")),
-    }
-}
-
 impl<'a> Yosys<'a> {
     pub fn new(files: &[&Path], options: &RtlOptions, control: &'a Control) -> Result<Yosys<'a>> {
         let folder = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
@@ -127,7 +117,7 @@ impl<'a> Yosys<'a> {
 
     /// Every module, with its instances.
     pub fn modules(&self) -> Result<Written> {
-        self.run(&format!("delete */p:*; {}", self.writing("modules.json")?))?;
+        self.run(&format!("{}\ndelete */p:*; {}", self.reading, self.writing("modules.json")?))?;
         self.written("modules.json")
     }
 
@@ -135,11 +125,24 @@ impl<'a> Yosys<'a> {
         if !is_plain(top) {
             bail!("the top module needs a plain name, not {}", excerpt(top));
         }
-        let settings: String = parameters.iter().map(|setting| parameter_setting(setting)).collect::<Result<_>>()?;
-        let change = if settings.is_empty() { String::new() } else { format!("chparam{settings} {top}; ") };
+        let mut opening = format!("{}\nhierarchy -top {top}", self.reading);
+        if !parameters.is_empty() {
+            let wrapper = self.saved("wrapper.v", &wrapper(top, self.modules()?.top(top)?, parameters)?)?;
+            opening = format!(
+                "{}\nread_verilog {wrapper}; hierarchy -top {WRAPPER}; delete {WRAPPER}; hierarchy -auto-top",
+                self.reading
+            );
+        }
+        opening += &format!("; rename -top {top}");
         let [first, second] = [self.writing("written.json")?, self.writing("bits.json")?];
-        let log = self
-            .run(&format!("{change}hierarchy -top {top}; rename -top {top}; {FLATTEN}; {first}; {LOWER}; {second}"))?;
+        let closing = format!("{FLATTEN}; {first}; {LOWER}; {second}");
+        let log = self.run(&format!("{opening}; {closing}"))?;
+        if log.contains(SEVERAL_RESETS) {
+            let path = self.folder.path().join("processes.il");
+            self.run(&format!("{opening}; {FIND_RESETS}; write_rtlil {}", quoted(&path)?))?;
+            let ordered = with_priorities(&decode(&fs::read(&path).map_err(Error::at(&path))?));
+            self.run(&format!("read_rtlil {}; {closing}", self.saved("ordered.il", &ordered)?))?;
+        }
         let mut implicit = IndexMap::new();
         let mut warnings = IndexSet::new();
         for (place, warning) in log.lines().filter_map(|line| line.split_once("Warning: ")) {
@@ -158,6 +161,13 @@ impl<'a> Yosys<'a> {
         })
     }
 
+    /// Returns the file's path as a word of a command.
+    fn saved(&self, name: &str, text: &str) -> Result<String> {
+        let path = self.folder.path().join(name);
+        fs::write(&path, text).map_err(Error::at(&path))?;
+        quoted(&path)
+    }
+
     fn writing(&self, name: &str) -> Result<String> {
         Ok(format!("write_json {}", quoted(&self.folder.path().join(name))?))
     }
@@ -169,11 +179,11 @@ impl<'a> Yosys<'a> {
             .map_err(|cause| Error::Refused(format!("Yosys's netlist cannot be read: {cause}; are all names UTF-8?")))
     }
 
-    /// Reads the files, runs the commands, and returns what Yosys printed.
+    /// Runs the commands, and returns what Yosys printed.
     fn run(&self, commands: &str) -> Result<String> {
         self.control.begin("running Yosys", 0);
         let [script, log] = ["script.ys", "log"].map(|name| self.folder.path().join(name));
-        fs::write(&script, format!("{}\n{commands}\n", self.reading)).map_err(Error::at(&script))?;
+        fs::write(&script, format!("{commands}\n")).map_err(Error::at(&script))?;
         let file = File::create(&log).map_err(Error::at(&log))?;
         let mut command = Command::new("yosys");
         command.args(["-q", "-s"]).arg(&script).stdin(Stdio::null());
