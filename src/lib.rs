@@ -51,16 +51,13 @@ mod verify;
 pub use analog::{WeakGate, Yield, YieldOptions, estimate_yield, simulate_devices};
 pub use base::{Control, Error, Init, Literal, NodeId, Register, Result, Signal, Trigger};
 pub use design::statistics::Figure;
-
 pub use design::{Design, Function, Gates, View};
 pub use engine::SynthOptions;
 pub use io::expression::{from_equations, from_truth_table};
 pub use io::{
-    CellFormat, NamedGate, Parts, ReadOptions, RtlOptions, VerilogOptions, draw, read_devices, read_rtl, read_with,
-    write_cells, write_marked, write_verilog,
-};
-pub use io::{
-    Certificate, Certified, Loaded, LoadedDevice, certify, read, read_device, read_library, read_mapped, write,
+    CellFormat, Certificate, Certified, Loaded, LoadedDevice, NamedGate, Parts, ReadOptions, RtlOptions,
+    VerilogOptions, certify, draw, read, read_device, read_devices, read_library, read_mapped, read_rtl, read_with,
+    write, write_cells, write_marked, write_verilog,
 };
 pub use netlist::NetlistFigures;
 pub use network::{Figures, Violations};

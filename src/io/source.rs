@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use crate::base::BlackBox;
-use crate::base::{Control, Error, Result};
+use crate::base::{BlackBox, Control, Error, Result};
 use crate::tech::Device;
 
 pub const MAX_WARNINGS: usize = 20;

@@ -8,12 +8,12 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::aig::{Choices, Cut};
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::logic::word;
 use crate::tech::Price;
-use smallvec::SmallVec;
 
 /// Cuts kept for their area, and for their depth.
 const BY_AREA: usize = 10;

@@ -13,5 +13,4 @@ pub use flat::flat;
 pub use gate_pairs::GatePairs;
 pub use gates::{GateSource, by_cuts, in_both_phases};
 pub use select::{Chosen, cover};
-
 pub use two_levels::two_levels;

@@ -7,7 +7,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::assembler::Assembled;
 use super::{Assembler, Netlist, Staged};
 use crate::base::{NodeId, Ports, Signal};
-
 use crate::network::Network;
 use crate::tech::{Chow, Device};
 use crate::threshold::Gate;

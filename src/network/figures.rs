@@ -4,8 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Network;
 use crate::base::Signal;
-use crate::tech::Limit;
-use crate::tech::{Technology, cost_as_written};
+use crate::tech::{Limit, Technology, cost_as_written};
 
 /// The size of a threshold network. Buffers, inverters and constants are wiring, not gates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -14,14 +14,11 @@ mod graph;
 mod observer;
 
 pub use builder::Builder;
-
 pub use decisions::Decisions;
-
 pub use editor::Editor;
 pub use expand::{Adder, Expansion, expand_gate};
 pub use figures::{Figures, Violations};
 pub use flip_miter::FlipMiter;
 pub use forest::{Branch, Forest, Node as ForestNode};
-
 pub use graph::{Name, Network};
 pub use observer::{Observer, Watched};

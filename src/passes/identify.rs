@@ -5,8 +5,7 @@ use crate::base::{Result, bail};
 use crate::design::Function;
 use crate::logic::ByValue;
 use crate::papers::gowda_vrudhula::{FactorTree, WeightRule};
-use crate::tech::{self, Identity, Technology};
-use crate::tech::{Limit, Limits};
+use crate::tech::{self, Identity, Limit, Limits, Technology};
 use crate::threshold::Gate;
 
 /// A way to find weights.

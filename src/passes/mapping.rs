@@ -10,9 +10,7 @@ use crate::network::Network;
 use crate::papers::celinski::{CoverWeights, Covers};
 use crate::papers::gowda_vrudhula::{Cutting, decompose};
 use crate::papers::zhang_cotofana;
-use crate::tech::Limits;
-use crate::tech::Rules;
-use crate::tech::{Objective, Prices, Technology};
+use crate::tech::{Limits, Objective, Prices, Rules, Technology};
 
 /// A way to map.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -43,18 +43,15 @@ pub use sums::{
 };
 pub use synthesis::{ResubOptions, ResubReport, SynthReport, resubstitute, synthesize, synthesize_watched};
 
+use crate::base::{Control, Result};
+use crate::design::Design;
 pub use crate::engine::{BestSoFar, MoveCounts, Start, SynthOptions, SynthStage, SynthStep, WalkStatistics};
+use crate::network::{Builder, Network, Violations};
 pub use crate::papers::gowda_vrudhula::TreeMiss;
 pub use crate::papers::kuo_wang_huang::rewire::Case;
 pub use crate::papers::kuo_wang_huang::{SimplifyMethod, SimplifyStep};
 pub use crate::papers::lin::dont_cares::DontCareMethod;
-
-use crate::base::{Control, Result};
-use crate::design::Design;
-use crate::network::Builder;
-use crate::network::{Network, Violations};
-use crate::tech::Limits;
-use crate::tech::Technology;
+use crate::tech::{Limits, Technology};
 use crate::unknowns::Guard;
 
 /// What a pass that makes gates tells, unless it has more to say.

@@ -11,8 +11,7 @@ use crate::design::Design;
 use crate::network::Violations;
 use crate::papers::kuo_wang_huang::rewire::Rewiring;
 use crate::papers::kuo_wang_huang::{self, Simplifier, narrow, search};
-use crate::tech::Limits;
-use crate::tech::{Objective, Technology};
+use crate::tech::{Limits, Objective, Technology};
 use crate::threshold::Gate;
 
 /// What to rewire.

@@ -5,8 +5,7 @@ use crate::base::{Control, Result};
 use crate::design::Design;
 use crate::network::Violations;
 use crate::papers::kuo_wang_huang::{self, Simplified, SimplifiedGate};
-use crate::tech::Limits;
-use crate::tech::Technology;
+use crate::tech::{Limits, Technology};
 use crate::threshold::Gate;
 
 /// For [`simplify`].

@@ -8,8 +8,7 @@ use crate::design::Design;
 use crate::engine;
 use crate::network::Violations;
 use crate::sums::{self, Goal, Reading, Rebuilt};
-use crate::tech::Limits;
-use crate::tech::{Objective, Technology};
+use crate::tech::{Limits, Objective, Technology};
 
 /// For [`rebuild_sums`].
 #[derive(Clone, Debug, Default)]

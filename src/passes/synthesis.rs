@@ -5,8 +5,7 @@ use crate::base::{Control, Result};
 use crate::design::Design;
 use crate::engine::{self, DEFAULT_REGION_NODES, Resub, SynthOptions, SynthStep, WalkStatistics};
 use crate::network::Violations;
-use crate::tech::Limits;
-use crate::tech::{Objective, Technology};
+use crate::tech::{Limits, Objective, Technology};
 
 /// For [`resubstitute`].
 #[derive(Clone, Debug)]

@@ -3,8 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::base::{NodeId, Signal};
-use crate::tech::Way;
-use crate::tech::{Needs, PortStages, Rules, Stage, Tap};
+use crate::tech::{Needs, PortStages, Rules, Stage, Tap, Way};
 
 /// The reader of a tap that is a root, or a gate of another region.
 pub const OUTSIDE: NodeId = NodeId::CONSTANT;

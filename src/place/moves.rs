@@ -5,8 +5,7 @@ use smallvec::SmallVec;
 use super::clock::Clock;
 use super::layout::{Layout, OUTSIDE, Site};
 use crate::base::{NodeId, Random};
-use crate::tech::Stage;
-use crate::tech::Way;
+use crate::tech::{Stage, Way};
 
 /// The most gates that one move takes along.
 const MAX_MOVED: usize = 24;

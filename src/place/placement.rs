@@ -4,20 +4,16 @@
 //! fewest stages (Lee, Riener and De Micheli, "Beyond Local Optimality of Buffer and Splitter Insertion for AQFP
 //! Circuits"). From there large moves by `retime` take turns with annealing.
 
-use super::retime::{Schedule, retime};
-use crate::base::Error;
 use std::sync::Arc;
 
 use super::clock::{Clock, Deadline, TOLERANCE};
 use super::layout::{Layout, OUTSIDE, Site};
 use super::moves::Mover;
+use super::retime::{Schedule, retime};
 use super::sinks::Sinks;
-use crate::base::bounds;
-use crate::base::{Control, NodeId, Ports, Random, Result, Signal};
+use crate::base::{Control, Error, NodeId, Ports, Random, Result, Signal, bounds};
 use crate::network::Network;
-use crate::tech::Device;
-use crate::tech::{Rules, Stage, Tap};
-use crate::tech::{Technology, Ways};
+use crate::tech::{Device, Rules, Stage, Tap, Technology, Ways};
 use crate::trail::Twins;
 
 /// The taps looked at in one annealing, for each gate and unit of effort, and the most for a whole network.

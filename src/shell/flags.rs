@@ -6,9 +6,8 @@ use clap::Args;
 
 use super::script::quote;
 use super::{Shell, advice};
-use crate::base::Error;
 use crate::base::names::counted;
-use crate::base::{Result, bail, bounds};
+use crate::base::{Error, Result, bail, bounds};
 use crate::io::read_library;
 use crate::passes::ResubOptions;
 use crate::tech::{Device, LimitChange, Limits, Preset, Setup};

@@ -5,10 +5,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use crate::base::{Result, bail};
-
 use crate::design::Design;
-use crate::tech::Limits;
-use crate::tech::Preset;
+use crate::tech::{Limits, Preset};
 
 const UNDO_STEPS: usize = 100;
 /// Older steps are forgotten once the stack holds more nodes than this. The latest is always kept.

@@ -28,5 +28,4 @@ pub use price::{Formula, Price, Terms};
 pub use rules::{Needs, PortStages, Reach, Rules, Stage, Tap};
 pub use ties::{Tied, TiedCells};
 pub use timing::{Edge, Edges, Sense, Table, TimingArc, Units, WholeSlews, WireLoad};
-
 pub(crate) use waveform::{Thresholds, Waveform};

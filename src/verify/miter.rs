@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::pairing::Pairing;
 use crate::base::{NodeId, Signal};
-
 use crate::network::Network;
 use crate::threshold::Gate;
 

@@ -5,8 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::effort::Effort;
-use super::effort::is_wide;
+use super::effort::{Effort, is_wide};
 use super::kernel::{Fact, Reason};
 use super::prover::{Comparison, Prover};
 use crate::base::{NodeId, Random, Result, Signal};

@@ -3,12 +3,11 @@
 mod encoding;
 mod kinds;
 
-use crate::base::Error;
 use encoding::Encoding;
 use kinds::Kinds;
 
 use super::{SynthOptions, synth};
-use crate::base::{Control, Result, Signal, bail};
+use crate::base::{Control, Error, Result, Signal, bail};
 use crate::design::Design;
 use crate::logic::{Truth, word};
 use crate::network::{Builder, Network};

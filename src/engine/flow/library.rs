@@ -7,7 +7,6 @@ use super::step::{Start, SynthStage, SynthStep};
 use super::tuning::{self, COLLAPSED_GROWTH, COLLAPSED_SLACK, RECIPE_ROUNDS, SMALL_NODES};
 use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
 use crate::base::{Error, Random, Result};
-
 use crate::cells::{self, Catalog, Graph, Schedule, Searched, Task};
 use crate::design::Design;
 use crate::engine::walk::Hinted;

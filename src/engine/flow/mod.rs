@@ -14,5 +14,4 @@ mod tuning;
 
 pub use options::{BestSoFar, SynthOptions};
 pub use run::{guard_of, synth};
-
 pub use step::{Start, SynthStage, SynthStep};

@@ -11,10 +11,9 @@ use super::tuning::{
 use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
 use crate::base::{Random, Result};
 use crate::design::Design;
+use crate::engine::narrow::{narrowed, within_limits};
 use crate::logic::Truth;
 use crate::map;
-
-use crate::engine::narrow::{narrowed, within_limits};
 use crate::network::Network;
 use crate::papers::zhang_cotofana::direct;
 use crate::sums::{Goal, as_ladder, rebuild_sums};

@@ -11,8 +11,7 @@ use super::nodes::Nodes;
 use super::paths::{Hop, Paths};
 use crate::base::{NodeId, Random};
 use crate::place::{Clock, Layout, Mover, Site};
-use crate::tech::Stage;
-use crate::tech::{Pin, Technology, Way, Ways};
+use crate::tech::{Pin, Stage, Technology, Way, Ways};
 use crate::threshold::Gate;
 
 /// The ways that are tried for each gate of a change.

@@ -6,8 +6,7 @@ use super::stock::Stock;
 use crate::base::NodeId;
 use crate::engine::partition::Schedule;
 use crate::place::OUTSIDE;
-use crate::tech::Rules;
-use crate::tech::Way;
+use crate::tech::{Rules, Way};
 use crate::threshold::Gate;
 
 impl Hop {

@@ -28,11 +28,10 @@ mod timing;
 mod vectors;
 mod workbench;
 
-use rayon::prelude::*;
-
 pub use memory::Memories;
 pub use options::Resub;
 pub use placed::{Hinted, resub_placed};
+use rayon::prelude::*;
 pub use region::Walker;
 use region::{Walk, Walked};
 pub use statistics::{MoveCounts, WalkStatistics};

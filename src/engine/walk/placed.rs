@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::floor::Floor;
 use super::options::Resub;
-
 use super::region::{Walk, Walked, Walker};
 use super::stock;
 use crate::base::{NodeId, Random, Result, Signal};

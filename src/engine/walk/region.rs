@@ -2,15 +2,13 @@
 
 use super::anneal::Annealer;
 use super::floor::Floor;
-use super::haste;
 use super::knowns::Knowns;
 use super::memory::Memories;
 use super::options::Resub;
 use super::statistics::WalkStatistics;
-use super::stock;
 use super::workbench::Workbench;
-use crate::base::NodeId;
-use crate::base::{Control, Random, Result};
+use super::{haste, stock};
+use crate::base::{Control, NodeId, Random, Result};
 use crate::engine::partition::Region;
 use crate::logic::Truth;
 use crate::network::{Builder, Network};

@@ -7,7 +7,6 @@ use crate::base::{Marks, NodeId};
 use crate::engine::partition::Schedule;
 use crate::logic::ones;
 use crate::network::Editor;
-
 use crate::timer::{Changing, Delays, Timer};
 
 pub struct Timing {

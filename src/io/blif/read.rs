@@ -9,14 +9,12 @@ use nom::{IResult, Parser};
 use rustc_hash::FxHashSet;
 
 use crate::base::names::suggest;
-use crate::base::{Init, Parameter};
-use crate::base::{NodeId, Result, Signal, bounds};
+use crate::base::{Init, NodeId, Parameter, Result, Signal, bounds};
 use crate::design::Design;
 use crate::io::Source;
-use crate::io::draft::cells;
 use crate::io::draft::hierarchy::{Instance, Model, Top, flatten};
 use crate::io::draft::yosys::{self, YosysCell};
-use crate::io::draft::{Draft, DraftRegister, Driver};
+use crate::io::draft::{Draft, DraftRegister, Driver, cells};
 use crate::io::latch::{self, LatchLine};
 use crate::io::source::excerpt;
 

@@ -1,5 +1,7 @@
 //! Writes flat BLIF.
 
+use indexmap::IndexMap;
+
 use crate::aig::AigBuilder;
 use crate::base::{BlackBox, Control, Join, Register, Result, Signal, Trigger, bail};
 use crate::design::Design;
@@ -8,7 +10,6 @@ use crate::io::naming::{Spelling, definitions, is_blank, replacing};
 use crate::io::{Rendered, latch, push_line};
 use crate::network::expand_gate;
 use crate::threshold::{Gate, analysis};
-use indexmap::IndexMap;
 
 /// Yosys reads no wider cover.
 const MAX_COVER_INPUTS: usize = 12;

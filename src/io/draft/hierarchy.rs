@@ -4,8 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{CellUse, Draft, DraftRegister, Driver};
 use crate::base::names::{brief_list, suggest};
-use crate::base::{BlackBox, Init, Parameter, sort};
-use crate::base::{NodeId, Result, Signal, bounds};
+use crate::base::{BlackBox, Init, NodeId, Parameter, Result, Signal, bounds, sort};
 use crate::io::Source;
 
 pub struct Instance {

@@ -8,7 +8,6 @@ mod svg;
 pub use plot::{Plot, Point};
 
 use crate::base::{NodeId, Result, Signal};
-
 use crate::design::Design;
 use crate::netlist::{Netlist, NetlistFigures};
 use crate::network::Network;

@@ -13,6 +13,7 @@ mod write_liberty;
 
 use std::path::Path;
 
+use library::Library;
 pub use write::{cells_to_write, genlib as write_genlib};
 pub use write_liberty::write as write_liberty;
 
@@ -20,7 +21,6 @@ use super::Source;
 use crate::base::names::suggest;
 use crate::base::{Control, Result, bail};
 use crate::tech::{Device, Origin};
-use library::Library;
 
 /// By name, with the text of each.
 pub const BUILT_IN: [(&str, &str); 4] = [

@@ -1,14 +1,13 @@
 //! Reads a technology in tlsyn's own format.
 
 use std::ops::Range;
-
 use std::sync::Arc;
 
-use crate::base::names::Namer;
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::checked_price;
+use crate::base::names::Namer;
 use crate::base::{Error, Result, bounds};
 use crate::io::Source;
 use crate::tech::{Cell, Chow, Description, Formula, MAX_PINS, Price, Terms, Units};

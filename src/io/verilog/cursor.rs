@@ -1,11 +1,10 @@
 //! Reads Verilog's tokens in turn, with the parameters that are known so far.
 
-use crate::base::Error;
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Kind, Token};
 use super::syntax::Constant;
-use crate::base::{Result, bounds};
+use crate::base::{Error, Result, bounds};
 use crate::io::Source;
 use crate::io::source::excerpt;
 

@@ -7,9 +7,8 @@ use super::scope::Scope;
 use super::syntax::Module;
 use crate::base::Result;
 use crate::io::Source;
-use crate::io::draft::Draft;
-use crate::io::draft::cells;
 use crate::io::draft::hierarchy::Model;
+use crate::io::draft::{Draft, cells};
 
 /// The models of the library's cells that the modules use and do not define.
 fn library_cells(modules: &[&Module<'_>], source: &Source) -> Result<Vec<Draft>> {

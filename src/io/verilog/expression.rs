@@ -3,8 +3,7 @@
 use super::cursor::Cursor;
 use super::lexer::Kind;
 use super::syntax::{Constant, Expression, Part};
-use crate::base::Error;
-use crate::base::{Result, bounds};
+use crate::base::{Error, Result, bounds};
 use crate::io::source::excerpt;
 
 /// The binary operators, loosest first.

@@ -6,13 +6,11 @@ use super::operators::{self, Bits};
 use super::ranges;
 use super::registers::{self, RegisterModule};
 use super::scope::{Bus, Scope};
-use super::syntax::Expression;
-use super::syntax::{Cell, Declaration, Direction};
+use super::syntax::{Cell, Declaration, Direction, Expression};
 use crate::base::names::suggest;
 use crate::base::{BlackBox, Init, Join, NodeId, Result, Signal, bounds};
-use crate::io::draft::cells;
 use crate::io::draft::hierarchy::Instance;
-use crate::io::draft::{Draft, DraftRegister};
+use crate::io::draft::{Draft, DraftRegister, cells};
 
 /// What the instances of a module see of it.
 pub struct Interface<'a> {

@@ -1,6 +1,5 @@
 //! Splits Verilog into tokens.
 
-use crate::base::Error;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_till1, take_until, take_while, take_while1};
 use nom::character::complete::{alpha1, anychar, char, digit1, none_of, one_of, satisfy, space0};
@@ -9,7 +8,7 @@ use nom::multi::many0_count;
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::io::Source;
 use crate::io::source::excerpt;
 use crate::netlist::Staged;

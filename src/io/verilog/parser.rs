@@ -1,6 +1,5 @@
 //! Parses Verilog modules.
 
-use crate::base::Error;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,7 +7,7 @@ use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
 use super::parameters::{self, Overrides, Variants};
 use super::syntax::{Cell, Constant, Declaration, Direction, Expression, Module, Part};
-use crate::base::{Parameter, Result, bounds};
+use crate::base::{Error, Parameter, Result, bounds};
 use crate::io::Source;
 
 const NET_TYPES: [&str; 4] = ["wire", "tri", "logic", "uwire"];

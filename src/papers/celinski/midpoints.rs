@@ -125,8 +125,7 @@ fn determinant(rows: &[Vec<i128>]) -> i128 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::tech::Limits;
-    use crate::tech::Technology;
+    use crate::tech::{Limits, Technology};
 
     #[test]
     fn the_papers_four_midpoints_give_its_weights() {

@@ -212,8 +212,7 @@ fn thresholds(tree: &FactorTree, weight: &impl Fn(Signal) -> i64, total: i64) ->
 mod tests {
     use super::*;
     use crate::logic::{Truth, isop};
-    use crate::tech::Limits;
-    use crate::tech::Technology;
+    use crate::tech::{Limits, Technology};
     use crate::threshold::{Regular, boundary, ilp};
 
     fn by_tree(rule: WeightRule, function: &Truth) -> Option<Gate> {

@@ -3,8 +3,7 @@
 use super::Simplifier;
 use crate::base::{Control, NodeId, Random, Result, Signal, bail};
 use crate::network::{Builder, Editor, Network};
-use crate::tech::Limit;
-use crate::tech::Technology;
+use crate::tech::{Limit, Technology};
 use crate::threshold::{Gate, analysis};
 
 /// Case 1 lists the least true vectors; with more than this, its rectification keeps every input of the group.

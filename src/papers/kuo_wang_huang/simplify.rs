@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 use super::decrements::{SimplifyStep, decremented};
 use crate::base::{Control, NodeId, Result, bounds};
 use crate::network::Network;
-use crate::tech::Limits;
-use crate::tech::Technology;
+use crate::tech::{Limits, Technology};
 use crate::threshold::{Gate, Graded, reduce};
 
 /// The work for one gate of over 16 inputs, in diagram nodes looked at.

@@ -6,8 +6,7 @@ use crate::shell::flags::LimitFlags;
 use crate::shell::script::is_name;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::tech::Limits;
-use crate::tech::Technology;
+use crate::tech::{Limits, Technology};
 use crate::verify::{Verdict, VerifyOptions, verify};
 
 impl Shell {

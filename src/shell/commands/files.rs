@@ -1,11 +1,10 @@
 //! Reading and writing.
 
-use crate::base::Error;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::base::{Result, bail};
+use crate::base::{Error, Result, bail};
 use crate::design::Design;
 use crate::io::{self, CellFormat, Format, ReadOptions, Rendered, Source, SpiceOptions, VerilogOptions, expression};
 use crate::shell::flags::TechFlag;

@@ -3,7 +3,6 @@
 use clap::Args;
 
 use crate::base::Result;
-
 use crate::passes::{
     self, CombineOptions, DeMorganMethod, DeMorganOptions, DontCareMethod, DontCareOptions, Heuristic, ResubOptions,
     SimplifyMethod, SimplifyOptions,

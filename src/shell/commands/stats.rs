@@ -1,6 +1,5 @@
 //! Figures: printing them, and asserting on them.
 
-use crate::base::Error;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
@@ -9,7 +8,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::base::names::suggest;
-use crate::base::{Result, bail};
+use crate::base::{Error, Result, bail};
 use crate::design::statistics::{Figure, GATES_WITH_OUTPUT_INVERTERS, KEYS, NETLIST_KEYS, measure};
 use crate::netlist::Netlist;
 use crate::network::Network;

@@ -5,7 +5,6 @@ use clap::Args;
 use super::check::ProofFlags;
 use super::synth::prove;
 use crate::base::Result;
-
 use crate::passes::{self, ExactOptions, SumOptions};
 use crate::shell::equations::equation;
 use crate::shell::flags::{LimitFlags, count};

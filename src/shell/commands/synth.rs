@@ -5,17 +5,14 @@ use colored::Color;
 
 use super::check::ProofFlags;
 use crate::base::{Error, Result, bail};
-use crate::netlist::Netlist;
-
 use crate::design::Design;
-
+use crate::netlist::Netlist;
 use crate::passes::{self, BestSoFar, SynthOptions};
 use crate::shell::flags::{LimitFlags, RegionFlag, non_negative};
 use crate::shell::state::Current;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell, reports};
-use crate::tech::Limits;
-use crate::tech::Objective;
+use crate::tech::{Limits, Objective};
 use crate::verify::Verdict;
 
 #[derive(Args)]

@@ -18,15 +18,13 @@ use forms::Forms;
 pub(crate) use identify::identify;
 pub use identify::{Identity, Repeated};
 pub(crate) use listed::Listed;
-
 pub use prices::Objective;
 pub(crate) use prices::{Prices, cost_as_written};
 pub(crate) use search::Tabled;
 pub(crate) use ways::{Pin, Way, Ways};
 
 use crate::base::{Result, bail, bounds};
-use crate::tech::Limits;
-use crate::tech::Price;
+use crate::tech::{Limits, Price};
 use crate::threshold::Gate;
 
 /// The gates that some [`Limits`] allow, with their prices.

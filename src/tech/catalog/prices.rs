@@ -1,10 +1,8 @@
 //! Every price that a pass weighs for a gate. Wiring is free here; a device's inverters and buffers are priced in `rules`.
 
 use super::Technology;
-use crate::base::Error;
-use crate::base::Result;
-use crate::tech::Limits;
-use crate::tech::Price;
+use crate::base::{Error, Result};
+use crate::tech::{Limits, Price};
 use crate::threshold::Gate;
 
 /// Keeps the sum over a network within an `i64`.
