@@ -49,7 +49,8 @@ pub fn reach(network: &Network, words: &mut [States], random: &mut Random, contr
             |literal: Signal, is_tried: &[bool]| counts[literal.code()] < ENOUGH_STATES && !is_tried[literal.code()];
         let mut corners = Vec::new();
         for (node, gate) in network.iter() {
-            let is_first = |value: &bool| !gate.signals().any(|input| is_rare(input ^ !value, &is_tried));
+            let earlier = || gate.signals().filter(|input| network.is_gate(input.node()));
+            let is_first = |value: &bool| !earlier().any(|input| is_rare(input ^ !value, &is_tried));
             let literals = [false, true].into_iter().filter(is_first).map(|value| node.signal() ^ !value);
             corners.extend(literals.filter(|&literal| is_rare(literal, &is_tried)));
         }

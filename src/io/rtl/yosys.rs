@@ -33,7 +33,8 @@ const FIND_RESETS: &str = "proc_clean; proc_rmdead; proc_prune; proc_init; proc_
 const SEVERAL_RESETS: &str = "Complex async reset";
 
 /// Yosys warns of these, and tlsyn deals with them or is not concerned.
-const HANDLED: [&str; 8] = [
+const HANDLED: [&str; 9] = [
+    "Latch inferred",
     "tri-state",
     "implicitly declared",
     "System task",
