@@ -21,6 +21,7 @@ struct Progress {
 }
 
 /// How far a stage has come.
+#[cfg(feature = "shell")]
 pub(crate) struct Snapshot {
     pub stage: &'static str,
     pub done: usize,
@@ -38,6 +39,7 @@ impl Control {
         Control { cancelled: Arc::clone(&self.cancelled), progress: Arc::default() }
     }
 
+    #[cfg(feature = "shell")]
     pub(crate) fn resume(&self) {
         self.cancelled.store(false, Relaxed);
     }
@@ -65,6 +67,7 @@ impl Control {
         self.check()
     }
 
+    #[cfg(feature = "shell")]
     pub(crate) fn progress(&self) -> Snapshot {
         let stage = *self.progress.stage.lock().unwrap_or_else(PoisonError::into_inner);
         Snapshot { stage, done: self.progress.done.load(Relaxed), total: self.progress.total.load(Relaxed) }

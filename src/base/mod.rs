@@ -12,6 +12,7 @@ mod register;
 mod signal;
 
 pub use control::Control;
+#[cfg(feature = "shell")]
 pub(crate) use control::Snapshot;
 pub(crate) use error::bail;
 pub use error::{Error, Result};

@@ -15,6 +15,7 @@ pub struct Function {
 
 /// A signal's name, and its function unless that has too many inputs.
 pub struct Extracted {
+    #[cfg_attr(not(feature = "shell"), expect(dead_code, reason = "only the shell shows it"))]
     pub name: String,
     pub function: Option<Function>,
 }

@@ -9,7 +9,9 @@ mod view;
 use std::sync::Arc;
 
 pub use construction::Gates;
-pub use function::{Extracted, Function};
+#[cfg(feature = "shell")]
+pub use function::Extracted;
+pub use function::Function;
 pub use view::View;
 
 use crate::aig::Aig;

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::{Design, Logic};
 use crate::netlist::Netlist;
 
+#[cfg(feature = "shell")]
 pub const KEYS: [&str; 20] = [
     "inputs",
     "outputs",
@@ -32,6 +33,7 @@ pub const KEYS: [&str; 20] = [
 ];
 
 /// The last of those, which only a legal netlist has.
+#[cfg(feature = "shell")]
 pub const NETLIST_KEYS: usize = 6;
 pub const GATES_WITH_OUTPUT_INVERTERS: &str = "gates_with_output_inverters";
 

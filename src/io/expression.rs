@@ -10,7 +10,9 @@ use super::Source;
 use super::draft::{Draft, Driver};
 use super::source::excerpt;
 use crate::base::{Error, NodeId, Result, Signal, bail, bounds};
-use crate::design::{Design, Function};
+use crate::design::Design;
+#[cfg(feature = "shell")]
+use crate::design::Function;
 use crate::logic::Truth;
 
 /// The binary operators, loosest first.
@@ -121,6 +123,7 @@ pub fn from_equations(equations: &[&str]) -> Result<Design> {
 }
 
 /// The function of an expression over the given variables.
+#[cfg(feature = "shell")]
 fn truth_of(expression: &str, variables: &[&str]) -> Result<Truth> {
     let design = from_equations(&[expression])?;
     let mut places = Vec::new();
@@ -155,6 +158,7 @@ pub(super) fn truth_from_hex(hex: &str, variables: usize) -> Result<Truth, Strin
 }
 
 /// Some vectors of a function's inputs: an expression, a list such as `110,0-1`, or a table such as `0x08`.
+#[cfg(feature = "shell")]
 pub fn vector_set(text: &str, inputs: &[String]) -> Result<Function> {
     let table = if text.starts_with("0x") {
         truth_from_hex(text, inputs.len()).map_err(Error::Refused)?

@@ -30,14 +30,27 @@ use std::path::Path;
 pub use certificate::{Certificate, Certified, certify};
 pub use file::save;
 pub use library::read_library;
+#[cfg(feature = "shell")]
 pub use opb::write_miter;
 pub use parts::{NamedGate, Parts};
-pub use picture::{Picture, Plot, Point};
+pub use picture::Picture;
+#[cfg(feature = "shell")]
+pub use picture::Plot;
+#[cfg(feature = "shell")]
+pub use picture::Point;
 pub use rtl::{RtlOptions, read_rtl};
 pub use source::{ReadOptions, Source, decode, excerpt};
-pub use spice::{SpiceOptions, write as write_spice};
-pub use technology::{BUILT_IN, LoadedDevice, read_device, read_devices, write_toml};
-pub use th::{UNPROVEN, write_for_threabc};
+pub use spice::SpiceOptions;
+#[cfg(feature = "shell")]
+pub use spice::write as write_spice;
+#[cfg(feature = "shell")]
+pub use technology::BUILT_IN;
+#[cfg(feature = "shell")]
+pub use technology::write_toml;
+pub use technology::{LoadedDevice, read_device, read_devices};
+pub use th::UNPROVEN;
+#[cfg(feature = "shell")]
+pub use th::write_for_threabc;
 
 use crate::base::{Control, Error, Result, bail};
 use crate::design::Design;

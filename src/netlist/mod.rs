@@ -20,6 +20,7 @@ use indexmap::IndexMap;
 pub use listing::{Feed, ListedCell, Listing, Pinned, Staged};
 pub use logic::{Piece, Spelled};
 use smallvec::SmallVec;
+#[cfg(feature = "shell")]
 pub use timing::PathStep;
 
 use crate::base::{NodeId, Ports, Signal};

@@ -75,6 +75,7 @@ impl Delays for Tables<'_> {
 }
 
 /// The times of the paths that decide a netlist's delay.
+#[cfg_attr(not(feature = "shell"), expect(dead_code, reason = "only the shell shows it"))]
 pub struct Timing {
     /// For each net.
     pub loads: Vec<Edges<f64>>,
@@ -83,6 +84,7 @@ pub struct Timing {
 }
 
 /// Where the slowest path ends.
+#[cfg_attr(not(feature = "shell"), expect(dead_code, reason = "only the shell shows it"))]
 pub struct End {
     pub net: NodeId,
     pub edge: usize,
@@ -94,6 +96,7 @@ pub struct End {
     pub period: f64,
 }
 
+#[cfg(feature = "shell")]
 pub struct PathStep {
     pub net: NodeId,
     pub edge: usize,
@@ -183,6 +186,7 @@ impl Netlist {
     }
 
     /// The path that ends with this edge of a net, from its start.
+    #[cfg(feature = "shell")]
     pub fn path_to(&self, timing: &Timing, end: PathStep) -> Vec<PathStep> {
         let before = |step: &PathStep| {
             let instance = self.driver(step.net).filter(|instance| instance.holds.is_none())?;
@@ -206,6 +210,7 @@ impl Netlist {
     }
 
     /// The nets with more slew or more load than a pin on them allows. An ideal clock has neither.
+    #[cfg(feature = "shell")]
     pub fn overloaded_nets(&self, timing: &Timing) -> usize {
         let mut is_broken = vec![false; self.net_count()];
         let exceeds =

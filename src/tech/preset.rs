@@ -19,6 +19,7 @@ pub enum Preset {
 }
 
 impl Preset {
+    #[cfg(feature = "shell")]
     pub(crate) fn name(self) -> &'static str {
         match self {
             Preset::Ftl => "ftl",

@@ -2,9 +2,11 @@
 
 mod dot;
 mod layout;
+#[cfg(feature = "shell")]
 mod plot;
 mod svg;
 
+#[cfg(feature = "shell")]
 pub use plot::{Plot, Point};
 
 use crate::base::{NodeId, Result, Signal};
@@ -176,6 +178,7 @@ impl Picture {
     }
 
     /// A gate to suggest when the whole is too large: the last one on the longest path.
+    #[cfg(feature = "shell")]
     pub fn deepest_gate(&self) -> Option<&str> {
         self.items
             .iter()

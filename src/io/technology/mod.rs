@@ -10,6 +10,8 @@ mod tables;
 mod toml;
 mod write;
 mod write_liberty;
+#[cfg(feature = "shell")]
+mod write_toml;
 
 use std::path::Path;
 
@@ -106,9 +108,10 @@ fn origin_of(path: &Path) -> Result<Origin> {
 }
 
 /// The device as a file to edit. A built-in one keeps its comments.
+#[cfg(feature = "shell")]
 pub fn write_toml(device: &Device) -> String {
     let is_built_in = |(name, _): &&(&str, &str)| read_device(name).is_ok_and(|loaded| loaded.device == *device);
-    BUILT_IN.iter().find(is_built_in).map_or_else(|| write::toml(device), |(_, text)| (*text).to_owned())
+    BUILT_IN.iter().find(is_built_in).map_or_else(|| write_toml::toml(device), |(_, text)| (*text).to_owned())
 }
 
 /// An area or a delay. The error is the cause.

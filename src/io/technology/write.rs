@@ -1,4 +1,4 @@
-//! Writes a device's cells as a genlib or as TOML.
+//! Writes a device's cells as a genlib.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use crate::base::{Result, Signal, bail};
 use crate::io::{Rendered, push_line};
 use crate::logic::{Truth, isop};
 use crate::netlist::Netlist;
-use crate::tech::{Cell, CellFunction, Device, GateCell, MAX_PINS, Sense, Terms, Units};
+use crate::tech::{Cell, CellFunction, Device, MAX_PINS, Sense};
 
 /// The device's own cells, and the gates of its formula: the AND and the OR of two, and those that the netlist has.
 pub fn cells_to_write(device: &Device, netlist: Option<&Netlist>) -> Vec<Arc<Cell>> {
@@ -125,76 +125,4 @@ pub fn genlib(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
         }
     }
     Ok(rendered(text, device))
-}
-
-fn toml_string(text: &str) -> String {
-    let escaped = |letter: char| {
-        if letter.is_control() || "\"\\".contains(letter) { format!("\\u{:04X}", letter as u32) } else { letter.into() }
-    };
-    format!("\"{}\"", text.chars().map(escaped).collect::<String>())
-}
-
-fn toml_formula(terms: &Terms) -> String {
-    let named = [
-        ("fixed", terms.fixed),
-        ("per_input", terms.per_input),
-        ("per_log2_input", terms.per_log2_input),
-        ("per_weight", terms.per_weight),
-        ("per_threshold", terms.per_threshold),
-    ];
-    let used: Vec<String> =
-        named.iter().filter(|(_, factor)| *factor > 0.0).map(|(key, factor)| format!("{key} = {factor}")).collect();
-    format!("{{ {} }}", used.join(", "))
-}
-
-/// The format holds threshold cells with one delay each, and no others.
-pub fn toml(device: &Device) -> String {
-    let description = device.description();
-    let mut text = format!("name = {}\n", toml_string(device.name()));
-    push_line!(text, "max_fanout = {}\nbalanced = {}", description.max_fanout, description.is_balanced);
-    for (key, count) in [("max_skip", description.max_skip), ("port_period", description.port_period)] {
-        if count > 0 {
-            push_line!(text, "{key} = {count}");
-        }
-    }
-    if description.units.picoseconds != Units::default().picoseconds {
-        push_line!(text, "picoseconds = {}", description.units.picoseconds);
-    }
-    if let Some(formula) = &description.formula {
-        push_line!(
-            text,
-            "\n[gates]\nmax_fanin = {}\nmax_sow = {}\nmax_weight = {}",
-            formula.max_fanin,
-            formula.max_sow,
-            formula.max_weight
-        );
-        push_line!(text, "area = {}\ndelay = {}", toml_formula(&formula.area), toml_formula(&formula.delay));
-    }
-    // A wider cell that stands in for the inverter keeps its name and its pins for itself.
-    let priced = |GateCell { cell, price, .. }: &GateCell, inputs: usize| {
-        let prices = format!("area = {}\ndelay = {}", price.area, price.delay);
-        let pins = cell.inputs.iter().map(|pin| &pin.name).chain([&cell.outputs[0].name]);
-        let pins: Vec<String> = pins.map(|name| toml_string(name)).collect();
-        if cell.inputs.len() == inputs {
-            format!("name = {}\npins = [{}]\n{prices}", toml_string(&cell.name), pins.join(", "))
-        } else {
-            prices
-        }
-    };
-    for gate in device.gate_cells() {
-        push_line!(
-            text,
-            "\n[[cell]]\n{}\nweights = {:?}\nthreshold = {}",
-            priced(gate, gate.weights.len()),
-            gate.weights,
-            gate.threshold
-        );
-    }
-    if let Some(inverter) = device.inverter() {
-        push_line!(text, "\n[inverter]\n{}", priced(inverter, 1));
-    }
-    if let Some(buffer) = device.buffer() {
-        push_line!(text, "\n[buffer]\n{}\nmax_fanout = {}", priced(buffer, 1), description.buffer_fanout);
-    }
-    text
 }

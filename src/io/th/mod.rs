@@ -2,8 +2,12 @@
 
 mod directives;
 mod read;
+#[cfg(feature = "shell")]
+mod threabc;
 mod words;
 mod write;
 
 pub use read::{UNPROVEN, read};
-pub use write::{write, write_for_threabc};
+#[cfg(feature = "shell")]
+pub use threabc::write_for_threabc;
+pub use write::write;

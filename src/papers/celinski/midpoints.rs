@@ -12,6 +12,7 @@ pub struct Route {
     /// The input that each coordinate stands for, negated where that brings the shape to the origin.
     pub coordinates: Vec<Signal>,
     /// One edge along each coordinate, by its midpoint with every coordinate doubled.
+    #[cfg_attr(not(feature = "shell"), expect(dead_code, reason = "only the shell shows it"))]
     pub midpoints: Vec<Vec<i128>>,
     pub plane: Plane,
 }

@@ -4,5 +4,7 @@
 mod cover;
 mod midpoints;
 
-pub use cover::{CoverWeights, Covers, GateCover};
+#[cfg(feature = "shell")]
+pub use cover::GateCover;
+pub use cover::{CoverWeights, Covers};
 pub use midpoints::Route;

@@ -67,6 +67,7 @@ impl FactorTree {
     }
 
     /// As an expression such as `a + b*(c + d)`.
+    #[cfg(feature = "shell")]
     pub fn text(&self, name: &dyn Fn(Signal) -> String) -> String {
         let joined = |cube: &Cube, between: &str| cube.literals().map(name).collect::<Vec<String>>().join(between);
         match self {

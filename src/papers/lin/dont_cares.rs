@@ -5,7 +5,9 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::implication::Implier;
-use crate::base::{Control, NodeId, Result, Signal, bail};
+#[cfg(feature = "shell")]
+use crate::base::bail;
+use crate::base::{Control, NodeId, Result, Signal};
 use crate::logic::word;
 use crate::network::{Builder, Editor, FlipMiter, Network, Observer};
 use crate::sat::{Answer, Solver};
@@ -66,6 +68,7 @@ pub fn minimize(
 }
 
 /// For each vector of a gate's inputs that does not matter: whether it even occurs.
+#[cfg(feature = "shell")]
 pub fn of_gate(network: &Network, node: NodeId, control: &Control) -> Result<Vec<(u64, bool)>> {
     const MAX_LISTED: usize = 12;
     let fanin = network.gate(node).fanin();
