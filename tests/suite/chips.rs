@@ -306,6 +306,7 @@ fn rtl_is_read_as_its_author_wrote_it_or_refused() {
     );
     workspace.ok("read_rtl box.v; save source; tl_synth; write out.th; write out.v; verify source out.th");
     assert!(workspace.read("out.v").contains("ram store") && !workspace.read("out.v").contains("module ram"));
+    assert!(workspace.error("read box.v").contains("ram is empty"));
 }
 
 #[test]

@@ -147,7 +147,7 @@ fn copy(
         return Err(source.at(
             instance.line,
             format!(
-                "{} is empty, so what its instances compute is unknown; give it its logic, or mark it as a black box",
+                "{} is empty, so what its instances compute is unknown; give it its logic or its library, or keep it as a black box with read_rtl (.blackbox in BLIF)",
                 inner.name
             ),
         ));

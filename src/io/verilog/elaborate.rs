@@ -23,7 +23,7 @@ fn is_stub_of_cell(module: &Module<'_>, source: &Source) -> bool {
     module.cells.is_empty() && module.assignments.is_empty() && cells::library_cell(module.name, source).is_some()
 }
 
-pub fn models(modules: &[Module<'_>], black_boxes: &[&str], source: &mut Source) -> Result<Vec<Model>> {
+pub fn models(modules: &[Module<'_>], source: &mut Source) -> Result<Vec<Model>> {
     let modules: &Vec<&Module<'_>> = &modules.iter().filter(|module| !is_stub_of_cell(module, source)).collect();
     let cells = library_cells(modules, source)?;
     let of_cells =
@@ -43,11 +43,6 @@ pub fn models(modules: &[Module<'_>], black_boxes: &[&str], source: &mut Source)
     let mut models = Vec::new();
     for (module, (draft, buses)) in modules.iter().zip(declared) {
         let mut scope = Scope { draft, buses, source, work };
-        if black_boxes.contains(&module.name) {
-            scope.draft.become_black_box(scope.source)?;
-            models.push(Model { draft: scope.draft, instances: Vec::new() });
-            continue;
-        }
         for (target, value) in &module.assignments {
             let nets = scope.target(target)?;
             let bits = scope.value(value, nets.len())?;

@@ -123,8 +123,6 @@ fn token(input: &str) -> IResult<&str, (Kind, &str)> {
 pub struct Lexed<'a> {
     /// The last is of kind `End`.
     pub tokens: Vec<Token<'a>>,
-    /// The modules that have the attribute `blackbox`.
-    pub black_boxes: Vec<&'a str>,
     /// From comments such as `// stage 3 a b`.
     pub stages: Vec<Staged>,
 }
@@ -138,8 +136,6 @@ fn stages_in(comment: &str) -> Option<Vec<Staged>> {
 pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Lexed<'a>> {
     let mut tokens = Vec::new();
     let mut stages = Vec::new();
-    // The places of the tokens that follow the attribute.
-    let mut marked = Vec::new();
     let mut rest = text;
     let mut line = 1;
     loop {
@@ -147,11 +143,6 @@ pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Lexed<'a>> {
             rest = after;
             line += skipped.matches('\n').count();
             stages.extend(stages_in(skipped).into_iter().flatten());
-            if skipped.starts_with("(*")
-                && skipped.split(|letter: char| !letter.is_alphanumeric()).any(|word| word == "blackbox")
-            {
-                marked.push(tokens.len());
-            }
             if skipped.starts_with('/') && is_pragma(skipped, "translate_off") {
                 let resumed =
                     translated_again(rest).ok_or_else(|| source.at(line, "translate_off has no translate_on"))?;
@@ -176,9 +167,7 @@ pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Lexed<'a>> {
                 text: "",
                 line: tokens.last().map_or(line, |last: &Token<'_>| last.line),
             });
-            let modules = marked.into_iter().filter(|&place| tokens[place].text == "module");
-            let black_boxes = modules.map(|place| tokens[place + 1].text).collect();
-            return Ok(Lexed { tokens, black_boxes, stages });
+            return Ok(Lexed { tokens, stages });
         }
     }
 }

@@ -32,13 +32,13 @@ use crate::design::Design;
 
 pub fn read(source: &mut Source, top: Option<&str>) -> Result<Design> {
     let text = source.take_text()?;
-    let lexer::Lexed { tokens, black_boxes, stages } = lexer::tokens(&text, source)?;
+    let lexer::Lexed { tokens, stages } = lexer::tokens(&text, source)?;
     let modules = parser::modules(&tokens, top, source)?;
     drop(tokens);
     if modules.is_empty() {
         return Err(source.whole("there is no module in this file"));
     }
-    let models = elaborate::models(&modules, &black_boxes, source)?;
+    let models = elaborate::models(&modules, source)?;
     let mut draft = flatten(models, top.map_or(Top::Outermost, Top::Named), source)?;
     draft.stages = stages;
     draft.global_clock = Some(registers::GLOBAL_CLOCK);
