@@ -16,15 +16,6 @@ pub const MARGIN: i64 = 1_000_000;
 pub const EXPRESSION_DEPTH: usize = 256;
 /// Nested models or modules.
 pub const HIERARCHY_DEPTH: usize = 256;
-/// Nested scripts, aliases and `time` commands.
-#[cfg(feature = "shell")]
-pub const SCRIPT_DEPTH: usize = 64;
-/// Bytes in one word of a command, once its variables are expanded.
-#[cfg(feature = "shell")]
-pub const WORD_BYTES: usize = 1 << 20;
-/// Commands that one command may run through scripts and aliases.
-#[cfg(feature = "shell")]
-pub const NESTED_COMMANDS: usize = 1_000_000;
 /// The steps that one design remembers for its proof, and the memory that they take. The oldest go first.
 pub const TRAIL_STEPS: usize = 1000;
 pub const TRAIL_BYTES: usize = 256 << 20;

@@ -53,6 +53,9 @@ pub enum Error {
     /// A Verilog file has the construct described, which is beyond the structural reader.
     #[error("{0}")]
     NeedsYosys(String),
+    /// The module of this name has instances but no logic.
+    #[error("{0} is empty, so what its instances compute is unknown; give it its logic or its library")]
+    EmptyModule(String),
     /// Any of the modules listed could be the circuit.
     #[error("any of {0} could be the top module")]
     SeveralTops(String),

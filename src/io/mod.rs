@@ -35,18 +35,14 @@ pub use opb::write_miter;
 pub use parts::{NamedGate, Parts};
 pub use picture::Picture;
 #[cfg(feature = "shell")]
-pub use picture::Plot;
-#[cfg(feature = "shell")]
-pub use picture::Point;
+pub use picture::{Plot, Point};
 pub use rtl::{RtlOptions, read_rtl};
 pub use source::{ReadOptions, Source, decode, excerpt};
 pub use spice::SpiceOptions;
 #[cfg(feature = "shell")]
 pub use spice::write as write_spice;
 #[cfg(feature = "shell")]
-pub use technology::BUILT_IN;
-#[cfg(feature = "shell")]
-pub use technology::write_toml;
+pub use technology::{BUILT_IN, write_toml};
 pub use technology::{LoadedDevice, read_device, read_devices};
 pub use th::UNPROVEN;
 #[cfg(feature = "shell")]

@@ -16,6 +16,7 @@ fn remedy(error: &Error) -> Option<&'static str> {
         Error::UnknownFormat(_) => "name the format, as in read_blif, read_rtl or write_th",
         Error::LostInRounding => "use --relative or tl_simplify",
         Error::NeedsYosys(_) => "use read_rtl, which runs Yosys",
+        Error::EmptyModule(_) => "read_rtl keeps it as a black box, as .blackbox does in BLIF",
         Error::SeveralTops(_) => "--top chooses one",
         Error::Undriven(_) => "--undriven 0 takes such signals as 0",
         Error::InitialValue(_) => "if a reset makes the value needless, read the design with --no-init",

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use super::bounds;
 use super::script::{self, Word};
 use super::short_forms::{COUNTERPARTS, SHORT_FORMS};
 use super::{Shell, advice};
 use crate::base::names::{is_near, suggest};
-use crate::base::{Error, Result, bail, bounds};
+use crate::base::{Error, Result, bail};
 use crate::io::Source;
 
 /// A command as it ran, with variables and aliases expanded.

@@ -1,6 +1,7 @@
 //! The shell: its state, its script language, its commands and the ways to start it.
 
 mod advice;
+mod bounds;
 mod cli;
 mod commands;
 mod completion;

@@ -8,7 +8,8 @@ use nom::multi::{many0, many1};
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
 
-use crate::base::{Result, bail, bounds};
+use super::bounds;
+use crate::base::{Result, bail};
 
 /// How deep defaults may nest, as in `${1:-${2:-x}}`.
 const DEFAULT_DEPTH: usize = 8;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{CellUse, Draft, DraftRegister, Driver};
 use crate::base::names::{brief_list, suggest};
-use crate::base::{BlackBox, Init, NodeId, Parameter, Result, Signal, bounds, sort};
+use crate::base::{BlackBox, Error, Init, NodeId, Parameter, Result, Signal, bounds, sort};
 use crate::io::Source;
 
 pub struct Instance {
@@ -144,13 +144,7 @@ fn copy(
 ) -> Result<()> {
     let inner = &models[instance.model].draft;
     if models[instance.model].is_hollow() {
-        return Err(source.at(
-            instance.line,
-            format!(
-                "{} is empty, so what its instances compute is unknown; give it its logic or its library, or keep it as a black box with read_rtl (.blackbox in BLIF)",
-                inner.name
-            ),
-        ));
+        return Err(source.at(instance.line, Error::EmptyModule(inner.name.clone())));
     }
     let own_name = format!("{path}{}", instance.name);
     let path = format!("{own_name}/");

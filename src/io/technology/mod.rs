@@ -13,6 +13,9 @@ mod write_liberty;
 #[cfg(feature = "shell")]
 mod write_toml;
 
+#[cfg(feature = "shell")]
+pub use write_toml::write_toml;
+
 use std::path::Path;
 
 use library::Library;
@@ -105,13 +108,6 @@ fn origin_of(path: &Path) -> Result<Origin> {
             bail!("{} is none of {}, nor a .toml, .genlib or .lib file{advice}", path.display(), names.join(", "))
         }
     }
-}
-
-/// The device as a file to edit. A built-in one keeps its comments.
-#[cfg(feature = "shell")]
-pub fn write_toml(device: &Device) -> String {
-    let is_built_in = |(name, _): &&(&str, &str)| read_device(name).is_ok_and(|loaded| loaded.device == *device);
-    BUILT_IN.iter().find(is_built_in).map_or_else(|| write_toml::toml(device), |(_, text)| (*text).to_owned())
 }
 
 /// An area or a delay. The error is the cause.

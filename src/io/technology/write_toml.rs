@@ -1,5 +1,6 @@
 //! Writes a technology in tlsyn's own format.
 
+use super::{BUILT_IN, read_device};
 use crate::io::push_line;
 use crate::tech::{Device, GateCell, Terms, Units};
 
@@ -23,8 +24,14 @@ fn toml_formula(terms: &Terms) -> String {
     format!("{{ {} }}", used.join(", "))
 }
 
+/// The device as a file to edit. A built-in one keeps its comments.
+pub fn write_toml(device: &Device) -> String {
+    let is_built_in = |(name, _): &&(&str, &str)| read_device(name).is_ok_and(|loaded| loaded.device == *device);
+    BUILT_IN.iter().find(is_built_in).map_or_else(|| toml(device), |(_, text)| (*text).to_owned())
+}
+
 /// The format holds threshold cells with one delay each, and no others.
-pub fn toml(device: &Device) -> String {
+fn toml(device: &Device) -> String {
     let description = device.description();
     let mut text = format!("name = {}\n", toml_string(device.name()));
     push_line!(text, "max_fanout = {}\nbalanced = {}", description.max_fanout, description.is_balanced);
