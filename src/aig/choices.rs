@@ -4,10 +4,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::sweep::{Swept, sweep};
-use super::{Aig, AigBuilder};
+use super::{Aig, AigBuilder, Cut};
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::trail::Twins;
 
@@ -29,6 +30,8 @@ pub struct Choices<'a> {
     /// The first of the structures, which a mapping's trail goes on from, and the place of each of its nodes.
     pub source: &'a Aig,
     pub places: Twins,
+    /// For some nodes, a cut that the mapper should see even if it would not come upon it.
+    pub offers: FxHashMap<NodeId, Cut>,
 }
 
 impl<'a> Choices<'a> {
@@ -37,7 +40,14 @@ impl<'a> Choices<'a> {
         alternatives
             .extend(aig.ands().map(|node| smallvec![Alternative { fanins: aig.fanins(node), complemented: false }]));
         let places = Signal::identity(aig.node_count()).into_iter().map(Some).collect();
-        Choices { inputs: aig.inputs, alternatives, roots: aig.roots.clone(), source: aig, places }
+        Choices {
+            inputs: aig.inputs,
+            alternatives,
+            roots: aig.roots.clone(),
+            source: aig,
+            places,
+            offers: FxHashMap::default(),
+        }
     }
 
     /// For each node, its readers in the first structure, and at least 1.
@@ -102,6 +112,6 @@ impl<'a> Choices<'a> {
         let place = |image: &Option<Signal>| Some((*image)?.through(&swept.images).through(&images));
         let places: Twins = source_images.iter().map(place).collect();
         let roots = source.roots.iter().filter_map(|root| root.through_some(&places)).collect();
-        Choices { inputs: aig.inputs, alternatives, roots, source, places }
+        Choices { inputs: aig.inputs, alternatives, roots, source, places, offers: FxHashMap::default() }
     }
 }

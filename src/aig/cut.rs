@@ -23,6 +23,13 @@ impl Cut {
         cut
     }
 
+    /// The cut with a function of up to six leaves, which must ascend.
+    pub fn of(leaves: impl Iterator<Item = NodeId>, function: u64) -> Cut {
+        let mut cut = Cut { function, ..Cut::EMPTY };
+        leaves.for_each(|leaf| cut.push(leaf));
+        cut.without_idle_leaves()
+    }
+
     /// In ascending order.
     #[inline]
     pub fn leaves(&self) -> &[NodeId] {

@@ -124,7 +124,7 @@ impl Aig {
     }
 
     /// As [`Aig::cone`], with the place of each node in it.
-    pub(super) fn cone_with_twins(&self, roots: &[Signal]) -> (Aig, Twins) {
+    pub fn cone_with_twins(&self, roots: &[Signal]) -> (Aig, Twins) {
         let mut twins: Twins = Signal::identity(self.inputs + 1).into_iter().map(Some).collect();
         twins.resize(self.nodes.len(), None);
         let mut nodes = vec![[Signal::FALSE; 2]; self.inputs + 1];

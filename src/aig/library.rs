@@ -18,9 +18,15 @@ struct Split {
     complemented: bool,
 }
 
+static SPLITS_BY_CLASS: LazyLock<Vec<Vec<Split>>> = LazyLock::new(smallest_splits);
+
+/// Does now what the first rewriting would, for a caller with a thread to spare.
+pub fn prepare_library() {
+    LazyLock::force(&SPLITS_BY_CLASS);
+}
+
 /// The graphs of a class's representative, smallest first.
 pub fn graphs(class: u8) -> &'static [Formula] {
-    static SPLITS_BY_CLASS: LazyLock<Vec<Vec<Split>>> = LazyLock::new(smallest_splits);
     static GRAPHS_BY_CLASS: [OnceLock<Vec<Formula>>; npn::CLASSES] = [const { OnceLock::new() }; npn::CLASSES];
     GRAPHS_BY_CLASS[usize::from(class)].get_or_init(|| class_graphs(class.into(), &SPLITS_BY_CLASS))
 }

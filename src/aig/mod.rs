@@ -19,5 +19,6 @@ pub use choices::Choices;
 pub use collapse::{Splitting, collapse, collapse_in_best_order};
 pub use cut::Cut;
 pub use graph::{Aig, AigBuilder};
+pub use library::prepare_library;
 pub use optimize::{Pass, Recipe, optimize, run};
 pub use window::Window;

@@ -13,6 +13,6 @@ pub use exact::exact;
 pub use flow::{BestSoFar, Start, SynthOptions, SynthStage, SynthStep, guard_of, synth};
 pub use narrow::narrowed;
 pub use walk::{
-    DEFAULT_PROOF_WORK, DEFAULT_REGION_NODES, Memories, MoveCounts, Resub, Resubstituted, WalkStatistics, Walker,
+    DEFAULT_PROOF_WORK, DEFAULT_REGION_NODES, Memories, Mix, MoveCounts, Resub, Resubstituted, WalkStatistics, Walker,
     check_region_nodes, resub,
 };

@@ -153,6 +153,17 @@ impl<Plan> Matches<Plan> {
         for node in (choices.inputs + 1..count).map(NodeId::new) {
             control.advance(1)?;
             candidates.clear();
+            let mut consider = |cut: Cut| {
+                let shape = self.shape(&cut, matcher);
+                let flow = cut.leaves().iter().map(|&leaf| flows[leaf]).sum::<f32>()
+                    + shape.map_or(0.0, |shape| self.shapes[shape as usize].area);
+                let arrival =
+                    shape.filter(|_| timed).map_or(0.0, |shape| self.arrival(&Match { cut, shape }, &arrivals));
+                candidates.push(Candidate { cut, shape, flow, arrival });
+            };
+            if let Some(&offer) = choices.offers.get(&node).filter(|offer| offer.leaves().len() <= max_leaves) {
+                consider(offer);
+            }
             for alternative in &choices.alternatives[node] {
                 let [firsts, seconds] = alternative.fanins.map(|fanin| &cuts[fanin.node()]);
                 for pair in firsts.iter().flat_map(|first| seconds.iter().map(move |second| [first, second])) {
@@ -160,12 +171,7 @@ impl<Plan> Matches<Plan> {
                         continue;
                     };
                     cut.function = if alternative.complemented { !cut.function } else { cut.function };
-                    let shape = self.shape(&cut, matcher);
-                    let flow = cut.leaves().iter().map(|&leaf| flows[leaf]).sum::<f32>()
-                        + shape.map_or(0.0, |shape| self.shapes[shape as usize].area);
-                    let arrival =
-                        shape.filter(|_| timed).map_or(0.0, |shape| self.arrival(&Match { cut, shape }, &arrivals));
-                    candidates.push(Candidate { cut, shape, flow, arrival });
+                    consider(cut);
                 }
             }
             let kept = self.keep_best(&mut candidates, matcher.kept_unmatched(), timed);

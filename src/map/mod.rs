@@ -14,3 +14,5 @@ pub use gate_pairs::GatePairs;
 pub use gates::{GateSource, by_cuts, in_both_phases};
 pub use select::{Chosen, cover};
 pub use two_levels::two_levels;
+mod writes;
+pub use writes::with_shared_writes;

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 
 use super::Network;
-use crate::aig::{Aig, AigBuilder};
-use crate::base::{Control, Result, Signal, bail, bounds};
-use crate::logic::ones;
+use crate::aig::{Aig, AigBuilder, Choices, Cut};
+use crate::base::{Control, NodeId, Result, Signal, bail, bounds};
+use crate::logic::{ones, word};
 use crate::threshold::{Diagram, Gate};
-use crate::trail::Hint;
+use crate::trail::{Hint, Twins};
 
 /// Weights are below 2⁶³.
 const COLUMNS: usize = 63;
@@ -81,8 +81,40 @@ fn add_and_compare(builder: &mut AigBuilder, gate: &Gate) -> (Signal, Expansion)
     (reaches, Expansion::Adders { adders, digits })
 }
 
+/// A network as AND nodes, and the gates that they came from.
+pub struct Expanded {
+    pub aig: Aig,
+    images: Twins,
+}
+
+impl Expanded {
+    /// The graph, with each narrow gate of its network on offer as a cut.
+    pub fn choices(&self, network: &Network) -> Choices<'_> {
+        let place = |signal: Signal| signal.through_some(&self.images);
+        let offer = |(node, gate): (NodeId, &Gate)| {
+            let output = place(node.signal())?;
+            let inputs = gate.inputs().map(|(signal, weight)| Some((place(signal)?, weight)));
+            let gate = Gate::new(inputs.collect::<Option<Vec<_>>>()?, gate.threshold).merged();
+            let leaves: Vec<NodeId> = gate.nodes().collect();
+            if leaves.len() > word::VARIABLES || leaves.iter().any(|&leaf| leaf >= output.node()) {
+                return None;
+            }
+            let variable = |signal: Signal| {
+                Signal::input(leaves.partition_point(|&leaf| leaf < signal.node())) ^ signal.is_complemented()
+            };
+            let function = gate.map(variable).truth(word::VARIABLES).words()[0] ^ output.mask();
+            Some((output.node(), Cut::of(leaves.into_iter(), function)))
+        };
+        Choices { offers: network.iter().filter_map(offer).collect(), ..Choices::single(&self.aig) }
+    }
+}
+
 impl Network {
     pub fn to_aig(&self, control: &Control) -> Result<Aig> {
+        Ok(self.expanded(control)?.aig)
+    }
+
+    pub fn expanded(&self, control: &Control) -> Result<Expanded> {
         let mut builder = AigBuilder::new(self.inputs);
         let live = self.cone_of(&self.roots);
         let mut images = self.identity();
@@ -93,8 +125,10 @@ impl Network {
                 bail!("as AND nodes this network is larger than the limit of {}", bounds::NODES);
             }
         }
-        let mut aig = builder.finish(&self.roots_through(&images));
+        let (mut aig, places) = builder.graph().cone_with_twins(&self.roots_through(&images));
         aig.trail = self.trail_on(Hint::Expansion);
-        Ok(aig)
+        let image =
+            |(node, image): (usize, &Signal)| image.through_some(&places).filter(|_| live[node] || node <= self.inputs);
+        Ok(Expanded { aig, images: images.iter().enumerate().map(image).collect() })
     }
 }

@@ -53,6 +53,7 @@ pub fn step(step: &SynthStep) -> String {
             Start::Decomposed => "decomposed truth tables; tl_map -m cut",
             Start::Factored => "factored truth tables; tl_map -m cut",
             Start::Ordered => "ordered truth tables; tl_map -m cut",
+            Start::SharedWrites => "shared writes; tl_map -m cut",
             Start::TwoLevels => "sums of products",
             Start::Ladder => "steps of one sum",
             Start::Unchanged => "tl_map -m cut",
@@ -83,8 +84,14 @@ pub fn step(step: &SynthStep) -> String {
 
 /// A line for each kind of move.
 pub fn moves(moves: &WalkStatistics) -> Vec<String> {
-    let kinds =
-        [("evict", moves.evict), ("reshuffle", moves.reshuffle), ("split", moves.split), ("widen", moves.widen)];
+    let kinds = [
+        ("evict", moves.evict),
+        ("reshuffle", moves.reshuffle),
+        ("split", moves.split),
+        ("widen", moves.widen),
+        ("serve", moves.serve),
+        ("merge", moves.merge),
+    ];
     kinds
         .map(|(kind, counts)| {
             format!("  {kind:<10} tried {}, made {}, saved {}", counts.tried, counts.made, counts.saved_area)

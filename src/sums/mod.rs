@@ -1,7 +1,8 @@
 //! Weighted sums: finding them behind a network's signals, and building them from few gates.
 //!
 //! `find` guesses sums from the function alone, `rebuild` puts the best network for each in its place once that is proven,
-//! and `lower` does the same for gates that are too wide. `counters` plans those networks. `ladder` finds one sum
+//! and `lower` does the same for gates that are too wide. `recount` finds the way to the proof of a large count.
+//! `counters` plans those networks. `ladder` finds one sum
 //! behind all outputs of a truth table.
 
 mod build;
@@ -11,9 +12,11 @@ mod find;
 mod ladder;
 mod lower;
 mod rebuild;
+mod recount;
 mod sharing;
 mod sum;
 
+pub use find::has_count;
 pub use ladder::as_ladder;
 pub use lower::{has_counters, lower_wide_gates};
 pub use rebuild::{Goal, Rebuilt, rebuild_sums};

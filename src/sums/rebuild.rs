@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::build::{Terms, Yard};
-use super::find;
+use super::find::{self, Sought};
 use super::lower::{lower_wide_gates, within_limits};
+use super::recount::recounted;
 use super::sum::{Reading, Sum};
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::logic::word;
@@ -20,6 +21,9 @@ const MAX_SUMS: usize = 200;
 /// A proof that fails can take its whole budget, so with wide gates the search ends after this many.
 const MAX_FAILURES: usize = 3;
 
+/// Decision diagrams prove a smaller count sooner.
+const MIN_RECOUNTED: usize = 48;
+
 /// A guess is dropped if its proof takes more.
 const CONFLICTS: usize = 40_000;
 const LISTING_CONFLICTS: usize = 8000;
@@ -30,6 +34,7 @@ pub struct Goal<'a> {
     pub prices: Prices<'a>,
     /// Every sum is wanted, also where its network is no better.
     pub takes_all: bool,
+    pub only_counts: bool,
 }
 
 pub struct Rebuilt {
@@ -59,7 +64,12 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
     let mut is_replaced = vec![false; network.node_count()];
     let mut sums = Vec::new();
     let mut failures = 0;
-    let guesses = find::sums(network, has_wide_gates, control)?;
+    let sought = match has_wide_gates {
+        _ if goal.only_counts => Sought::Counts,
+        true => Sought::All,
+        false => Sought::Words,
+    };
+    let guesses = find::sums(network, sought, control)?;
     control.begin("proving sums", guesses.len());
     for guess in guesses.into_iter().take(MAX_SUMS.min(MAX_COPIED_GATES / network.node_count())) {
         control.advance(1)?;
@@ -83,6 +93,7 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
         if !(goal.takes_all || is_better(&replaced, &current, &cone.roots, goal.prices, control)?) {
             continue;
         }
+        new.trail = trail_to(&new, &old, control)?;
         match compare(&new, &old, proving, control)? {
             Some(true) => {}
             Some(false) => continue,
@@ -97,7 +108,7 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
             excerpt: before,
             trail: Trail::default(),
         });
-        let changed = Part { excerpt: cone, result: Arc::new(new.sketch()), trail: old.trail_on(Hint::None) };
+        let changed = Part { excerpt: cone, result: Arc::new(new.sketch()), trail: new.trail };
         replaced.network.trail = current.trail_on(Hint::Parts(unchanged.into_iter().chain([changed]).collect()));
         for image in &mut images {
             *image = image.through(&replaced.images);
@@ -110,6 +121,18 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
     }
     let tidy = within_limits(&current, technology);
     Ok(Rebuilt { network: lower_wide_gates(&tidy, technology, technology, control)?.unwrap_or(tidy), sums })
+}
+
+/// The way to prove that a sum's network equals the cone that it replaces.
+fn trail_to(new: &Network, old: &Network, control: &Control) -> Result<Trail> {
+    let count = match &new.gates[..] {
+        [gate] if gate.fanin() >= MIN_RECOUNTED && gate.max_weight() == 1 && new.roots.len() == 1 => {
+            Some(if new.roots[0].is_complemented() { gate.complement() } else { gate.clone() })
+        }
+        _ => None,
+    };
+    let recounted = count.map(|gate| recounted(old, &gate, control)).transpose()?.flatten();
+    Ok(recounted.as_ref().unwrap_or(old).trail_on(Hint::None))
 }
 
 /// The logic before the sum's inputs, and that between them and its outputs. `None` if an input depends on an output.

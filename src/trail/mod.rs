@@ -31,6 +31,11 @@ pub enum Hint {
         twins: Twins,
         place_values: Vec<i64>,
     },
+    /// The reverse: the twins are those of the new network's gates, and the place values those of the old one's nodes.
+    Uncounted {
+        twins: Twins,
+        place_values: Vec<i64>,
+    },
     /// Gates were set one at a time. The twins are those of the edited nodes.
     Edits {
         edits: Edits,
@@ -69,7 +74,7 @@ impl Step {
         let hint = match &self.hint {
             Hint::None | Hint::Expansion => 0,
             Hint::Twins(twins) => size_of_val(twins.as_slice()),
-            Hint::Counters { twins, place_values } => {
+            Hint::Counters { twins, place_values } | Hint::Uncounted { twins, place_values } => {
                 size_of_val(twins.as_slice()) + size_of_val(place_values.as_slice())
             }
             Hint::Edits { edits, twins } => edits.bytes() + size_of_val(twins.as_slice()),

@@ -88,11 +88,15 @@ impl Prover<'_> {
     fn merge_by_equations(&mut self, node: NodeId, twin: Signal, new: &Network, place_values: &[i64]) -> Option<()> {
         let network = self.ledger.network();
         let mut elimination = Elimination::of(network.gate(twin.node()), new, place_values)?;
-        let (input, own_weight) = network.gate(node).signed().0.into_iter().max_by_key(|&(_, weight)| weight.abs())?;
-        let other_weight = *elimination.weights.get(&input)?;
-        let divisor = num_integer::gcd(own_weight, other_weight);
-        elimination.scale_by(own_weight.abs() / divisor)?;
-        let own_scale = other_weight.abs() / divisor;
+        let mut own_scale = 1;
+        // A gate that no sum reaches has become a constant, with no weights to match.
+        let heaviest = network.gate(node).signed().0.into_iter().max_by_key(|&(_, weight)| weight.abs());
+        if let Some((input, own_weight)) = heaviest {
+            let other_weight = *elimination.weights.get(&input)?;
+            let divisor = num_integer::gcd(own_weight, other_weight);
+            elimination.scale_by(own_weight.abs() / divisor)?;
+            own_scale = other_weight.abs() / divisor;
+        }
 
         // What shows that the wide gate is 1 if its twin is, and what shows that it is 0.
         let mut multiples: ByValue<SmallVec<[Multiple; 2]>> = ByValue::default();
@@ -104,7 +108,11 @@ impl Prover<'_> {
         }
         self.ledger.merge(node, twin, |premise, conclusion| {
             let gates = [Fact::Gate(premise).times(own_scale), Fact::Gate(!conclusion).times(elimination.scale)];
-            [Reason::Sum(multiples[premise.is_complemented()].iter().copied().chain(gates).collect())]
+            let sum = Reason::Sum(multiples[premise.is_complemented()].iter().copied().chain(gates).collect());
+            [sum]
+                .into_iter()
+                .chain(heaviest.is_none().then_some(Reason::Fact(Fact::Gate(premise))))
+                .collect::<Vec<Reason>>()
         })
     }
 

@@ -11,6 +11,8 @@ pub struct Setting {
     pub conflicts: usize,
     /// Use only what a certificate can show, and keep what it needs.
     pub is_certified: bool,
+    /// Stop after the cheap stages.
+    pub is_brief: bool,
     pub control: Control,
 }
 
@@ -112,6 +114,9 @@ impl Sweep {
     /// For a try that has finer steps to fall back on.
     pub const QUICK: Sweep = Sweep { gives_up: true, ..Sweep::of(Effort::LOCAL, 3, Effort::light(10)) };
 }
+
+/// The first so many bound the pairs that may be too hard, and so their whole work.
+pub const CHEAP_STAGES: usize = 1;
 
 pub const STAGES: [Stage; 4] = [
     Stage { expands: false, sweep: Sweep::of(Effort::HINTED, 100, Effort::GLANCE), roots: Effort::WHOLE },

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::effort::{Effort, STAGES, Setting, Sweep};
+use super::effort::{CHEAP_STAGES, Effort, STAGES, Setting, Sweep};
 use super::kernel::{Equality, Ledger};
 use super::prover::Prover;
 use super::sweep::Counterexample;
@@ -85,7 +85,10 @@ impl Prover<'_> {
             let got_through = self.sweep_by_guesses(Sweep::QUICK)?;
             return if got_through { self.compare_roots(Effort::LOCAL) } else { Ok(None) };
         }
-        for stage in &STAGES {
+        for (done, stage) in STAGES.iter().enumerate() {
+            if self.setting.is_brief && done == CHEAP_STAGES {
+                return Ok(None);
+            }
             if stage.expands && !self.expand_wide_gates()? {
                 continue;
             }

@@ -155,6 +155,9 @@ pub(crate) fn verify_with_proof(
     }
 }
 
+/// A pass's own proof of a larger network stops after the cheap stages. The others take minutes where they fail.
+const MAX_SEARCHED_GATES: usize = 2000;
+
 /// The means for a pass's own proof.
 #[derive(Clone, Copy)]
 pub(crate) struct Proving {
@@ -163,12 +166,16 @@ pub(crate) struct Proving {
     pub is_certified: bool,
 }
 
-/// Whether two networks on the same inputs are equal, with no hints. `None` if that stays open.
+/// Whether two networks on the same inputs are equal, by the steps of their trails if they have any. `None` if that stays open.
 pub(crate) fn compare(new: &Network, old: &Network, proving: Proving, control: &Control) -> Result<Option<bool>> {
-    let setting =
-        Setting { conflicts: proving.conflicts, is_certified: proving.is_certified, control: control.silent() };
-    let [new, old] = [new, old].map(|network| Arc::new(network.sketch()));
-    Ok(match link::prove(&new, &old, link::Guide::NONE, link::Patience::Full, &setting)? {
+    let setting = Setting {
+        conflicts: proving.conflicts,
+        is_certified: proving.is_certified,
+        is_brief: old.gates.len() > MAX_SEARCHED_GATES,
+        control: control.silent(),
+    };
+    let [new, old] = [new, old].map(|network| End { sketch: Arc::new(network.sketch()), trail: network.trail.clone() });
+    Ok(match route::follow_trails(&new, &old, &setting)? {
         Outcome::Equal(_) => Some(true),
         Outcome::Different(_) => Some(false),
         Outcome::Unknown(_) => None,
@@ -192,7 +199,11 @@ impl Question<'_> {
         let first = end(self.first, &self.pairing.first);
         let second = end(self.second, &self.pairing.second);
         let conflicts = if self.options.conflicts == 0 { usize::MAX } else { self.options.conflicts };
-        route::decide(&first, &second, &Setting { conflicts, is_certified, control: self.options.control.clone() })
+        route::decide(
+            &first,
+            &second,
+            &Setting { conflicts, is_certified, is_brief: false, control: self.options.control.clone() },
+        )
     }
 
     fn verdict(&self, outcome: Outcome) -> Result<Verdict> {

@@ -155,6 +155,12 @@ fn prove_leg(leg: &Leg<'_>, setting: &Setting) -> Result<Outcome> {
         Hint::Twins(twins) => guided(Guide::Twins(twins))?,
         Hint::Expansion => guided(Guide::Expansion)?,
         Hint::Counters { twins, place_values } => guided(Guide::Counters { twins, place_values })?,
+        Hint::Uncounted { twins, place_values } => {
+            match prove(leg.old, leg.new, Guide::Counters { twins, place_values }, Patience::Full, silent)? {
+                Outcome::Equal(equality) => Outcome::Equal(equality.reversed()),
+                failure => failure,
+            }
+        }
         Hint::Edits { edits, twins } => prove_edits(leg.new, leg.old, edits, twins, silent)?,
         Hint::Parts(parts) => {
             let outcomes = parts.par_iter().with_max_len(1).map(|part| prove_part(part, setting));

@@ -37,6 +37,21 @@ fn known_small_networks_are_found() {
     assert_eq!(workspace.figure("read_expr f=a*b+c*d; tl_map -m decompose", "gates"), 2);
 }
 
+#[test]
+fn a_register_file_takes_far_fewer_than_two_gates_a_bit() {
+    let workspace = Workspace::empty();
+    let mut text =
+        "module file (input [127:0] old, input write, input [3:0] address, input [7:0] data, output [127:0] bits);\n"
+            .to_owned();
+    for word in 0..16 {
+        let range = format!("[{}:{}]", 8 * word + 7, 8 * word);
+        text += &format!("assign bits{range} = write & (address == 4'd{word}) ? data : old{range};\n");
+    }
+    workspace.write("file.v", text + "endmodule\n");
+    let gates = workspace.figure("read file.v; tl_synth", "gates");
+    assert!(gates < 200, "{gates}");
+}
+
 /// Zhang and Cotofana map XOR to two ANDs and an OR. The OR can absorb one AND, but not both.
 #[test]
 fn xor_maps_to_three_gates_and_combines_to_two() {

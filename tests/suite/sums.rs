@@ -12,6 +12,60 @@ fn textbook_sizes() {
     assert_eq!(workspace.figure("read benchmarks/adder16.blif; tl_sums -K 0 -O depth; verify", "levels"), 2);
 }
 
+/// BLIF for a count by ripple adders, each with only the digits that its sum can reach, and its comparison with a threshold.
+fn rippled_count(inputs: usize, threshold: usize) -> String {
+    let names: Vec<String> = (0..inputs).map(|input| format!("x{input}")).collect();
+    let mut text = format!(".model count\n.inputs {}\n.outputs y\n.names zero\n.names one\n1\n", names.join(" "));
+    let mut gate = |operands: &[&String], rows: &[&str]| {
+        let name = format!("n{}", text.len());
+        let operands: Vec<&str> = operands.iter().map(|operand| operand.as_str()).collect();
+        text += &format!(".names {} {name}\n{} 1\n", operands.join(" "), rows.join(" 1\n"));
+        name
+    };
+    let zero = "zero".to_owned();
+    let mut words: std::collections::VecDeque<_> = names.iter().map(|name| (1usize, vec![name.clone()])).collect();
+    while words.len() > 1 {
+        let [(first_most, first), (second_most, second)] = [(); 2].map(|()| words.pop_front().unwrap());
+        let most = first_most + second_most;
+        let mut carry = zero.clone();
+        let mut digits = Vec::new();
+        for place in 0..=most.ilog2() as usize {
+            let [a, b] = [&first, &second].map(|word| word.get(place).unwrap_or(&zero));
+            let half = gate(&[a, b], &["01", "10"]);
+            digits.push(gate(&[&half, &carry], &["01", "10"]));
+            carry = gate(&[a, b, &half, &carry], &["11--", "--11"]);
+        }
+        words.push_back((most, digits));
+    }
+    let mut reaches = "one".to_owned();
+    for (place, digit) in words[0].1.iter().enumerate() {
+        reaches = gate(&[digit, &reaches], if threshold >> place & 1 == 1 { &["11"] } else { &["1-", "-1"] });
+    }
+    text + &format!(".names {reaches} y\n1 1\n.end\n")
+}
+
+#[test]
+fn a_count_too_large_for_a_diagram_is_one_gate() {
+    let workspace = Workspace::empty();
+    workspace.write("count.blif", rippled_count(1100, 490));
+    workspace.ok("read count.blif; tl_synth -K 0 -E 1; write out.th");
+    let gates = workspace.model("out.th").gates;
+    assert_eq!(gates.len(), 1);
+    assert_eq!((gates[0].sizes(), gates[0].positive_threshold()), (vec![1; 1100], 490));
+}
+
+#[test]
+fn a_large_count_that_fails_on_one_vector_is_left_alone() {
+    let workspace = Workspace::empty();
+    let inputs: Vec<String> = (0..60).map(|input| format!("x{input}")).collect();
+    let flaw =
+        format!(" whole\n1 1\n.names {} all\n{} 1\n.names whole all y\n10 1\n", inputs.join(" "), "1".repeat(60));
+    workspace.write("count.blif", rippled_count(60, 29).replace(" y\n1 1\n", &flaw));
+    workspace.ok("read count.blif; tl_synth -K 0 -E 1 --no-verify; write out.th");
+    let result = workspace.model("out.th");
+    assert_eq!([(1 << 60) - 1, (1 << 60) - 2].map(|vector| result.evaluate(vector)[0]), [false, true]);
+}
+
 #[test]
 fn a_near_miss_is_not_taken_for_the_sum() {
     let workspace = Workspace::empty();

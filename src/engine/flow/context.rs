@@ -178,6 +178,12 @@ impl Flow<'_> {
         self.with_wide_cells(network)
     }
 
+    /// Maps a network's logic afresh, with its own gates among the choices.
+    pub fn covered_again(&self, network: &Network) -> Result<Network> {
+        let levels = self.wanted_levels().map(|wanted| wanted.max(network.depth()));
+        self.map(&network.expanded(self.control)?.choices(network), levels)
+    }
+
     /// No cut is as wide as these cells, and no move need lead to them.
     pub fn with_wide_cells(&self, network: Network) -> Result<Network> {
         if self.has_wide_gates() && self.technology.has_library() {

@@ -11,6 +11,10 @@ pub enum Opening {
     Plain,
     /// It is mapped again.
     Remap,
+    /// It is mapped again with its own gates on offer, which is quick and loses little.
+    Recover,
+    /// Its critical paths are shortened, and it is mapped again.
+    Shorten,
     /// The walk starts so hot that it takes gates apart, and so can put them together in another way.
     Melt,
     /// It loses a stage, which the walk must then make good.
@@ -50,7 +54,7 @@ impl Flow<'_> {
         match round.plan.subject {
             Subject::NarrowGates => vec![Job::plain(round.leader)],
             Subject::Netlist | Subject::StagedNetlist => self.netlist_jobs(round),
-            Subject::Gates | Subject::PacedGates => {
+            Subject::Gates | Subject::PacedGates | Subject::Levels => {
                 let mut jobs = self.gate_jobs(round);
                 // The rounds between, and the last, win back the gates that haste has cost.
                 let is_hasty = self.options.objective.is_timed() && round.number + 1 < round.plan.rounds;
@@ -65,7 +69,16 @@ impl Flow<'_> {
     /// A network that is walked whole has a second job beside it, for a second core.
     fn gate_jobs<'a>(&self, Round { number, plan, field, is_whole, .. }: Round<'a>) -> Vec<Job<'a>> {
         let first = Job::plain(&field[0]);
+        // A network that is mapped again needs a round or two to win back what that has cost.
+        let is_between = number > 0 && number.is_multiple_of(2) && number + 2 < plan.rounds;
         let contenders = match number / plan.heat_rounds {
+            _ if is_between && plan.subject == Subject::Levels && number / plan.heat_rounds > 1 => {
+                return vec![first, Job { opening: Opening::Shorten, ..first }];
+            }
+            _ if is_between && plan.subject == Subject::Gates && !plan.is_broad && !self.has_wide_gates() => {
+                let again = Job { opening: Opening::Recover, ..first };
+                return if is_whole { vec![first, again] } else { vec![again] };
+            }
             _ if !is_whole => return vec![first],
             0 if plan.is_broad => field.len(),
             1 if plan.is_broad && number == plan.heat_rounds => (field.len() / 2).max(2),
@@ -78,6 +91,7 @@ impl Flow<'_> {
             _ if plan.is_broad && self.options.objective == Objective::Gates => {
                 return vec![first, Job { opening: Opening::Melt, ..first }];
             }
+
             _ => return vec![first, first],
         };
         // A long search can make up for a poor start.

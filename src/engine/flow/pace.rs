@@ -1,8 +1,8 @@
 //! Spends work where it still pays. Work is counted, never timed.
 
 use super::tuning::{
-    FADING, LEAST_WORK_A_GATE, MOST_WORK_A_GATE, MOST_WORK_IF_SMALL, SMALL_GATES, STARTING_WORK, STARTING_WORK_A_GATE,
-    STEEP, STEEP_GROWTH, WORTHWHILE, WORTHWHILE_IF_SMALL,
+    FADING, LEAST_WORK_A_PAIR, MOST_WORK_A_GATE, MOST_WORK_IF_SMALL, POOR_YIELD, SMALL_GATES, STARTING_WORK,
+    STARTING_WORK_A_GATE, STEEP, STEEP_GROWTH, WORTHWHILE, WORTHWHILE_IF_SMALL,
 };
 
 /// The state of a search after a round.
@@ -30,7 +30,11 @@ impl Pace {
         Pace {
             marks: vec![Mark { work: 0, area }],
             least_rounds,
-            least_work: if is_small { (gates * LEAST_WORK_A_GATE).min(MOST_WORK_IF_SMALL / 3) } else { 0 },
+            least_work: if is_small {
+                (gates * gates).saturating_mul(LEAST_WORK_A_PAIR).min(MOST_WORK_IF_SMALL)
+            } else {
+                0
+            },
             most_work: if is_small { MOST_WORK_IF_SMALL } else { gates * MOST_WORK_A_GATE },
             worthwhile: if is_small { WORTHWHILE_IF_SMALL } else { WORTHWHILE },
             earlier_work: STARTING_WORK + gates * STARTING_WORK_A_GATE,
@@ -70,7 +74,8 @@ impl Yields {
     pub const UNTRIED: Yields = Yields { whole: f64::INFINITY, in_parts: f64::INFINITY };
 
     pub fn favour_whole(&self) -> bool {
-        self.whole >= self.in_parts
+        let whole = if self.whole.is_finite() { self.whole } else { POOR_YIELD };
+        whole >= self.in_parts
     }
 
     pub fn note(&mut self, was_whole: bool, saved_area: f64, work: usize) {

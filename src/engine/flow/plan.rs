@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::tuning::{self, Length};
+
 use crate::logic::word;
 
 /// What the rounds work on.
@@ -11,6 +12,8 @@ pub enum Subject {
     Gates,
     /// The fewest gates, at the default effort.
     PacedGates,
+    /// Gates, where levels count too.
+    Levels,
     /// Only the narrow gates among wide sums. A move on such a sum is slow, and hardly ever pays.
     NarrowGates,
     Netlist,
@@ -22,6 +25,7 @@ pub struct Plan {
     pub rounds: usize,
     pub sweeps: usize,
     pub proof_work: usize,
+
     /// Keeps every start for a while, and maps the best network again in each later round.
     pub is_broad: bool,
     /// The rounds after which the field of a broad search is halved.
@@ -37,7 +41,7 @@ impl Plan {
     pub fn new(subject: Subject, effort: u8, gates: usize) -> Plan {
         let is_small = gates <= tuning::SMALL_GATES;
         let length: Length = match effort {
-            1 if 2 * gates <= tuning::SMALL_GATES => Length { visits: tuning::USUAL.visits, ..tuning::QUICK },
+            1 if gates <= tuning::TINY_GATES => Length { visits: tuning::USUAL.visits, ..tuning::QUICK },
             1 => tuning::QUICK,
             2 if subject == Subject::PacedGates => tuning::PACED,
             2 => tuning::USUAL,
@@ -50,6 +54,7 @@ impl Plan {
             rounds,
             sweeps: sweeps(length.visits, gates, length.sweeps),
             proof_work: length.proof_work,
+
             is_broad: is_small && effort > 1,
             heat_rounds: if effort > 2 { rounds / tuning::HEATS } else { 1 },
             narrow_rounds: 0,
@@ -66,14 +71,14 @@ impl Plan {
                 if subject == Subject::StagedNetlist { tuning::STAGED_GROWTH } else { tuning::PLACED_GROWTH };
             plan.sweeps = cooling.max(tuning::PLACED_GROWTH * plan.sweeps);
         }
-        if subject == Subject::PacedGates && plan.is_broad {
-            plan.sweeps *= tuning::PACED_GROWTH_IF_SMALL;
+        if effort == 2 && is_small && matches!(subject, Subject::PacedGates | Subject::Levels) {
+            plan.sweeps *= tuning::GROWTH_IF_SMALL;
         }
         plan.narrow_rounds = if subject == Subject::PacedGates { tuning::NARROW_ROUNDS } else { plan.rounds / 2 };
         match subject {
             Subject::NarrowGates => Plan { max_fanin: word::VARIABLES, ..plan },
             Subject::Netlist | Subject::StagedNetlist => Plan { max_fanin: usize::MAX, ..plan },
-            Subject::Gates | Subject::PacedGates => plan,
+            Subject::Gates | Subject::PacedGates | Subject::Levels => plan,
         }
     }
 
@@ -83,7 +88,7 @@ impl Plan {
 
     /// The regions of a network that is not walked whole. They come in pairs, which gives a second core work.
     pub fn parts(&self, gates: usize) -> usize {
-        if gates <= tuning::SMALL_GATES { 1 } else { 2 * gates.div_ceil(2 * self.region_gates) }
+        if gates <= tuning::UNDIVIDED_GATES { 1 } else { 2 * gates.div_ceil(2 * self.region_gates) }
     }
 }
 

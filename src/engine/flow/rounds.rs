@@ -12,7 +12,7 @@ use super::tuning;
 use crate::aig::{self, Choices, Recipe};
 use crate::base::{NodeId, Random, Result};
 use crate::engine::dissolve;
-use crate::engine::walk::{Hinted, Resub, Resubstituted, resub, resub_placed};
+use crate::engine::walk::{Hinted, Mix, Resub, Resubstituted, resub, resub_placed};
 use crate::logic::word;
 use crate::network::Network;
 use crate::place::{Placement, Placer};
@@ -75,6 +75,7 @@ impl Flow<'_> {
             Some(_) => Subject::Netlist,
             None if self.is_led_by_sums(field) => Subject::NarrowGates,
             None if self.options.effort == 2 && self.options.objective == Objective::Gates => Subject::PacedGates,
+            None if self.options.objective.is_timed() => Subject::Levels,
             None => Subject::Gates,
         }
     }
@@ -109,6 +110,7 @@ impl Flow<'_> {
             max_levels: self.wanted_levels(),
             haste: if plan.subject == Subject::StagedNetlist { tuning::STAGED_HASTE * job.haste } else { job.haste },
             heat: if job.opening == Opening::Melt { tuning::MELTING_HEAT } else { 1.0 },
+            mix: self.mix(round),
             max_fanin: if is_wide { plan.max_fanin } else { word::VARIABLES },
             rounds: 1,
             sweeps: plan.sweeps,
@@ -117,8 +119,13 @@ impl Flow<'_> {
             parts: if is_whole { 1 } else { plan.parts(job.start.figures().gates) },
             seed: self.options.seed.wrapping_mul(1 << 20).wrapping_add((number * 64 + place) as u64),
         };
-        let is_remapped = job.opening == Opening::Remap;
-        let remapped = is_remapped.then(|| self.remap(&job.start.network, number)).transpose()?;
+        let remapped = match job.opening {
+            Opening::Remap => Some(self.remap(&job.start.network, number)?),
+            Opening::Recover => Some(self.guarded(self.covered_again(&job.start.network)?)),
+            Opening::Shorten => Some(self.shortened(&job.start.network)?),
+            _ => None,
+        };
+        let is_remapped = remapped.is_some();
         let is_combined =
             !plan.is_placed() && options.max_fanin > word::VARIABLES && self.options.objective != Objective::Cost;
         let stage = SynthStage::Round { number: number + 1, is_remapped, is_combined };
@@ -148,6 +155,21 @@ impl Flow<'_> {
     fn delay_without_buffers(&self, start: &Candidate, placer: &Placer<'_>, placement: &Placement) -> Option<f64> {
         let wanted = self.wanted_delay().filter(|_| !placer.rules.is_balanced)?;
         Some(wanted - (start.step.netlist?.delay - placer.clock(placement, 0.0).last_deadline()).max(0.0))
+    }
+
+    /// The first round of a large network finds easy gains, which need no hard tries.
+    fn mix(&self, Round { number, plan, .. }: Round<'_>) -> Mix {
+        let is_keen = !plan.is_placed() && self.options.objective != Objective::Cost && (plan.is_broad || number > 0);
+        if is_keen { Mix::KEEN } else { Mix::BRISK }
+    }
+
+    /// The walk has changed the critical paths since the starts were shortened, and may have left them easier.
+    fn shortened(&self, network: &Network) -> Result<Network> {
+        let aig = network.to_aig(self.control)?;
+        let shallow = aig::run(&aig, Recipe::SHALLOW, true, self.control)?;
+        let shallower = aig::run(&shallow, Recipe::SHALLOWER, true, self.control)?;
+        let choices = Choices::of(&[&aig, &shallow, &shallower], self.control)?;
+        Ok(self.guarded(self.map(&choices, Some(network.depth().saturating_sub(1)))?))
     }
 
     fn remap(&self, network: &Network, round: usize) -> Result<Network> {

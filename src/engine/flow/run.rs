@@ -8,6 +8,7 @@ use super::context::{Candidate, Flow, Rank};
 use super::options::SynthOptions;
 use super::step::{Start, SynthStage, SynthStep};
 use super::tuning;
+use crate::aig;
 use crate::base::{Control, Error, Result};
 use crate::cells;
 use crate::design::Design;
@@ -64,11 +65,12 @@ fn run(
     let control = &options.control;
     let placer = technology.device().map(|_| Placer::new(&design.ports, technology, control)).transpose()?;
     let prices = technology.prices(options.objective);
+    let (pairs, ()) = rayon::join(|| GatePairs::new(prices), aig::prepare_library);
     let flow = Flow {
         options,
         technology,
         prices,
-        pairs: GatePairs::new(prices),
+        pairs,
         control,
         placer,
         guard,

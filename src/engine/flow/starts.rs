@@ -16,7 +16,8 @@ use crate::logic::Truth;
 use crate::map;
 use crate::network::Network;
 use crate::papers::zhang_cotofana::direct;
-use crate::sums::{Goal, as_ladder, rebuild_sums};
+use crate::sums::{Goal, as_ladder, has_count, rebuild_sums};
+use crate::tech::Objective;
 
 impl Flow<'_> {
     pub(super) fn all_starts(&self, design: &Design) -> Result<Vec<Candidate>> {
@@ -41,6 +42,9 @@ impl Flow<'_> {
         // With narrow gates the walk finds most of what sums give, and in a large network sooner.
         let is_small = smallest.is_some_and(|smallest| smallest.figures().gates <= SUMS_GATES);
         let seeks_sums = self.has_wide_gates() || self.options.effort > 2 || self.options.effort == 2 && is_small;
+        if let Some(smallest) = smallest.filter(|_| starts.is_empty() && (seeks_sums || self.options.effort > 1)) {
+            starts.extend(self.by_counts(smallest, design)?);
+        }
         if let Some(smallest) = smallest.filter(|_| starts.is_empty() && seeks_sums) {
             starts.extend(self.by_sums(&smallest.network, design)?);
         }
@@ -54,19 +58,29 @@ impl Flow<'_> {
         Ok(mapped.into_iter().chain(starts).collect())
     }
 
+    /// A large count is proven from the adders of the logic as it was read, which mapping blurs.
+    fn by_counts(&self, mapped: &Candidate, design: &Design) -> Result<Option<Candidate>> {
+        if !has_count(&mapped.network, self.control)? {
+            return Ok(None);
+        }
+        let start = self.with_sums(&design.as_gates().mapped()?.tidied(self.technology), true)?;
+        Ok(start.filter(|start| self.rank(start) < self.rank(mapped)))
+    }
+
+    fn with_sums(&self, network: &Network, only_counts: bool) -> Result<Option<Candidate>> {
+        let rebuilt = rebuild_sums(network, Goal { prices: self.prices, takes_all: false, only_counts }, self.control)?;
+        Ok((!rebuilt.sums.is_empty()).then(|| Candidate::new(SynthStage::Start(Start::Sums), rebuilt.network)))
+    }
+
     /// Mapping can blur the signals that a sum adds up. So where it has shown any sum, the logic as it was read is tried too.
     fn by_sums(&self, mapped: &Network, design: &Design) -> Result<Vec<Candidate>> {
-        let rebuilt = |network: &Network| -> Result<Option<Candidate>> {
-            let rebuilt = rebuild_sums(network, Goal { prices: self.prices, takes_all: false }, self.control)?;
-            Ok((!rebuilt.sums.is_empty()).then(|| Candidate::new(SynthStage::Start(Start::Sums), rebuilt.network)))
-        };
-        let Some(first) = rebuilt(mapped)? else { return Ok(Vec::new()) };
+        let Some(first) = self.with_sums(mapped, false)? else { return Ok(Vec::new()) };
         let is_mostly_left = 2 * first.figures().gates > mapped.gates.len() && mapped.gates.len() <= SUMS_GATES;
         if !(self.has_wide_gates() && is_mostly_left) {
             return Ok(vec![first]);
         }
         let as_read = direct(&*design.aig(self.control)?, self.technology, self.control)?;
-        Ok([first].into_iter().chain(rebuilt(&as_read.tidied(self.technology))?).collect())
+        Ok([first].into_iter().chain(self.with_sums(&as_read.tidied(self.technology), false)?).collect())
     }
 
     fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {
@@ -110,7 +124,11 @@ impl Flow<'_> {
             }
             Start::AsRead => {
                 let swept = aig::run(aig, &[Pass::Fraig], false, control)?;
+
                 let quick = aig::run(&swept, Recipe::QUICK, self.is_timed(), control)?;
+                if let Some(start) = self.by_shared_writes(&quick)? {
+                    return Ok(vec![start]);
+                }
                 return Ok(vec![start(&Choices::of(&[&quick, &swept], control)?)?]);
             }
             Start::Unchanged => return Ok(vec![start(&Choices::single(aig))?]),
@@ -141,12 +159,25 @@ impl Flow<'_> {
         let percent = if is_thorough { 1 } else { WORTHWHILE_PERCENT };
         let optimised = aig::optimize(&plain, rounds, percent, self.is_timed(), control)?;
 
+        if let Some(start) = self.by_shared_writes(&optimised)? {
+            return Ok(vec![start]);
+        }
+
         // Joining a large graph to its source takes time that the walk uses better.
         let is_alone = !is_thorough && !self.is_timed() && aig.and_count() > COLLAPSED_NODES;
         let choices = if is_alone { Choices::single(&optimised) } else { Choices::of(&[&optimised, &plain], control)? };
         let is_bold = self.options.objective.is_of_netlist() || self.options.objective.is_timed();
         let shortenings = if is_bold { SHORTENINGS + BOLD_SHORTENINGS } else { SHORTENINGS };
         self.and_shallower(start(&choices)?, &optimised, shortenings)
+    }
+
+    /// That saves gates, at the price of levels and weight.
+    fn by_shared_writes(&self, aig: &Aig) -> Result<Option<Candidate>> {
+        if self.options.objective != Objective::Gates || self.is_timed() {
+            return Ok(None);
+        }
+        let Some(network) = map::with_shared_writes(aig, self.technology, self.control)? else { return Ok(None) };
+        Ok(Some(Candidate::new(SynthStage::Start(Start::SharedWrites), self.covered_again(&network)?)))
     }
 
     /// Shortens the graph's critical paths and maps it again, while that is wanted and takes off levels.

@@ -77,4 +77,6 @@ pub enum Start {
     Unchanged,
     /// A sum of products for each output.
     TwoLevels,
+    /// Another start, in which words that are never written together share the gates that select their data.
+    SharedWrites,
 }

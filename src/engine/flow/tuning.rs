@@ -35,7 +35,11 @@ pub const BEHIND_SUMS: f64 = 1.5;
 // The length of a search.
 
 /// A network of up to this many gates is searched from several starts, and a second core tries mapping it again.
-pub const SMALL_GATES: usize = 400;
+pub const SMALL_GATES: usize = 500;
+/// One of up to this many is never walked in parts.
+pub const UNDIVIDED_GATES: usize = 400;
+/// One of up to this many gets a full round even at the least effort.
+pub const TINY_GATES: usize = 200;
 
 /// How long the rounds of one effort are.
 pub struct Length {
@@ -55,9 +59,9 @@ pub const QUICK: Length =
 pub const USUAL: Length =
     Length { rounds: [10, 8], visits: 2000, sweeps: 4..=50, proof_work: DEFAULT_PROOF_WORK, region_gates: 2000 };
 /// The default effort for the fewest gates, whose pace ends it.
-pub const PACED: Length = Length { rounds: [40, 40], visits: 500, sweeps: 3..=20, ..USUAL };
-/// A small network has this many times those sweeps, so that a melted one can cool.
-pub const PACED_GROWTH_IF_SMALL: usize = 2;
+pub const PACED: Length = Length { rounds: [200, 40], visits: 500, sweeps: 2..=20, proof_work: 1000, ..USUAL };
+/// At the default effort a small network has this many times the sweeps, so that a melted or shortened one can cool.
+pub const GROWTH_IF_SMALL: usize = 2;
 /// Effort 3. Each further effort has [`EFFORT_GROWTH`] times the rounds.
 pub const THOROUGH: Length =
     Length { rounds: [100, 40], visits: 5000, sweeps: 10..=120, proof_work: 3 * DEFAULT_PROOF_WORK, ..USUAL };
@@ -80,18 +84,21 @@ pub const USUAL_FANIN: usize = 12;
 
 /// A search goes on while it saves this share of the area for the same share of its work. A small network gains more from
 /// work than a large one, and takes little time.
-pub const WORTHWHILE_IF_SMALL: f64 = 0.02;
-pub const WORTHWHILE: f64 = 0.06;
+pub const WORTHWHILE_IF_SMALL: f64 = 0.03;
+pub const WORTHWHILE: f64 = 0.07;
 /// One that saves this much may take so many times the most work.
 pub const STEEP: f64 = 0.2;
 pub const STEEP_GROWTH: usize = 4;
-/// The work that a small network gets in any case and at most, and the most for a large one.
-pub const LEAST_WORK_A_GATE: usize = 300_000;
+/// The work that a small network gets in any case and at most, and the most for a large one. The least goes with the square of
+/// the gates, since a handful soon find their best form, and a few dozen gain for long.
+pub const LEAST_WORK_A_PAIR: usize = 13_000;
 pub const MOST_WORK_IF_SMALL: usize = 120_000_000;
 pub const MOST_WORK_A_GATE: usize = 80_000;
 /// About what the starts take: in any case, and for each gate.
 pub const STARTING_WORK: usize = 2_000_000;
 pub const STARTING_WORK_A_GATE: usize = 30_000;
+/// A network is first walked whole once its parts save less area than this for their work.
+pub const POOR_YIELD: f64 = 1e-6;
 /// What is left of a yield after each round in which it is not measured.
 pub const FADING: f64 = 0.7;
 /// The rounds that a paced search has in any case, and those before its gates may be wide.
@@ -105,7 +112,7 @@ pub const NARROW_ROUNDS: usize = 2;
 pub const CLOSE: f64 = 1.1;
 pub const CLOSE_IF_SMALL: f64 = 1.5;
 /// The first temperature of a walk that melts its network, as a multiple of the usual one.
-pub const MELTING_HEAT: f32 = 4.0;
+pub const MELTING_HEAT: f32 = 3.0;
 /// From effort 4 on, a search goes back to its best network this often.
 pub const RESTART_ROUNDS: usize = 20;
 /// The share of the gates that one share of the levels is worth, in the rounds that aim at fewer levels.

@@ -12,24 +12,23 @@ use super::cooling::Cooling;
 use super::energy;
 use super::evidence::Evidence;
 use super::fit::{Fitter, Target};
+use super::mix::Tries;
 use super::moves::{Move, Proposer};
+use super::options::Resub;
+use super::partners;
 use super::statistics::WalkStatistics;
 use super::workbench::{Proof, Workbench};
 use crate::base::{Control, NodeId, Random, Result};
 
 const COUNTEREXAMPLES: usize = 5;
-/// The conflicts for the proof of a move that saves area, and of any other.
+/// The conflicts for the proof of a move that saves area.
 const GAINING_CONFLICTS: usize = 400;
-const CONFLICTS: usize = 60;
+/// The chance that a gate gives way once another can serve for it.
+const MERGE_CHANCE: f32 = 0.8;
 /// The solver's assignments that a node earns in each sweep. One whose proofs took more sits out until it has paid.
 const NODE_WORK_A_VISIT: usize = 4000;
 /// The visits for which a region may spend in advance.
 const ADVANCE_VISITS: usize = 200;
-/// The readers of a gate are asked to do without it only if there are no more than this.
-const EVICTED_READERS: usize = 8;
-const EVICTION_TRIES: usize = 2;
-/// The mean number of tries that each other move gets on a visit.
-const TRIES: [(Move, f64); 3] = [(Move::Reshuffle, 1.6), (Move::Split, 1.7), (Move::Widen, 0.7)];
 /// After this many visits in vain, a gate's wires are tried on half of its visits.
 const PATIENCE: f64 = 8.0;
 
@@ -44,8 +43,7 @@ struct Record {
 pub struct Annealer<'a> {
     pub bench: Workbench<'a>,
     pub statistics: WalkStatistics,
-    max_fanin: usize,
-    proof_work: usize,
+    options: Resub,
     fitter: &'a mut Fitter,
     evidence: Evidence,
     band: Target,
@@ -59,20 +57,13 @@ pub struct Annealer<'a> {
 }
 
 impl<'a> Annealer<'a> {
-    pub fn new(
-        bench: Workbench<'a>,
-        max_fanin: usize,
-        proof_work: usize,
-        fitter: &'a mut Fitter,
-        random: &'a mut Random,
-    ) -> Annealer<'a> {
+    pub fn new(bench: Workbench<'a>, options: Resub, fitter: &'a mut Fitter, random: &'a mut Random) -> Annealer<'a> {
         fitter.work = 0;
         Annealer {
             records: vec![Record::default(); bench.stock.editor.node_count()],
             bench,
             statistics: WalkStatistics::default(),
-            max_fanin,
-            proof_work,
+            options,
             fitter,
             evidence: Evidence::default(),
             band: Target::new(),
@@ -90,8 +81,9 @@ impl<'a> Annealer<'a> {
         (200 + 40 * blocks) * self.foci + (8 + blocks / 2) * self.fitter.work + 10 * self.bench.prover.work()
     }
 
-    /// Makes `sweeps` passes over some gates and those that come of them, cooling as it goes.
-    pub fn anneal(&mut self, patch: &[NodeId], sweeps: usize, heat: f32, control: &Control) -> Result<()> {
+    /// Makes its sweeps over some gates and those that come of them, cooling as it goes.
+    pub fn anneal(&mut self, patch: &[NodeId], control: &Control) -> Result<()> {
+        let Resub { sweeps, heat, .. } = self.options;
         let cooling = Cooling::of(self.bench.stock.prices.objective, self.bench.floor.as_ref()).heated(heat);
         self.patch = patch.to_vec();
         self.bench.simulation.patterns.unpin();
@@ -126,13 +118,16 @@ impl<'a> Annealer<'a> {
     }
 
     fn can_pay(&self, visits_in_advance: usize) -> bool {
-        self.bench.prover.work() < (self.visits + visits_in_advance) * self.proof_work
+        self.bench.prover.work() < (self.visits + visits_in_advance) * self.options.proof_work
     }
 
     /// Asks the node's readers to do without it, until one cannot.
     fn evict(&mut self, node: NodeId) {
         let editor = &self.bench.stock.editor;
-        if !self.bench.stock.is_usable(node) || editor.is_root(node) || editor.readers(node).len() > EVICTED_READERS {
+        if !self.bench.stock.is_usable(node)
+            || editor.is_root(node)
+            || editor.readers(node).len() > self.options.mix.evicted_readers
+        {
             return;
         }
         let mut readers = editor.readers(node).to_vec();
@@ -142,35 +137,55 @@ impl<'a> Annealer<'a> {
             if !(still_reads && self.focus(reader)) {
                 return;
             }
-            if !(0..EVICTION_TRIES).any(|_| self.attempt(reader, Move::Evict(node))) {
+            if !(0..self.options.mix.eviction_tries).any(|_| self.attempt(reader, Move::Evict(node))) {
                 return;
             }
         }
     }
 
     fn shift_wires(&mut self, node: NodeId) {
-        if !self.focus(node) {
+        if !self.focus(node) || self.serve_partner(node) {
             return;
         }
-        let mut moves = TRIES;
+        let mut moves = self.options.mix.tries;
         self.random.shuffle(&mut moves);
-        for (next, mut tries) in moves {
-            while self.random.chance(tries) {
-                if self.attempt(node, next) {
+        for Tries { kind, mut mean } in moves {
+            while self.random.chance(mean) {
+                if self.attempt(node, kind) {
                     return;
                 }
-                tries -= 1.0;
+                mean -= 1.0;
             }
         }
+    }
+
+    /// Lets the node in focus take on another gate's work, and that gate give way. Tells whether the node has changed.
+    fn serve_partner(&mut self, node: NodeId) -> bool {
+        if self.options.mix.partners == 0 || self.bench.stock.editor.is_root(node) {
+            return false;
+        }
+        let partners = partners::of_focus(&self.bench, self.random);
+        let mut likeliest = partners.iter().take(self.options.mix.partners).map(|partner| partner.signal);
+        let Some(partner) = likeliest.find(|&partner| self.attempt(node, Move::Serve(partner))) else { return false };
+        if self.bench.stock.is_usable(node) && self.focus(partner.node()) {
+            self.attempt(partner.node(), Move::Merge(node.signal() ^ partner.is_complemented()));
+        }
+        true
+    }
+
+    /// The energy that the next move is likely to save, if this one is made.
+    fn promise(&self, next: Move) -> f32 {
+        let Move::Serve(partner) = next else { return 0.0 };
+        MERGE_CHANCE * self.bench.stock.prices.energy(self.bench.stock.editor.gate(partner.node()))
     }
 
     fn focus(&mut self, node: NodeId) -> bool {
         let fits = self.records[node].debt < NODE_WORK_A_VISIT
             && self.bench.stock.is_usable(node)
-            && self.bench.stock.editor.gate(node).fanin() <= self.max_fanin;
+            && self.bench.stock.editor.gate(node).fanin() <= self.options.max_fanin;
         if fits {
             self.foci += 1;
-            self.bench.focus_on(node, self.random);
+            self.bench.focus_on(node, &self.options.mix, self.random);
         }
         fits
     }
@@ -184,7 +199,8 @@ impl<'a> Annealer<'a> {
             band: &mut self.band,
             random: self.random,
             plan: Random::new(plan),
-            max_fanin: self.max_fanin,
+            max_fanin: self.options.max_fanin,
+            eviction_steps: self.options.mix.eviction_steps,
         };
         proposer.propose(next).filter(|change| !self.bench.is_idle(change))
     }
@@ -196,11 +212,11 @@ impl<'a> Annealer<'a> {
         for _ in 0..COUNTEREXAMPLES {
             let Some(change) = self.propose(next, plan) else { return false };
             let Some(rise) = energy::rise(&mut self.bench, &change) else { return false };
-            if rise.energy > -self.temperature * (1.0 - luck).ln() as f32 {
+            if rise.energy - self.promise(next) > -self.temperature * (1.0 - luck).ln() as f32 {
                 return false;
             }
             let work = self.bench.prover.work();
-            let conflicts = if rise.area < 0 { GAINING_CONFLICTS } else { CONFLICTS };
+            let conflicts = if rise.area < 0 { GAINING_CONFLICTS } else { self.options.mix.conflicts };
             let proof = self.bench.prove(&change, conflicts, self.random);
             self.records[node].debt += self.bench.prover.work() - work;
             match proof {

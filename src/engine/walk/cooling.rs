@@ -11,6 +11,8 @@ pub struct Cooling {
 
 impl Cooling {
     const USUAL: Cooling = Cooling { first: 0.2, last: 0.06 };
+    /// Where only gates count, and their wires may wander.
+    const WARM: Cooling = Cooling { first: 0.26, last: 0.1 };
     /// Where a move is charged for more than its gates: for inverters, or for levels.
     const HOT: Cooling = Cooling { first: 0.4, last: 0.06 };
     /// Under stages one move changes several buffers.
@@ -23,6 +25,7 @@ impl Cooling {
             Some(floor) if floor.clock.is_some() => Cooling::USUAL,
             Some(_) => Cooling::HOT,
             None if objective.is_timed() => Cooling::HOT,
+            None if objective == Objective::Gates => Cooling::WARM,
             None => Cooling::USUAL,
         }
     }

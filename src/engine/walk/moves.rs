@@ -15,12 +15,13 @@ use crate::logic::{ByValue, ones};
 use crate::threshold::Gate;
 
 /// Literals that a search may add.
-const EVICTION_STEPS: usize = 4;
+
+const SERVING_STEPS: usize = 1;
 const RESHUFFLE_STEPS: usize = 3;
 const HELPER_STEPS: usize = 2;
 /// Inputs that a reshuffle may drop, and sets of weights that a split tries.
 const DROPPED: usize = 2;
-const WEIGHTINGS: usize = 2;
+const WEIGHTINGS: usize = 3;
 /// Patterns that a widening literal is sieved through before it is checked on all.
 const SIEVES: usize = 16;
 
@@ -40,6 +41,8 @@ mod chance {
     pub const FLIP: f64 = 0.1;
     /// The helper starts with an input that the upper gate has too.
     pub const SHARE: f64 = 0.3;
+    /// A gate that is to serve for another starts with an input of that one.
+    pub const TAKE_OVER: f64 = 0.8;
 }
 
 #[derive(Clone, Copy)]
@@ -52,6 +55,10 @@ pub enum Move {
     Split,
     /// Add an input that it does not need.
     Widen,
+    /// Express it so that it can stand for this signal too.
+    Serve(Signal),
+    /// Make it a wire from this signal.
+    Merge(Signal),
 }
 
 /// The nodes that a move must do without.
@@ -63,12 +70,14 @@ enum Role {
     Focus,
     /// A helper under the focus.
     Helper,
+    /// The focus, with another gate's work beside its own.
+    Host,
 }
 
 impl Role {
     fn allowed<'b>(self, bench: &'b Workbench<'_>, barred: &Barred) -> Allowed<'b> {
         let [direct, under_helper] = &bench.focus.divisors;
-        let among = if let Role::Focus = self { direct } else { under_helper };
+        let among = if let Role::Helper = self { under_helper } else { direct };
         Allowed { among, except: Barred::from_slice(barred) }
     }
 }
@@ -77,12 +86,13 @@ pub struct Proposer<'a, 'b> {
     pub bench: &'a mut Workbench<'b>,
     pub fitter: &'a mut Fitter,
     pub evidence: &'a mut Evidence,
-    /// The target of the last helper.
+    /// The target of the last helper or host.
     pub band: &'a mut Target,
     pub random: &'a mut Random,
     /// For the choices that stay the same when a move is tried again.
     pub plan: Random,
     pub max_fanin: usize,
+    pub eviction_steps: usize,
 }
 
 impl Proposer<'_, '_> {
@@ -94,7 +104,20 @@ impl Proposer<'_, '_> {
             Move::Reshuffle => self.reshuffle(&old),
             Move::Split => self.split(&old, Barred::new()),
             Move::Widen => self.widen(&old),
+            Move::Serve(partner) => self.serve(&old, partner),
+            Move::Merge(host) => self.one_gate(smallvec![host], self.bench.focus.node, 0),
         }
+    }
+
+    fn serve(&mut self, old: &Gate, partner: Signal) -> Option<Change> {
+        let Workbench { cares, focus, simulation, .. } = &*self.bench;
+        cares.join(&focus.target, partner, &simulation.patterns, self.band)?;
+        let mut support: Support = old.signals().collect();
+        let inner: Support = self.behind(partner).filter(|inner| !old.reads(inner.node())).collect();
+        support.extend(inner.into_iter().filter(|_| self.plan.chance(chance::TAKE_OVER)));
+        let barred = smallvec![partner.node()];
+        self.trim(&mut support, Role::Host, &barred, 0);
+        Some(Change::of(self.bench.focus.node, self.express(Role::Host, &mut support, &barred, SERVING_STEPS)?))
     }
 
     fn evict(&mut self, old: &Gate, evicted: NodeId) -> Option<Change> {
@@ -105,7 +128,7 @@ impl Proposer<'_, '_> {
             let inner: Support = self.behind(literal).filter(|inner| !old.reads(inner.node())).collect();
             support.extend(inner.into_iter().filter(|_| self.plan.chance(share)));
         }
-        self.one_gate(support, evicted, EVICTION_STEPS)
+        self.one_gate(support, evicted, self.eviction_steps)
     }
 
     fn reshuffle(&mut self, old: &Gate) -> Option<Change> {
@@ -133,7 +156,7 @@ impl Proposer<'_, '_> {
             price: &|node| energy::of_input(bench, node),
             max_fanin: self.max_fanin,
         };
-        let target = if let Role::Helper = role { &*self.band } else { &bench.focus.target };
+        let target = if let Role::Focus = role { &bench.focus.target } else { &*self.band };
         search.express(target, support, role.allowed(bench, barred), steps)
     }
 

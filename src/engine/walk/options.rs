@@ -1,5 +1,6 @@
 //! What a walk aims at, and how long it is.
 
+use super::mix::Mix;
 use crate::tech::Objective;
 
 #[derive(Clone, Copy)]
@@ -11,6 +12,7 @@ pub struct Resub {
     pub haste: f32,
     /// The first temperature, as a multiple of the usual one.
     pub heat: f32,
+    pub mix: Mix,
     /// No move widens a gate past this, whatever the limits allow: wide moves are slower.
     pub max_fanin: usize,
     /// Times that the network is cut into regions, and passes over each region's gates.

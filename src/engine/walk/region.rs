@@ -17,7 +17,7 @@ use crate::tech::Technology;
 use crate::unknowns::{Guard, Ternary};
 
 /// The gates that are annealed together. The patterns then need to hold only their counterexamples.
-const PATCH_GATES: usize = 400;
+const PATCH_GATES: usize = 800;
 const MAX_FANIN: usize = 24;
 
 /// What all the walks of one pass share.
@@ -95,9 +95,9 @@ impl Walk<'_> {
         let mut best = bench.counts_only_gates().then(|| bench.stock.editor.checkpoint());
 
         let max_fanin = options.max_fanin.min(technology.max_fanin()).min(MAX_FANIN);
-        let mut annealer = Annealer::new(bench, max_fanin, options.proof_work, &mut memory.fitter, random);
+        let mut annealer = Annealer::new(bench, Resub { max_fanin, ..options }, &mut memory.fitter, random);
         for patch in order.chunks(order.len().div_ceil(patches).max(1)) {
-            annealer.anneal(patch, options.sweeps, options.heat, control)?;
+            annealer.anneal(patch, control)?;
             let stock = &annealer.bench.stock;
             if best.is_some() && stock.area() <= best_area {
                 best_area = stock.area();

@@ -26,6 +26,10 @@ pub struct WalkStatistics {
     pub split: MoveCounts,
     /// It gets an input that it does not need.
     pub widen: MoveCounts,
+    /// It changes where it does not matter, so that it can do another gate's work too.
+    pub serve: MoveCounts,
+    /// That other gate gives way to it.
+    pub merge: MoveCounts,
 }
 
 impl MoveCounts {
@@ -43,6 +47,8 @@ impl WalkStatistics {
             Move::Reshuffle => &mut self.reshuffle,
             Move::Split => &mut self.split,
             Move::Widen => &mut self.widen,
+            Move::Serve(_) => &mut self.serve,
+            Move::Merge(_) => &mut self.merge,
         }
     }
 
@@ -51,5 +57,7 @@ impl WalkStatistics {
         self.reshuffle.add(other.reshuffle);
         self.split.add(other.split);
         self.widen.add(other.widen);
+        self.serve.add(other.serve);
+        self.merge.add(other.merge);
     }
 }

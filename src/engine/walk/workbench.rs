@@ -7,7 +7,9 @@ use super::fit::Target;
 use super::floor::{Floor, Siting};
 use super::knowns::Knowns;
 use super::memory::Diagrams;
+use super::mix::Mix;
 use super::nodes::Nodes;
+use super::partners::Cares;
 use super::paths::{Hop, Paths};
 use super::patterns::exhaustive_banks;
 use super::proof::ChangeProver;
@@ -23,10 +25,6 @@ use crate::sat::Answer;
 use crate::tech::Prices;
 use crate::threshold::Gate;
 
-/// The gates after the focus through which its don't cares are found.
-const WINDOW_GATES: usize = 50;
-/// A gate may read only signals that are less than this many levels after it, which bounds the search for cycles.
-const HORIZON: u32 = 8;
 const MAX_BANKS: usize = 32;
 /// In the solver's assignments: what one bank of patterns costs on each focus, and for each node to make it.
 const WORK_A_BANK: usize = 6;
@@ -56,11 +54,12 @@ pub struct Workbench<'a> {
     pub simulation: Simulation<'a>,
     pub prover: ChangeProver,
     pub focus: Focus,
+    pub cares: Cares,
     pub floor: Option<Floor>,
     /// With these, a shorter longest path is worth area.
     pub paths: Option<Paths>,
     pub knowns: Option<Knowns>,
-    /// The changes since they were updated.
+    /// The changes since the paths were updated.
     changes: usize,
     /// The work of the solver that more patterns could have saved, less what they would have cost.
     overspent: usize,
@@ -89,6 +88,7 @@ impl<'a> Workbench<'a> {
         Workbench {
             simulation,
             overspent: 0,
+            cares: Cares::default(),
             stock,
             prover: ChangeProver::default(),
             focus,
@@ -123,14 +123,14 @@ impl<'a> Workbench<'a> {
         self.stock.has_true_area() && self.timing.is_true(&self.stock.editor)
     }
 
-    pub fn focus_on(&mut self, node: NodeId, random: &mut Random) {
+    pub fn focus_on(&mut self, node: NodeId, mix: &Mix, random: &mut Random) {
         debug_assert!(self.stock.is_usable(node), "only a live gate is moved");
         self.add_patterns_if_they_pay(random);
         self.focus.node = node;
         let deadline = self.timing.deadline(node);
         let [direct, under_helper] = &mut self.focus.divisors;
         direct.blocks.copy_from_slice(&self.stock.usable().blocks);
-        self.timing.keep_before(deadline.min(self.stock.editor.level(node) + HORIZON), direct);
+        self.timing.keep_before(deadline.min(self.stock.editor.level(node) + mix.horizon), direct);
         self.stock.remove_dependents(node, direct);
         under_helper.blocks.copy_from_slice(&direct.blocks);
         self.timing.keep_before(deadline - 1, under_helper);
@@ -139,9 +139,12 @@ impl<'a> Workbench<'a> {
         if let Some(floor) = &self.floor {
             floor.keep_early_enough(&mut self.focus.divisors, node, self.stock.prices.technology.unit().delay);
         }
-        self.focus.observer.load(&self.stock.editor, node, WINDOW_GATES);
+        self.focus.observer.load(&self.stock.editor, node, mix.window_gates);
         let banks = 0..self.simulation.patterns.banks();
         self.simulation.observe(&self.stock.editor, &self.focus.observer, banks, &mut self.focus.target);
+        if mix.partners > 0 {
+            self.cares.note(node, &self.focus.target, self.stock.editor.node_count());
+        }
         self.prover.forget();
     }
 

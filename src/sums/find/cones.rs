@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::counts;
 use super::frontiers::Frontier;
 use super::planes::{Explained, explain};
-use crate::base::{Control, NodeId, Random, Result};
+use crate::base::{Control, NodeId, Random, Result, Signal};
 use crate::network::Network;
 use crate::sums::sum::{Addend, Reading, Sum};
 use crate::trail::Excerpt;
@@ -19,8 +20,42 @@ const MAX_TOTAL_STEPS: usize = 5_000_000;
 /// The gates of all the cones that are looked at.
 const MAX_VISITS: usize = 300_000;
 const MAX_LEAVES: usize = 1000;
+/// A count of fewer inputs has a small diagram.
+const MIN_COUNTED: usize = 48;
 /// The inputs that the quick test flips.
 const TESTED_INPUTS: usize = 8;
+
+/// The roots that compare a count of inputs with a threshold. It looks at about twice the network's gates.
+pub fn counts(network: &Network, control: &Control) -> Result<Vec<Sum>> {
+    let mut visits = 0;
+    let mut sums = Vec::new();
+    for top in network.roots.iter().map(|root| root.node()).filter(|&node| network.is_gate(node)) {
+        control.check()?;
+        if visits > network.gates.len() {
+            break;
+        }
+        let excerpt = cone(network, top, Reach::Inputs);
+        visits += excerpt.gates.len();
+        sums.extend(count(network, &excerpt));
+    }
+    Ok(sums)
+}
+
+fn count(network: &Network, excerpt: &Excerpt) -> Option<Sum> {
+    if excerpt.inputs.len() < MIN_COUNTED || excerpt.gates.len() < MIN_GATES {
+        return None;
+    }
+    let gate = counts::guess(&network.excerpt(excerpt)?)?;
+    Some(sum_of(excerpt, Explained { terms: gate.inputs().collect(), ranges: vec![gate.threshold..=gate.sow()] }))
+}
+
+fn sum_of(excerpt: &Excerpt, Explained { terms, ranges }: Explained) -> Sum {
+    let addend = |(literal, weight): (Signal, i64)| {
+        Addend::of(excerpt.inputs[literal.position()].signal() ^ literal.is_complemented(), weight)
+    };
+    let outputs = excerpt.roots.iter().map(|root| root.signal()).collect();
+    Sum { addends: terms.into_iter().map(addend).collect(), reading: Reading::Ranges(ranges), outputs }
+}
 
 /// From the roots down. Each root is tried on the inputs and on each frontier, and each shared gate on the signals that its
 /// own logic reads.
@@ -45,6 +80,10 @@ pub fn find(network: &Network, frontiers: &[Frontier], control: &Control) -> Res
             visits += excerpt.gates.len();
             let fits = (MIN_LEAVES..=MAX_LEAVES).contains(&excerpt.inputs.len()) && excerpt.gates.len() >= MIN_GATES;
             let is_new = std::mem::replace(&mut tried, excerpt.gates.len()) != excerpt.gates.len();
+            if let Some(sum) = is_new.then(|| count(network, &excerpt)).flatten() {
+                sums.push(sum);
+                break;
+            }
             let Some(own) = (fits && is_new).then(|| network.excerpt(&excerpt)).flatten().filter(may_be_a_sum) else {
                 continue;
             };
@@ -52,12 +91,8 @@ pub fn find(network: &Network, frontiers: &[Frontier], control: &Control) -> Res
             let mut left = budget;
             let explained = explain(&own, &mut left, control);
             steps_left -= budget - left;
-            if let Some(Explained { terms, ranges }) = explained {
-                let literals = terms.into_iter().map(|(literal, weight)| {
-                    (excerpt.inputs[literal.position()].signal() ^ literal.is_complemented(), weight)
-                });
-                let addends = literals.map(|(literal, weight)| Addend::of(literal, weight)).collect();
-                sums.push(Sum { addends, reading: Reading::Ranges(ranges), outputs: vec![top.signal()] });
+            if let Some(explained) = explained {
+                sums.push(sum_of(&excerpt, explained));
                 break;
             }
         }

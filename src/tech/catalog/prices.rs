@@ -142,7 +142,8 @@ impl Prices<'_> {
         match self.objective {
             _ if gate.is_wiring() => 0.0,
             Objective::Cost => self.area(gate) as f32 * WALKED_COST,
-            Objective::Gates | Objective::Depth | Objective::Product => 1.0 + self.energy_of_wires(gate),
+            Objective::Gates => 1.0 + self.energy_of_wires(gate) / 2.0,
+            Objective::Depth | Objective::Product => 1.0 + self.energy_of_wires(gate),
             Objective::Area | Objective::Delay => {
                 self.area(gate) as f32 / UNIT_AREA as f32 + self.energy_of_wires(gate)
             }

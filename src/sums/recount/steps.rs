@@ -1,0 +1,105 @@
+//! The networks between a cone and its one gate.
+//!
+//! A cone may drop a carry that no count reaches, and only the equations show that none does. So the networks on the way have
+//! a signal for any overflow, which is plainly 0 when it is written on the inputs. Written on the tree, it covers the cases in
+//! which the cone and the tree would differ, so that a sweep need not look far back.
+
+use super::tree::{Overflow, Tree};
+use crate::base::Signal;
+use crate::network::Network;
+use crate::threshold::Gate;
+use crate::trail::{Hint, Twins};
+
+pub struct Steps<'a> {
+    pub cone: &'a Network,
+    pub tree: &'a Tree,
+    pub gate: &'a Gate,
+    /// The gate gives the complement of the cone's root.
+    pub is_dual: bool,
+}
+
+/// A network on the way.
+struct Stop {
+    network: Network,
+    /// The nodes before its own gates: the constant, the inputs, and the tree if it has that.
+    first_own: usize,
+    overflow: Signal,
+}
+
+impl Stop {
+    fn new(mut network: Network, overflows: impl Iterator<Item = Gate>) -> Stop {
+        let first_own = network.node_count();
+        let each: Vec<Signal> = overflows.map(|gate| network.push(gate, None)).collect();
+        let overflow = network.push(Gate::or(&each), None);
+        Stop { network, first_own, overflow }
+    }
+
+    fn end_in(&mut self, output: Signal, is_dual: bool) {
+        self.network.roots = vec![self.network.push(Gate::or(&[output, self.overflow]), None) ^ is_dual];
+    }
+
+    /// In a stop with the same gates of its own.
+    fn twins_in(&self, other: &Stop) -> Twins {
+        let mut twins: Twins = vec![None; self.first_own];
+        twins.extend(other.network.identity()[other.first_own..].iter().copied().map(Some));
+        twins
+    }
+}
+
+impl Steps<'_> {
+    /// The one gate, with all steps in its trail.
+    pub fn taken(&self) -> Network {
+        let Steps { cone, tree, gate, is_dual } = *self;
+        let literals = gate.signal_list();
+        let overflows: Vec<Overflow> =
+            tree.idle_carries.iter().filter_map(|&carry| tree.overflow(carry, &literals)).collect();
+        let on_inputs = || Stop::new(Network::new(cone.inputs), overflows.iter().map(|own| own.on_inputs.clone()));
+        let on_tree = || Stop::new(tree.network.clone(), overflows.iter().map(|own| own.on_digits.clone()));
+        let [mut guarded, mut wide] = [on_inputs(), on_inputs()];
+        let [mut beside_tree, mut counted] = [on_tree(), on_tree()];
+
+        let first_images = self.add_cone(&mut guarded);
+        let images = self.add_cone(&mut beside_tree);
+        for (stop, last) in [(&mut counted, Gate::new(tree.total.inputs(), gate.threshold)), (&mut wide, gate.clone())]
+        {
+            let output = stop.network.push(last, None);
+            stop.end_in(output, is_dual);
+        }
+        let shared = &beside_tree.network.identity()[..=beside_tree.overflow.node().index()];
+        let mut twins: Twins = shared.iter().copied().map(Some).collect();
+        twins.resize(beside_tree.network.node_count(), None);
+        for (image, twin) in images.iter().zip(&tree.twins).skip(cone.inputs + 1) {
+            twins[image.node()] = twin.map(|twin| twin ^ image.is_complemented());
+        }
+
+        let place_values = || tree.place_values.clone();
+        let counters = Hint::Counters { twins: guarded.twins_in(&beside_tree), place_values: place_values() };
+        let uncounted = Hint::Uncounted { twins: wide.twins_in(&counted), place_values: place_values() };
+        let mut one = Network::new(cone.inputs);
+        one.roots = vec![one.push(gate.clone(), None) ^ is_dual];
+        one.trail = cone
+            .trail_on(Hint::Twins(first_images.into_iter().map(Some).collect()))
+            .then(guarded.network.sketch(), counters)
+            .then(beside_tree.network.sketch(), Hint::Twins(twins))
+            .then(counted.network.sketch(), uncounted)
+            .then(wide.network.sketch(), Hint::None);
+        one
+    }
+
+    /// Copies the cone, with each node that seems constant held to that on overflow. Returns the image of each node.
+    fn add_cone(&self, stop: &mut Stop) -> Vec<Signal> {
+        let mut twins = self.tree.twins[self.cone.inputs + 1..].iter();
+        let images = self.cone.copy_onto(&self.cone.input_signals(), |gate, _| {
+            let own = stop.network.push(gate, None);
+            match twins.next().copied().flatten().filter(|twin| twin.is_constant()) {
+                Some(constant) => {
+                    let is_one = constant == Signal::TRUE;
+                    stop.network.push(Gate::and(&[own ^ is_one, !stop.overflow]), None) ^ is_one
+                }
+                None => own,
+            }
+        });
+        stop.end_in(self.cone.roots[0].through(&images) ^ self.is_dual, self.is_dual);
+        images
+    }
+}
