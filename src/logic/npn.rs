@@ -37,30 +37,20 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
         }
         let class = table.representatives.len() as u8;
         table.representatives.push(first);
-        let own = Member { class, sources: [0, 2, 4, 6], complemented: false };
-        table.members[usize::from(first)] = Some(own);
-        table.members[usize::from(!first)] = Some(Member { complemented: true, ..own });
-        let mut open = vec![first];
-        while let Some(function) = open.pop() {
-            let member = table.members[usize::from(function)].unwrap_or_default();
-            let mut reach = |function: u64, member: Member| {
-                if table.members[usize::from(function as u16)].is_none() {
-                    table.members[usize::from(!function as u16)] =
-                        Some(Member { complemented: !member.complemented, ..member });
-                    table.members[usize::from(function as u16)] = Some(member);
-                    open.push(function as u16);
-                }
-            };
-            let function = u64::from(function);
-            let flipped = member.sources.map(|source| if source < 2 { source ^ 1 } else { source });
-            reach(word::flip(function, 0), Member { sources: flipped, ..member });
+        let mut open = vec![(u64::from(first), Member { class, sources: [0, 2, 4, 6], complemented: false })];
+        while let Some((function, member)) = open.pop() {
+            let slot = &mut table.members[usize::from(function as u16)];
+            if slot.is_some() {
+                continue;
+            }
+            *slot = Some(member);
+            let rewired = |change: &dyn Fn(u8) -> u8| Member { sources: member.sources.map(change), ..member };
+            open.push((!function, Member { complemented: !member.complemented, ..member }));
+            open.push((word::flip(function, 0), rewired(&|source| if source < 2 { source ^ 1 } else { source })));
             for other in 1..4 {
                 let exchange =
                     |source: u8| if source / 2 == 0 || source / 2 == other { source ^ (2 * other) } else { source };
-                reach(
-                    word::swap(function, 0, usize::from(other)),
-                    Member { sources: member.sources.map(exchange), ..member },
-                );
+                open.push((word::swap(function, 0, usize::from(other)), rewired(&exchange)));
             }
         }
     }

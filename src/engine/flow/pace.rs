@@ -1,8 +1,8 @@
 //! Spends work where it still pays. Work is counted, never timed.
 
 use super::tuning::{
-    FADING, LEAST_WORK_A_PAIR, MOST_WORK_A_GATE, MOST_WORK_IF_SMALL, POOR_YIELD, SMALL_GATES, STARTING_WORK,
-    STARTING_WORK_A_GATE, STEEP, STEEP_GROWTH, WORTHWHILE, WORTHWHILE_IF_SMALL,
+    FADING, MOST_PATIENCE, MOST_WORK_A_GATE, MOST_WORK_IF_SMALL, PATIENCE_A_PAIR, POOR_YIELD, SMALL_GATES,
+    STARTING_WORK, STARTING_WORK_A_GATE, STEEP, STEEP_GROWTH, WORTHWHILE, WORTHWHILE_IF_SMALL,
 };
 
 /// The state of a search after a round.
@@ -12,12 +12,15 @@ struct Mark {
     area: f64,
 }
 
-/// A search goes on for as long as the later half of its rounds has still paid, within a bound on its work.
+/// A search goes on for as long as the later half of its rounds has still paid, within a bound on its work. A small network
+/// loses its gates one at a time, so it also goes on for a while after each gain.
 pub struct Pace {
     /// The start, and each round.
     marks: Vec<Mark>,
     least_rounds: usize,
-    least_work: usize,
+    /// The work that may follow a gain without another.
+    patience: usize,
+    work_at_last_gain: usize,
     most_work: usize,
     worthwhile: f64,
     /// About what the starts have taken.
@@ -30,11 +33,8 @@ impl Pace {
         Pace {
             marks: vec![Mark { work: 0, area }],
             least_rounds,
-            least_work: if is_small {
-                (gates * gates).saturating_mul(LEAST_WORK_A_PAIR).min(MOST_WORK_IF_SMALL)
-            } else {
-                0
-            },
+            patience: if is_small { (gates * gates).saturating_mul(PATIENCE_A_PAIR).min(MOST_PATIENCE) } else { 0 },
+            work_at_last_gain: 0,
             most_work: if is_small { MOST_WORK_IF_SMALL } else { gates * MOST_WORK_A_GATE },
             worthwhile: if is_small { WORTHWHILE_IF_SMALL } else { WORTHWHILE },
             earlier_work: STARTING_WORK + gates * STARTING_WORK_A_GATE,
@@ -47,7 +47,11 @@ impl Pace {
 
     /// `area` is the least so far.
     pub fn note_round(&mut self, work: usize, area: f64) {
-        self.marks.push(Mark { work: self.last().work + work, area });
+        let mark = Mark { work: self.last().work + work, area };
+        if area < self.last().area {
+            self.work_at_last_gain = mark.work;
+        }
+        self.marks.push(mark);
     }
 
     pub fn goes_on(&self) -> bool {
@@ -59,7 +63,8 @@ impl Pace {
         let is_steep = saved_share > STEEP * spent_share;
         let has_paid = saved_share > self.worthwhile * spent_share;
         let most_work = if is_steep { STEEP_GROWTH * self.most_work } else { self.most_work };
-        rounds < self.least_rounds || last.work < self.least_work || has_paid && last.work < most_work
+        let is_hopeful = last.work - self.work_at_last_gain < self.patience;
+        rounds < self.least_rounds || (has_paid || is_hopeful) && last.work < most_work
     }
 }
 
@@ -101,5 +106,18 @@ mod tests {
         };
         assert!(after([950.0, 900.0, 850.0]));
         assert!(!after([950.0, 950.0, 949.0]));
+    }
+
+    #[test]
+    fn a_small_network_gets_some_work_after_each_gain_and_no_more() {
+        let mut pace = Pace::new(400.0, 400, 1);
+        for area in [400.0, 399.0] {
+            for _ in 0..2 {
+                pace.note_round(MOST_PATIENCE / 3, area);
+                assert!(pace.goes_on());
+            }
+        }
+        pace.note_round(MOST_PATIENCE, 399.0);
+        assert!(!pace.goes_on());
     }
 }

@@ -85,14 +85,16 @@ pub const USUAL_FANIN: usize = 12;
 /// A search goes on while it saves this share of the area for the same share of its work. A small network gains more from
 /// work than a large one, and takes little time.
 pub const WORTHWHILE_IF_SMALL: f64 = 0.03;
-pub const WORTHWHILE: f64 = 0.07;
+pub const WORTHWHILE: f64 = 0.085;
 /// One that saves this much may take so many times the most work.
 pub const STEEP: f64 = 0.2;
 pub const STEEP_GROWTH: usize = 4;
-/// The work that a small network gets in any case and at most, and the most for a large one. The least goes with the square of
-/// the gates, since a handful soon find their best form, and a few dozen gain for long.
-pub const LEAST_WORK_A_PAIR: usize = 13_000;
-pub const MOST_WORK_IF_SMALL: usize = 120_000_000;
+/// The work that a small network gets after each gain, for the square of its gates and at most. A handful of gates soon find
+/// their best form, and a few dozen gain for long.
+pub const PATIENCE_A_PAIR: usize = 8000;
+pub const MOST_PATIENCE: usize = 20_000_000;
+/// The most work for a small network, and for each gate of a large one.
+pub const MOST_WORK_IF_SMALL: usize = 100_000_000;
 pub const MOST_WORK_A_GATE: usize = 80_000;
 /// About what the starts take: in any case, and for each gate.
 pub const STARTING_WORK: usize = 2_000_000;

@@ -1,6 +1,22 @@
-//! How hard a walk tries at each gate. The numbers were found by trial on public circuits.
+//! The moves of a walk, and how hard it tries each at a gate. The numbers were found by trial on public circuits.
 
-use super::moves::Move;
+use crate::base::{NodeId, Signal};
+
+#[derive(Clone, Copy)]
+pub enum Move {
+    /// Express the gate without this input.
+    Evict(NodeId),
+    /// Express it again from some of its inputs.
+    Reshuffle,
+    /// Express it with a new gate under it.
+    Split,
+    /// Add an input that it does not need.
+    Widen,
+    /// Express it so that it can stand for this signal too.
+    Serve(Signal),
+    /// Make it a wire from this signal.
+    Merge(Signal),
+}
 
 #[derive(Clone, Copy)]
 pub struct Mix {

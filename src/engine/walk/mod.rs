@@ -2,6 +2,7 @@
 
 mod anneal;
 mod bits;
+mod cares;
 mod change;
 mod cooling;
 mod energy;

@@ -7,6 +7,7 @@ use super::change::{Change, Edit};
 use super::energy;
 use super::evidence::{Allowed, Evidence};
 use super::fit::{Fitter, Question, Target};
+use super::mix::Move;
 use super::search::{Search, Support};
 use super::vectors::vectorised;
 use super::workbench::Workbench;
@@ -43,22 +44,6 @@ mod chance {
     pub const SHARE: f64 = 0.3;
     /// A gate that is to serve for another starts with an input of that one.
     pub const TAKE_OVER: f64 = 0.8;
-}
-
-#[derive(Clone, Copy)]
-pub enum Move {
-    /// Express the gate without this input.
-    Evict(NodeId),
-    /// Express it again from some of its inputs.
-    Reshuffle,
-    /// Express it with a new gate under it.
-    Split,
-    /// Add an input that it does not need.
-    Widen,
-    /// Express it so that it can stand for this signal too.
-    Serve(Signal),
-    /// Make it a wire from this signal.
-    Merge(Signal),
 }
 
 /// The nodes that a move must do without.

@@ -1,6 +1,6 @@
 //! Where a walk's work and gains went.
 
-use super::moves::Move;
+use super::mix::Move;
 
 /// What became of one kind of move.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

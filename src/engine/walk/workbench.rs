@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::cares::Cares;
 use super::change::{Change, Edit};
 use super::fit::Target;
 use super::floor::{Floor, Siting};
@@ -9,7 +10,7 @@ use super::knowns::Knowns;
 use super::memory::Diagrams;
 use super::mix::Mix;
 use super::nodes::Nodes;
-use super::partners::Cares;
+
 use super::paths::{Hop, Paths};
 use super::patterns::exhaustive_banks;
 use super::proof::ChangeProver;
