@@ -58,8 +58,9 @@ impl Steps<'_> {
         let [mut guarded, mut wide] = [on_inputs(), on_inputs()];
         let [mut beside_tree, mut counted] = [on_tree(), on_tree()];
 
-        let first_images = self.add_cone(&mut guarded);
-        let images = self.add_cone(&mut beside_tree);
+        let claims = self.claims(&overflows);
+        let first_images = self.add_cone(&mut guarded, &claims);
+        let images = self.add_cone(&mut beside_tree, &claims);
         for (stop, last) in [(&mut counted, Gate::new(tree.total.inputs(), gate.threshold)), (&mut wide, gate.clone())]
         {
             let output = stop.network.push(last, None);
@@ -68,7 +69,7 @@ impl Steps<'_> {
         let shared = &beside_tree.network.identity()[..=beside_tree.overflow.node().index()];
         let mut twins: Twins = shared.iter().copied().map(Some).collect();
         twins.resize(beside_tree.network.node_count(), None);
-        for (image, twin) in images.iter().zip(&tree.twins).skip(cone.inputs + 1) {
+        for (image, twin) in images.iter().zip(&claims).skip(cone.inputs + 1) {
             twins[image.node()] = twin.map(|twin| twin ^ image.is_complemented());
         }
 
@@ -86,9 +87,20 @@ impl Steps<'_> {
         one
     }
 
+    /// The tree's twins, less the constants that no overflow explains. Those are hard to prove, and the tree has them too.
+    fn claims(&self, overflows: &[Overflow]) -> Twins {
+        let is_explained = |node: Signal| {
+            let is_before = self.cone.cone_of(&[node]);
+            overflows.iter().any(|overflow| overflow.on_inputs.nodes().all(|input| is_before[input]))
+        };
+        let claim =
+            |(node, twin): (Signal, &Option<Signal>)| twin.filter(|twin| !twin.is_constant() || is_explained(node));
+        self.cone.identity().into_iter().zip(&self.tree.twins).map(claim).collect()
+    }
+
     /// Copies the cone, with each node that seems constant held to that on overflow. Returns the image of each node.
-    fn add_cone(&self, stop: &mut Stop) -> Vec<Signal> {
-        let mut twins = self.tree.twins[self.cone.inputs + 1..].iter();
+    fn add_cone(&self, stop: &mut Stop, claims: &Twins) -> Vec<Signal> {
+        let mut twins = claims[self.cone.inputs + 1..].iter();
         let images = self.cone.copy_onto(&self.cone.input_signals(), |gate, _| {
             let own = stop.network.push(gate, None);
             match twins.next().copied().flatten().filter(|twin| twin.is_constant()) {

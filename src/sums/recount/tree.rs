@@ -153,7 +153,16 @@ pub struct Overflow {
     pub on_inputs: Gate,
 }
 
+impl Partial {
+    fn is_idle(&self) -> bool {
+        matches!(self, Partial::Built(bit) if bit.is_idle())
+    }
+}
+
 impl Bit {
+    fn is_idle(&self) -> bool {
+        self.values.iter().all(|&word| word == 0)
+    }
     fn plain(self) -> Bit {
         let flip = self.values[0] & 1 == 1;
         let mask = 0u64.wrapping_sub(flip.into());
@@ -207,7 +216,23 @@ impl Reader {
                 homes[bit] = parts[0];
             }
         }
-        partials.into_iter().flatten().map(|partial| self.built(partial)).collect()
+        let (idle, mut last): (Vec<Partial>, Vec<Partial>) = partials.into_iter().flatten().partition(Partial::is_idle);
+        if (2..=3).contains(&last.len()) {
+            last = self.without_last_xor(last);
+        }
+        last.into_iter().chain(idle).map(|partial| self.built(partial)).collect()
+    }
+
+    /// A threshold need not look at the lowest digits. Their last adders then show only by their carries.
+    fn without_last_xor(&mut self, last: Vec<Partial>) -> Vec<Partial> {
+        match last.into_iter().reduce(|first, second| self.joined(first, second)) {
+            Some(Partial::Pair(bits)) if !self.has_carry_of(&bits) => bits.map(Partial::Built).into(),
+            joined => joined.into_iter().collect(),
+        }
+    }
+
+    fn has_carry_of(&self, bits: &[Bit]) -> bool {
+        self.known.contains_key(&Bit { signal: Signal::FALSE, values: carry_of(bits) }.plain().values)
     }
 
     /// A pair and a third bit are a full adder if the cone has its carry.
@@ -218,13 +243,12 @@ impl Reader {
             if self.cannot_carry([one, two]) {
                 continue;
             }
-            let unbuilt = |values: Column| Bit { signal: Signal::FALSE, values };
             let third = match other {
                 Partial::Built(bit) => bit.clone(),
-                Partial::Pair(bits) => unbuilt(xor_of(bits)),
+                Partial::Pair(bits) => Bit { signal: Signal::FALSE, values: xor_of(bits) },
             };
             let mut bits = [one.clone(), two.clone(), third];
-            if self.known.contains_key(&unbuilt(carry_of(&bits)).plain().values) {
+            if self.has_carry_of(&bits) {
                 if let Partial::Pair(own) = other {
                     bits[2] = self.adder(own);
                 }
@@ -269,7 +293,7 @@ impl Reader {
                 twin.get_or_insert(bit.signal);
             }
         }
-        if carry.values.iter().all(|&word| word == 0) {
+        if carry.is_idle() {
             self.tree.idle_carries.push(carry.signal);
         }
         self.carries.push(carry);
