@@ -58,8 +58,10 @@ impl Flow<'_> {
                 let mut jobs = self.gate_jobs(round);
                 // The rounds between, and the last, win back the gates that haste has cost.
                 let is_hasty = self.options.objective.is_timed() && round.number + 1 < round.plan.rounds;
+                let haste =
+                    if self.options.objective == Objective::Depth { tuning::DEPTH_HASTE } else { tuning::HASTE };
                 for job in jobs.iter_mut().skip(round.number % 2).step_by(2).filter(|_| is_hasty) {
-                    job.haste = tuning::HASTE;
+                    job.haste = haste;
                 }
                 jobs
             }

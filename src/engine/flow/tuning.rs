@@ -85,16 +85,16 @@ pub const USUAL_FANIN: usize = 12;
 /// A search goes on while it saves this share of the area for the same share of its work. A small network gains more from
 /// work than a large one, and takes little time.
 pub const WORTHWHILE_IF_SMALL: f64 = 0.03;
-pub const WORTHWHILE: f64 = 0.085;
+pub const WORTHWHILE: f64 = 0.12;
 /// One that saves this much may take so many times the most work.
-pub const STEEP: f64 = 0.2;
+pub const STEEP: f64 = 0.25;
 pub const STEEP_GROWTH: usize = 4;
 /// The work that a small network gets after each gain, for the square of its gates and at most. A handful of gates soon find
 /// their best form, and a few dozen gain for long.
-pub const PATIENCE_A_PAIR: usize = 8000;
-pub const MOST_PATIENCE: usize = 20_000_000;
+pub const PATIENCE_A_PAIR: usize = 4000;
+pub const MOST_PATIENCE: usize = 15_000_000;
 /// The most work for a small network, and for each gate of a large one.
-pub const MOST_WORK_IF_SMALL: usize = 100_000_000;
+pub const MOST_WORK_IF_SMALL: usize = 80_000_000;
 pub const MOST_WORK_A_GATE: usize = 80_000;
 /// About what the starts take: in any case, and for each gate.
 pub const STARTING_WORK: usize = 2_000_000;
@@ -119,6 +119,8 @@ pub const MELTING_HEAT: f32 = 3.0;
 pub const RESTART_ROUNDS: usize = 20;
 /// The share of the gates that one share of the levels is worth, in the rounds that aim at fewer levels.
 pub const HASTE: f32 = 8.0;
+/// The same where levels come before gates.
+pub const DEPTH_HASTE: f32 = 16.0;
 /// The same for a netlist's area and delay, in turn. No one value suits all circuits.
 pub const PLACED_HASTES: [f32; 3] = [2.0, 4.0, 8.0];
 /// The netlists that a small circuit's search starts with.
