@@ -124,12 +124,11 @@ impl Flow<'_> {
             }
             Start::AsRead => {
                 let swept = aig::run(aig, &[Pass::Fraig], false, control)?;
-
                 let quick = aig::run(&swept, Recipe::QUICK, self.is_timed(), control)?;
-                if let Some(start) = self.by_shared_writes(&quick)? {
-                    return Ok(vec![start]);
-                }
-                return Ok(vec![start(&Choices::of(&[&quick, &swept], control)?)?]);
+                let Some(shared) = self.by_shared_writes(&quick)? else {
+                    return Ok(vec![start(&Choices::of(&[&quick, &swept], control)?)?]);
+                };
+                return Ok(vec![shared, start(&Choices::single(&quick))?]);
             }
             Start::Unchanged => return Ok(vec![start(&Choices::single(aig))?]),
             Start::TwoLevels => {
@@ -159,19 +158,17 @@ impl Flow<'_> {
         let percent = if is_thorough { 1 } else { WORTHWHILE_PERCENT };
         let optimised = aig::optimize(&plain, rounds, percent, self.is_timed(), control)?;
 
-        if let Some(start) = self.by_shared_writes(&optimised)? {
-            return Ok(vec![start]);
-        }
-
         // Joining a large graph to its source takes time that the walk uses better.
         let is_alone = !is_thorough && !self.is_timed() && aig.and_count() > COLLAPSED_NODES;
         let choices = if is_alone { Choices::single(&optimised) } else { Choices::of(&[&optimised, &plain], control)? };
         let is_bold = self.options.objective.is_of_netlist() || self.options.objective.is_timed();
         let shortenings = if is_bold { SHORTENINGS + BOLD_SHORTENINGS } else { SHORTENINGS };
-        self.and_shallower(start(&choices)?, &optimised, shortenings)
+        let mut starts = self.and_shallower(start(&choices)?, &optimised, shortenings)?;
+        starts.extend(self.by_shared_writes(&optimised)?);
+        Ok(starts)
     }
 
-    /// That saves gates, at the price of levels and weight.
+    /// That saves gates, at the price of levels and weight. It is no sure gain, since the multiplexers may have shared logic.
     fn by_shared_writes(&self, aig: &Aig) -> Result<Option<Candidate>> {
         if self.options.objective != Objective::Gates || self.is_timed() {
             return Ok(None);
