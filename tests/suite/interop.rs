@@ -171,7 +171,7 @@ fn other_tools_confirm_a_netlists_area_function_and_delay() {
     let workspace = Workspace::new();
     for technology in ["aqfp", "current-mode", "neuron-mos", "rtd", "benchmarks/cells.genlib"] {
         let out = workspace.ok(&format!(
-            "read benchmarks/alu4.blif; tl_synth -E 1 --tech {technology}; write_verilog --no-models a.v; write a.lib; \
+            "read benchmarks/alu4.blif; tl_synth -E 1 --tech {technology} -K 8; write_verilog --no-models a.v; write a.lib; \
              write a.genlib; write_verilog --cells b.v; print_stats --json"
         ));
         let stats: serde_json::Value = serde_json::from_str(out.lines().last().unwrap()).unwrap();

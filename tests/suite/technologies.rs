@@ -220,3 +220,13 @@ fn stored_technologies_still_open() {
     workspace.write("1.toml", include_str!("stored/technology1.toml"));
     workspace.ok("read_expr f=!(a+b); tl_synth --tech 1.toml; assert area == 4.5; assert delay == 1.2");
 }
+
+#[test]
+fn a_genlib_warns_of_a_cell_that_is_too_wide_for_abc() {
+    let workspace = Workspace::empty();
+    for (fanin, warns) in [(9, true), (8, false)] {
+        let run = workspace
+            .run(&format!("read_expr f=a*b*c*d*e*g*h*i*j; tl_synth --tech neuron-mos -K {fanin}; write a.genlib"));
+        assert_eq!(run.err.contains("more than 8 inputs"), warns, "{}", run.err);
+    }
+}

@@ -10,6 +10,9 @@ use crate::logic::{Truth, isop};
 use crate::netlist::Netlist;
 use crate::tech::{Cell, CellFunction, Device, MAX_PINS, Sense};
 
+/// ABC's `read_library` aborts on most threshold cells with more inputs, however their functions are spelled.
+const ABC_PINS: usize = 8;
+
 /// The device's own cells, and the gates of its formula: the AND and the OR of two, and those that the netlist has.
 pub fn cells_to_write(device: &Device, netlist: Option<&Netlist>) -> Vec<Arc<Cell>> {
     let listed = device.description().cells.iter().cloned();
@@ -124,5 +127,10 @@ pub fn genlib(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
             );
         }
     }
-    Ok(rendered(text, device))
+    let mut file = rendered(text, device);
+    if let Some(cell) = cells.iter().find(|cell| cell.inputs.len() > ABC_PINS && !is_banned(cell)) {
+        let name = &cell.name;
+        file.warnings.push(format!("the cell {name} has more than {ABC_PINS} inputs, which ABC may fail to read"));
+    }
+    Ok(file)
 }
