@@ -16,7 +16,6 @@ use crate::logic::{ByValue, ones};
 use crate::threshold::Gate;
 
 /// Literals that a search may add.
-
 const SERVING_STEPS: usize = 1;
 const RESHUFFLE_STEPS: usize = 3;
 const HELPER_STEPS: usize = 2;

@@ -18,9 +18,9 @@ pub fn guess(cone: &Network) -> Option<Gate> {
     for first in (0..cone.inputs).step_by(64) {
         let flips = |input: usize| if (first..first + 64).contains(&input) { 1 << (input - first) } else { 0 };
         let root = root_of(cone, |input| spread(edge[input]) ^ flips(input));
-        for input in first..cone.inputs.min(first + 64) {
+        for (input, &value) in edge.iter().enumerate().skip(first).take(64) {
             let is_counted = root & flips(input) == 0;
-            literals.push(Signal::input(input) ^ (edge[input] != is_counted));
+            literals.push(Signal::input(input) ^ (value != is_counted));
             threshold += usize::from(is_counted);
         }
     }
