@@ -94,14 +94,13 @@ impl Counter {
     /// Whether the technology has each of its gates.
     pub fn fits(&self, technology: &Technology) -> bool {
         let inputs: Vec<Signal> = (0..self.inputs()).map(Signal::input).collect();
-        let mut next = inputs.len();
-        let mut fits = true;
+        let mut gates = Vec::new();
         self.cascade(&inputs, |gate, _| {
-            fits = fits && fitted(&gate, technology).is_some();
-            next += 1;
-            Signal::input(next - 1)
+            gates.push(gate);
+            Signal::input(inputs.len() + gates.len() - 1)
         });
-        fits
+        // The lowest digit has the most inputs, and so fails first.
+        gates.iter().rev().all(|gate| fitted(gate, technology).is_some())
     }
 }
 

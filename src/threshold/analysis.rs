@@ -22,8 +22,22 @@ pub fn critical_inputs(gate: &Gate) -> Vec<usize> {
 
 /// The inputs that never change the output; `None` if the gate is too large to tell.
 pub fn useless_inputs(gate: &Gate) -> Option<Vec<usize>> {
+    if lightest_input_is_seen(gate) {
+        return Some(Vec::new());
+    }
     let used = Diagram::of(gate, Diagram::LARGE)?.used(gate.fanin());
     Some((0..gate.fanin()).filter(|&place| !used[place]).collect())
+}
+
+/// Whether the other inputs, taken greedily, come so near the threshold that the lightest decides. Then all others matter too.
+fn lightest_input_is_seen(gate: &Gate) -> bool {
+    let mut weights: Vec<i64> = gate.weights().collect();
+    weights.sort_unstable();
+    let Some((&lightest, others)) = weights.split_first() else { return false };
+    let missing = others
+        .iter()
+        .rfold(gate.threshold, |missing, &weight| if weight < missing { missing - weight } else { missing });
+    (1..=lightest).contains(&missing)
 }
 
 pub fn without_useless_inputs(gate: &Gate) -> Gate {
