@@ -11,7 +11,7 @@ pub struct Setting {
     pub conflicts: usize,
     /// Use only what a certificate can show, and keep what it needs.
     pub is_certified: bool,
-    /// Stop after the cheap stages.
+    /// Give up early, as a pass does that can do without the proof.
     pub is_brief: bool,
     pub control: Control,
 }
@@ -111,12 +111,17 @@ impl Sweep {
         Sweep { likely, max_unknown, gives_up: false, crowded }
     }
 
+    /// For a proof that may stay open.
+    pub const fn brief(self) -> Sweep {
+        Sweep { max_unknown: 3, gives_up: true, ..self }
+    }
+
     /// For a try that has finer steps to fall back on.
-    pub const QUICK: Sweep = Sweep { gives_up: true, ..Sweep::of(Effort::LOCAL, 3, Effort::light(10)) };
+    pub const QUICK: Sweep = Sweep::of(Effort::LOCAL, 0, Effort::light(10)).brief();
 }
 
-/// The first so many bound the pairs that may be too hard, and so their whole work.
-pub const CHEAP_STAGES: usize = 1;
+/// A brief proof ends after so many. The others take minutes where they fail.
+pub const BRIEF_STAGES: usize = 2;
 
 pub const STAGES: [Stage; 4] = [
     Stage { expands: false, sweep: Sweep::of(Effort::HINTED, 100, Effort::GLANCE), roots: Effort::WHOLE },

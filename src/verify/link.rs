@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::effort::{CHEAP_STAGES, Effort, STAGES, Setting, Sweep};
+use super::effort::{BRIEF_STAGES, Effort, STAGES, Setting, Sweep};
 use super::kernel::{Equality, Ledger};
 use super::prover::Prover;
 use super::sweep::Counterexample;
@@ -86,13 +86,13 @@ impl Prover<'_> {
             return if got_through { self.compare_roots(Effort::LOCAL) } else { Ok(None) };
         }
         for (done, stage) in STAGES.iter().enumerate() {
-            if self.setting.is_brief && done == CHEAP_STAGES {
+            if self.setting.is_brief && done == BRIEF_STAGES {
                 return Ok(None);
             }
             if stage.expands && !self.expand_wide_gates()? {
                 continue;
             }
-            self.sweep_by_guesses(stage.sweep)?;
+            self.sweep_by_guesses(if self.setting.is_brief { stage.sweep.brief() } else { stage.sweep })?;
             let found = self.compare_roots(stage.roots)?;
             if found.is_some() || self.is_done() {
                 return Ok(found);

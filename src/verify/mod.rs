@@ -155,9 +155,6 @@ pub(crate) fn verify_with_proof(
     }
 }
 
-/// A pass's own proof of a larger network stops after the cheap stages. The others take minutes where they fail.
-const MAX_SEARCHED_GATES: usize = 2000;
-
 /// The means for a pass's own proof.
 #[derive(Clone, Copy)]
 pub(crate) struct Proving {
@@ -171,7 +168,7 @@ pub(crate) fn compare(new: &Network, old: &Network, proving: Proving, control: &
     let setting = Setting {
         conflicts: proving.conflicts,
         is_certified: proving.is_certified,
-        is_brief: old.gates.len() > MAX_SEARCHED_GATES,
+        is_brief: true,
         control: control.silent(),
     };
     let [new, old] = [new, old].map(|network| End { sketch: Arc::new(network.sketch()), trail: network.trail.clone() });

@@ -4,8 +4,9 @@ use std::sync::{Mutex, PoisonError};
 
 use super::options::SynthOptions;
 use super::step::{SynthStage, SynthStep};
-use crate::aig::Choices;
+use crate::aig::{self, Choices};
 use crate::base::{Control, Result};
+use crate::design::Design;
 use crate::engine::cones::{WholeCells, rebuild_cones};
 use crate::engine::fold::Cascades;
 use crate::engine::walk::{Hinted, Memories, Walker};
@@ -59,11 +60,38 @@ pub struct Flow<'a> {
     /// For each output, where it matters.
     pub cares: Option<Vec<Truth>>,
     pub memories: Memories,
+    /// Its result is only a start for another search.
+    pub is_hop: bool,
     /// The leader of the latest round.
     pub leader: Mutex<Option<Network>>,
 }
 
-impl Flow<'_> {
+impl<'a> Flow<'a> {
+    pub fn new(
+        design: &'a Design,
+        options: &'a SynthOptions,
+        technology: &'a Technology,
+        guard: Option<&'a Guard>,
+    ) -> Result<Flow<'a>> {
+        let control = &options.control;
+        let placer = technology.device().map(|_| Placer::new(&design.ports, technology, control)).transpose()?;
+        let prices = technology.prices(options.objective);
+        let (pairs, ()) = rayon::join(|| GatePairs::new(prices), aig::prepare_library);
+        Ok(Flow {
+            options,
+            technology,
+            prices,
+            pairs,
+            control,
+            placer,
+            guard,
+            cares: design.care_tables(),
+            memories: Memories::default(),
+            is_hop: false,
+            leader: Mutex::default(),
+        })
+    }
+
     pub fn walker(&self) -> Walker<'_> {
         Walker {
             technology: self.technology,
@@ -76,6 +104,10 @@ impl Flow<'_> {
 
     pub fn note_leader(&self, network: &Network) {
         *self.leader.lock().unwrap_or_else(PoisonError::into_inner) = Some(network.clone());
+    }
+
+    pub fn take_leader(&self) -> Option<Network> {
+        self.leader.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 
     pub fn is_timed(&self) -> bool {

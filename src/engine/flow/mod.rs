@@ -1,6 +1,7 @@
 //! The whole flow, from any network to the best threshold network or netlist that the other passes can find.
 
 mod context;
+mod hops;
 mod jobs;
 mod library;
 mod options;

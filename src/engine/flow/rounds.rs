@@ -27,7 +27,11 @@ impl Flow<'_> {
     /// The best that the starts lead to.
     pub fn rounds(&self, starts: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
         let mut field = self.sorted(starts);
-        let plan = Plan::new(self.subject(&field), self.options.effort, field[0].figures().gates);
+        let mut plan = Plan::new(self.subject(&field), self.options.effort, field[0].figures().gates);
+        // A large network that comes from the search for depth has little left to lose.
+        if plan.subject == Subject::Levels && !plan.is_broad && field[0].step.stage == SynthStage::Start(Start::Hop) {
+            plan.rounds /= 2;
+        }
         let least_rounds = if self.has_wide_gates() { plan.narrow_rounds + 1 } else { tuning::LEAST_ROUNDS };
         let mut pace = Pace::new(self.rank(&field[0]).area, field[0].figures().gates, least_rounds);
         let mut yields = Yields::UNTRIED;
@@ -81,7 +85,7 @@ impl Flow<'_> {
     }
 
     /// Whether only gates count, and each is a root that no other could stand for.
-    fn is_least(&self, candidate: &Candidate) -> bool {
+    pub(super) fn is_least(&self, candidate: &Candidate) -> bool {
         let network = &candidate.network;
         let roots: FxHashSet<NodeId> = network.roots.iter().map(|root| root.node()).collect();
         self.options.objective == Objective::Gates
@@ -90,7 +94,7 @@ impl Flow<'_> {
     }
 
     /// Whether wide gates from sums have left the other starts so far behind that no walk would catch up.
-    fn is_led_by_sums(&self, field: &[Candidate]) -> bool {
+    pub(super) fn is_led_by_sums(&self, field: &[Candidate]) -> bool {
         let is_of_sums =
             |start: &&Candidate| matches!(start.step.stage, SynthStage::Start(Start::Sums | Start::Counters));
         let best = self.rank(&field[0]);

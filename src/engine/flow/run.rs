@@ -1,19 +1,16 @@
 //! One run of the flow: starts, rounds and a finish, and a second run where a bound needs it.
 
-use std::sync::{Mutex, PoisonError};
-
 use rayon::prelude::*;
 
 use super::context::{Candidate, Flow, Rank};
 use super::options::SynthOptions;
 use super::step::{Start, SynthStage, SynthStep};
 use super::tuning;
-use crate::aig;
+
 use crate::base::{Control, Error, Result};
 use crate::cells;
 use crate::design::Design;
-use crate::engine::walk::{Hinted, Memories};
-use crate::map::GatePairs;
+use crate::engine::walk::Hinted;
 use crate::network::Network;
 use crate::papers::kuo_wang_huang::{SimplifyMethod, simplify};
 use crate::papers::lin::demorgan;
@@ -62,32 +59,16 @@ fn run(
     guard: Option<&Guard>,
     watch: &mut dyn FnMut(&SynthStep),
 ) -> Result<Design> {
-    let control = &options.control;
-    let placer = technology.device().map(|_| Placer::new(&design.ports, technology, control)).transpose()?;
-    let prices = technology.prices(options.objective);
-    let (pairs, ()) = rayon::join(|| GatePairs::new(prices), aig::prepare_library);
-    let flow = Flow {
-        options,
-        technology,
-        prices,
-        pairs,
-        control,
-        placer,
-        guard,
-        cares: design.care_tables(),
-        memories: Memories::default(),
-        leader: Mutex::default(),
-    };
+    let flow = Flow::new(design, options, technology, guard)?;
     let outcome = flow.run(design, watch);
     if matches!(outcome, Err(Error::Cancelled)) {
-        let leader = flow.leader.into_inner().unwrap_or_else(PoisonError::into_inner);
-        options.best_so_far.set(leader.map(|network| design.with_network(network, technology)));
+        options.best_so_far.set(flow.take_leader().map(|network| design.with_network(network, technology)));
     }
     outcome
 }
 
 impl Flow<'_> {
-    fn run(&self, design: &Design, watch: &mut dyn FnMut(&SynthStep)) -> Result<Design> {
+    pub(super) fn run(&self, design: &Design, watch: &mut dyn FnMut(&SynthStep)) -> Result<Design> {
         let given = design.logic_gates().filter(|network| network.violations(self.technology).is_none());
         let result = match self.placer.as_ref().zip(self.catalog()) {
             Some((placer, catalog)) => self.on_library(design, placer, catalog, watch)?,
@@ -106,7 +87,7 @@ impl Flow<'_> {
         given: Option<&Network>,
         watch: &mut dyn FnMut(&SynthStep),
     ) -> Result<Design> {
-        let mut starts = self.all_starts(design)?;
+        let mut starts = self.starts_with_hops(design)?;
         starts
             .extend(given.map(|given| Candidate::new(SynthStage::Start(Start::Given), given.tidied(self.technology))));
         let Some(placer) = &self.placer else {

@@ -83,7 +83,7 @@ impl Flow<'_> {
         Ok([first].into_iter().chain(self.with_sums(&as_read.tidied(self.technology), false)?).collect())
     }
 
-    fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {
+    pub(super) fn starts(&self, aig: &Aig) -> Result<Vec<Candidate>> {
         let mut routes = match self.options.effort {
             1 if aig.input_count() <= Truth::MAX_VARIABLES && aig.and_count() <= SMALL_NODES => {
                 vec![Start::Quick, Start::Decomposed]

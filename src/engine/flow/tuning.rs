@@ -32,6 +32,17 @@ pub const BOLD_SHORTENINGS: usize = 5;
 /// Sums have left another start behind when that has this many times their area.
 pub const BEHIND_SUMS: f64 = 1.5;
 
+// Hops.
+
+/// The sizes of gate that a search goes by, in turn.
+pub const HOP_FANINS: [usize; 2] = [6, 3];
+/// At the default effort, a search for the fewest gates hops only if they have at most this many inputs.
+pub const NARROW_FANIN: usize = 4;
+/// No network with more gates hops.
+pub const HOP_GATES: usize = 10_000;
+/// The starts that each hop adds.
+pub const HOP_STARTS: usize = 2;
+
 // The length of a search.
 
 /// A network of up to this many gates is searched from several starts, and a second core tries mapping it again.
@@ -93,7 +104,7 @@ pub const STEEP_GROWTH: usize = 4;
 /// their best form, and a few dozen gain for long.
 pub const PATIENCE_A_PAIR: usize = 4000;
 pub const MOST_PATIENCE: usize = 15_000_000;
-/// The most work for a small network, and for each gate of a large one.
+/// The most work for a small network in all, and for each gate of a large one.
 pub const MOST_WORK_IF_SMALL: usize = 80_000_000;
 pub const MOST_WORK_A_GATE: usize = 80_000;
 /// About what the starts take: in any case, and for each gate.

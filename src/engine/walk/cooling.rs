@@ -15,6 +15,8 @@ impl Cooling {
     const WARM: Cooling = Cooling { first: 0.26, last: 0.1 };
     /// Where a move is charged for more than its gates: for inverters, or for levels.
     const HOT: Cooling = Cooling { first: 0.4, last: 0.06 };
+    /// Where a gate costs several units.
+    const COSTED: Cooling = Cooling { first: 0.45, last: 0.1 };
     /// Under stages one move changes several buffers.
     const STAGED: Cooling = Cooling { first: 1.6, last: 0.03 };
 
@@ -26,6 +28,7 @@ impl Cooling {
             Some(_) => Cooling::HOT,
             None if objective.is_timed() => Cooling::HOT,
             None if objective == Objective::Gates => Cooling::WARM,
+            None if objective == Objective::Cost => Cooling::COSTED,
             None => Cooling::USUAL,
         }
     }

@@ -13,6 +13,8 @@ const MAPPED_WIRE: f32 = 0.01;
 const WALKED_WIRE: f32 = 0.04;
 /// A move saves cost a unit at a time, so a unit must weigh almost as much as a gate does when gates are counted.
 const WALKED_COST: f32 = 0.8;
+/// What a walk lets each gate off. Logic that several gates could share must first pay for a gate of its own.
+const WALKED_DISCOUNT: f32 = 1.3;
 /// A device's prices become whole numbers, in which its two-input gate has this area.
 const UNIT_AREA: f64 = 1024.0;
 
@@ -141,7 +143,7 @@ impl Prices<'_> {
     pub fn energy(self, gate: &Gate) -> f32 {
         match self.objective {
             _ if gate.is_wiring() => 0.0,
-            Objective::Cost => self.area(gate) as f32 * WALKED_COST,
+            Objective::Cost => self.area(gate) as f32 * WALKED_COST - WALKED_DISCOUNT,
             Objective::Gates => 1.0 + self.energy_of_wires(gate) / 2.0,
             Objective::Depth | Objective::Product => 1.0 + self.energy_of_wires(gate),
             Objective::Area | Objective::Delay => {

@@ -1,0 +1,89 @@
+//! Starts that come by way of a search for another objective or size of gate. Such a search takes steps that the real one
+//! would not, and so finds structures that are hidden from it.
+
+use super::context::{Candidate, Flow};
+use super::options::SynthOptions;
+use super::run::guard_of;
+use super::step::{Start, SynthStage};
+use super::tuning::{HOP_FANINS, HOP_GATES, HOP_STARTS, NARROW_FANIN, SMALL_GATES};
+use crate::base::Result;
+use crate::design::Design;
+use crate::tech::{Limits, Objective, Technology};
+
+struct Hop {
+    objective: Objective,
+    limits: Limits,
+}
+
+impl Flow<'_> {
+    pub(super) fn starts_with_hops(&self, design: &Design) -> Result<Vec<Candidate>> {
+        // Wide gates that are shallow become very large graphs.
+        let is_wide_and_shallow = self.has_wide_gates() && self.is_timed();
+        if self.is_hop || self.options.effort == 1 || self.placer.is_some() || is_wide_and_shallow {
+            return self.all_starts(design);
+        }
+        // The search for the fewest levels has the same starts as this one, and a level is worth many gates.
+        if self.options.objective == Objective::Product {
+            let shallowest = self.hop(&self.within_limits(Objective::Depth), design, design)?;
+            return self.back_from(&shallowest);
+        }
+        let mut starts = self.all_starts(design)?;
+        let mut from = design.clone();
+        for hop in self.hops(&self.sorted(starts.clone())) {
+            from = self.hop(&hop, &from, design)?;
+            starts.extend(self.back_from(&from)?);
+        }
+        Ok(starts)
+    }
+
+    fn within_limits(&self, objective: Objective) -> Hop {
+        Hop { objective, limits: self.technology.limits().clone() }
+    }
+
+    /// Each goes on from the one before. `field` has the starts, best first.
+    fn hops(&self, field: &[Candidate]) -> Vec<Hop> {
+        let gates = field[0].figures().gates;
+        if gates > HOP_GATES || self.is_least(&field[0]) || self.is_led_by_sums(field) {
+            return Vec::new();
+        }
+        self.note_leader(&self.guarded(field[0].network.clone()));
+        let own_fanin = self.technology.max_fanin();
+        let by_fanin =
+            |max_fanin: usize| Hop { objective: Objective::Gates, limits: Limits { max_fanin, ..Limits::default() } };
+        match self.options.objective {
+            Objective::Depth if gates <= SMALL_GATES => vec![self.within_limits(Objective::Gates)],
+            _ if self.is_timed() => Vec::new(),
+            Objective::Cost => HOP_FANINS.map(by_fanin).into(),
+            // Wider gates take those steps themselves, and at the default effort do better with the time.
+            _ if own_fanin > NARROW_FANIN && self.options.effort == 2 => Vec::new(),
+            _ => HOP_FANINS.into_iter().filter(|&fanin| fanin != own_fanin).map(by_fanin).collect(),
+        }
+    }
+
+    /// `source` is the design that was given, of which a simulator must know no more than of the result.
+    fn hop(&self, hop: &Hop, from: &Design, source: &Design) -> Result<Design> {
+        let technology = Technology::new(&hop.limits)?;
+        let effort = if hop.objective == Objective::Gates { self.options.effort - 1 } else { self.options.effort };
+        let options =
+            SynthOptions { objective: hop.objective, effort: effort.max(2), max_levels: None, ..self.options.clone() };
+        let guard = guard_of(source, &technology, self.control)?;
+        let flow = Flow { is_hop: true, ..Flow::new(from, &options, &technology, guard.as_ref())? };
+        let found = flow.run(from, &mut |_| {});
+        // An interrupted search hands on its best network, and the first hop may be all that it has done.
+        if let Some(leader) = self.take_leader().or_else(|| flow.take_leader()) {
+            self.note_leader(&leader);
+        }
+        found
+    }
+
+    /// The best starts that the result of a hop gives. Shortening a large graph again would only lose what its walk has won.
+    fn back_from(&self, found: &Design) -> Result<Vec<Candidate>> {
+        let stage = SynthStage::Start(Start::Hop);
+        let allowed = found.logic_gates().filter(|network| network.violations(self.technology).is_none());
+        let is_enough = self.is_timed() && allowed.is_some_and(|network| network.gates.len() > SMALL_GATES);
+        let mut starts = if is_enough { Vec::new() } else { self.starts(&*found.aig(self.control)?)? };
+        starts.extend(allowed.map(|network| Candidate::new(stage, network.tidied(self.technology))));
+        let best = self.sorted(starts).into_iter().take(HOP_STARTS);
+        Ok(best.map(|start| Candidate::new(stage, start.network)).collect())
+    }
+}
