@@ -21,9 +21,6 @@ const MAX_SUMS: usize = 200;
 /// A proof that fails can take its whole budget, so with wide gates the search ends after this many.
 const MAX_FAILURES: usize = 3;
 
-/// Decision diagrams prove a smaller count sooner.
-const MIN_RECOUNTED: usize = 48;
-
 /// A guess is dropped if its proof takes more.
 const CONFLICTS: usize = 40_000;
 const LISTING_CONFLICTS: usize = 8000;
@@ -126,7 +123,7 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
 /// The way to prove that a sum's network equals the cone that it replaces.
 fn trail_to(new: &Network, old: &Network, control: &Control) -> Result<Trail> {
     let count = match &new.gates[..] {
-        [gate] if gate.fanin() >= MIN_RECOUNTED && gate.max_weight() == 1 && new.roots.len() == 1 => {
+        [gate] if gate.fanin() >= find::MIN_COUNTED && gate.max_weight() == 1 && new.roots.len() == 1 => {
             Some(if new.roots[0].is_complemented() { gate.complement() } else { gate.clone() })
         }
         _ => None,

@@ -5,7 +5,7 @@ use super::context::{Candidate, Flow};
 use super::options::SynthOptions;
 use super::run::guard_of;
 use super::step::{Start, SynthStage};
-use super::tuning::{HOP_FANINS, HOP_GATES, HOP_STARTS, NARROW_FANIN, SMALL_GATES};
+use super::tuning::{HOP_FANINS, HOP_GATES, HOP_STARTS, NARROW_FANIN, SMALL_GATES, TWICE_SHORTENED_NODES};
 use crate::base::Result;
 use crate::design::Design;
 use crate::tech::{Limits, Objective, Technology};
@@ -22,10 +22,9 @@ impl Flow<'_> {
         if self.is_hop || self.options.effort == 1 || self.placer.is_some() || is_wide_and_shallow {
             return self.all_starts(design);
         }
-        // The search for the fewest levels has the same starts as this one, and a level is worth many gates.
-        if self.options.objective == Objective::Product {
-            let shallowest = self.hop(&self.within_limits(Objective::Depth), design, design)?;
-            return self.back_from(&shallowest);
+        if self.begins_with_depth(design)? {
+            let hop = Hop { objective: Objective::Depth, limits: self.technology.limits().clone() };
+            return self.back_from(&self.hop(&hop, design, design)?);
         }
         let mut starts = self.all_starts(design)?;
         let mut from = design.clone();
@@ -36,14 +35,20 @@ impl Flow<'_> {
         Ok(starts)
     }
 
-    fn within_limits(&self, objective: Objective) -> Hop {
-        Hop { objective, limits: self.technology.limits().clone() }
+    /// In a product one level is worth many gates. And what a first search for depth leaves of a small circuit can often be
+    /// shortened again. That search has the same starts as this one, so no others are made.
+    fn begins_with_depth(&self, design: &Design) -> Result<bool> {
+        Ok(match self.options.objective {
+            Objective::Product => true,
+            Objective::Depth => design.aig(self.control)?.and_count() <= TWICE_SHORTENED_NODES,
+            _ => false,
+        })
     }
 
     /// Each goes on from the one before. `field` has the starts, best first.
     fn hops(&self, field: &[Candidate]) -> Vec<Hop> {
         let gates = field[0].figures().gates;
-        if gates > HOP_GATES || self.is_least(&field[0]) || self.is_led_by_sums(field) {
+        if self.is_timed() || gates > HOP_GATES || self.is_least(&field[0]) || self.is_led_by_sums(field) {
             return Vec::new();
         }
         self.note_leader(&self.guarded(field[0].network.clone()));
@@ -51,8 +56,6 @@ impl Flow<'_> {
         let by_fanin =
             |max_fanin: usize| Hop { objective: Objective::Gates, limits: Limits { max_fanin, ..Limits::default() } };
         match self.options.objective {
-            Objective::Depth if gates <= SMALL_GATES => vec![self.within_limits(Objective::Gates)],
-            _ if self.is_timed() => Vec::new(),
             Objective::Cost => HOP_FANINS.map(by_fanin).into(),
             // Wider gates take those steps themselves, and at the default effort do better with the time.
             _ if own_fanin > NARROW_FANIN && self.options.effort == 2 => Vec::new(),

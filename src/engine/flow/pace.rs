@@ -1,7 +1,7 @@
 //! Spends work where it still pays. Work is counted, never timed.
 
 use super::tuning::{
-    FADING, MOST_PATIENCE, MOST_WORK_A_GATE, MOST_WORK_IF_SMALL, PATIENCE_A_PAIR, POOR_YIELD, SMALL_GATES,
+    FADING, HOP_GROWTH, MOST_PATIENCE, MOST_WORK_A_GATE, MOST_WORK_IF_SMALL, PATIENCE_A_PAIR, POOR_YIELD, SMALL_GATES,
     STARTING_WORK, STARTING_WORK_A_GATE, STEEP, STEEP_GROWTH, WORTHWHILE, WORTHWHILE_IF_SMALL,
 };
 
@@ -38,6 +38,15 @@ impl Pace {
             most_work: if is_small { MOST_WORK_IF_SMALL } else { gates * MOST_WORK_A_GATE },
             worthwhile: if is_small { WORTHWHILE_IF_SMALL } else { WORTHWHILE },
             earlier_work: STARTING_WORK + gates * STARTING_WORK_A_GATE,
+        }
+    }
+
+    pub fn after_hops(self) -> Pace {
+        Pace {
+            patience: HOP_GROWTH * self.patience,
+            most_work: HOP_GROWTH * self.most_work,
+            earlier_work: HOP_GROWTH * self.earlier_work,
+            ..self
         }
     }
 

@@ -82,6 +82,15 @@ impl Plan {
         }
     }
 
+    /// A large network that comes from the search for depth has little left to lose. One from other gates must settle.
+    pub fn after_hops(self) -> Plan {
+        match self.subject {
+            Subject::Levels if !self.is_broad => Plan { rounds: self.rounds / 2, ..self },
+            Subject::PacedGates if !self.is_broad => Plan { sweeps: tuning::HOP_GROWTH * self.sweeps, ..self },
+            _ => self,
+        }
+    }
+
     pub fn is_placed(&self) -> bool {
         matches!(self.subject, Subject::Netlist | Subject::StagedNetlist)
     }

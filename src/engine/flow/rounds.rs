@@ -28,12 +28,15 @@ impl Flow<'_> {
     pub fn rounds(&self, starts: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
         let mut field = self.sorted(starts);
         let mut plan = Plan::new(self.subject(&field), self.options.effort, field[0].figures().gates);
-        // A large network that comes from the search for depth has little left to lose.
-        if plan.subject == Subject::Levels && !plan.is_broad && field[0].step.stage == SynthStage::Start(Start::Hop) {
-            plan.rounds /= 2;
+        let follows_hops = field.iter().any(|start| start.step.stage == SynthStage::Start(Start::Hop));
+        if follows_hops {
+            plan = plan.after_hops();
         }
         let least_rounds = if self.has_wide_gates() { plan.narrow_rounds + 1 } else { tuning::LEAST_ROUNDS };
         let mut pace = Pace::new(self.rank(&field[0]).area, field[0].figures().gates, least_rounds);
+        if follows_hops {
+            pace = pace.after_hops();
+        }
         let mut yields = Yields::UNTRIED;
         // A round may end worse than it began: by haste, by mapping again, or where joining regions splits a gate.
         let mut leader = field[0].clone();

@@ -163,9 +163,11 @@ impl Flow<'_> {
         let choices = if is_alone { Choices::single(&optimised) } else { Choices::of(&[&optimised, &plain], control)? };
         let is_bold = self.options.objective.is_of_netlist() || self.options.objective.is_timed();
         let shortenings = if is_bold { SHORTENINGS + BOLD_SHORTENINGS } else { SHORTENINGS };
-        let mut starts = self.and_shallower(start(&choices)?, &optimised, shortenings)?;
-        starts.extend(self.by_shared_writes(&optimised)?);
-        Ok(starts)
+        let (starts, shared) = rayon::join(
+            || self.and_shallower(start(&choices)?, &optimised, shortenings),
+            || self.by_shared_writes(&optimised),
+        );
+        Ok(starts?.into_iter().chain(shared?).collect())
     }
 
     /// That saves gates, at the price of levels and weight. It is no sure gain, since the multiplexers may have shared logic.

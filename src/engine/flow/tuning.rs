@@ -42,6 +42,10 @@ pub const NARROW_FANIN: usize = 4;
 pub const HOP_GATES: usize = 10_000;
 /// The starts that each hop adds.
 pub const HOP_STARTS: usize = 2;
+/// Hops take about this many times the work of a search, so the pace that follows them allows as many times its own.
+pub const HOP_GROWTH: usize = 3;
+/// A circuit of up to this many AND nodes is searched twice for its least depth.
+pub const TWICE_SHORTENED_NODES: usize = 1000;
 
 // The length of a search.
 

@@ -20,8 +20,8 @@ const MAX_TOTAL_STEPS: usize = 5_000_000;
 /// The gates of all the cones that are looked at.
 const MAX_VISITS: usize = 300_000;
 const MAX_LEAVES: usize = 1000;
-/// A count of fewer inputs has a small diagram.
-const MIN_COUNTED: usize = 48;
+/// A count of fewer inputs has a small diagram, which finds and proves it sooner.
+pub const MIN_COUNTED: usize = 48;
 /// The inputs that the quick test flips.
 const TESTED_INPUTS: usize = 8;
 

@@ -18,6 +18,8 @@ use super::Sum;
 use crate::base::{Control, NodeId, Result};
 use crate::network::Network;
 
+pub use cones::MIN_COUNTED;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sought {
     /// Only the thresholds on a large count of inputs that give roots, which are quick to find.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{Control, Random, Result, Signal};
+use crate::base::{Control, NodeId, Random, Result, Signal};
 use crate::network::Network;
 use crate::sums::counters::Counter;
 use crate::sums::find::{Column, Span, members};
@@ -121,7 +121,7 @@ impl Tree {
         // An adder is a carry and then a sum, which reads that carry.
         for (own, gate) in self.network.iter().step_by(2).filter(|&(own, _)| is_before[own]) {
             gate.nodes().for_each(|input| is_used[input] = true);
-            digits.extend([own.signal(), Signal::from_code(own.signal().code() + 2)]);
+            digits.extend([own.signal(), NodeId::new(own.index() + 1).signal()]);
         }
         digits.retain(|digit| !is_used[digit.node()]);
         let inputs: Vec<Signal> = literals.iter().copied().filter(|literal| is_before[literal.node()]).collect();
@@ -165,7 +165,7 @@ impl Bit {
     }
     fn plain(self) -> Bit {
         let flip = self.values[0] & 1 == 1;
-        let mask = 0u64.wrapping_sub(flip.into());
+        let mask = if flip { u64::MAX } else { 0 };
         Bit { signal: self.signal ^ flip, values: self.values.iter().map(|word| word ^ mask).collect() }
     }
 }
