@@ -53,7 +53,7 @@ pub fn step(step: &SynthStep) -> String {
             Start::Decomposed => "decomposed truth tables; tl_map -m cut",
             Start::Factored => "factored truth tables; tl_map -m cut",
             Start::Ordered => "ordered truth tables; tl_map -m cut",
-            Start::Hop => "tl_synth for another objective or fanin",
+            Start::Hop => "from an earlier search",
             Start::SharedWrites => "shared writes; tl_map -m cut",
             Start::TwoLevels => "sums of products",
             Start::Ladder => "steps of one sum",

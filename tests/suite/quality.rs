@@ -29,6 +29,22 @@ fn figures_of_each_flow() {
 }
 
 #[test]
+fn cost_product_and_narrow_gates_start_from_another_search() {
+    let workspace = Workspace::new();
+    let hops = |flags: &str| {
+        let out = workspace.ok(&format!("read benchmarks/alu4.blif; tl_synth -v {flags}"));
+        assert!(out.ends_with("equivalent\n"), "{out}");
+        out.contains("an earlier search")
+    };
+    for flags in ["-O cost", "-O product", "-K 4", "-K 3 -W 1"] {
+        assert!(hops(flags), "{flags}");
+    }
+    for flags in ["-K 6", "-K 4 -E 1", "-K 4 --max-levels 40"] {
+        assert!(!hops(flags), "{flags}");
+    }
+}
+
+#[test]
 fn known_small_networks_are_found() {
     let workspace = Workspace::new();
     assert_eq!(workspace.figure("read benchmarks/adder16.blif; tl_synth", "gates"), 32);

@@ -5,7 +5,7 @@ use super::context::{Candidate, Flow};
 use super::options::SynthOptions;
 use super::run::guard_of;
 use super::step::{Start, SynthStage};
-use super::tuning::{HOP_FANINS, HOP_GATES, HOP_STARTS, NARROW_FANIN, SMALL_GATES, TWICE_SHORTENED_NODES};
+use super::tuning::{HOP_EFFORT, HOP_FANINS, HOP_GATES, HOP_STARTS, NARROW_FANIN, SMALL_GATES, TWICE_SHORTENED_NODES};
 use crate::base::Result;
 use crate::design::Design;
 use crate::tech::{Limits, Objective, Technology};
@@ -19,7 +19,7 @@ impl Flow<'_> {
     pub(super) fn starts_with_hops(&self, design: &Design) -> Result<Vec<Candidate>> {
         // Wide gates that are shallow become very large graphs.
         let is_wide_and_shallow = self.has_wide_gates() && self.is_timed();
-        if self.is_hop || self.options.effort == 1 || self.placer.is_some() || is_wide_and_shallow {
+        if self.is_hop || self.options.effort < HOP_EFFORT || self.placer.is_some() || is_wide_and_shallow {
             return self.all_starts(design);
         }
         if self.begins_with_depth(design)? {
@@ -57,8 +57,8 @@ impl Flow<'_> {
             |max_fanin: usize| Hop { objective: Objective::Gates, limits: Limits { max_fanin, ..Limits::default() } };
         match self.options.objective {
             Objective::Cost => HOP_FANINS.map(by_fanin).into(),
-            // Wider gates take those steps themselves, and at the default effort do better with the time.
-            _ if own_fanin > NARROW_FANIN && self.options.effort == 2 => Vec::new(),
+            // Wider gates do better to spend the time on their own search.
+            _ if own_fanin > NARROW_FANIN => Vec::new(),
             _ => HOP_FANINS.into_iter().filter(|&fanin| fanin != own_fanin).map(by_fanin).collect(),
         }
     }
@@ -66,9 +66,8 @@ impl Flow<'_> {
     /// `source` is the design that was given, of which a simulator must know no more than of the result.
     fn hop(&self, hop: &Hop, from: &Design, source: &Design) -> Result<Design> {
         let technology = Technology::new(&hop.limits)?;
-        let effort = if hop.objective == Objective::Gates { self.options.effort - 1 } else { self.options.effort };
         let options =
-            SynthOptions { objective: hop.objective, effort: effort.max(2), max_levels: None, ..self.options.clone() };
+            SynthOptions { objective: hop.objective, effort: HOP_EFFORT, max_levels: None, ..self.options.clone() };
         let guard = guard_of(source, &technology, self.control)?;
         let flow = Flow { is_hop: true, ..Flow::new(from, &options, &technology, guard.as_ref())? };
         let found = flow.run(from, &mut |_| {});

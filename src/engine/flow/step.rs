@@ -79,6 +79,6 @@ pub enum Start {
     TwoLevels,
     /// Another start, in which words that are never written together share the gates that select their data.
     SharedWrites,
-    /// What a search for another objective or size of gate has found.
+    /// What an earlier search has found, which may have had another objective or size of gate.
     Hop,
 }

@@ -36,7 +36,9 @@ pub const BEHIND_SUMS: f64 = 1.5;
 
 /// The sizes of gate that a search goes by, in turn.
 pub const HOP_FANINS: [usize; 2] = [6, 3];
-/// At the default effort, a search for the fewest gates hops only if they have at most this many inputs.
+/// Every hop has this effort, so that a long search soon shows its own results. A lesser effort makes none.
+pub const HOP_EFFORT: u8 = 2;
+/// A search for the fewest gates hops only if they have at most this many inputs.
 pub const NARROW_FANIN: usize = 4;
 /// No network with more gates hops.
 pub const HOP_GATES: usize = 10_000;
