@@ -166,8 +166,8 @@ impl Flow<'_> {
 
     /// The first round of a large network finds easy gains, which need no hard tries.
     fn mix(&self, Round { number, plan, .. }: Round<'_>) -> Mix {
-        let is_keen = !plan.is_placed() && self.options.objective != Objective::Cost && (plan.is_broad || number > 0);
-        if is_keen { Mix::KEEN } else { Mix::BRISK }
+        let is_keen = !plan.is_placed() && (plan.is_broad || number > 0);
+        if is_keen { Mix::hardest_for(self.options.objective) } else { Mix::BRISK }
     }
 
     /// The walk has changed the critical paths since the starts were shortened, and may have left them easier.

@@ -1,6 +1,7 @@
 //! The moves of a walk, and how hard it tries each at a gate. The numbers were found by trial on public circuits.
 
 use crate::base::{NodeId, Signal};
+use crate::tech::Objective;
 
 #[derive(Clone, Copy)]
 pub enum Move {
@@ -44,7 +45,7 @@ pub struct Tries {
 }
 
 impl Mix {
-    /// For a first sweep or two, for a netlist, whose moves are dear, and for the least cost, which gains nothing from more.
+    /// For a first sweep or two, and for a netlist, whose moves are dear.
     pub const BRISK: Mix = Mix {
         evicted_readers: 8,
         eviction_tries: 2,
@@ -75,4 +76,9 @@ impl Mix {
         window_gates: 100,
         horizon: 16,
     };
+
+    /// The least cost gains nothing from harder tries.
+    pub fn hardest_for(objective: Objective) -> Mix {
+        if objective == Objective::Cost { Mix::BRISK } else { Mix::KEEN }
+    }
 }

@@ -68,8 +68,10 @@ fn banks_that_pay(columns: Vec<Column>, technology: &Technology) -> Vec<Bank> {
         by_words.entry(column.writes.iter().map(|write| write.enable).collect()).or_default().push(column);
     }
     let is_allowed = |code: &Code| {
-        let inputs: Vec<Signal> = (0..code.helpers.len() + 2).map(Signal::input).collect();
-        let gate = |word: usize| gate_of(code, word, inputs[0], inputs[1], &inputs[2..]);
+        let old = Signal::input(code.helpers.len());
+        let hold = Signal::input(code.helpers.len() + 1);
+        let helpers: Vec<Signal> = (0..code.helpers.len()).map(Signal::input).collect();
+        let gate = |word: usize| gate_of(code, word, old, hold, &helpers);
         (0..code.weights.len()).all(|word| technology.refit(&gate(word)).is_some())
     };
     let bank = |(enables, columns): (Vec<Enable>, Vec<Column>)| {
