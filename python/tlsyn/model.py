@@ -35,7 +35,8 @@ def from_onnx(path: FileName, argmax: bool = False) -> Model:
     """A quantised model in QONNX, unrolled into threshold gates of any width. `synthesize` brings them within limits.
 
     The model is a row of dense and convolutional layers, with batch normalisation, ReLU, max pooling and reshapes. Its
-    weights and activations have 1 to 8 bits. It needs the package `onnx`: `pip install 'tlsyn[onnx]'`.
+    weights and activations have 1 to 8 bits. What the reader does not model is a `TlsynError` that names the node.
+    It needs the package `onnx`: `pip install 'tlsyn[onnx]'`.
 
     Args:
         argmax: The design picks the class, with one output for each. A tie goes to the lowest.

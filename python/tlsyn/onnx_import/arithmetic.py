@@ -1,5 +1,6 @@
 """The operators that act on each value alone, rounded as the QONNX executor rounds them. All are monotone."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,6 +16,19 @@ Attributes = dict[str, Any]
 
 MAX_BITS = 8
 QUANTIZERS = ("Quant", "IntQuant", "BipolarQuant", "MultiThreshold")
+# QONNX rounds a value that is this near to a whole number, if its datatype is whole.
+DATATYPE_TOLERANCE = 1e-2
+# By layout and rank, the axis of a MultiThreshold's channels. Versions of QONNX disagree on rank 3 with no layout.
+CHANNEL_AXES = {
+    "": {2: 1, 4: 1, 5: 1},
+    "NC": {2: 1, 3: 1, 4: 1, 5: 1},
+    "NCW": {2: 1, 3: 1},
+    "NCHW": {2: 1, 3: 1, 4: 1, 5: 1},
+    "NCDHW": {5: 1},
+    "NWC": {3: 2},
+    "NHWC": {2: 1, 4: 3},
+    "NDHWC": {5: 4},
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,21 +72,16 @@ def _sign(values: Array, scale: Array) -> Array:
     return np.where(values >= 0, scale, -scale)
 
 
-def _rounded(values: Array, mode: str) -> Array:
-    sizes = np.abs(values)
-    by_mode: dict[str, Callable[[], Array]] = {
-        "ROUND": lambda: np.round(values),
-        "HALF_EVEN": lambda: np.round(values),
-        "CEIL": lambda: np.ceil(values),
-        "FLOOR": lambda: np.floor(values),
-        "DOWN": lambda: np.trunc(values),
-        "UP": lambda: np.sign(values) * np.ceil(sizes),
-        "HALF_UP": lambda: np.sign(values) * np.floor(sizes + 0.5),
-        "HALF_DOWN": lambda: np.sign(values) * np.ceil(sizes - 0.5),
-    }
-    if mode not in by_mode:
-        raise UnsupportedError(f"rounds by {mode}, and needs one of {', '.join(by_mode)}")
-    return by_mode[mode]()
+ROUNDINGS: dict[str, Callable[[Array], Array]] = {
+    "ROUND": np.round,
+    "HALF_EVEN": np.round,
+    "CEIL": np.ceil,
+    "FLOOR": np.floor,
+    "DOWN": np.trunc,
+    "UP": lambda values: np.sign(values) * np.ceil(np.abs(values)),
+    "HALF_UP": lambda values: np.sign(values) * np.floor(np.abs(values) + 0.5),
+    "HALF_DOWN": lambda values: np.sign(values) * np.ceil(np.abs(values) - 0.5),
+}
 
 
 def _quantized(values: Array, scale: Array, zero: Array, *, levels: range, mode: str) -> Array:
@@ -80,7 +89,7 @@ def _quantized(values: Array, scale: Array, zero: Array, *, levels: range, mode:
     if levels.step == 2:
         whole = _sign(shifted, np.ones((), dtype=values.dtype))
     else:
-        whole = _rounded(np.clip(shifted, levels[0], levels[-1]), mode)
+        whole = ROUNDINGS[mode](np.clip(shifted, levels[0], levels[-1]))
     return np.asarray((whole - zero) * scale)
 
 
@@ -89,6 +98,34 @@ def _counted(values: Array, *thresholds: Array, scale: float, bias: float) -> Ar
     for threshold in thresholds:
         count = count + (values >= threshold)
     return np.asarray(count * scale + bias)
+
+
+def _whole_if_near(values: Array) -> Array:
+    whole = np.round(values)
+    return np.where(np.abs(values - whole) <= DATATYPE_TOLERANCE, whole, values)
+
+
+def rounding_to_datatype(datatype: str | None) -> Step | None:
+    """What an annotation does to its tensor, if anything."""
+    is_whole = re.fullmatch(r"U?INT\d+|BINARY|BIPOLAR|TERNARY", datatype or "")
+    return Step(_whole_if_near) if is_whole else None
+
+
+def floats(inputs: list[Array | None]) -> list[Array]:
+    """The inputs that are given. Any other type than float32 would round in another way."""
+    given = [own for own in inputs if own is not None]
+    for own in given:
+        if own.dtype != np.float32:
+            raise UnsupportedError(f"reads a constant of the type {own.dtype}, and needs float32")
+    return given
+
+
+def check_finite(step: Step) -> None:
+    """Only a bound or a threshold may be infinite."""
+    function = step.function.func if isinstance(step.function, partial) else step.function
+    may_be_infinite = function in (np.clip, _counted)
+    if any((np.isnan(own) if may_be_infinite else ~np.isfinite(own)).any() for own in step.parameters):
+        raise UnsupportedError("has a constant that is NaN or infinite")
 
 
 def whole_levels(bits: int, is_signed: bool, is_narrow: bool) -> range:
@@ -100,44 +137,88 @@ def whole_levels(bits: int, is_signed: bool, is_narrow: bool) -> range:
     return range(2**bits - is_narrow)
 
 
-def _quantizer(scale: Array, zero: Array, bits: Array, attributes: Attributes, most_bits: int) -> Step:
+def _quantizer(inputs: list[Array | None], attributes: Attributes, most_bits: int) -> Step:
+    scale, zero = floats(inputs[:2])
+    bits = np.asarray(inputs[2])
     width = float(bits.flat[0])
     if (bits != width).any() or not width.is_integer() or not 1 <= width <= most_bits:
         raise UnsupportedError(f"has {width:g} bits, and needs one whole width from 1 to {most_bits}")
-    levels = whole_levels(int(width), bool(attributes.get("signed", 1)), bool(attributes.get("narrow", 1)))
-    mode = str(attributes.get("rounding_mode", "ROUND")).upper()
+    if not scale.all():
+        raise UnsupportedError("has a scale of zero")
+    # The defaults are those of QONNX's specification. Its executor takes none.
+    flags = {"signed": attributes.get("signed", 1), "narrow": attributes.get("narrow", 0)}
+    for name, flag in flags.items():
+        if flag not in (0, 1):
+            raise UnsupportedError(f"has {name} = {flag}, and needs 0 or 1")
+    levels = whole_levels(int(width), bool(flags["signed"]), bool(flags["narrow"]))
+    mode = attributes.get("rounding_mode", "ROUND").upper()
+    if mode not in ROUNDINGS:
+        raise UnsupportedError(f"has the rounding_mode {mode}, and needs one of {', '.join(ROUNDINGS)}")
     return Step(partial(_quantized, levels=levels, mode=mode), (scale, zero))
 
 
-def _by_channel(values: Array, rank: int) -> Array:
-    return values.reshape(-1, *[1] * (rank - 2))
+def _along(values: Array, axis: int, rank: int) -> Array:
+    return values.reshape(-1, *[1] * (rank - axis - 1))
 
 
-def _normalization(constants: list[Array], attributes: Attributes, rank: int) -> Step:
-    gain, bias, mean, variance = (_by_channel(own, rank) for own in constants)
+def _normalization(constants: list[Array], attributes: Attributes, shape: tuple[int, ...]) -> Step:
+    if attributes.get("training_mode"):
+        raise UnsupportedError("has training_mode set, and needs a model that is exported for inference")
+    if attributes.get("spatial", 1) != 1:
+        raise UnsupportedError("has the attribute spatial off, and needs one mean for each channel")
+    if len(shape) < 2 or any(own.shape != shape[1:2] for own in constants):
+        raise UnsupportedError(f"needs one value of each constant for each channel of the shape {shape}")
+    gain, bias, mean, variance = (_along(own, 1, len(shape)) for own in constants)
     scale = 1 / np.sqrt(variance + np.float32(attributes.get("epsilon", 1e-5))) * gain
     return Step(_scaled_and_shifted, (scale, bias - mean * scale), scale < 0)
 
 
-def _multi_threshold(thresholds: Array, attributes: Attributes, rank: int) -> Step:
-    is_last = str(attributes.get("data_layout", "")).endswith("C")
-    columns = tuple(column if is_last else _by_channel(column, rank) for column in thresholds.T)
+def _multi_threshold(thresholds: Array, attributes: Attributes, shape: tuple[int, ...]) -> Step:
+    rank = len(shape)
+    layout = attributes.get("data_layout", "")
+    if not layout and rank == 3:
+        raise UnsupportedError("needs the data_layout NCW or NWC: versions of QONNX disagree on rank 3 with none")
+    axis = CHANNEL_AXES.get(layout, {}).get(rank)
+    if axis is None:
+        raise UnsupportedError(f"has the data_layout '{layout}', which is not handled on values of rank {rank}")
+    if thresholds.ndim != 2 or len(thresholds) not in (1, shape[axis]):
+        raise UnsupportedError(f"has thresholds of the shape {thresholds.shape}, and {shape[axis]} channels")
+    columns = tuple(_along(column, axis, rank) for column in thresholds.T)
     scale = attributes.get("out_scale", 1.0)
-    return Step(partial(_counted, scale=scale, bias=attributes.get("out_bias", 0.0)), columns, scale < 0)
+    bias = attributes.get("out_bias", 0.0)
+    if not np.isfinite([scale, bias]).all():
+        raise UnsupportedError("has an out_scale or out_bias that is NaN or infinite")
+    return Step(partial(_counted, scale=scale, bias=bias), columns, scale < 0)
 
 
-def _clip(constants: list[Array | None], attributes: Attributes) -> Step:
-    low, high = [*constants, None, None][:2]
+def _clip(bounds: list[Array | None], attributes: Attributes) -> Step:
+    if any(own.size != 1 for own in floats(bounds)):
+        raise UnsupportedError("needs one number for each bound")
+    low, high = [*bounds, None, None][:2]
     low = np.array(attributes.get("min", -np.inf), dtype=np.float32) if low is None else low
     high = np.array(attributes.get("max", np.inf), dtype=np.float32) if high is None else high
-    return Step(np.clip, (low, high))
+    return Step(np.clip, (low.reshape(()), high.reshape(())))
+
+
+def _leaky(attributes: Attributes) -> Step:
+    slope = np.array(attributes.get("alpha", 0.01), dtype=np.float32)
+    if slope < 0:
+        raise UnsupportedError(f"has the alpha {slope:g}, and needs one that is not negative")
+    return Step(_leaky_relu, (slope,))
 
 
 def step_of(
-    operator: str, others: list[Array | None], attributes: Attributes, *, rank: int, most_bits: int = MAX_BITS
+    operator: str,
+    others: list[Array | None],
+    attributes: Attributes,
+    *,
+    shape: tuple[int, ...],
+    most_bits: int = MAX_BITS,
 ) -> Step | None:
-    """An operator whose first input has `rank` axes and whose others are constant. `None` if it is of another kind."""
-    constants = [own.astype(np.float32) for own in others if own is not None]
+    """An operator whose first input has `shape` and whose others are constant. `None` if it is of another kind."""
+    if operator in ("Quant", "IntQuant"):
+        return _quantizer(others, attributes, most_bits)
+    constants = floats(others)
     match operator:
         case "Add":
             return Step(np.add, (constants[0],))
@@ -145,14 +226,16 @@ def step_of(
             return Step(np.subtract, (constants[0],))
         case "Mul":
             return Step(np.multiply, (constants[0],), constants[0] < 0)
+        case "Div" if not constants[0].all():
+            raise UnsupportedError("divides by zero")
         case "Div":
             return Step(np.divide, (constants[0],), constants[0] < 0)
         case "Neg":
             return Step(np.negative, (), True)
         case "Relu":
             return Step(_relu)
-        case "LeakyRelu" if attributes.get("alpha", 0.01) >= 0:
-            return Step(_leaky_relu, (np.array(attributes.get("alpha", 0.01), dtype=np.float32),))
+        case "LeakyRelu":
+            return _leaky(attributes)
         case "Tanh":
             return Step(np.tanh)
         case "Sigmoid":
@@ -160,19 +243,16 @@ def step_of(
         case "Clip":
             return _clip(others, attributes)
         case "BatchNormalization":
-            return _normalization(constants, attributes, rank)
+            return _normalization(constants, attributes, shape)
         case "BipolarQuant":
             return Step(_sign, (constants[0],), constants[0] < 0)
-        case "Quant" | "IntQuant":
-            scale, zero, bits = constants
-            return _quantizer(scale, zero, bits, attributes, most_bits)
         case "MultiThreshold":
-            return _multi_threshold(constants[0], attributes, rank)
+            return _multi_threshold(constants[0], attributes, shape)
     return None
 
 
 def subtracted_from(minuend: Array) -> Step:
-    return Step(_subtracted_from, (minuend.astype(np.float32),), True)
+    return Step(_subtracted_from, (minuend,), True)
 
 
 def possible_values(step: Step, shape: tuple[int, ...]) -> Array:

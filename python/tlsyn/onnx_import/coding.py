@@ -12,8 +12,9 @@ from .arithmetic import MAX_BITS, Array, Step, possible_values, whole_levels
 from .circuit import Circuit, Integers, Sum, UnsupportedError
 from .graph import Graph
 from .layers import Wiring
-from .operators import Action, Operation, on_batch
+from .operators import Action, on_batch
 from .tensor import Tensor
+from .tracing import Operation
 
 
 def _datatype_values(datatype: str) -> Array:
@@ -135,16 +136,16 @@ def split_at_quantizer(graph: Graph, operations: list[Operation]) -> Split:
             shape = last.shape
             levels = possible_values(last.action, shape)
         else:
-            names = [graph.input, *(own.node.output for own in operations[:place])]
-            typed = [count for count, name in enumerate(names) if name in graph.datatypes]
+            datatypes = [graph.datatypes.get(graph.input.name), *(own.datatype for own in operations[:place])]
+            typed = {count: datatype for count, datatype in enumerate(datatypes) if datatype is not None}
             if not typed:
                 raise UnsupportedError(
                     "reads values that are not quantised, and needs a quantiser or a datatype on them"
                 )
-            count = typed[-1]
-            shape = operations[count - 1].shape if count else graph.input_shape
-            levels = np.multiply.outer(_datatype_values(graph.datatypes[names[count]]), np.ones(shape, np.float32))
+            count = max(typed)
+            shape = operations[count - 1].shape if count else graph.input.shape
+            levels = np.multiply.outer(_datatype_values(typed[count]), np.ones(shape, np.float32))
         if len(levels) > 2**MAX_BITS:
             raise UnsupportedError(f"has more than {MAX_BITS} bits")
     actions = [own.action for own in operations[:count]]
-    return Split(Encoder(graph.input_shape, actions, levels.reshape(len(levels), -1), shape), operations[count:])
+    return Split(Encoder(graph.input.shape, actions, levels.reshape(len(levels), -1), shape), operations[count:])

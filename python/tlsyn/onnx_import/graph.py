@@ -1,32 +1,29 @@
-"""An ONNX file as plain nodes, with all that is constant worked out."""
+"""An ONNX file as the checked nodes that its output needs."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
-import numpy as np
 import onnx
 from google.protobuf.message import DecodeError
-from onnx.reference import ReferenceEvaluator
 
 from ..errors import TlsynError
-from .arithmetic import QUANTIZERS, Array, Attributes, step_of
+from .arithmetic import Array
 from .circuit import UnsupportedError
-
-# A bias is quantised more finely than a weight.
-MOST_CONSTANT_BITS = 32
+from .elements import array_of, element_type
+from .nodes import Node, checked_node, domain_of, title_of
 
 
 @dataclass(frozen=True)
-class Node:
-    title: str
-    operator: str
-    inputs: list[str]
-    """An input that is left out is the empty name."""
-    output: str
-    attributes: Attributes
-    proto: onnx.NodeProto
+class Input:
+    name: str
+    element_type: int
+    shape: tuple[int, ...]
+    """For one item."""
+    batch: int | None
+    """The items that the file fixes. An input of one axis is one item."""
 
 
 @dataclass(frozen=True)
@@ -34,98 +31,111 @@ class Graph:
     file: str
     nodes: list[Node]
     constants: dict[str, Array]
-    input: str
-    input_shape: tuple[int, ...]
-    """For one item."""
-    batch: int
-    """The items that the file fixes, or 0."""
+    input: Input
     output: str
     datatypes: dict[str, str]
     """QONNX's annotations, such as INT4, by tensor."""
-    opset: int
 
-    @contextmanager
-    def blaming(self, node: Node) -> Iterator[None]:
-        try:
-            yield
-        except UnsupportedError as cause:
-            raise TlsynError(f"{self.file}: {node.title} {cause}", self.file) from None
-        except (ArithmeticError, ValueError, IndexError, KeyError, TypeError) as cause:
-            raise TlsynError(f"{self.file}: {node.title} does not fit its inputs: {cause}", self.file) from cause
-
-    def run(self, node: Node, values: list[Array | None]) -> Array:
-        """A node on plain arrays."""
-        first, *others = values or [None]
-        if first is not None and node.operator in QUANTIZERS:
-            step = step_of(node.operator, others, node.attributes, rank=first.ndim, most_bits=MOST_CONSTANT_BITS)
-            if step is not None:
-                return step(first)
-        if node.proto.domain not in ("", "ai.onnx"):
-            raise UnsupportedError("is not handled; the quantisers that are handled are " + ", ".join(QUANTIZERS))
-        feeds = {name: value for name, value in zip(node.inputs, values, strict=True) if value is not None}
-        inputs = [onnx.helper.make_empty_tensor_value_info(name) for name in feeds]
-        outputs = [onnx.helper.make_empty_tensor_value_info(node.output)]
-        try:
-            alone = onnx.helper.make_graph([node.proto], "node", inputs, outputs)
-            results = ReferenceEvaluator(alone, opsets={node.proto.domain: self.opset}).run(None, feeds)
-        except (NotImplementedError, RuntimeError) as cause:
-            raise UnsupportedError(f"cannot be worked out: {str(cause).splitlines()[0]}") from None
-        return np.asarray(next(iter(results)))
+    def blaming(self, node: Node) -> AbstractContextManager[None]:
+        return _blaming(self.file, node.title)
 
 
-def _node(proto: onnx.NodeProto, number: int) -> Node:
-    attributes: Attributes = {}
-    for attribute in proto.attribute:
-        value = onnx.helper.get_attribute_value(attribute)
-        attributes[attribute.name] = value.decode(errors="replace") if isinstance(value, bytes) else value
-    output = proto.output[0] if proto.output else ""
-    title = f"the node {proto.name or number} ({proto.op_type}, which gives {output})"
-    return Node(title, proto.op_type, list(proto.input), output, attributes, proto)
+@contextmanager
+def _blaming(file: str, title: str) -> Iterator[None]:
+    try:
+        yield
+    except UnsupportedError as cause:
+        raise TlsynError(f"{file}: {title} {cause}", file) from None
+    except (ArithmeticError, ValueError, IndexError, KeyError, TypeError) as cause:
+        raise TlsynError(f"{file}: {title} does not fit its inputs: {cause}", file) from cause
 
 
-def _needed(nodes: list[Node], output: str) -> list[Node]:
-    wanted = {output}
-    needed: list[Node] = []
-    for node in reversed(nodes):
-        if wanted.intersection(node.proto.output):
-            needed.append(node)
-            wanted.update(node.inputs)
-    return needed[::-1]
+def _parsed(file: str) -> onnx.ModelProto:
+    try:
+        return onnx.load(file, format="protobuf")
+    except OSError as cause:
+        raise TlsynError(f"{file}: {cause.strerror or cause}", file) from None
+    except (DecodeError, onnx.checker.ValidationError, ValueError, TypeError, RuntimeError) as cause:
+        raise TlsynError(f"{file}: this is not a whole ONNX model: {cause}", file) from None
+
+
+def _input(port: onnx.ValueInfoProto) -> Input:
+    tensor = port.type.tensor_type
+    sizes = [axis.dim_value for axis in tensor.shape.dim]
+    if not sizes or not all(size > 0 for size in sizes[1:] or sizes):
+        raise UnsupportedError("needs a fixed shape, but for the axis of its batch")
+    element_type(tensor.elem_type)
+    if len(sizes) == 1:
+        return Input(port.name, tensor.elem_type, (sizes[0],), 1)
+    return Input(port.name, tensor.elem_type, (1, *sizes[1:]), sizes[0] if sizes[0] > 0 else None)
+
+
+def _needed(graph: onnx.GraphProto) -> list[int]:
+    """The numbers of the nodes that the output depends on."""
+    wanted = {graph.output[0].name}
+    numbers: list[int] = []
+    for number in reversed(range(len(graph.node))):
+        if wanted.intersection(filter(None, graph.node[number].output)):
+            numbers.append(number)
+            wanted.update(graph.node[number].input)
+    return numbers[::-1]
+
+
+def _nodes(file: str, model: onnx.ModelProto, source: Input) -> list[Node]:
+    graph = model.graph
+    opsets: dict[str, set[int]] = {}
+    for opset in model.opset_import:
+        opsets.setdefault(domain_of(opset.domain), set()).add(opset.version)
+    definitions = Counter([source.name, *(own.name for own in graph.initializer)])
+    definitions.update(name for proto in graph.node for name in proto.output if name)
+    numbers = _needed(graph)
+    read = {graph.output[0].name, *(name for number in numbers for name in graph.node[number].input)} - {""}
+    nodes: list[Node] = []
+    for number in numbers:
+        proto = graph.node[number]
+        title = title_of(proto, number)
+        with _blaming(file, title):
+            if any(own.name == proto.op_type and own.domain == proto.domain for own in model.functions):
+                raise UnsupportedError("calls a function of the file, which is not handled")
+            nodes.append(checked_node(proto, title, opsets))
+            if used := [name for name in proto.output[1:] if name in read]:
+                raise UnsupportedError(f"has the further output {used[0]}, which is not handled")
+            if repeated := [name for name in (*proto.input, *proto.output) if name and definitions[name] > 1]:
+                raise UnsupportedError(f"uses the name {repeated[0]}, which the file gives to two values")
+    return nodes
+
+
+def _constants(file: str, graph: onnx.GraphProto, nodes: list[Node]) -> dict[str, Array]:
+    tensors = {own.name: own for own in graph.initializer}
+    constants: dict[str, Array] = {}
+    for node in nodes:
+        for name in node.inputs:
+            if name and name in tensors and name not in constants:
+                with _blaming(file, f"{node.title} reads {name}, and"):
+                    constants[name] = array_of(tensors[name])
+    return constants
+
+
+def _datatypes(file: str, graph: onnx.GraphProto) -> dict[str, str]:
+    datatypes: dict[str, str] = {}
+    for annotation in graph.quantization_annotation:
+        name = annotation.tensor_name
+        for entry in annotation.quant_parameter_tensor_names:
+            if entry.key == "finn_datatype" and datatypes.setdefault(name, str(entry.value)) != str(entry.value):
+                raise TlsynError(f"{file}: {name} has two datatypes", file)
+    return {name: datatype for name, datatype in datatypes.items() if not datatype.startswith("FLOAT")}
 
 
 def load(path: str | os.PathLike[str]) -> Graph:
     file = os.fspath(path)
-    try:
-        model = onnx.load(file, format="protobuf")
-    except OSError as cause:
-        raise TlsynError(f"{file}: {cause.strerror}", file) from None
-    except (DecodeError, onnx.checker.ValidationError) as cause:
-        raise TlsynError(f"{file}: this is not a whole ONNX model: {cause}", file) from None
+    model = _parsed(file)
     graph = model.graph
-    constants = {own.name: onnx.numpy_helper.to_array(own) for own in graph.initializer}
-    inputs = [own for own in graph.input if own.name not in constants]
-    if len(inputs) != 1 or len(graph.output) != 1:
-        counts = f"{len(inputs)} and {len(graph.output)}"
+    initialized = {own.name for own in graph.initializer}
+    ports = [own for own in graph.input if own.name not in initialized]
+    if len(ports) != 1 or len(graph.output) != 1:
+        counts = f"{len(ports)} and {len(graph.output)}"
         raise TlsynError(f"{file}: a model needs one input and one output, and this one has {counts}", file)
-    sizes = [axis.dim_value for axis in inputs[0].type.tensor_type.shape.dim]
-    if not sizes or not all(size > 0 for size in sizes[1:]):
-        raise TlsynError(f"{file}: the input {inputs[0].name} needs a fixed shape, but for its first axis", file)
-    datatypes = {
-        annotation.tensor_name: entry.value
-        for annotation in graph.quantization_annotation
-        for entry in annotation.quant_parameter_tensor_names
-        if entry.key == "finn_datatype" and not entry.value.startswith("FLOAT")
-    }
-    versions = [own.version for own in model.opset_import if own.domain in ("", "ai.onnx")]
-    output = graph.output[0].name
-    return Graph(
-        file=file,
-        nodes=_needed([_node(proto, number) for number, proto in enumerate(graph.node)], output),
-        constants=constants,
-        input=inputs[0].name,
-        input_shape=(1, *sizes[1:]) if len(sizes) > 1 else (sizes[0],),
-        batch=sizes[0] if len(sizes) > 1 else 0,
-        output=output,
-        datatypes=datatypes,
-        opset=max(versions, default=onnx.defs.onnx_opset_version()),
-    )
+    with _blaming(file, f"the input {ports[0].name}"):
+        source = _input(ports[0])
+    nodes = _nodes(file, model, source)
+    return Graph(file, nodes, _constants(file, graph, nodes), source, graph.output[0].name, _datatypes(file, graph))

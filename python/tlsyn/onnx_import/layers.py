@@ -35,6 +35,30 @@ def check_size(count: int) -> None:
         raise UnsupportedError(f"takes the model to {count:,} products once unrolled; the limit is {MAX_WIRES:,}")
 
 
+def places_of(shape: tuple[int, ...]) -> Integers:
+    check_size(math.prod(shape))
+    return np.arange(math.prod(shape)).reshape(shape)
+
+
+def _check_window(kernel: list[int], attributes: Attributes) -> None:
+    rank = len(kernel)
+    if attributes.get("kernel_shape", kernel) != kernel or min(kernel, default=0) < 1:
+        raise UnsupportedError(f"has the kernel_shape {attributes.get('kernel_shape')}, and a kernel of {kernel}")
+    for name in ("strides", "dilations", "pads"):
+        count = 2 * rank if name == "pads" else rank
+        least = 0 if name == "pads" else 1
+        numbers = attributes.get(name, [least] * count)
+        if len(numbers) != count or not all(least <= number <= MAX_WIRES for number in numbers):
+            raise UnsupportedError(f"has the {name} {numbers}, and needs {count} from {least} to {MAX_WIRES:,}")
+    padding = attributes.get("auto_pad", "NOTSET")
+    if padding not in ("NOTSET", "VALID", "SAME_UPPER", "SAME_LOWER"):
+        raise UnsupportedError(f"has the auto_pad {padding}, which is not handled")
+    if padding != "NOTSET" and any(attributes.get("pads", [])):
+        raise UnsupportedError("has both auto_pad and pads")
+    if attributes.get("ceil_mode", 0) not in (0, 1):
+        raise UnsupportedError(f"has ceil_mode = {attributes['ceil_mode']}, and needs 0 or 1")
+
+
 def _along_axis(size: int, axis: int, kernel: int, attributes: Attributes, rank: int) -> Integers:
     """By position and tap, the place along one axis. It can be outside the input."""
     stride = attributes.get("strides", [1] * rank)[axis]
@@ -47,12 +71,16 @@ def _along_axis(size: int, axis: int, kernel: int, attributes: Attributes, rank:
     padding = attributes.get("auto_pad", "NOTSET")
     if padding.startswith("SAME"):
         count = math.ceil(size / stride)
-        needed = max((count - 1) * stride + reach - size, 0)
-        before = (needed + (padding == "SAME_LOWER")) // 2
+        needed = (count - 1) * stride + reach - size
+        # With so many values to spare, ONNX Runtime moves the windows and the standard does not.
+        if needed < -2:
+            raise UnsupportedError(f"has the auto_pad {padding} with strides on which runtimes disagree")
+        before = (max(needed, 0) + (padding == "SAME_LOWER")) // 2
     elif attributes.get("ceil_mode") and room % stride and count * stride < size + before:
         count += 1
     if count < 1:
         raise UnsupportedError("has a kernel that is larger than its input")
+    check_size(count * kernel)
     return np.asarray(np.arange(count)[:, None] * stride - before + np.arange(kernel) * dilation, dtype=np.int64)
 
 
@@ -61,6 +89,7 @@ def _windows(shape: tuple[int, ...], kernel: list[int], attributes: Attributes, 
     rank = len(kernel)
     if len(shape) != rank + 2:
         raise UnsupportedError(f"has a kernel of {rank} axes, and an input of the shape {shape}")
+    _check_window(kernel, attributes)
     axes = [_along_axis(shape[2 + axis], axis, kernel[axis], attributes, rank) for axis in range(rank)]
     check_size(shape[0] * weights * math.prod(len(along) for along in axes))
     check_size(shape[0] * shape[1] * math.prod(along.size for along in axes))
@@ -77,7 +106,11 @@ def _windows(shape: tuple[int, ...], kernel: list[int], attributes: Attributes, 
 
 def pool_windows(shape: tuple[int, ...], attributes: Attributes) -> Integers:
     """The taps are the first axis. A tap in the padding repeats another of its window."""
+    if attributes.get("auto_pad", "").startswith("SAME") and max(attributes.get("dilations", []), default=1) > 1:
+        raise UnsupportedError("has both auto_pad and dilations, on which runtimes disagree")
     windows = np.moveaxis(_windows(shape, attributes["kernel_shape"], attributes), -1, 0)
+    if (windows == PADDING).all(axis=0).any():
+        raise UnsupportedError("has a window that lies wholly in its pads")
     return np.where(windows == PADDING, windows.max(axis=0), windows)
 
 
@@ -100,14 +133,14 @@ def dense(shape: tuple[int, ...], weights: Array) -> Wiring:
     if weights.ndim not in (1, 2) or len(weights) != shape[-1]:
         raise UnsupportedError(f"has weights of the shape {weights.shape}, and an input of the shape {shape}")
     rows = weights.reshape(len(weights), -1).T
-    taps = np.arange(math.prod(shape)).reshape(1, -1, shape[-1])
+    taps = places_of(shape).reshape(1, -1, shape[-1])
     check_size(len(rows) * taps.shape[1])
     order = np.arange(len(rows) * taps.shape[1]).reshape(len(rows), -1).T
     return Wiring(rows[None], taps, order.reshape(*shape[:-1], *weights.shape[1:]))
 
 
 def weight_grid(row: Array) -> Grid:
-    grid = grid_of(row)
+    grid = grid_of(row) if np.isfinite(row).all() else None
     if grid is None or np.abs(grid.whole).max() > MOST_PARTS:
         raise UnsupportedError("has weights that are not quantised, and needs a quantiser of 1 to 8 bits on them")
     return grid

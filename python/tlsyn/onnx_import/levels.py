@@ -29,6 +29,7 @@ class Stairs:
 def stairs_of(tensor: Tensor) -> Stairs:
     least = tensor.of_sums(lambda own: own.least)
     most = tensor.of_sums(lambda own: own.most)
+    tensor.check_range(least, most)
     strides = tensor.of_sums(lambda own: own.stride)
     directions = np.where(tensor.candidates(most) >= tensor.candidates(least), 1, -1)
     first = np.where(directions > 0, least, -most)

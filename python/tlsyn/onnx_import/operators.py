@@ -1,17 +1,15 @@
-"""A graph as one row of operations on its input, each checked and with its shapes known. No gate is made here."""
+"""What each operator does to the model's values, as a few kinds of action."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from .arithmetic import QUANTIZERS, Array, Step, step_of, subtracted_from
+from .arithmetic import Array, Step, floats, step_of, subtracted_from
 from .circuit import Integers, UnsupportedError
-from .graph import Graph, Node
-from .layers import Wiring, check_size, convolution, dense, pool_windows, weight_grid
-
-MOVES = ("Reshape", "Flatten", "Transpose", "Squeeze", "Unsqueeze", "Identity", "Dropout", "Slice", "Gather")
-HANDLED = "MatMul, Gemm, Conv, BatchNormalization, Relu, MaxPool, arithmetic with constants, reshapes and quantisers"
+from .layers import Wiring, convolution, dense, places_of, pool_windows
+from .moves import axis_within
+from .nodes import Node
 
 
 @dataclass(frozen=True)
@@ -36,18 +34,6 @@ class Softmax:
 Action = Step | Move | Pool | Wiring | Softmax
 
 
-@dataclass(frozen=True)
-class Operation:
-    node: Node
-    action: Action
-    shape: tuple[int, ...]
-    """Of its result."""
-
-    @property
-    def quantizes(self) -> bool:
-        return self.node.operator in QUANTIZERS
-
-
 def on_batch(action: Action, values: Array) -> Array:
     """An action on real values, with one more axis in front."""
     flat = values.reshape(len(values), math.prod(values.shape[1:]))
@@ -65,56 +51,78 @@ def on_batch(action: Action, values: Array) -> Array:
     raise UnsupportedError("reads values that are not quantised, and needs a quantiser or a datatype on its input")
 
 
-def _places(shape: tuple[int, ...]) -> Integers:
-    check_size(math.prod(shape))
-    return np.arange(math.prod(shape)).reshape(shape)
+def _convolution(node: Node, constants: list[Array], shape: tuple[int, ...]) -> list[Action]:
+    weights, *bias = constants
+    if any(own.shape != weights.shape[:1] for own in bias):
+        raise UnsupportedError(f"has a bias of the shape {bias[0].shape}, and weights of the shape {weights.shape}")
+    by_channel = [own.reshape(-1, *[1] * (len(shape) - 2)) for own in bias]
+    return [convolution(shape, weights, node.attributes), *(Step(np.add, (own,)) for own in by_channel)]
 
 
-def _layer(node: Node, constants: list[Array], shape: tuple[int, ...]) -> list[Action]:
+def _dense(node: Node, constants: list[Array], shape: tuple[int, ...]) -> list[Action]:
     weights, *bias = constants
     attributes = node.attributes
-    if node.operator == "Conv":
-        by_channel = [own.reshape(-1, *[1] * (len(shape) - 2)) for own in bias]
-        return [convolution(shape, weights, attributes), *(Step(np.add, (own,)) for own in by_channel)]
     if attributes.get("transA"):
-        raise UnsupportedError("transposes its input, and needs that to be a row")
+        raise UnsupportedError("has transA set, and needs its input to be a row")
     actions: list[Action] = [dense(shape, weights.T if attributes.get("transB") else weights)]
     alpha = np.array(attributes.get("alpha", 1), dtype=np.float32)
     actions.append(Step(np.multiply, (alpha,), alpha < 0))
     return actions + [Step(np.add, (own * np.float32(attributes.get("beta", 1)),)) for own in bias]
 
 
-def _actions(graph: Graph, node: Node, values: list[Array | None], place: int, shape: tuple[int, ...]) -> list[Action]:
-    """`values` has the node's constant inputs, and the model's own values are at `place`."""
-    operator = node.operator
-    others = values[:place] + values[place + 1 :]
-    constants = [own for own in others if own is not None]
-    if place > 0 and operator == "Sub":
-        return [subtracted_from(constants[0])]
-    if place > 0 and operator not in ("Add", "Mul"):
-        raise UnsupportedError(f"is not handled with the model's values as its input {place + 1}")
-    if operator in ("MatMul", "Gemm", "Conv"):
-        return _layer(node, constants, shape)
-    if operator in ("MaxPool", "GlobalMaxPool"):
-        return [Pool(pool_windows(shape, {"kernel_shape": list(shape[2:]), **node.attributes}))]
-    if operator in ("Softmax", "LogSoftmax"):
-        axis = node.attributes.get("axis", -1 if graph.opset >= 13 else 1) % len(shape) - len(shape)
-        return [Softmax((axis,) if graph.opset >= 13 else tuple(range(axis, 0)), operator == "LogSoftmax")]
-    if operator == "Reshape" and graph.batch > 1 and constants[0][0] == graph.batch:
-        others = [np.array([1, *constants[0][1:]], dtype=np.int64)]
-    if operator == "Div" and not constants[0].all():
-        raise UnsupportedError("divides by zero")
-    if operator in MOVES:
-        return [Move(graph.run(node, [_places(shape), *others]))]
-    if operator == "Cast" and node.attributes["to"] == 1:
-        return [Move(_places(shape))]
-    step = step_of(operator, others, node.attributes, rank=len(shape))
+def _softmax(node: Node, rank: int) -> Softmax:
+    # Before opset 13 it takes all the axes from its own to the last.
+    has_one_axis = node.opset >= 13
+    axis = axis_within(node.attributes.get("axis", -1 if has_one_axis else 1), rank) - rank
+    return Softmax((axis,) if has_one_axis else tuple(range(axis, 0)), node.operator == "LogSoftmax")
+
+
+def _channels_first(node: Node, others: list[Array | None], shape: tuple[int, ...]) -> list[Action]:
+    match node.operator:
+        case "Conv":
+            return _convolution(node, floats(others), shape)
+        case "MatMul" | "Gemm":
+            return _dense(node, floats(others), shape)
+        case "MaxPool":
+            return [Pool(pool_windows(shape, node.attributes))]
+        case "GlobalMaxPool":
+            return [Pool(pool_windows(shape, {"kernel_shape": list(shape[2:])}))]
+        case "Softmax" | "LogSoftmax":
+            return [_softmax(node, len(shape))]
+        case "Cast":
+            return [Move(places_of(shape))]
+    step = step_of(node.operator, others, node.attributes, shape=shape)
     if step is None:
-        raise UnsupportedError(f"is not handled; a model may have {HANDLED}")
+        raise UnsupportedError("is not handled on the model's values, but only on constants")
     return [step]
 
 
-def _shape_after(action: Action, shape: tuple[int, ...]) -> tuple[int, ...]:
+def _channels_last(node: Node, others: list[Array | None], shape: tuple[int, ...]) -> list[Action]:
+    """The standard operator between two transpositions. A convolution's weights have their channels last too."""
+    if len(shape) < 2:
+        raise UnsupportedError(f"needs an axis of channels, and has an input of the shape {shape}")
+    if node.operator == "Conv":
+        weights, *bias = floats(others)
+        others = [np.moveaxis(weights, -1, 1), *bias]
+    places = np.moveaxis(places_of(shape), -1, 1)
+    actions = _channels_first(node, others, places.shape)
+    result_shape = places.shape
+    for action in actions:
+        result_shape = shape_after(action, result_shape)
+    return [Move(places), *actions, Move(np.moveaxis(places_of(result_shape), 1, -1))]
+
+
+def actions_of(node: Node, inputs: list[Array | None], place: int, shape: tuple[int, ...]) -> list[Action]:
+    """`inputs` has the node's constants, and the model's own values are at `place`."""
+    others = inputs[:place] + inputs[place + 1 :]
+    if place > 0 and node.operator == "Sub":
+        return [subtracted_from(floats(others)[0])]
+    if place > 0 and node.operator not in ("Add", "Mul"):
+        raise UnsupportedError(f"is not handled with the model's values as its input {place + 1}")
+    return _channels_last(node, others, shape) if node.is_channels_last else _channels_first(node, others, shape)
+
+
+def shape_after(action: Action, shape: tuple[int, ...]) -> tuple[int, ...]:
     match action:
         case Step():
             return np.broadcast_shapes(shape, *(own.shape for own in action.parameters))
@@ -125,38 +133,3 @@ def _shape_after(action: Action, shape: tuple[int, ...]) -> tuple[int, ...]:
         case Wiring():
             return action.order.shape
     return shape
-
-
-def operations_of(graph: Graph) -> list[Operation]:
-    constants = dict(graph.constants)
-    shapes = {graph.input: graph.input_shape}
-    latest = graph.input
-    operations: list[Operation] = []
-    products = 0
-    for node in graph.nodes:
-        with graph.blaming(node):
-            if missing := [name for name in node.inputs if name and name not in constants and name not in shapes]:
-                raise UnsupportedError(f"reads {missing[0]}, which no earlier node gives as its first output")
-            variables = [name for name in node.inputs if name in shapes]
-            values = [constants.get(name) for name in node.inputs]
-            if node.operator == "Shape" and variables:
-                values = [np.broadcast_to(np.float32(0), shapes[variables[0]])]
-            if node.operator == "Shape" or not variables:
-                constants[node.output] = graph.run(node, values)
-                continue
-            if variables != [latest]:
-                raise UnsupportedError("joins two branches of the model, whose layers need to be in one row")
-            shape = shapes[latest]
-            for action in _actions(graph, node, values, node.inputs.index(latest), shape):
-                shape = _shape_after(action, shape)
-                if math.prod(shape) == 0:
-                    raise UnsupportedError("gives no values")
-                operations.append(Operation(node, action, shape))
-                if isinstance(action, Wiring):
-                    products += action.products
-                    check_size(products)
-                    for row in action.weights.reshape(-1, action.weights.shape[-1]):
-                        weight_grid(row)
-            latest = node.output
-            shapes[latest] = shape
-    return operations

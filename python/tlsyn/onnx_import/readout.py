@@ -15,6 +15,8 @@ from .tensor import Tensor
 MOST_CHECKED_SCORES = 1 << 21
 MOST_RANKED_SCORES = 1 << 15
 FINEST_LINE = 20
+# Whole scores must stay well within 64 bits.
+MOST_OFFSET = 1 << 60
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,9 @@ def _lines(tensor: Tensor) -> _Lines | None:
     """
     least = tensor.of_sums(lambda own: own.least)
     strides = tensor.of_sums(lambda own: own.stride)
-    counts = (tensor.of_sums(lambda own: own.most) - least) // strides
+    most = tensor.of_sums(lambda own: own.most)
+    tensor.check_range(least, most)
+    counts = (most - least) // strides
     rows = min(int(counts.max()), MOST_CHECKED_SCORES // counts.size) + 1
     shares = np.linspace(0, 1, max(rows, 2)).reshape(-1, *[1] * least.ndim)
     sampled = least + np.rint(shares * counts).astype(np.int64) * strides
@@ -87,6 +91,8 @@ def _lines(tensor: Tensor) -> _Lines | None:
     unit = np.abs(slopes).max() or 1.0
     for precision in range(FINEST_LINE + 1):
         scale = 2**precision / unit
+        if np.ptp(offsets) * scale > MOST_OFFSET:
+            return None
         lines = _Lines(
             np.rint(slopes * scale).astype(np.int64), np.rint((offsets - offsets[0]) * scale).astype(np.int64)
         )

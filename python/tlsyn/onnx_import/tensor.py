@@ -40,21 +40,24 @@ class Tensor:
             values = step(values)
         return values
 
+    def check_range(self, least: Integers, most: Integers) -> None:
+        """After an overflow the chain need not be monotone."""
+        values: Array = np.stack([least, most])
+        for step in self.chain:
+            values = step(values)
+            if not np.isfinite(values).all():
+                raise UnsupportedError("works on values that can be too large for float32")
+
     def values(self, totals: Integers) -> Array:
         """The tensor for each row of `totals`, which has a column for each sum."""
         candidates = self.candidates(totals[:, self.places])
         return np.asarray(np.where(self.takes_greatest, candidates.max(axis=1), candidates.min(axis=1)))
 
     def then(self, step: Step, *, quantizes: bool = False) -> "Tensor":
-        shape = np.broadcast_shapes(self.shape, *(own.shape for own in step.parameters))
-        may_be_infinite = quantizes or step.function is np.clip
-        if any((np.isnan(own) if may_be_infinite else ~np.isfinite(own)).any() for own in step.parameters):
-            raise UnsupportedError("has a constant that is NaN or infinite")
-        start = self if shape == self.shape else self.moved(lambda own: np.broadcast_to(own, shape))
         return replace(
-            start,
-            chain=(*start.chain, step),
-            takes_greatest=np.logical_xor(start.takes_greatest, step.falls),
+            self,
+            chain=(*self.chain, step),
+            takes_greatest=np.logical_xor(self.takes_greatest, step.falls),
             is_quantized=self.is_quantized or quantizes,
         )
 

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from ..design import Design
 from ..errors import TlsynError
 from ..limits import FileName
@@ -12,9 +14,10 @@ from .circuit import Circuit, UnsupportedError
 from .coding import Decoder, Encoder, split_at_quantizer
 from .graph import load
 from .layers import Wiring, apply_layer
-from .operators import Move, Operation, Pool, Softmax, operations_of
+from .operators import Move, Pool, Softmax
 from .readout import as_class, as_words
 from .tensor import Tensor
+from .tracing import Operation, operations_of
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ def _for_argmax(tail: list[Operation]) -> list[Operation]:
     return [own for own in tail if not keeps_order(own)]
 
 
+# What overflows is refused where it matters, so NumPy need not warn of it.
+@np.errstate(all="ignore")
 def unroll(path: FileName, argmax: bool) -> Unrolled:
     graph = load(path)
     operations = operations_of(graph)
@@ -71,5 +76,5 @@ def unroll(path: FileName, argmax: bool) -> Unrolled:
     with graph.blaming(operations[-1].node):
         outputs = as_class(tensor, circuit) if argmax else as_words(tensor, circuit)
     native = circuit.design(Path(graph.file).stem, split.encoder.names, outputs.names, outputs.signals)
-    decoder = Decoder(len(outputs.names), outputs.tensor, [own.action for own in tail], len(graph.input_shape) > 1)
+    decoder = Decoder(len(outputs.names), outputs.tensor, [own.action for own in tail], len(graph.input.shape) > 1)
     return Unrolled(Design(native), split.encoder, decoder)
