@@ -92,6 +92,13 @@ def test_a_whole_datatype_rounds_its_tensor(tmp_path):
     assert answers(file, [[1, 3]]) == [[1, 3]]
 
 
+def test_a_whole_datatype_rounds_the_input(tmp_path):
+    file = Network([2]).quant(3, 1, mode="FLOOR").save(tmp_path, "INT3")
+    inputs = np.array([[0.999, 2.999]], dtype=np.float32)
+    with pytest.warns(UserWarning, match="rounded"):
+        assert answers(file, inputs) == executed(file, inputs).tolist() == [[1, 3]]
+
+
 def test_whole_inputs_are_read_if_they_are_cast_first(tmp_path):
     def retype(model):
         model.graph.input[0].type.tensor_type.elem_type = TensorProto.UINT8

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arithmetic import MAX_BITS, Array, Step, possible_values, whole_levels
+from .arithmetic import MAX_BITS, Array, Step, possible_values, rounding_to_datatype, whole_levels
 from .circuit import Circuit, Integers, Sum, UnsupportedError
 from .graph import Graph
 from .layers import Wiring
@@ -148,4 +148,6 @@ def split_at_quantizer(graph: Graph, operations: list[Operation]) -> Split:
         if len(levels) > 2**MAX_BITS:
             raise UnsupportedError(f"has more than {MAX_BITS} bits")
     actions = [own.action for own in operations[:count]]
+    if rounding := rounding_to_datatype(graph.datatypes.get(graph.input.name)):
+        actions.insert(0, rounding)
     return Split(Encoder(graph.input.shape, actions, levels.reshape(len(levels), -1), shape), operations[count:])

@@ -61,7 +61,7 @@ def _of_one_type(values: list[Array]) -> list[Array]:
     return values
 
 
-def _check_broadcast(*shapes: tuple[int, ...]) -> tuple[int, ...]:
+def _limited_broadcast(*shapes: tuple[int, ...]) -> tuple[int, ...]:
     shape = np.broadcast_shapes(*shapes)
     check_size(math.prod(shape))
     return shape
@@ -89,7 +89,7 @@ def _by_step(node: Node, first: Array, others: list[Array | None]) -> Array:
     step = step_of(node.operator, others, node.attributes, shape=first.shape, most_bits=MOST_CONSTANT_BITS)
     if step is None or node.is_channels_last:
         raise UnsupportedError("is not handled on constants alone")
-    _check_broadcast(first.shape, *(own.shape for own in step.parameters))
+    _limited_broadcast(first.shape, *(own.shape for own in step.parameters))
     return step(first)
 
 
@@ -104,7 +104,7 @@ def folded(node: Node, inputs: list[Array | None]) -> Array:
     if operator in MOVES:
         return moved(node, values[0], inputs[1:])
     if operator in _ON_ONE_TYPE:
-        _check_broadcast(*(own.shape for own in values))
+        _limited_broadcast(*(own.shape for own in values))
         return np.asarray(_ON_ONE_TYPE[operator](*_of_one_type(values)))
     if operator in _ON_FLOATS and values[0].dtype.kind == "f":
         return np.asarray(_ON_FLOATS[operator](values[0]))
@@ -118,15 +118,15 @@ def folded(node: Node, inputs: list[Array | None]) -> Array:
             return _literal(node)
         case "ConstantOfShape":
             value = node.attributes.get("value", np.zeros(1, dtype=np.float32))
-            return np.broadcast_to(value.reshape(()), _check_broadcast(tuple(whole_numbers(values[0]))))
+            return np.broadcast_to(value.reshape(()), _limited_broadcast(tuple(whole_numbers(values[0]))))
         case "Expand":
-            return np.broadcast_to(values[0], _check_broadcast(values[0].shape, tuple(whole_numbers(values[1]))))
+            return np.broadcast_to(values[0], _limited_broadcast(values[0].shape, tuple(whole_numbers(values[1]))))
         case "Pow":
-            _check_broadcast(*(own.shape for own in values))
+            _limited_broadcast(*(own.shape for own in values))
             return np.asarray(np.power(values[0], values[1]), dtype=values[0].dtype)
         case "Shape":
             return sizes_of(node, values[0].shape)
         case "Where":
-            _check_broadcast(*(own.shape for own in values))
+            _limited_broadcast(*(own.shape for own in values))
             return np.where(values[0], *_of_one_type(values[1:]))
     return _by_step(node, values[0], inputs[1:])

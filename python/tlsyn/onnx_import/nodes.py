@@ -1,6 +1,7 @@
 """A node of the file, checked against the catalogue and against its operator's form in the file's opset."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import onnx
 
@@ -58,14 +59,15 @@ def _form(domain: str, operator: str, opset: int) -> _Form:
         count = catalogue.GENERAL_INPUTS[operator]
         return _Form(range(count, count + 1), set(), catalogue.GENERAL_ATTRIBUTE_TYPES, [])
     try:
-        schema = onnx.defs.get_schema(operator, opset)
+        # ONNX's type stubs leave out the names of its enumerations.
+        schema: Any = onnx.defs.get_schema(operator, opset)
     except onnx.defs.SchemaError:
         raise UnsupportedError(f"is no operator of opset {opset}") from None
     optional = onnx.defs.OpSchema.FormalParameterOption.Optional
     return _Form(
         input_counts=range(schema.min_input, schema.max_input + 1),
         optional_inputs={place for place, own in enumerate(schema.inputs) if own.option == optional},
-        attribute_types={name: str(own.type).removeprefix("AttrType.") for name, own in schema.attributes.items()},
+        attribute_types={name: own.type.name for name, own in schema.attributes.items()},
         required_attributes=[name for name, own in schema.attributes.items() if own.required],
     )
 
