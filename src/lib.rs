@@ -29,6 +29,7 @@ mod base;
 mod cells;
 mod design;
 mod engine;
+mod invariants;
 mod io;
 mod logic;
 mod map;
@@ -66,7 +67,7 @@ pub use passes::{Edit, identify};
 pub use shell::{Shell, reports, run_command_line};
 pub use tech::{Device, Identity, Limit, LimitChange, Limits, Objective, Preset, Repeated, Setup, Technology};
 pub use threshold::{Gate, Margin};
-pub use verify::{Verdict, VerifyOptions, verify};
+pub use verify::{InitialValues, Verdict, VerifyOptions, verify};
 
 /// The best threshold network that can be found for a design of either kind: [`passes::synthesize`] without its report.
 /// A threshold network that meets the limits never gets worse.

@@ -78,6 +78,15 @@ impl Design {
     }
 }
 
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct VerilogStyle {
+    no_models: bool,
+    scalars: bool,
+    majority: bool,
+    is_unproven: bool,
+}
+
 #[pymethods]
 impl Design {
     #[staticmethod]
@@ -198,15 +207,14 @@ impl Design {
         py: Python<'_>,
         file: PathBuf,
         cells: Option<&Technology>,
-        no_models: bool,
-        scalars: bool,
-        majority: bool,
+        style: VerilogStyle,
     ) -> PyResult<()> {
         let mut options = tlsyn::VerilogOptions::default();
         options.cells = cells.map(|technology| technology.0.clone());
-        options.without_models = no_models;
-        options.scalar_ports = scalars;
-        options.majority = majority;
+        options.without_models = style.no_models;
+        options.scalar_ports = style.scalars;
+        options.majority = style.majority;
+        options.is_unproven = style.is_unproven;
         warn(py, detached(py, || tlsyn::write_verilog(&self.0, &options, file))?)
     }
 
@@ -250,11 +258,15 @@ impl Design {
         py: Python<'_>,
         other: &Design,
         by_order: bool,
+        no_init: bool,
         conflicts: Option<usize>,
         proof: Option<PathBuf>,
     ) -> PyResult<Option<Difference>> {
         let mut options = VerifyOptions::default();
         options.by_order = by_order;
+        if no_init {
+            options.initial_values = tlsyn::InitialValues::Ignored;
+        }
         options.conflicts = conflicts.unwrap_or(options.conflicts);
         let verdict = interruptible(py, &options.control, || {
             let Some(stem) = proof else { return tlsyn::verify(&self.0, &other.0, &options) };

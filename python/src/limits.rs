@@ -22,6 +22,7 @@ impl Technology {
     ) -> PyResult<Technology> {
         let loaded = detached(py, || tlsyn::read_devices(&files))?;
         warn(py, loaded.warnings)?;
+        warn(py, dont_use.iter().filter_map(|pattern| loaded.device.warning_for(pattern)).collect())?;
         let mut setup = Setup::default();
         setup.dont_use = dont_use;
         setup.driver = driver;

@@ -70,6 +70,7 @@ def verify(
     other: Design,
     *,
     by_order: bool = False,
+    no_init: bool = False,
     conflicts: int | None = None,
     proof: FileName | None = None,
 ) -> Verdict:
@@ -77,11 +78,12 @@ def verify(
 
     Args:
         by_order: Match ports by position, not by name.
+        no_init: Drop the initial values of both. Otherwise they must agree.
         conflicts: Give up on an output after this many SAT conflicts; 0 means never.
         proof: Write a certificate, which `veripb PROOF.opb PROOF.pbp` checks.
     """
     check_counts(conflicts=conflicts)
-    difference = design._native.verify(other._native, by_order, conflicts, proof)
+    difference = design._native.verify(other._native, by_order, no_init, conflicts, proof)
     if difference is None:
         return Verdict()
     vector = difference["counterexample"]

@@ -109,7 +109,8 @@ class Design:
         technology = self._limits._native.technology() if cells or no_models else None
         if technology is None and (cells or no_models):
             raise TlsynError("cells need a technology, and the design has none")
-        self._native.write_verilog(file, technology, no_models, scalars, majority)
+        style = {"no_models": no_models, "scalars": scalars, "majority": majority, "is_unproven": self._is_unproven}
+        self._native.write_verilog(file, technology, style)
 
     def svg(self) -> str:
         """A drawing of the design."""

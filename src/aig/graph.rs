@@ -181,6 +181,7 @@ impl Circuit for Aig {
 }
 
 /// Builds a graph in which no two nodes have the same fanins.
+#[derive(Clone)]
 pub struct AigBuilder {
     pub(super) aig: Aig,
     pub(super) table: FxHashMap<[Signal; 2], NodeId>,

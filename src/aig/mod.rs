@@ -21,4 +21,5 @@ pub use cut::Cut;
 pub use graph::{Aig, AigBuilder};
 pub use library::prepare_library;
 pub use optimize::{Pass, Recipe, optimize, run};
+pub use sweep::sweep;
 pub use window::Window;

@@ -154,7 +154,12 @@ impl Model<'_> {
         }
         let faulty =
             Design { ports: Arc::clone(&self.design.ports), logic: Logic::Threshold(Arc::new(faulty), Arc::default()) };
-        let options = VerifyOptions { by_order: true, conflicts: CONFLICTS, control: self.control.silent() };
+        let options = VerifyOptions {
+            by_order: true,
+            conflicts: CONFLICTS,
+            control: self.control.silent(),
+            ..VerifyOptions::default()
+        };
         Ok(match verify(&faulty, &self.design, &options)? {
             Verdict::Equivalent => Fate::Works,
             Verdict::Different { .. } | Verdict::Unlike { .. } => Fate::Fails,

@@ -6,6 +6,7 @@ mod error;
 pub mod names;
 
 mod order;
+mod parameter;
 mod ports;
 mod random;
 mod register;
@@ -17,7 +18,8 @@ pub(crate) use control::Snapshot;
 pub(crate) use error::bail;
 pub use error::{Error, Result};
 pub use order::sort;
-pub use ports::{BlackBox, DontCares, Join, Parameter, Ports};
+pub use parameter::{Parameter, ParameterValue};
+pub use ports::{BlackBox, DontCares, Join, Ports};
 pub use random::Random;
 pub use register::{Init, Literal, Register, Trigger};
 pub use signal::{Marks, NodeId, Signal};

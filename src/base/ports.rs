@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Register, Signal};
+use super::{Parameter, Register, Signal};
 
 /// For each output, the input vectors on which it may be anything, as a small graph of ANDs.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -19,13 +19,8 @@ pub struct BlackBox<Net = String> {
     pub module: String,
     pub parameters: Vec<Parameter>,
     pub joins: Vec<Join<Net>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Parameter {
-    pub name: String,
-    /// As Verilog spells it: a number, or a string in quotes.
-    pub value: String,
+    /// It is marked `keep`, so it stays a black box even where its logic is known.
+    pub is_kept: bool,
 }
 
 /// One port of a black box.
@@ -54,6 +49,7 @@ impl<Net> BlackBox<Net> {
             module: self.module.clone(),
             parameters: self.parameters.clone(),
             joins: self.joins.iter().map(join).collect(),
+            is_kept: self.is_kept,
         }
     }
 }
@@ -99,6 +95,11 @@ impl Ports {
     pub fn roots(&self) -> impl Iterator<Item = &str> + Clone {
         let stored = self.registers.iter().map(|register| &register.input);
         self.outputs.iter().chain(stored).chain(&self.derived).map(String::as_str)
+    }
+
+    /// Each name with its signal, given those of the roots.
+    pub fn signals<'a>(&'a self, roots: &[Signal]) -> impl Iterator<Item = (&'a str, Signal)> {
+        self.roots().zip(roots.iter().copied()).chain(self.sources().zip((0..).map(Signal::input)))
     }
 
     /// What the registers and black boxes read, other than the registers' data, with repeats.

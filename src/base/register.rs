@@ -112,6 +112,8 @@ pub struct Register {
     pub aliases: Vec<Literal>,
     /// The name of the instance that it was read from.
     pub instance: Option<String>,
+    /// It is marked `keep`, so nothing drops or moves it.
+    pub is_kept: bool,
 }
 
 impl Register {
@@ -127,7 +129,13 @@ impl Register {
             init,
             aliases: Vec::new(),
             instance: None,
+            is_kept: false,
         }
+    }
+
+    /// The name of the word that it is a bit of.
+    pub(crate) fn word(&self) -> &str {
+        self.output.strip_suffix(']').and_then(|name| name.rsplit_once('[')).map_or(&self.output, |(word, _)| word)
     }
 
     pub(crate) fn is_asynchronous(&self) -> bool {

@@ -4,12 +4,13 @@ mod aiger;
 mod bench;
 mod blif;
 mod certificate;
+mod draft;
 pub mod expression;
 mod file;
-
-mod draft;
+mod format;
 mod latch;
 mod library;
+mod mark;
 mod naming;
 mod opb;
 mod packing;
@@ -29,7 +30,10 @@ use std::path::Path;
 
 pub use certificate::{Certificate, Certified, certify};
 pub use file::save;
+use format::extension;
+pub use format::{CellFormat, Format};
 pub use library::read_library;
+pub use mark::UNPROVEN_NOTICE;
 #[cfg(feature = "shell")]
 pub use opb::write_miter;
 pub use parts::{NamedGate, Parts};
@@ -44,84 +48,13 @@ pub use spice::write as write_spice;
 #[cfg(feature = "shell")]
 pub use technology::{BUILT_IN, write_toml};
 pub use technology::{LoadedDevice, read_device, read_devices};
-pub use th::UNPROVEN;
 #[cfg(feature = "shell")]
 pub use th::write_for_threabc;
 
 use crate::base::{Control, Error, Result, bail};
 use crate::design::Design;
+use crate::invariants;
 use crate::tech::Device;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Blif,
-    Aiger,
-    AsciiAiger,
-    Pla,
-    Bench,
-    Verilog,
-    Th,
-    Truth,
-    Opb,
-    Spice,
-    Dot,
-}
-
-const EXTENSIONS: [(&str, Format); 15] = [
-    ("truth", Format::Truth),
-    ("blif", Format::Blif),
-    ("eblif", Format::Blif),
-    ("aig", Format::Aiger),
-    ("aag", Format::AsciiAiger),
-    ("pla", Format::Pla),
-    ("bench", Format::Bench),
-    ("v", Format::Verilog),
-    ("th", Format::Th),
-    ("opb", Format::Opb),
-    ("sp", Format::Spice),
-    ("spice", Format::Spice),
-    ("cir", Format::Spice),
-    ("dot", Format::Dot),
-    ("gv", Format::Dot),
-];
-
-/// In lower case, and before any `.gz`.
-fn extension(path: &Path) -> Option<String> {
-    let name = path.file_name()?.to_string_lossy().to_lowercase();
-    Some(name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1.to_owned())
-}
-
-/// A way to hand on a device's netlist or its cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum CellFormat {
-    /// One instance for each cell, and a module for each kind of cell.
-    Verilog,
-    /// The instances alone, for a tool that also gets the Liberty.
-    VerilogWithoutModels,
-    /// The cells, with their timing.
-    Liberty,
-    /// The cells.
-    Genlib,
-}
-
-impl CellFormat {
-    /// Of a file of cells alone.
-    pub fn of(path: &Path) -> Option<CellFormat> {
-        match extension(path)?.as_str() {
-            "lib" | "liberty" => Some(CellFormat::Liberty),
-            "genlib" => Some(CellFormat::Genlib),
-            _ => None,
-        }
-    }
-}
-
-impl Format {
-    pub fn of(path: &Path) -> Option<Format> {
-        let extension = extension(path)?;
-        EXTENSIONS.iter().find(|entry| entry.0 == extension).map(|entry| entry.1)
-    }
-}
 
 /// A design that was read, and what its author should know.
 #[derive(Clone, Debug)]
@@ -142,16 +75,12 @@ pub struct Rendered {
     pub warnings: Vec<String>,
 }
 
-pub const UNPROVEN_NOTICE: &str = "this network is not proven equal to its reference";
-
 impl Rendered {
-    /// With a warning, and with a mark in a format that tlsyn finds it in again.
-    pub fn marked_if(mut self, is_unproven: bool) -> Rendered {
+    /// With a warning, and with a mark that tlsyn finds again.
+    pub fn marked_if(mut self, is_unproven: bool, format: Format) -> Rendered {
         if is_unproven {
             self.warnings.push(UNPROVEN_NOTICE.into());
-            if self.bytes.starts_with(b".model") {
-                self.bytes.splice(0..0, format!("{UNPROVEN}: {UNPROVEN_NOTICE}\n").into_bytes());
-            }
+            mark::add(&mut self.bytes, format);
         }
         self
     }
@@ -197,13 +126,14 @@ pub fn check_not_source_of(device: &Device, path: &Path) -> Result<()> {
 
 /// The cells of a formula are its AND and OR of two, and those that the design uses.
 pub fn render_cells(design: Option<&Design>, device: &Device, format: CellFormat) -> Result<Rendered> {
-    let is_verilog = matches!(format, CellFormat::Verilog | CellFormat::VerilogWithoutModels);
-    let needed = design.filter(|_| is_verilog || device.description().formula.is_some());
+    let is_of_cells_alone = matches!(format, CellFormat::Liberty | CellFormat::Genlib);
+    let needed = design.filter(|_| !is_of_cells_alone || device.description().formula.is_some());
     let design = needed.map(|design| design.netlist_on(device)).transpose()?;
     let netlist = design.as_ref().and_then(Design::netlist);
     match (format, netlist) {
         (CellFormat::Liberty, _) => technology::write_liberty(&technology::cells_to_write(device, netlist), device),
         (CellFormat::Genlib, _) => technology::write_genlib(&technology::cells_to_write(device, netlist), device),
+        (CellFormat::Blif, Some(netlist)) => blif::write_cells(netlist),
         (_, Some(netlist)) => verilog::write_cells(netlist, format == CellFormat::Verilog, true),
         (_, None) => Err(Error::NotLegal("there is no network".into())),
     }
@@ -218,7 +148,8 @@ pub fn write(design: &Design, path: impl AsRef<Path>) -> Result<Vec<String>> {
 /// As [`write()`]. A network that `is_unproven` is marked so, and has [`Loaded::is_unproven`] when it is read again.
 pub fn write_marked(design: &Design, is_unproven: bool, path: impl AsRef<Path>) -> Result<Vec<String>> {
     let path = path.as_ref();
-    let rendered = render(design, written_format(path)?, &Control::default())?.marked_if(is_unproven);
+    let format = written_format(path)?;
+    let rendered = render(design, format, &Control::default())?.marked_if(is_unproven, format);
     save(path, &rendered.bytes)?;
     Ok(rendered.warnings)
 }
@@ -242,11 +173,15 @@ pub fn read_as(path: &Path, format: Option<Format>, options: &ReadOptions) -> Re
 }
 
 /// What every reader ends with.
-fn loaded(mut design: Design, source: Source) -> Result<Loaded> {
+fn loaded(mut design: Design, mut source: Source) -> Result<Loaded> {
     if design.ports.names().next().is_none() {
         return Err(source.whole(format!("there is no circuit: {} has no inputs, outputs or registers", design.name())));
     }
     if source.options.forgets_initial_values {
+        let lost = invariants::words_that_need_their_start(&design);
+        if !lost.is_empty() {
+            source.warn(0, format!("no reset gives back the initial value of {}", lost.join(", ")));
+        }
         design = design.without_initial_values();
     }
     if let Some(device) = source.options.device.as_ref().filter(|_| !design.is_boolean()) {
@@ -267,11 +202,13 @@ pub struct VerilogOptions {
     pub scalar_ports: bool,
     /// Write the dialect of the public AQFP benchmarks. The other options then have no effect.
     pub majority: bool,
+    /// Mark the network as unproven, as [`write_marked`] does.
+    pub is_unproven: bool,
 }
 
 /// Writes Verilog, as [`write()`] does.
 pub fn write_verilog(design: &Design, options: &VerilogOptions, path: impl AsRef<Path>) -> Result<Vec<String>> {
-    let rendered = render_verilog(design, options)?;
+    let rendered = render_verilog(design, options)?.marked_if(options.is_unproven, Format::Verilog);
     save(path.as_ref(), &rendered.bytes)?;
     Ok(rendered.warnings)
 }

@@ -37,6 +37,17 @@ impl<'a> Spelling<'a> {
         Spelling { design, changed, namer, warnings: warning.into_iter().collect() }
     }
 
+    /// Takes names for something else. A signal that has one of them gets another.
+    pub fn reserve(&mut self, mut names: Vec<&'a str>) {
+        names.sort_unstable();
+        names.dedup();
+        let taken: Vec<&str> = names.into_iter().filter(|name| !self.namer.claim(name)).collect();
+        for name in taken {
+            let original = self.changed.iter().find(|(_, spelled)| *spelled == name).map_or(name, |(own, _)| *own);
+            self.changed.insert(original, self.namer.like(name));
+        }
+    }
+
     pub fn of<'b>(&'b self, name: &'b str) -> &'b str {
         self.changed.get(name).map_or(name, String::as_str)
     }

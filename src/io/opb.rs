@@ -6,7 +6,7 @@ use crate::base::{NodeId, Result};
 use crate::design::Design;
 use crate::network::Network;
 use crate::threshold::Gate;
-use crate::verify::{Miter, Pairing, gate_constraints};
+use crate::verify::{InitialValues, Miter, Pairing, gate_constraints};
 
 /// The network's constraints. Each assignment of the inputs extends to exactly one solution.
 pub fn write(design: &Design) -> Result<Rendered> {
@@ -23,7 +23,7 @@ pub fn write(design: &Design) -> Result<Rendered> {
 /// Constraints that have a solution exactly where the two designs differ.
 pub fn write_miter(first: &Design, second: &Design, by_order: bool) -> Result<Rendered> {
     let miter = Miter::of(
-        &Pairing::of(first, second, by_order)?
+        &Pairing::of(first, second, by_order, InitialValues::default())?
             .map_err(|reason| format!("the networks are not equivalent: {reason}"))?,
     );
     let labels: Vec<String> =

@@ -77,6 +77,10 @@ impl Source {
         Source { bytes: bytes.to_vec(), ..Source::typed() }
     }
 
+    pub fn name(&self) -> &str {
+        self.name.as_deref().unwrap_or_default()
+    }
+
     pub fn take_bytes(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.bytes)
     }
@@ -87,7 +91,12 @@ impl Source {
         if let Some(at) = text.find('\0') {
             return Err(self.at(text[..at].matches('\n').count() + 1, "this is binary data, not text"));
         }
+        self.note_mark(&text);
         Ok(text)
+    }
+
+    pub fn note_mark(&mut self, text: &str) {
+        self.is_unproven |= super::mark::is_marked(text);
     }
 
     pub fn at(&self, line: usize, cause: impl Into<Error>) -> Error {

@@ -60,6 +60,8 @@ impl Netlist {
         let ties = self.ties();
         for instance in &self.instances {
             let cell = self.cell(instance);
+            let bank = cell.bit_of.as_ref().and_then(|name| self.device.cell(name));
+            figures.cells -= usize::from(bank.is_some_and(|bank| bank.bits[0].name != cell.name));
             figures.area += cell.area;
             // A wider cell with its other pins tied is an inverter too.
             let repeats = cell.repeats().or_else(|| {

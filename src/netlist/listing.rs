@@ -37,7 +37,7 @@ pub struct Pinned {
     pub feed: Feed,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Feed {
     Constant(bool),
     Net(Literal),
@@ -159,12 +159,35 @@ impl<'a> Nets<'a> {
 }
 
 impl ListedCell {
-    fn feed(&self, pin: &str) -> Option<&Feed> {
+    pub fn feed(&self, pin: &str) -> Option<&Feed> {
         self.pins.iter().find(|own| own.name == pin).map(|own| &own.feed)
     }
 }
 
 impl Listing {
+    /// Its cells as other tools know them: the bits of one flip-flop of several are one instance.
+    pub fn with_whole_cells(&self, device: &Device) -> Vec<ListedCell> {
+        let mut cells: Vec<ListedCell> = Vec::new();
+        let mut banks: FxHashMap<&str, usize> = FxHashMap::default();
+        for listed in &self.cells {
+            let Some(bank) = device.cell(&listed.cell).and_then(|cell| cell.bit_of.as_ref()) else {
+                cells.push(listed.clone());
+                continue;
+            };
+            let instance = listed.instance.rsplit_once('[').map_or(listed.instance.as_str(), |(whole, _)| whole);
+            let place = *banks.entry(instance).or_insert_with(|| {
+                cells.push(ListedCell { cell: bank.clone(), instance: instance.into(), pins: Vec::new(), holds: None });
+                cells.len() - 1
+            });
+            for pin in &listed.pins {
+                if cells[place].feed(&pin.name).is_none() {
+                    cells[place].pins.push(pin.clone());
+                }
+            }
+        }
+        cells
+    }
+
     /// The nets of each stage that is stated.
     pub fn by_stage(&self) -> BTreeMap<Stage, Vec<&str>> {
         let mut stages: BTreeMap<Stage, Vec<&str>> = BTreeMap::new();
@@ -177,7 +200,7 @@ impl Listing {
     /// The error says what the technology lacks, or which of its rules is broken.
     pub fn assemble(&self, ports: &Arc<Ports>, device: &Device) -> Result<Assembled, String> {
         let cell_of = |listed: &ListedCell| {
-            let fits = |cell: &Arc<Cell>| !cell.is_opaque && cell.storage.is_some() == listed.holds.is_some();
+            let fits = |cell: &Arc<Cell>| cell.can_be_chosen() && cell.storage.is_some() == listed.holds.is_some();
             device
                 .written_cell(&listed.cell)
                 .filter(fits)

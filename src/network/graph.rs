@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::{NodeId, Signal};
+use crate::sat::{Circuit, Term};
 use crate::tech::Technology;
 use crate::threshold::{Gate, Margin};
 use crate::trail::{Excerpt, Hint, Sketch, Trail, Twins};
@@ -134,6 +135,16 @@ impl Network {
         self.gates.iter().enumerate().map(|(place, gate)| (NodeId::new(self.inputs + 1 + place), gate))
     }
 
+    /// A node as [`Circuit::gate`] gives it.
+    pub fn as_circuit(&self, node: NodeId, terms: &mut Vec<Term>) -> Option<i64> {
+        if node == NodeId::CONSTANT {
+            return Some(1);
+        }
+        let gate = self.is_gate(node).then(|| self.gate(node))?;
+        terms.extend_from_slice(&gate.terms);
+        Some(gate.threshold)
+    }
+
     /// Each node as its own image, to start a table of images from.
     pub fn identity(&self) -> Vec<Signal> {
         Signal::identity(self.node_count())
@@ -252,5 +263,15 @@ impl Network {
             is_root[root.code()] = true;
         }
         self.flipped(margin, |node| is_root[(!node.signal()).code()] && !is_root[node.signal().code()])
+    }
+}
+
+impl Circuit for Network {
+    fn gate(&self, node: NodeId, terms: &mut Vec<Term>) -> Option<i64> {
+        self.as_circuit(node, terms)
+    }
+
+    fn rank(&self, node: NodeId) -> u32 {
+        node.index() as u32
     }
 }

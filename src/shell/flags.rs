@@ -135,6 +135,9 @@ impl LimitFlags {
         let mut limits = change.apply(shell.state.limits.clone(), shell.state.preset);
         if !self.dont_use.is_empty() || self.driver.is_some() || self.load.is_some() {
             let device = limits.device.ok_or(Error::NeedsTechnology)?;
+            for warning in self.dont_use.iter().filter_map(|pattern| device.warning_for(pattern)) {
+                shell.console.warn(warning);
+            }
             limits.device = Some(device.with_setup(self.setup(device.setup().clone()))?);
         }
         shell.device_in_force = limits.device.clone();

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Shell;
+use super::state::Current;
 use crate::base::Result;
 use crate::design::Design;
 use crate::io::{self, Loaded, ReadOptions};
@@ -44,18 +45,19 @@ impl Shell {
     }
 
     /// Passes on the warnings of what was read.
-    pub(super) fn accept(&mut self, loaded: Loaded) -> Result<Design> {
+    pub(super) fn accept(&mut self, loaded: Loaded) -> Result<Current> {
         for warning in loaded.warnings {
             self.console.warn(warning);
         }
         self.control.check()?;
-        Ok(loaded.design)
+        let Loaded { design, is_unproven, .. } = loaded;
+        Ok(Current { reference: design.clone(), design, is_unproven, is_reference_unproven: is_unproven })
     }
 
     /// A saved network, or else a file.
-    pub(super) fn network_named(&mut self, name: &str) -> Result<Design> {
+    pub(super) fn network_named(&mut self, name: &str) -> Result<Current> {
         if let Some(saved) = self.state.saved.get(name) {
-            return Ok(saved.design.clone());
+            return Ok(saved.clone());
         }
         let options = self.read_options(&[])?;
         self.accept(io::read_with(self.folder().join(name), &options)?)

@@ -19,6 +19,8 @@ pub struct Current {
     pub reference: Design,
     /// It comes from a search whose proof did not end, and `verify` has not made up for that.
     pub is_unproven: bool,
+    /// The same of the reference, which then proves nothing.
+    pub is_reference_unproven: bool,
 }
 
 #[derive(Clone, Default)]
@@ -58,7 +60,7 @@ impl State {
     }
 
     pub fn start_from(&mut self, design: Design) {
-        self.replace(Current { reference: design.clone(), design, is_unproven: false });
+        self.replace(Current { reference: design.clone(), design, is_unproven: false, is_reference_unproven: false });
     }
 
     pub fn undo(&mut self) -> Result<()> {

@@ -33,7 +33,8 @@ impl Shell {
 
     /// Writes a new file in this folder or, failing that, among the temporary files.
     fn write_apart(&self, stem: &str, found: &Current) -> Result<PathBuf> {
-        let bytes = io::render(&found.design, Format::Th, &self.control)?.marked_if(found.is_unproven).bytes;
+        let bytes =
+            io::render(&found.design, Format::Th, &self.control)?.marked_if(found.is_unproven, Format::Th).bytes;
         let write_in = |folder: PathBuf| {
             // Making the file claims its name, which another run may be after too.
             for file in names(stem).map(|name| folder.join(name + ".th")) {

@@ -1,7 +1,9 @@
 //! A cell: its pins, what it computes or stores, and how long that takes.
 
+use std::sync::Arc;
+
 use super::{Edge, Edges, Price, Sense, Table, TimingArc};
-use crate::base::{Signal, Trigger};
+use crate::base::{Error, Signal, Trigger};
 use crate::logic::Truth;
 use crate::threshold::Gate;
 
@@ -21,6 +23,25 @@ pub struct Cell {
     pub is_opaque: bool,
     /// Synthesis never chooses it.
     pub is_shunned: bool,
+    /// Its file says something of it that tlsyn does not model, so it is an error to use it.
+    pub flaw: Option<Flaw>,
+    /// Of a flip-flop or a latch of several bits, a cell for each. Its own functions mean nothing.
+    pub bits: Vec<Arc<Cell>>,
+    /// Of one of those, the name of the whole.
+    pub bit_of: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Flaw {
+    pub file: String,
+    pub line: usize,
+    pub cause: String,
+}
+
+impl Flaw {
+    pub fn error(&self) -> Error {
+        Error::InFile { file: self.file.clone(), line: Some(self.line), cause: Box::new(self.cause.clone().into()) }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -60,6 +81,8 @@ pub struct Storage {
     pub reset: Option<PinControl>,
     /// The bit is 1 while both act.
     pub set_wins: bool,
+    /// While both act, an output of the complement has the value of the bit itself.
+    pub has_equal_outputs: bool,
 }
 
 /// The pin of an asynchronous set or reset.
@@ -121,7 +144,12 @@ impl Cell {
 
     /// Whether it computes one function of its inputs, and nothing else.
     pub fn is_plain(&self) -> bool {
-        self.outputs.len() == 1 && self.storage.is_none() && !self.is_opaque
+        self.outputs.len() == 1 && self.storage.is_none() && !self.is_opaque && self.bits.is_empty()
+    }
+
+    /// Whether synthesis knows all that it does, and can build with it.
+    pub fn can_be_chosen(&self) -> bool {
+        !self.is_opaque && self.flaw.is_none() && self.bits.is_empty()
     }
 
     /// What it computes, if that is one threshold function.
@@ -138,6 +166,16 @@ impl Cell {
             CellFunction::Gate(gate) => gate.truth(self.inputs.len()),
             CellFunction::Table(table) => table.clone(),
         }
+    }
+
+    /// What an output gives, where that is not its function at all times.
+    pub fn exact_table(&self, output: usize) -> Option<Truth> {
+        let storage = self.storage.as_ref().filter(|storage| storage.has_equal_outputs)?;
+        let variable = |place: usize| Truth::variable(self.inputs.len() + 1, place);
+        let acts = |control: PinControl| variable(control.pin).complemented_if(control.is_active_low);
+        let both = &acts(storage.set?) & &acts(storage.reset?);
+        let usual = Some(self.truth(output)).filter(|usual| *usual != variable(self.inputs.len()))?;
+        Some(if storage.set_wins { &usual | &both } else { &usual & &both.complemented_if(true) })
     }
 
     /// The value of a cell that gives only a constant.

@@ -162,7 +162,7 @@ impl Offers {
     fn of(description: &Description, setup: &Setup) -> Result<Offers> {
         let banned: Vec<WildMatch> = setup.dont_use.iter().map(|pattern| WildMatch::new(pattern)).collect();
         let is_allowed = |cell: &&Arc<Cell>| {
-            !cell.is_shunned && !cell.is_opaque && !banned.iter().any(|pattern| pattern.matches(&cell.name))
+            cell.can_be_chosen() && !cell.is_shunned && !banned.iter().any(|pattern| pattern.matches(&cell.name))
         };
         let allowed: Vec<Arc<Cell>> = description.cells.iter().filter(is_allowed).cloned().collect();
         let typical = Conditions::typical(&allowed, &description.wire_load);
@@ -176,6 +176,10 @@ impl Offers {
             .filter(|_| !description.has_free_inversions);
         let buffer = cheapest(&|gate| gate.cell.repeats() == Some(false));
         gates.retain(|gate| gate.weights.len() > 1);
+        let lacks_cells = gates.is_empty() || inverter.is_none();
+        if let Some(flaw) = description.cells.iter().find_map(|cell| cell.flaw.as_ref()).filter(|_| lacks_cells) {
+            return Err(flaw.error());
+        }
         if gates.is_empty() && description.formula.is_none() {
             bail!("these cells cannot build every function: none is a threshold function of two inputs or more");
         }
@@ -187,7 +191,13 @@ impl Offers {
         }
         Ok(Offers {
             // Of two cells with one name, the first counts.
-            by_name: description.cells.iter().rev().map(|cell| (cell.name.clone(), Arc::clone(cell))).collect(),
+            by_name: description
+                .cells
+                .iter()
+                .rev()
+                .flat_map(|cell| cell.bits.iter().chain([cell]))
+                .map(|cell| (cell.name.clone(), Arc::clone(cell)))
+                .collect(),
             has_tables: description.cells.iter().any(|cell| cell.storage.is_some() || !cell.has_one_delay()),
             tied: TiedCells::of(&gates, description.has_free_inversions),
             allowed,
@@ -220,6 +230,13 @@ impl Device {
         }
         let offers = Arc::new(Offers::of(&self.description, &setup)?);
         Ok(Device { description: Arc::clone(&self.description), setup, offers })
+    }
+
+    /// What to tell a user whose pattern for cells matches none, and so is most likely mistyped.
+    pub fn warning_for(&self, pattern: &str) -> Option<String> {
+        let matcher = WildMatch::new(pattern);
+        let is_idle = !self.description.cells.iter().any(|cell| matcher.matches(&cell.name));
+        is_idle.then(|| format!("the pattern {pattern} matches no cell of {}", self.name()))
     }
 
     /// The name that its file gives it.

@@ -18,7 +18,7 @@ mod waveform;
 
 pub use catalog::{Identity, Objective, Repeated, Technology};
 pub(crate) use catalog::{Listed, Pin, Prices, Tabled, Way, Ways, cost_as_written, identify};
-pub use cell::{Cell, CellFunction, InputPin, MAX_PINS, OutputPin, PinControl, Storage};
+pub use cell::{Cell, CellFunction, Flaw, InputPin, MAX_PINS, OutputPin, PinControl, Storage};
 pub use change::LimitChange;
 pub use chow::Chow;
 pub use device::{Conditions, Description, Device, GateCell, Origin, Setup};

@@ -10,6 +10,7 @@ mod diagrams;
 mod effort;
 mod guess;
 mod kernel;
+mod kinds;
 mod link;
 mod miter;
 mod outside;
@@ -29,6 +30,7 @@ use std::sync::Arc;
 
 use effort::Setting;
 pub(crate) use kernel::gate_constraints;
+pub use kinds::InitialValues;
 use link::Outcome;
 pub(crate) use miter::Miter;
 pub(crate) use pairing::Pairing;
@@ -46,6 +48,8 @@ use crate::trail::{Sketch, Trail};
 pub struct VerifyOptions {
     /// Match ports by position instead of by name.
     pub by_order: bool,
+    /// What is asked of the registers' initial values.
+    pub initial_values: InitialValues,
     /// The most SAT conflicts to spend on one output before giving up, which bounds the other methods' work in
     /// proportion; 0 means no limit.
     pub conflicts: usize,
@@ -55,7 +59,12 @@ pub struct VerifyOptions {
 
 impl Default for VerifyOptions {
     fn default() -> VerifyOptions {
-        VerifyOptions { by_order: false, conflicts: 2_000_000, control: Control::default() }
+        VerifyOptions {
+            by_order: false,
+            initial_values: InitialValues::default(),
+            conflicts: 2_000_000,
+            control: Control::default(),
+        }
     }
 }
 
@@ -120,7 +129,7 @@ pub fn verify(first: &Design, second: &Design, options: &VerifyOptions) -> Resul
     {
         return Ok(Verdict::Equivalent);
     }
-    let question = match Pairing::of(first, second, options.by_order)? {
+    let question = match Pairing::of(first, second, options.by_order, options.initial_values)? {
         Ok(pairing) => Question { first, second, pairing, options },
         Err(reason) => return Ok(Verdict::Unlike { reason }),
     };
@@ -133,7 +142,7 @@ pub(crate) fn verify_with_proof(
     second: &Design,
     options: &VerifyOptions,
 ) -> Result<(Verdict, Option<String>)> {
-    let question = match Pairing::of(first, second, options.by_order)? {
+    let question = match Pairing::of(first, second, options.by_order, options.initial_values)? {
         Ok(pairing) => Question { first, second, pairing, options },
         Err(reason) => return Ok((Verdict::Unlike { reason }, None)),
     };

@@ -5,8 +5,9 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::kinds::{Clock, Clocked, InitialValues, Kinds, check_boxes};
 use super::partners::{self, Partner};
-use crate::base::{BlackBox, Literal, Ports, Random, Register, Result, Signal, Trigger};
+use crate::base::{BlackBox, Literal, Ports, Random, Register, Result, Signal};
 use crate::design::Design;
 use crate::network::Network;
 use crate::threshold::Gate;
@@ -55,6 +56,19 @@ impl<'a> Side<'a> {
         Some(*self.signals.get(register.clock.as_deref()?)? ^ register.trigger?.is_inverted())
     }
 
+    fn clocked(&self, register: &'a Register) -> Clocked<'a> {
+        let past_wire = |signal: &Signal| {
+            let gate = self.network.is_gate(signal.node()).then(|| self.network.gate(signal.node()))?;
+            Some(gate.as_wire()? ^ signal.is_complemented())
+        };
+        let clock = match std::iter::successors(self.clock(register), past_wire).last() {
+            Some(signal) if self.network.is_gate(signal.node()) => Clock::Logic,
+            Some(source) => Clock::Source(source),
+            None => register.clock.as_deref().map_or(Clock::Unnamed, Clock::Outside),
+        };
+        Clocked { register, clock }
+    }
+
     /// What forces the register to 0, and what to 1.
     fn forcing(&mut self, register: &Register) -> [Signal; 2] {
         let acting = |control: &Option<Literal>| {
@@ -79,8 +93,8 @@ impl Controls {
 impl Pairing {
     /// It is an error if the names do not match.
     /// Where the first design has don't cares, both sides are 0.
-    pub fn of(first: &Design, second: &Design, by_order: bool) -> Result<Paired> {
-        let paired = Pairing::whole(first, second, by_order)?;
+    pub fn of(first: &Design, second: &Design, by_order: bool, initial_values: InitialValues) -> Result<Paired> {
+        let paired = Pairing::whole(first, second, by_order, initial_values)?;
         let Some(cares) = first.cares() else { return Ok(paired) };
         let masked = |sketch: &Sketch| {
             let mut network = Network::of_sketch(sketch);
@@ -93,7 +107,7 @@ impl Pairing {
         Ok(paired.map(|pairing| Pairing { first: masked(&pairing.first), second: masked(&pairing.second), ..pairing }))
     }
 
-    fn whole(first: &Design, second: &Design, by_order: bool) -> Result<Paired> {
+    fn whole(first: &Design, second: &Design, by_order: bool, initial_values: InitialValues) -> Result<Paired> {
         let (ours, theirs) = (&*first.ports, &*second.ports);
         let labels = || ours.roots().map(str::to_owned).collect();
         if ours == theirs {
@@ -105,8 +119,9 @@ impl Pairing {
         let [own_boxes, other_boxes] = [ours, theirs]
             .map(|ports| ports.boxes.iter().map(|own| own.name.replace('/', ".")).collect::<Vec<String>>());
         let boxes = partners::places("black boxes", &own_boxes, &other_boxes, by_order)?;
-        let mut matching = Matching { first, second, inputs, outputs, registers, boxes, by_order };
-        Ok(matching.check_boxes().and_then(|()| {
+        let mut matching = Matching { first, second, inputs, outputs, registers, boxes, by_order, initial_values };
+        let boxes_agree = matching.box_pairs().try_for_each(check_boxes);
+        Ok(boxes_agree.and_then(|()| {
             matching.guess_complements();
             matching.pairing(labels())
         }))
@@ -122,28 +137,12 @@ struct Matching<'a> {
     registers: Vec<Partner>,
     boxes: Vec<usize>,
     by_order: bool,
+    initial_values: InitialValues,
 }
 
 impl Matching<'_> {
     fn box_pairs(&self) -> impl Iterator<Item = [&BlackBox; 2]> {
         self.boxes.iter().zip(&self.second.ports.boxes).map(|(&place, theirs)| [&self.first.ports.boxes[place], theirs])
-    }
-
-    fn check_boxes(&self) -> Result<(), String> {
-        let outline = |own: &BlackBox| {
-            let mut joins: Vec<_> =
-                own.joins.iter().map(|join| (join.port.clone(), join.is_output, join.nets.len())).collect();
-            let mut parameters = own.parameters.clone();
-            joins.sort();
-            parameters.sort();
-            (own.module.clone(), parameters, joins)
-        };
-        match self.box_pairs().find(|[ours, theirs]| outline(ours) != outline(theirs)) {
-            Some([ours, _]) => {
-                Err(format!("the black box {} differs in its module, its parameters or its ports", ours.name))
-            }
-            None => Ok(()),
-        }
     }
 
     /// The nets on the outputs of both designs' black boxes, or on their inputs, in the order of the second.
@@ -205,43 +204,6 @@ impl Matching<'_> {
         }
     }
 
-    /// What can be told of two registers without their logic. `clocks` are their clocks, where those are signals.
-    fn check_kinds(
-        &self,
-        [ours, theirs]: [&Register; 2],
-        is_complemented: bool,
-        clocks: [Option<Signal>; 2],
-    ) -> Result<(), String> {
-        let name = &ours.output;
-        if ours.init.value().zip(theirs.init.value()).is_some_and(|(ours, theirs)| (ours != theirs) != is_complemented)
-        {
-            return Err(format!("the register {name} has another initial value"));
-        }
-        let Some((own, other)) = ours.trigger.zip(theirs.trigger) else { return Ok(()) };
-        if own.in_words() != other.in_words() {
-            return Err(format!(
-                "the register {name} is a {} in the first network and a {} in the second",
-                own.in_words(),
-                other.in_words()
-            ));
-        }
-        let is_same_clock = match clocks {
-            [Some(ours), Some(theirs)] => ours == !theirs,
-            _ => true,
-        };
-        if own != other && is_same_clock {
-            return Err(format!(
-                "the register {name} is on another {} of its clock",
-                if own.is_edge() { "edge" } else { "level" }
-            ));
-        }
-        let names_differ = ours.clock.as_ref().zip(theirs.clock.as_ref()).is_some_and(|(ours, theirs)| ours != theirs);
-        if clocks.contains(&None) && names_differ && !self.by_order && own != Trigger::Asynchronous {
-            return Err(format!("the register {name} is on another clock"));
-        }
-        Ok(())
-    }
-
     fn pairing(&self, mut labels: Vec<String>) -> Paired {
         let inputs = self.first.ports.source_count();
         let mut first = Side::new(self.first, inputs, &(0..inputs).map(Signal::input).collect::<Vec<Signal>>());
@@ -259,15 +221,14 @@ impl Matching<'_> {
             roots[place] = if self.by_order { second.network.roots[place] } else { by_name[name.as_str()] };
         }
         let mut controls = Controls::default();
+        let Matching { initial_values, by_order, .. } = *self;
+        let mut kinds = Kinds { initial_values, by_order, inputs: first.ports.inputs.len(), unnamed: [None; 2] };
         for (other, &Partner { place, is_complemented, .. }) in self.registers.iter().enumerate() {
             let pair = [&first.ports.registers[place], &second.ports.registers[other]];
             let name = &pair[0].output;
             roots[first.ports.outputs.len() + place] = second.data(other) ^ is_complemented;
             let clocks = [first.clock(pair[0]), second.clock(pair[1])];
-            // Gates of the two sides can have the same number, and sources cannot.
-            let known = clocks
-                .map(|clock| clock.map(|clock| if clock.node().index() <= inputs { clock } else { Signal::FALSE }));
-            self.check_kinds(pair, is_complemented, known)?;
+            kinds.check([first.clocked(pair[0]), second.clocked(pair[1])], is_complemented)?;
             if let [Some(ours), Some(theirs)] = clocks {
                 controls.add([ours, theirs], || format!("{name} (its clock)"));
             }

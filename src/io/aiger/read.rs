@@ -35,8 +35,12 @@ struct Reader<'a> {
     justice_starts: Vec<usize>,
 }
 
+/// The mark of an unproven network is within so many bytes of the end.
+const COMMENT_BYTES: usize = 1 << 16;
+
 pub fn read(source: &mut Source) -> Result<Design> {
     let mut bytes = source.take_bytes();
+    source.note_mark(&String::from_utf8_lossy(&bytes[bytes.len().saturating_sub(COMMENT_BYTES)..]));
     if !bytes.starts_with(b"aig") {
         bytes = decode(&bytes).into_bytes();
     }

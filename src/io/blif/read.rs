@@ -9,7 +9,7 @@ use nom::{IResult, Parser};
 use rustc_hash::FxHashSet;
 
 use crate::base::names::suggest;
-use crate::base::{Init, NodeId, Parameter, Result, Signal, bounds};
+use crate::base::{Init, NodeId, Parameter, ParameterValue, Result, Signal, bounds};
 use crate::design::Design;
 use crate::io::Source;
 use crate::io::draft::hierarchy::{Instance, Model, Top, flatten};
@@ -17,6 +17,7 @@ use crate::io::draft::yosys::{self, YosysCell};
 use crate::io::draft::{Draft, DraftRegister, Driver, cells};
 use crate::io::latch::{self, LatchLine};
 use crate::io::source::excerpt;
+use crate::io::verilog::is_on;
 
 /// Timing, attributes and other directives that say nothing about the function.
 const IGNORED: &str = ".area .delay .wire_load_slope .wire .input_arrival .default_input_arrival .output_required \
@@ -121,6 +122,7 @@ struct Subcircuit {
     name: Option<String>,
     parameters: Vec<Parameter>,
     init: Init,
+    is_kept: bool,
 }
 
 impl Subcircuit {
@@ -129,6 +131,13 @@ impl Subcircuit {
             (".cname", [name]) => self.name = Some((*name).into()),
             (".param", [name, value @ ..]) => self.parameters.push(yosys::parameter(name, &value.join(" "))),
             (".attr", ["init", value @ ("0" | "1")]) => self.init = Init::of(Some(*value == "1")),
+            (".attr", ["keep" | "dont_touch", value]) => self.is_kept |= is_on(value),
+            (".attr", [name, value]) if let Some(name) = name.strip_prefix(yosys::EXACT_PARAMETER) => {
+                let exact = ParameterValue::parse(value.trim_matches('"'));
+                if let Some((last, exact)) = self.parameters.last_mut().filter(|last| last.name == name).zip(exact) {
+                    last.value = exact.to_string();
+                }
+            }
             _ => {}
         }
     }
@@ -310,6 +319,7 @@ impl Reader<'_> {
                     name: None,
                     parameters: Vec::new(),
                     init: Init::Unknown,
+                    is_kept: false,
                 });
             }
             (".blackbox", _) => *is_black_box = true,
@@ -451,6 +461,14 @@ impl Reader<'_> {
             joins.push((port, *net));
         }
         let name = sub.name.clone().unwrap_or_else(|| format!("{}_{number}", sub.model));
-        Ok(Instance { model, name, line: sub.line, joins, parameters: sub.parameters.clone(), init: sub.init })
+        Ok(Instance {
+            model,
+            name,
+            line: sub.line,
+            joins,
+            parameters: sub.parameters.clone(),
+            init: sub.init,
+            is_kept: sub.is_kept,
+        })
     }
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::aig::AigBuilder;
-use crate::base::{BlackBox, Control, Join, Register, Result, Signal, Trigger, bail};
+use crate::base::{BlackBox, Control, Join, Parameter, Ports, Register, Result, Signal, Trigger, bail};
 use crate::design::Design;
 use crate::io::draft::yosys;
 use crate::io::naming::{Spelling, definitions, is_blank, replacing};
@@ -14,7 +14,7 @@ use crate::threshold::{Gate, analysis};
 /// Yosys reads no wider cover.
 const MAX_COVER_INPUTS: usize = 12;
 
-fn respell(name: &str) -> Option<String> {
+pub(super) fn respell(name: &str) -> Option<String> {
     // A backslash at the end of a line would join the next one.
     let ended = name.strip_suffix('\\').map(|start| format!("{start}_"));
     replacing(ended.as_deref().unwrap_or(name), |letter| is_blank(letter) || letter == '#').or(ended)
@@ -29,19 +29,9 @@ pub fn write(design: &Design, control: &Control) -> Result<Rendered> {
             .warnings
             .push(format!("Yosys disconnects a BLIF port that starts with $, as {port} does; give it Verilog"));
     }
-    let mut text = String::new();
-    push_line!(text, ".model {}", respell(&ports.name).as_deref().unwrap_or(&ports.name));
-    for (directive, names) in [(".inputs", &ports.inputs), (".outputs", &ports.outputs)] {
-        let lines: Vec<String> =
-            names.chunks(10).map(|line| line.iter().map(|name| format!(" {}", spelling.of(name))).collect()).collect();
-        push_line!(text, "{directive}{}", lines.join(" \\\n "));
-    }
+    let mut text = header(ports, &spelling);
     for stored in &ports.registers {
-        if stored.is_asynchronous() {
-            push_asynchronous(&mut text, stored, &spelling);
-        } else {
-            push_line!(text, "{}", latch::line(stored, |name| spelling.of(name).into()));
-        }
+        push_register(&mut text, stored, &spelling);
     }
     for own in &ports.boxes {
         push_box(&mut text, own, &spelling)?;
@@ -72,6 +62,24 @@ pub fn write(design: &Design, control: &Control) -> Result<Rendered> {
     Ok(Rendered { bytes: text.into_bytes(), warnings: spelling.warnings })
 }
 
+pub(super) fn header(ports: &Ports, spelling: &Spelling<'_>) -> String {
+    let mut text = format!(".model {}\n", word(&ports.name));
+    for (directive, names) in [(".inputs", &ports.inputs), (".outputs", &ports.outputs)] {
+        let lines: Vec<String> =
+            names.chunks(10).map(|line| line.iter().map(|name| format!(" {}", spelling.of(name))).collect()).collect();
+        push_line!(text, "{directive}{}", lines.join(" \\\n "));
+    }
+    text
+}
+
+pub(super) fn push_register(text: &mut String, register: &Register, spelling: &Spelling<'_>) {
+    if register.is_asynchronous() {
+        push_asynchronous(text, register, spelling);
+    } else {
+        push_line!(text, "{}", latch::line(register, |name| spelling.of(name).into()));
+    }
+}
+
 /// A gate on variables, as its least true vectors.
 fn cover(text: &mut String, gate: &Gate, variables: &[String], name: &str) {
     let inputs: String = gate.signals().map(|signal| format!(" {}", variables[signal.position()])).collect();
@@ -91,7 +99,7 @@ fn cover(text: &mut String, gate: &Gate, variables: &[String], name: &str) {
     }
 }
 
-fn word(name: &str) -> String {
+pub(super) fn word(name: &str) -> String {
     respell(name).unwrap_or_else(|| name.into())
 }
 
@@ -117,20 +125,29 @@ fn bit_names(join: &Join) -> impl Iterator<Item = String> {
         .map(|bit| if join.nets.len() == 1 { word(&join.port) } else { format!("{}[{bit}]", word(&join.port)) })
 }
 
-fn push_box(text: &mut String, own: &BlackBox, spelling: &Spelling<'_>) -> Result<()> {
+pub(super) fn push_box(text: &mut String, own: &BlackBox, spelling: &Spelling<'_>) -> Result<()> {
     let pins = own.joins.iter().flat_map(|join| bit_names(join).zip(&join.nets));
     let joins: String = pins.map(|(pin, net)| format!(" {pin}={}", spelling.of(net))).collect();
     push_line!(text, ".subckt {}{joins}\n.cname {}", word(&own.module), word(&own.name));
-    for parameter in &own.parameters {
-        if parameter.value.contains('#') {
-            bail!("BLIF cannot hold the # in the parameter {} of {}", parameter.name, own.name);
+    if own.is_kept {
+        text.push_str(".attr keep 1\n");
+    }
+    for parameter in own.parameters.iter().map(Parameter::normalised) {
+        let name = word(&parameter.name);
+        let value = yosys::parameter_value(&parameter);
+        let read_back = yosys::parameter(&parameter.name, &value.split_whitespace().collect::<Vec<&str>>().join(" "));
+        if value.contains('#') || parameter.value.starts_with('"') && read_back != parameter {
+            bail!("BLIF cannot hold the text of the parameter {} of {}", parameter.name, own.name);
         }
-        push_line!(text, ".param {} {}", word(&parameter.name), yosys::parameter_value(parameter));
+        push_line!(text, ".param {name} {value}");
+        if read_back != parameter {
+            push_line!(text, ".attr {}{name} \"{}\"", yosys::EXACT_PARAMETER, parameter.value);
+        }
     }
     Ok(())
 }
 
-fn push_box_models(text: &mut String, boxes: &[BlackBox]) {
+pub(super) fn push_box_models(text: &mut String, boxes: &[BlackBox]) {
     // For each module, whether each port is an output.
     let mut models: IndexMap<&str, IndexMap<String, bool>> = IndexMap::new();
     for own in boxes {

@@ -111,6 +111,7 @@ impl Draft {
             init: register.init,
             aliases: register.aliases.clone(),
             instance: register.instance.clone(),
+            is_kept: register.is_kept,
         };
         boundary.ports = Ports {
             dont_cares: None,

@@ -17,6 +17,9 @@ pub fn library_cell(name: &str, source: &Source) -> Option<Arc<Cell>> {
 /// The model of the cell of this name, if the source has a library with one. `line` is where it is first used.
 pub fn model(name: &str, line: usize, source: &Source) -> Result<Option<Draft>> {
     let Some(cell) = library_cell(name, source) else { return Ok(None) };
+    if let Some(flaw) = &cell.flaw {
+        return Err(flaw.error());
+    }
     let mut draft = Draft::new(name);
     draft.line = line;
     for pin in cell.inputs.iter().map(|pin| &pin.name).chain(&cell.supplies) {
@@ -33,19 +36,33 @@ pub fn model(name: &str, line: usize, source: &Source) -> Result<Option<Draft>> 
         draft.inputs = (1..=cell.inputs.len() + cell.supplies.len()).map(NodeId::new).collect();
         return Ok(Some(draft));
     }
-    let inputs = draft.inputs[..cell.inputs.len()].to_vec();
-    let outputs = draft.outputs.clone();
+    for (number, bit) in cell.bits.iter().enumerate() {
+        add_logic(&mut draft, bit, format!("[{number}]"), source)?;
+    }
+    if cell.bits.is_empty() {
+        add_logic(&mut draft, &cell, String::new(), source)?;
+    }
+    Ok(Some(draft))
+}
+
+/// Between the nets that have the names of its pins. `suffix` follows the name of each instance.
+fn add_logic(draft: &mut Draft, cell: &Arc<Cell>, suffix: String, source: &Source) -> Result<()> {
+    let inputs: Vec<NodeId> = cell.inputs.iter().map(|pin| draft.net(&pin.name)).collect();
+    let outputs: Vec<NodeId> = cell.outputs.iter().map(|pin| draft.net(&pin.name)).collect();
     let mut variables: Vec<Signal> = inputs.iter().map(|net| net.signal()).collect();
-    let holds = add_register(&mut draft, &cell, &mut variables, source)?;
-    for (pin, &net) in cell.outputs.iter().zip(&outputs).filter(|&(_, &net)| holds != Some(net.signal())) {
-        let value = match &pin.function {
-            CellFunction::Table(table) => draft.table(&variables, table),
-            CellFunction::Gate(gate) => add_gate(&mut draft, gate, &variables, source)?,
+    let holds = add_register(draft, cell, &mut variables, source)?;
+    for (output, &net) in outputs.iter().enumerate().filter(|&(_, &net)| holds != Some(net.signal())) {
+        let value = match (&cell.outputs[output].function, cell.exact_table(output)) {
+            (_, Some(exact)) => draft.table(&variables, &exact),
+            (CellFunction::Table(table), _) => draft.table(&variables, table),
+            (CellFunction::Gate(gate), _) => add_gate(draft, gate, &variables, source)?,
         };
         draft.drive(net, value, source)?;
     }
-    draft.cells.push(CellUse { cell, instance: String::new(), inputs, outputs, holds });
-    Ok(Some(draft))
+    // A netlist takes such an output for the plain complement, which only a proof can allow.
+    draft.redefines_cells |= cell.storage.as_ref().is_some_and(|storage| storage.has_equal_outputs);
+    draft.cells.push(CellUse { cell: Arc::clone(cell), instance: suffix, inputs, outputs, holds });
+    Ok(())
 }
 
 /// Adds the stored bit to the variables, and returns it.
@@ -58,14 +75,18 @@ fn add_register(
     let Some(storage) = &cell.storage else { return Ok(None) };
     // A register's reset wins over its set, so a cell in which the set wins holds the register's complement.
     let is_complemented = storage.set_wins;
+    let own = if cell.bit_of.is_some() { draft.registers.len().to_string() } else { String::new() };
     let stored = Truth::variable(variables.len() + 1, variables.len());
     let plain_output = (0..cell.outputs.len()).find(|&output| !is_complemented && cell.truth(output) == stored);
-    let output = plain_output.map(|output| draft.outputs[output]).unwrap_or_else(|| draft.fresh(Some("state".into())));
+    let output = match plain_output {
+        Some(output) => draft.net(&cell.outputs[output].name),
+        None => draft.fresh(Some(format!("state{own}").into())),
+    };
     let held = output.signal() ^ is_complemented;
     variables.push(held);
     let next = draft.table(variables, &storage.next) ^ is_complemented;
     let input = if next.is_complemented() || !draft.inputs.contains(&next.node()) {
-        let input = draft.fresh(Some("next".into()));
+        let input = draft.fresh(Some(format!("next{own}").into()));
         draft.drive(input, next, source)?;
         input
     } else {
@@ -114,7 +135,7 @@ impl Draft {
 
     /// Notes that a model which the file defines is also a cell of the library, if it has that cell's pins.
     pub fn note_library_cell(&mut self, source: &Source) {
-        let Some(cell) = library_cell(&self.name, source).filter(|cell| !cell.is_opaque && self.cells.is_empty())
+        let Some(cell) = library_cell(&self.name, source).filter(|cell| cell.can_be_chosen() && self.cells.is_empty())
         else {
             return;
         };

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::cells::library_cell;
 use super::{CellUse, Draft, DraftRegister, Driver};
 use crate::base::names::{brief_list, suggest};
-use crate::base::{BlackBox, Error, Init, NodeId, Parameter, Result, Signal, bounds, sort};
+use crate::base::{BlackBox, Error, Init, Join, NodeId, Parameter, Result, Signal, bounds, sort};
 use crate::io::Source;
 
 pub struct Instance {
@@ -17,6 +18,8 @@ pub struct Instance {
     pub parameters: Vec<Parameter>,
     /// That of the model's register, unless it has its own.
     pub init: Init,
+    /// It is marked `keep`.
+    pub is_kept: bool,
 }
 
 pub struct Model {
@@ -133,6 +136,25 @@ pub fn flatten(mut models: Vec<Model>, top: Top<'_>, source: &mut Source) -> Res
     Ok(flat)
 }
 
+/// An instance of a library's cell as a black box, which the logic does not look through.
+fn kept_cell(instance: &Instance, cell: &Draft, name: String, outer: &[NodeId], source: &Source) -> BlackBox<NodeId> {
+    let supplies = library_cell(&cell.name, source).map(|own| own.supplies.clone()).unwrap_or_default();
+    let join = |&(port, net): &(NodeId, NodeId)| Join {
+        port: cell.name_of(port).into(),
+        is_output: cell.outputs.contains(&port),
+        nets: vec![outer[net]],
+    };
+    let joins = instance.joins.iter().map(join).filter(|join| !supplies.contains(&join.port)).collect();
+    BlackBox { name, module: cell.name.clone(), parameters: Vec::new(), joins, is_kept: true }
+}
+
+/// The name of the instance that a register is, once its model is the instance `name`.
+fn register_instance(register: &DraftRegister, model: &Draft, name: &str) -> Option<String> {
+    let bit = model.cells.iter().find(|used| used.holds.is_some_and(|held| held.node() == register.output));
+    let suffix = bit.map(|used| used.instance.as_str()).or((model.registers.len() == 1).then_some(""))?;
+    Some(format!("{name}{suffix}"))
+}
+
 /// `outer` maps the nets of the instance's parent to those of `flat`. The recursion is as deep as the hierarchy.
 fn copy(
     flat: &mut Draft,
@@ -147,6 +169,10 @@ fn copy(
         return Err(source.at(instance.line, Error::EmptyModule(inner.name.clone())));
     }
     let own_name = format!("{path}{}", instance.name);
+    if instance.is_kept && inner.boxes.is_empty() && library_cell(&inner.name, source).is_some() {
+        flat.line = instance.line;
+        return flat.add_box(kept_cell(instance, inner, own_name, outer, source), source);
+    }
     let path = format!("{own_name}/");
     let mut images = vec![NodeId::CONSTANT; inner.nets.len()];
     for &(port, net) in instance.joins.iter() {
@@ -183,7 +209,7 @@ fn copy(
             set: register.set.map(through),
             reset: register.reset.map(through),
             init: if register.init == Init::Unknown { instance.init } else { register.init },
-            instance: (inner.registers.len() == 1).then(|| own_name.clone()),
+            instance: register_instance(register, inner, &own_name),
             ..register.clone()
         };
         flat.add_register(copied, source)?;
@@ -194,6 +220,7 @@ fn copy(
             // The model is the box itself. A port that is left open stays so.
             copied.joins.retain(|join| join.nets.iter().any(|net| net.index() < first_own));
             copied.parameters = instance.parameters.clone();
+            copied.is_kept = instance.is_kept;
         }
         copied.name = if own.name.is_empty() { own_name.clone() } else { format!("{path}{}", own.name) };
         flat.add_box(copied, source)?;
@@ -203,7 +230,7 @@ fn copy(
         let (inputs, outputs) = (nets(&used.inputs), nets(&used.outputs));
         flat.cells.push(CellUse {
             cell: used.cell.clone(),
-            instance: own_name.clone(),
+            instance: format!("{own_name}{}", used.instance),
             inputs,
             outputs,
             holds: used.holds.map(through),

@@ -52,6 +52,7 @@ pub struct DraftRegister {
     pub aliases: Vec<Literal>,
     /// The instance whose only register it is.
     pub instance: Option<String>,
+    pub is_kept: bool,
 }
 
 impl DraftRegister {
@@ -67,7 +68,12 @@ impl DraftRegister {
             init,
             aliases: Vec::new(),
             instance: None,
+            is_kept: false,
         }
+    }
+
+    pub fn nets_read(&self) -> impl Iterator<Item = NodeId> + use<> {
+        self.forcing().chain(self.clock).chain([self.input])
     }
 
     /// The nets of its set and its reset.
@@ -222,16 +228,9 @@ impl Draft {
         if let Driver::And([signal, Signal::TRUE]) = self.nets[net].driver { Some(signal) } else { None }
     }
 
-    fn fanins(&self, net: NodeId) -> impl Iterator<Item = NodeId> + use<> {
+    pub fn fanins(&self, net: NodeId) -> impl Iterator<Item = NodeId> + use<> {
         let fanins = if let Driver::And(fanins) = self.nets[net].driver { Some(fanins) } else { None };
         fanins.into_iter().flatten().map(Signal::node)
-    }
-
-    /// The nets that logic, an output, a register or a black box reads, with repeats.
-    pub fn nets_read(&self) -> impl Iterator<Item = NodeId> {
-        let by_logic = (0..self.nets.len()).flat_map(|net| self.fanins(NodeId::new(net)));
-        let by_registers = self.registers.iter().map(|register| register.input);
-        by_logic.chain(self.outputs.iter().copied()).chain(by_registers).chain(self.controls())
     }
 
     /// A declared clock that is read as data is an input like any other.

@@ -1,7 +1,7 @@
 //! Yosys's own one-bit cells, such as `$_DFF_PN0_`, which its BLIF and its JSON share.
 
 use super::{Draft, DraftRegister};
-use crate::base::{Init, NodeId, Parameter, Register, Result, Signal, Trigger};
+use crate::base::{Init, NodeId, Parameter, ParameterValue, Register, Result, Signal, Trigger};
 use crate::io::Source;
 
 /// An instance, by the nets on its pins.
@@ -136,22 +136,25 @@ pub fn kind_of(register: &Register) -> String {
     }
 }
 
-/// A parameter whose value is binary digits, or else text.
+/// A `.param` of BLIF: binary digits, or else text. It has no sign, and 32 digits are an integer.
 pub fn parameter(name: &str, value: &str) -> Parameter {
     let is_binary = !value.is_empty() && value.bytes().all(|digit| b"01xz".contains(&digit));
-    let value = match u32::from_str_radix(value, 2) {
-        Ok(number) if is_binary && value.len() == 32 => (number as i32).to_string(),
-        _ if is_binary => format!("{}'b{value}", value.len()),
-        _ => format!("\"{}\"", value.trim_end().trim_matches('"').escape_default()),
+    let value = match value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        _ if is_binary => ParameterValue::Number { digits: value.into(), is_signed: value.len() == 32 }.to_string(),
+        Some(inner) if !inner.replace("\\\\", "").replace("\\\"", "").contains(['"', '\\']) => value.into(),
+        _ => format!("\"{}\"", value.trim_matches('"').replace('\\', "\\\\").replace('"', "\\\"")),
     };
     Parameter { name: name.into(), value }
 }
 
-/// The inverse of [`parameter`].
+/// The nearest that a `.param` can say.
 pub fn parameter_value(Parameter { value, .. }: &Parameter) -> String {
-    match (value.parse::<i32>(), value.split_once("'b")) {
-        (Ok(number), _) => format!("{number:032b}"),
-        (_, Some((_, digits))) if !value.starts_with('"') => digits.into(),
+    match ParameterValue::parse(value) {
+        Some(ParameterValue::Number { digits, .. }) => digits,
+        Some(ParameterValue::Real(number)) => format!("\"{number:?}\""),
         _ => value.clone(),
     }
 }
+
+/// An attribute of this name and a parameter's has the type that the `.param` before it lacks.
+pub const EXACT_PARAMETER: &str = "tlsyn_exact_";

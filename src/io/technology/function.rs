@@ -20,7 +20,7 @@ pub enum Dialect {
     Liberty,
 }
 
-fn tokens(text: &str) -> Vec<&str> {
+pub fn tokens(text: &str) -> Vec<&str> {
     let is_operator = |letter: char| OPERATORS.contains(letter);
     let pieces = text.split_whitespace().flat_map(|word| word.split_inclusive(is_operator));
     let parted = pieces.flat_map(|piece| {

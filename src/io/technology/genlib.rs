@@ -161,8 +161,15 @@ impl Entry {
             arcs: vec![TimingArc::constant(data_pins, Sense::Clock, self.delay)],
             ..OutputPin::new(&self.output, stored)
         });
-        cell.storage =
-            Some(Storage { next: table, clock: data_pins, trigger, set: None, reset: None, set_wins: false });
+        cell.storage = Some(Storage {
+            next: table,
+            clock: data_pins,
+            trigger,
+            set: None,
+            reset: None,
+            set_wins: false,
+            has_equal_outputs: false,
+        });
         Ok(cell)
     }
 }

@@ -15,7 +15,7 @@ const PUNCTUATION: &str = "(){}:;,";
 const MAX_DEPTH: usize = 32;
 
 /// `kind : value;`, `kind (values);` or `kind (values) { members }`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Group<'a> {
     pub kind: &'a str,
     pub values: Vec<&'a str>,

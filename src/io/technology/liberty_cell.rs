@@ -1,17 +1,23 @@
 //! Reads one cell of a Liberty file: its pins, its functions, what it stores, and its timing.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
 use super::checked_price;
 use super::function::{self, Dialect};
 use super::groups::Group;
+use super::liberty_banks::bits_of;
+use super::liberty_lists::{self, OPAQUE_GROUPS};
 use super::library::Library;
 use super::tables::{Numbers, number};
 use crate::base::{Result, Trigger};
 use crate::io::Source;
 use crate::logic::Truth;
-use crate::tech::{Cell, CellFunction, InputPin, MAX_PINS, OutputPin, PinControl, Sense, Storage, Table, TimingArc};
+use crate::tech::{
+    Cell, CellFunction, Flaw, InputPin, MAX_PINS, OutputPin, PinControl, Sense, Storage, Table, TimingArc,
+};
 
-/// A cell with one of these groups is a black box.
-const OPAQUE_GROUPS: [&str; 6] = ["bus", "bundle", "statetable", "ff_bank", "latch_bank", "memory"];
 /// Synthesis never chooses a cell for which one of these is true.
 const SHUNNING: [&str; 7] =
     ["dont_use", "pad_cell", "is_pad", "is_isolation_cell", "is_level_shifter", "always_on", "is_clock_gating_cell"];
@@ -24,6 +30,8 @@ pub struct Defaults {
     capacitance: f64,
     max_slew: Option<f64>,
     max_load: Option<f64>,
+    /// Those that it defines for itself, which mean nothing to any tool.
+    own_attributes: FxHashSet<String>,
 }
 
 impl Defaults {
@@ -34,6 +42,8 @@ impl Defaults {
         self.capacitance = scaled("default_input_pin_cap", numbers.capacitance)?.unwrap_or(self.capacitance);
         self.max_slew = scaled("default_max_transition", numbers.time)?.or(self.max_slew);
         self.max_load = scaled("default_max_capacitance", numbers.capacitance)?.or(self.max_load);
+        self.own_attributes
+            .extend(library.all("define").chain(library.all("define_group")).map(|own| own.value().into()));
         Ok(())
     }
 }
@@ -53,11 +63,12 @@ struct Pin<'a> {
 }
 
 fn pins<'a>(cell: &'a Group<'a>, directions: &[&str]) -> Vec<Pin<'a>> {
-    let groups = cell.members.iter().filter(|member| ["pin", "bus", "bundle"].contains(&member.kind));
     let direction =
         |group: &'a Group<'a>| group.attribute("direction").or_else(|| group.member("pin")?.attribute("direction"));
+    let groups = cell.members.iter().filter(|member| ["pin", "bus", "bundle"].contains(&member.kind));
     let wanted = groups.filter(|group| direction(group).is_some_and(|own| directions.contains(&own)));
-    wanted.flat_map(|group| group.values.iter().map(move |name| Pin { name, group })).collect()
+    let names = |group: &'a Group<'a>| &group.member("members").unwrap_or(group).values;
+    wanted.flat_map(|group| names(group).iter().map(move |name| Pin { name, group })).collect()
 }
 
 fn storage_group<'a>(cell: &'a Group<'a>) -> Option<&'a Group<'a>> {
@@ -82,11 +93,48 @@ impl CellReader<'_> {
             is_shunned: SHUNNING.iter().any(is_true) || SHUNNED_KINDS.iter().any(|kind| group.member(kind).is_some()),
             ..Cell::default()
         };
-        if is_readable(group, &inputs, &outputs) && self.add_behaviour(&mut cell, group, &outputs)? {
-            return Ok(cell);
+        let as_opaque = |cell: Cell| {
+            let unknown = |pin: &Pin<'_>| OutputPin::new(pin.name, CellFunction::Table(Truth::constant(0, false)));
+            Cell { outputs: outputs.iter().map(unknown).collect(), storage: None, is_opaque: true, ..cell }
+        };
+        if let Some(bits) = self.bits(group, &cell)? {
+            let flaw = bits.iter().find_map(|bit| bit.flaw.clone());
+            return Ok(Cell { is_opaque: false, flaw, bits, ..as_opaque(cell) });
         }
-        let unknown = |pin: &Pin<'_>| OutputPin::new(pin.name, CellFunction::Table(Truth::constant(0, false)));
-        Ok(Cell { outputs: outputs.iter().map(unknown).collect(), storage: None, is_opaque: true, ..cell })
+        if !(is_readable(group, &inputs, &outputs) && self.add_behaviour(&mut cell, group, &outputs)?) {
+            return Ok(as_opaque(cell));
+        }
+        let flaw = liberty_lists::unmodelled(group, &self.defaults.own_attributes).map(|own| Flaw {
+            file: self.source.name().into(),
+            line: own.line,
+            cause: format!("the cell {} has {}, which tlsyn does not model", cell.name, liberty_lists::in_words(own)),
+        });
+        Ok(Cell { flaw, ..cell })
+    }
+
+    /// A cell for each bit of a bank, if each is a register of its own. They share the area, and the first has the common pins' load.
+    fn bits(&self, group: &Group<'_>, whole: &Cell) -> Result<Option<Vec<Arc<Cell>>>> {
+        let Some(groups) = bits_of(group) else { return Ok(None) };
+        let mut bits: Vec<Arc<Cell>> = Vec::new();
+        for (number, own) in groups.iter().enumerate() {
+            let mut bit = self.cell(own)?;
+            if bit.is_opaque {
+                return Ok(None);
+            }
+            for pin in
+                bit.inputs.iter_mut().filter(|pin| bits.first().is_some_and(|first| first.input(&pin.name).is_some()))
+            {
+                pin.capacitance = [0.0; 2];
+            }
+            let name = format!("{}[{number}]", whole.name);
+            bits.push(Arc::new(Cell {
+                name,
+                area: whole.area / groups.len() as f64,
+                bit_of: Some(whole.name.clone()),
+                ..bit
+            }));
+        }
+        Ok(Some(bits))
     }
 
     fn scaled(&self, group: &Group<'_>, kind: &str, scale: f64) -> Result<Option<f64>> {
@@ -168,13 +216,22 @@ impl CellReader<'_> {
         };
         let (Some(next), Some(clock)) = (part(next)?, part(clock)?.and_then(on_one_pin)) else { return Ok(false) };
         let [set, reset] = [part("preset")?, part("clear")?].map(|table| table.map(on_one_pin));
-        if set == Some(None) || reset == Some(None) || storage.member("clocked_on_also").is_some() {
+        if set == Some(None)
+            || reset == Some(None)
+            || ["clocked_on_also", "enable_also"].iter().any(|kind| storage.member(kind).is_some())
+        {
             return Ok(false);
         }
-        let set_wins = set.is_some() && reset.is_some() && storage.attribute("clear_preset_var1") == Some("H");
         let trigger = trigger.inverted_if(clock.is_active_low);
-        cell.storage =
-            Some(Storage { next, clock: clock.pin, trigger, set: set.flatten(), reset: reset.flatten(), set_wins });
+        let level =
+            |kind: &str| storage.attribute(kind).filter(|_| set.is_some() && reset.is_some()).map(|level| level == "H");
+        let gives_bit = (0..cell.outputs.len()).any(|output| !cell.truth(output).get(0));
+        let [of_bit, of_complement] = ["clear_preset_var1", "clear_preset_var2"].map(level);
+        // A cell that shows only the complement is known by that.
+        let set_wins = of_bit.filter(|_| gives_bit).or(of_complement.map(|level| !level)).or(of_bit) == Some(true);
+        let has_equal_outputs = of_complement == Some(set_wins);
+        let [set, reset] = [set.flatten(), reset.flatten()];
+        cell.storage = Some(Storage { next, clock: clock.pin, trigger, set, reset, set_wins, has_equal_outputs });
         Ok(true)
     }
 
@@ -184,7 +241,8 @@ impl CellReader<'_> {
             let kind = timing.attribute("timing_type").unwrap_or("combinational");
             // A path through a set, a reset or an open latch is no part of the clock period.
             let counts = if is_stored { kind.ends_with("_edge") } else { kind.starts_with("combinational") };
-            let related = timing.attribute("related_pin").unwrap_or_default().split_whitespace();
+            let related =
+                timing.all("related_pin").flat_map(|own| &own.values).flat_map(|names| names.split_whitespace());
             for pin in related.filter_map(|pin| cell.input(pin)).filter(|_| counts) {
                 let sense = match timing.attribute("timing_sense") {
                     _ if is_stored => Sense::Clock,

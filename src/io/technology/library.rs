@@ -57,6 +57,15 @@ impl Library {
         Ok(())
     }
 
+    /// Of the cells that synthesis could have chosen.
+    pub fn warn_of_flaws(&self, source: &mut Source) {
+        let flawed = || self.description.cells.iter().filter(|cell| cell.flaw.is_some() && !cell.is_shunned);
+        if let Some(flaw) = flawed().find_map(|cell| cell.flaw.as_ref()) {
+            let names: Vec<&str> = flawed().map(|cell| cell.name.as_str()).collect();
+            source.warn(0, format!("synthesis leaves out {}; {}", brief_list(&names), flaw.error()));
+        }
+    }
+
     /// A search makes too much of a cell that costs nothing.
     pub fn warn_of_free_cells(&self, source: &mut Source) {
         let is_logic = |cell: &&Arc<Cell>| cell.is_plain() && !cell.is_shunned && cell.inputs.len() > 1;

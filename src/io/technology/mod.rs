@@ -4,7 +4,9 @@ mod function;
 mod genlib;
 mod groups;
 mod liberty;
+mod liberty_banks;
 mod liberty_cell;
+mod liberty_lists;
 mod library;
 mod tables;
 mod toml;
@@ -24,7 +26,7 @@ pub use write_liberty::write as write_liberty;
 
 use super::Source;
 use crate::base::names::suggest;
-use crate::base::{Control, Result, bail};
+use crate::base::{Control, Error, Result, bail};
 use crate::tech::{Device, Origin};
 
 /// By name, with the text of each.
@@ -85,9 +87,13 @@ pub fn read_devices(paths: &[impl AsRef<Path>]) -> Result<LoadedDevice> {
     }
     if origin != Origin::Toml {
         library.warn_of_free_cells(&mut sources[0]);
+        library.warn_of_flaws(&mut sources[0]);
     }
     library.description.origin = origin;
-    let device = Device::new(library.description).map_err(|error| sources[0].at(library.first_line, error))?;
+    let device = Device::new(library.description).map_err(|error| match error {
+        Error::InFile { .. } => error,
+        _ => sources[0].at(library.first_line, error),
+    })?;
     Ok(LoadedDevice { device, warnings: sources.into_iter().flat_map(Source::into_warnings).collect() })
 }
 

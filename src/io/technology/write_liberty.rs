@@ -55,7 +55,7 @@ pub fn write(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
     let generic = [Trigger::Rising, Trigger::High].into_iter().filter(|_| !device.builds_registers());
     let generic: Vec<Arc<Cell>> =
         generic.flat_map(|trigger| [false, true].map(|is_forced| generic_register(trigger, is_forced))).collect();
-    for cell in cells.iter().chain(&generic).filter(|cell| !cell.is_opaque) {
+    for cell in cells.iter().chain(&generic).filter(|cell| cell.can_be_chosen()) {
         push_cell(&mut text, cell)?;
     }
     Ok(rendered(text + "}\n", device))
@@ -72,7 +72,15 @@ fn generic_register(trigger: Trigger, has_set_and_reset: bool) -> Arc<Cell> {
         arcs: vec![TimingArc::constant(1, Sense::Clock, 0.0)],
         ..OutputPin::new("Q", CellFunction::Table(variable(names.len())))
     };
-    let storage = Storage { next: variable(0), clock: 1, trigger, set: control(2), reset: control(3), set_wins: false };
+    let storage = Storage {
+        next: variable(0),
+        clock: 1,
+        trigger,
+        set: control(2),
+        reset: control(3),
+        set_wins: false,
+        has_equal_outputs: false,
+    };
     let name = format!(
         "FREE_{}{}",
         if trigger.is_edge() { "DFF" } else { "LATCH" },
@@ -113,7 +121,8 @@ fn push_storage(text: &mut String, storage: &Storage, names: &[&str]) {
         }
     }
     if storage.set.is_some() && storage.reset.is_some() {
-        let [own, other] = if storage.set_wins { ["H", "L"] } else { ["L", "H"] };
+        let level = |is_high: bool| if is_high { "H" } else { "L" };
+        let [own, other] = [storage.set_wins, storage.set_wins == storage.has_equal_outputs].map(level);
         push_line!(text, "      clear_preset_var1 : {own};\n      clear_preset_var2 : {other};");
     }
     text.push_str("    }\n");

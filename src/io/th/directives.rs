@@ -7,11 +7,12 @@ use crate::netlist::{Feed, ListedCell, Listing, Pinned, Staged};
 use crate::tech::Stage;
 
 /// Each directive, with what follows it.
-pub const FORMS: [(&str, &str); 12] = [
+pub const FORMS: [(&str, &str); 13] = [
     (".set", "SIGNAL high|low"),
     (".reset", "SIGNAL high|low"),
     (".alias", "NAME high|low"),
     (".instance", "NAME"),
+    (".keep", "register|box"),
     (".box", "MODULE INSTANCE"),
     (".in", "PORT SIGNAL…"),
     (".out", "PORT SIGNAL…"),
@@ -48,6 +49,8 @@ pub fn read(directive: &str, words: &[Word<'_>], ports: &mut Ports, listing: &mu
         (".reset", [name, level]) => ports.registers.last_mut().filter(clocked)?.reset = Some(literal(name, level)?),
         (".alias", [name, level]) => ports.registers.last_mut()?.aliases.push(literal(name, level)?),
         (".instance", [name]) => ports.registers.last_mut()?.instance = Some(name.name()),
+        (".keep", [kind]) if kind.is("register") => ports.registers.last_mut()?.is_kept = true,
+        (".keep", [kind]) if kind.is("box") => ports.boxes.last_mut()?.is_kept = true,
         (".box", [module, name]) => {
             ports.boxes.push(BlackBox { name: name.name(), module: module.name(), ..BlackBox::default() })
         }
@@ -104,9 +107,15 @@ pub fn write_boundary(text: &mut String, ports: &Ports) {
         if let Some(instance) = &register.instance {
             push_line!(text, ".instance {}", spell(instance));
         }
+        if register.is_kept {
+            text.push_str(".keep register\n");
+        }
     }
     for own in &ports.boxes {
         push_line!(text, ".box {} {}", spell(&own.module), spell(&own.name));
+        if own.is_kept {
+            text.push_str(".keep box\n");
+        }
         for Parameter { name, value } in &own.parameters {
             push_line!(text, ".param {} {}", spell(name), spell(value));
         }

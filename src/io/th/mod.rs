@@ -7,7 +7,7 @@ mod threabc;
 mod words;
 mod write;
 
-pub use read::{UNPROVEN, read};
+pub use read::read;
 #[cfg(feature = "shell")]
 pub use threabc::write_for_threabc;
 pub use write::write;

@@ -19,9 +19,6 @@ use crate::netlist::Listing;
 use crate::network::Network;
 use crate::threshold::Gate;
 
-/// How the file of a network starts whose proof did not end.
-pub const UNPROVEN: &str = "# UNPROVEN";
-
 enum Driver {
     Nothing,
     Source,
@@ -43,7 +40,6 @@ struct Reader<'a> {
 
 pub fn read(source: &mut Source) -> Result<Design> {
     let text = source.take_text()?;
-    source.is_unproven = text.starts_with(UNPROVEN);
     let mut reader = Reader {
         names: IndexMap::default(),
         gates: Vec::new(),

@@ -39,13 +39,22 @@ pub fn write(netlist: &Netlist, has_models: bool, keeps_buses: bool) -> Result<R
     wires
         .extend(ports.registers.iter().filter(|_| !netlist.holds_registers()).map(|register| register.output.as_str()));
     let outside: FxHashSet<&str> = ports.inputs.iter().map(String::as_str).chain(wires.iter().copied()).collect();
-    for (listed, instance) in listing.cells.iter().zip(&netlist.instances) {
-        let cell = netlist.cell(instance);
-        let outputs = listed.pins.iter().filter(|pin| cell.output(&pin.name).is_some());
-        wires.extend(outputs.filter_map(|pin| pin.feed.name()));
-        let stage = netlist.stages.get(instance.first_output.index()).filter(|_| !listing.stages.is_empty());
-        body.instance(listed, cell, stage.copied());
+    let stages: FxHashMap<&str, Stage> =
+        listing.stages.iter().map(|staged| (staged.net.as_str(), staged.stage)).collect();
+    let kinds: FxHashMap<&str, &Arc<Cell>> =
+        netlist.kinds.iter().map(|kind| (kind.cell.name.as_str(), &kind.cell)).collect();
+    let cells = listing.with_whole_cells(&netlist.device);
+    for listed in &cells {
+        let Some(cell) = kinds.get(listed.cell.as_str()).copied().or(netlist.device.cell(&listed.cell)) else {
+            continue;
+        };
+        let outputs =
+            listed.pins.iter().filter(|pin| cell.output(&pin.name).is_some()).filter_map(|pin| pin.feed.name());
+        wires.extend(outputs.clone());
+        body.instance(listed, cell, outputs.filter_map(|net| stages.get(net).copied()).next());
     }
+    let kept = ports.boxes.iter().filter_map(|own| netlist.device.cell(&own.module)).filter(|cell| !cell.is_opaque);
+    body.used.extend(kept.map(|cell| (cell.name.clone(), Arc::clone(cell))));
     for Pinned { name, feed } in &listing.wires {
         let value = body.feed(feed);
         if outside.contains(name.as_str()) {
@@ -69,7 +78,12 @@ pub fn write(netlist: &Netlist, has_models: bool, keeps_buses: bool) -> Result<R
     if used.contains_key(design.name()) {
         bail!("the circuit and one of its cells are both named {}", design.name());
     }
-    let models: String = used.values().filter(|_| has_models).map(|cell| model(cell, &mut module)).collect();
+    let models: String = used
+        .values()
+        .filter(|_| has_models)
+        .flat_map(|cell| cell.bits.iter().chain([cell]))
+        .map(|cell| model(cell, &mut module))
+        .collect();
     let mut rendered = module.finish(wires.into_iter(), &text, Style::Cells);
     rendered.bytes.extend(models.bytes());
     Ok(rendered)
@@ -118,6 +132,11 @@ fn model(cell: &Cell, module: &mut Module<'_>) -> String {
     let ports: Vec<String> =
         inputs.chain(cell.outputs.iter().map(|pin| format!("output {}", identifier(&pin.name)))).collect();
     let mut text = format!("\nmodule {} ({});\n", identifier(&cell.name), ports.join(", "));
+    for (number, bit) in cell.bits.iter().enumerate() {
+        let names = bit.inputs.iter().map(|pin| &pin.name).chain(bit.outputs.iter().map(|pin| &pin.name));
+        let joins: Vec<String> = names.map(|name| format!(".{0}({0})", identifier(name))).collect();
+        push_line!(text, "  {} tlsyn_bit{number} ({});", identifier(&bit.name), joins.join(", "));
+    }
     if let Some(storage) = &cell.storage {
         // A generic register's reset wins over its set, so it holds the complement of a bit whose set wins.
         let sign = if storage.set_wins { "!" } else { "" };
@@ -146,12 +165,14 @@ fn model(cell: &Cell, module: &mut Module<'_>) -> String {
     }
     let operand =
         |signal: Signal| format!("{}{}", if signal.is_complemented() { "!" } else { "" }, pins[signal.position()]);
-    for pin in &cell.outputs {
+    for (place, pin) in cell.outputs.iter().enumerate().filter(|_| cell.bits.is_empty()) {
         let value = match &pin.function {
             CellFunction::Gate(gate) => {
                 format!("{}; // {}", gates::value(gate, &operand), gates::weights(gate, &operand))
             }
-            CellFunction::Table(table) => format!("{};", gates::of_table(table, &pins)),
+            CellFunction::Table(table) => {
+                format!("{};", gates::of_table(cell.exact_table(place).as_ref().unwrap_or(table), &pins))
+            }
         };
         push_line!(text, "  assign {} = {value}", identifier(&pin.name));
     }

@@ -113,6 +113,7 @@ impl<'a> Scope<'a, '_> {
                 joins,
                 parameters: Vec::new(),
                 init: Init::Unknown,
+                is_kept: cell.kind.is_kept,
             }
         };
         Ok((0..).zip(joins).map(instance).collect())
@@ -206,6 +207,7 @@ impl<'a> Scope<'a, '_> {
             module: module.into(),
             parameters: cell.parameters.clone(),
             joins,
+            is_kept: cell.kind.is_kept,
         };
         self.draft.add_box(own, self.source)
     }
@@ -229,6 +231,7 @@ impl<'a> Scope<'a, '_> {
         let input = self.carriers(pins[1], 1)?[0];
         let mut register =
             DraftRegister { trigger: module.trigger, ..DraftRegister::plain(input, self.one_net(pins[2])?, init) };
+        register.is_kept = cell.kind.is_kept;
         register.clock = Some(clock).filter(|_| module.trigger.is_some());
         if module.is_asynchronous {
             register.set = Some(self.value(pins[3], 1)?[0]);

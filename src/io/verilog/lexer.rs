@@ -34,6 +34,8 @@ pub struct Token<'a> {
     pub kind: Kind,
     pub text: &'a str,
     pub line: usize,
+    /// An attribute before it says `keep` or `dont_touch`.
+    pub is_kept: bool,
 }
 
 fn word(input: &str) -> IResult<&str, &str> {
@@ -58,9 +60,26 @@ fn symbol(input: &str) -> IResult<&str, &str> {
     }
 }
 
+fn string(input: &str) -> IResult<&str, &str> {
+    let letter = alt((preceded(char('\\'), none_of("\n")), none_of("\"\\\n")));
+    recognize((char('"'), many0_count(letter), char('"'))).parse(input)
+}
+
+/// Whether an attribute's value, which may be empty, turns it on.
+pub fn is_on(value: &str) -> bool {
+    let value = value.trim().trim_matches('"').to_ascii_lowercase();
+    let digits = value.split_once('\'').and_then(|(_, based)| based.trim_start_matches('s').get(1..)).unwrap_or(&value);
+    let is_zero = !digits.is_empty() && digits.bytes().all(|digit| digit == b'0');
+    !is_zero && !["false", "no", "off"].contains(&value.as_str())
+}
+
+fn says_keep(attribute: &str) -> bool {
+    let Some(inner) = attribute.strip_prefix("(*").and_then(|rest| rest.strip_suffix("*)")) else { return false };
+    let mut settings = inner.split(',').map(|setting| setting.split_once('=').unwrap_or((setting, "")));
+    settings.any(|(name, value)| ["keep", "dont_touch"].contains(&name.trim().to_lowercase().as_str()) && is_on(value))
+}
+
 fn attribute(input: &str) -> IResult<&str, &str> {
-    let letter_of_string = alt((preceded(char('\\'), anychar), none_of("\"\\")));
-    let string = recognize((char('"'), many0_count(letter_of_string), char('"')));
     let letter = recognize(preceded(not(tag("*)")), none_of("\"")));
     recognize((tag("(*"), not(char(')')), many0_count(alt((string, letter))), tag("*)"))).parse(input)
 }
@@ -79,11 +98,11 @@ fn after_harmless<'a>(name: &str, arguments: &'a str) -> Option<&'a str> {
 }
 
 /// Whether a comment is one such as `// synopsys translate_off`.
-fn is_pragma(comment: &str, wanted: &str) -> bool {
+pub fn is_pragma(comment: &str, wanted: &str) -> bool {
     let mut words =
         comment.split(|letter: char| letter.is_whitespace() || "/*".contains(letter)).filter(|word| !word.is_empty());
     let is_for_a_tool = words.next().is_some_and(|tool| ["synopsys", "synthesis", "pragma", "cadence"].contains(&tool));
-    is_for_a_tool && words.next() == Some(wanted)
+    is_for_a_tool && words.take(2).any(|word| word == wanted)
 }
 
 /// The text from the comment that turns translation on again.
@@ -115,7 +134,7 @@ fn token(input: &str) -> IResult<&str, (Kind, &str)> {
         word.map(|text| (Kind::Word, text)),
         preceded(char('\\'), take_till1(char::is_whitespace)).map(|text| (Kind::Escaped, text)),
         number.map(|text| (Kind::Number, text)),
-        symbol.map(|text| (Kind::Symbol, text)),
+        alt((string, symbol)).map(|text| (Kind::Symbol, text)),
     ))
     .parse(input)
 }
@@ -138,10 +157,12 @@ pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Lexed<'a>> {
     let mut stages = Vec::new();
     let mut rest = text;
     let mut line = 1;
+    let mut is_kept = false;
     loop {
         if let Ok((after, skipped)) = gap(rest) {
             rest = after;
             line += skipped.matches('\n').count();
+            is_kept |= says_keep(skipped);
             stages.extend(stages_in(skipped).into_iter().flatten());
             if skipped.starts_with('/') && is_pragma(skipped, "translate_off") {
                 let resumed =
@@ -159,12 +180,13 @@ pub fn tokens<'a>(text: &'a str, source: &mut Source) -> Result<Lexed<'a>> {
             })?;
         } else if let Ok((after, (kind, text))) = token(rest) {
             source.check_decoded(line, text)?;
-            tokens.push(Token { kind, text, line });
+            tokens.push(Token { kind, text, line, is_kept: std::mem::take(&mut is_kept) });
             rest = after;
         } else {
             tokens.push(Token {
                 kind: Kind::End,
                 text: "",
+                is_kept: false,
                 line: tokens.last().map_or(line, |last: &Token<'_>| last.line),
             });
             return Ok(Lexed { tokens, stages });

@@ -22,6 +22,7 @@ mod syntax;
 mod write;
 
 pub use cells::write as write_cells;
+pub use lexer::{is_on, is_pragma};
 pub use majority::write as write_majority;
 pub use write::write;
 

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::buses::{self, Bit};
 use super::names::{escaped, identifier, respell};
 use super::registers::{GLOBAL_CLOCK, RegisterModule};
+use crate::base::names::Namer;
 use crate::base::{Literal, Signal};
 use crate::design::Design;
 use crate::io::naming::Spelling;
@@ -45,6 +46,10 @@ struct Port {
     name: String,
 }
 
+fn keep_mark(is_kept: bool) -> &'static str {
+    if is_kept { "(* keep, dont_touch *) " } else { "" }
+}
+
 impl<'a> Module<'a> {
     pub fn new(design: &'a Design, keeps_buses: bool) -> Module<'a> {
         let mut spelling = Spelling::new(design, respell);
@@ -69,9 +74,12 @@ impl<'a> Module<'a> {
             let own_name =
                 |(name, output): (&'a String, &Output<'_>)| if output.original.is_none() { name.as_str() } else { "" };
             let outputs: Vec<&str> = design.ports.outputs.iter().zip(&outputs).map(own_name).collect();
+            let scalars = design.ports.inputs.iter().chain(&design.ports.outputs).map(|name| spelling.of(name));
+            let mut port_namer = Namer::avoiding(scalars);
             for side in [inputs, outputs] {
-                bits.extend(buses::find(&side, &mut spelling.namer, |name| respell(name).is_none()));
+                bits.extend(buses::find(&side, &mut port_namer, |name| respell(name).is_none()));
             }
+            spelling.reserve(bits.values().map(|bit: &Bit<'_>| bit.bus).collect());
         }
         Module {
             design,
@@ -141,7 +149,8 @@ impl<'a> Module<'a> {
                 None => "1'b0".into(),
             };
             pins.extend([&register.set, &register.reset].into_iter().filter(|_| module.is_asynchronous).map(acting));
-            push_line!(text, "  {} #({}) {instance} ({});", module.name(), register.init as u8, pins.join(", "));
+            let mark = keep_mark(register.is_kept);
+            push_line!(text, "  {mark}{} #({}) {instance} ({});", module.name(), register.init as u8, pins.join(", "));
         }
         text
     }
@@ -164,7 +173,8 @@ impl<'a> Module<'a> {
                 joins.push(format!(".{}({value})", identifier(&join.port)));
             }
             let instance = self.instance_name(&own.name);
-            push_line!(text, "  {}{parameters} {instance} ({});", identifier(&own.module), joins.join(", "));
+            let mark = keep_mark(own.is_kept);
+            push_line!(text, "  {mark}{}{parameters} {instance} ({});", identifier(&own.module), joins.join(", "));
         }
         text
     }

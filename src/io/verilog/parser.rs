@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
 use super::parameters::{self, Overrides, Variants};
 use super::syntax::{Cell, Constant, Declaration, Direction, Expression, Module, Part};
-use crate::base::{Error, Parameter, Result, bounds};
+use crate::base::{Error, Parameter, ParameterValue, Result, bounds};
 use crate::io::Source;
 
 const NET_TYPES: [&str; 4] = ["wire", "tri", "logic", "uwire"];
@@ -266,7 +266,7 @@ impl<'a> Module<'a> {
     }
 }
 
-/// `#(.NAME(NUMBER), …)`, if that is next.
+/// `#(.NAME(LITERAL), …)`, if that is next.
 fn named_parameters(cursor: &mut Cursor<'_, '_>) -> Result<Vec<Parameter>> {
     if !matches!(cursor.tokens, [hash, _, dot, ..] if hash.text == "#" && dot.text == "." && cursor.tokens[1].text == "(")
     {
@@ -278,12 +278,12 @@ fn named_parameters(cursor: &mut Cursor<'_, '_>) -> Result<Vec<Parameter>> {
         cursor.expect(".")?;
         let name = cursor.name()?.to_owned();
         cursor.expect("(")?;
-        let sign = if cursor.take("-") { "-" } else { "" };
-        let number = cursor.advance();
-        if number.kind != Kind::Number || !cursor.take(")") {
-            return cursor.fault(Error::NeedsYosys(format!("no module in this file has the parameter {name}")));
+        let length = cursor.tokens.iter().take_while(|token| token.text != ")" && token.kind != Kind::End).count();
+        let written: String = (0..length).map(|_| cursor.advance().text).collect();
+        match ParameterValue::parse(&written).filter(|_| cursor.take(")")) {
+            Some(value) => Ok(Parameter { name, value: value.to_string() }),
+            None => cursor.fault(Error::NeedsYosys(format!("no module in this file has the parameter {name}"))),
         }
-        Ok(Parameter { name, value: format!("{sign}{}", number.text.replace([' ', '\t', '?'], "")) })
     })
 }
 

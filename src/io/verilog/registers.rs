@@ -43,8 +43,10 @@ impl RegisterModule {
         let (ports, behaviour) = match self.is_asynchronous {
             true => (
                 ", input set, input reset",
+                // A set that outlasts a reset has no edge of its own at that time.
                 format!(
-                    "always @({events} or {edge}set or {edge}reset) if (reset) q <= 0; else if (set) q <= 1; else {store}"
+                    "wire sets = set & !reset;\n  \
+always @({events} or {edge}sets or {edge}reset) if (reset) q <= 0; else if (sets) q <= 1; else {store}"
                 ),
             ),
             false => ("", format!("always @({events}) {store}")),

@@ -153,14 +153,20 @@ impl<'a> Scope<'a, '_> {
         self.draft.line = expression.line;
         let mut values: Vec<Bits> = Vec::new();
         let shapes = self.shapes(&expression.parts, width)?;
-        let has_unknowns =
-            |place: usize| matches!(expression.parts[place], Part::Constant(Constant { has_unknowns: true, .. }));
+        let unknowns = Unknowns::of(&expression.parts);
+        let has_unknowns = |place: usize| unknowns[place] != Unknowns::None;
         // No signal is ever x, and a choice that leads to x leaves the value free.
         let mut is_harmless = vec![false; expression.parts.len()];
-        for part in &expression.parts {
-            if let Part::Binary("===" | "!==", first, second) | Part::Choice(_, first, second) = *part {
-                is_harmless[first] = true;
-                is_harmless[second] = true;
+        for (place, part) in expression.parts.iter().enumerate().rev() {
+            match *part {
+                Part::Binary("===" | "!==", first, second) | Part::Choice(_, first, second) => {
+                    is_harmless[first] = true;
+                    is_harmless[second] = true;
+                }
+                Part::Concatenation(ref items, _) if is_harmless[place] => {
+                    items.iter().for_each(|&item| is_harmless[item] = true);
+                }
+                _ => {}
             }
         }
         for ((part, &Shape { width, is_signed }), is_harmless) in expression.parts.iter().zip(&shapes).zip(is_harmless)
@@ -177,9 +183,11 @@ impl<'a> Scope<'a, '_> {
                 Part::Unary(operator, operand) => operators::unary(&mut self.draft, operator, take(operand)),
                 Part::Cast { operand, .. } => take(operand),
                 Part::Binary(operator @ ("===" | "!=="), left, right) if has_unknowns(left) || has_unknowns(right) => {
-                    if has_unknowns(left) && has_unknowns(right) {
+                    let is_decided = has_unknowns(left) != has_unknowns(right)
+                        && ![unknowns[left], unknowns[right]].contains(&Unknowns::Perhaps);
+                    if !is_decided {
                         return self.fault(Error::NeedsYosys(format!(
-                            "{operator} is not read between two values with x or z bits"
+                            "{operator} is read only where one side always has an x or a z, and the other never"
                         )));
                     }
                     vec![Signal::FALSE ^ (operator == "!==")]
@@ -215,5 +223,36 @@ impl<'a> Scope<'a, '_> {
             values.push(bits);
         }
         Ok(values.pop().unwrap_or_default())
+    }
+}
+
+/// Whether a value has x or z bits.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Unknowns {
+    None,
+    Perhaps,
+    Always,
+}
+
+impl Unknowns {
+    /// For each part.
+    fn of(parts: &[Part<'_>]) -> Vec<Unknowns> {
+        let mut found: Vec<Unknowns> = Vec::new();
+        for part in parts {
+            let most = |places: &[usize]| places.iter().map(|&place| found[place]).max().unwrap_or(Unknowns::None);
+            let own = match *part {
+                Part::Constant(Constant { has_unknowns: true, .. }) => Unknowns::Always,
+                Part::Constant(_) | Part::Net(..) | Part::Binary("===" | "!==", ..) | Part::Concatenation(_, 0) => {
+                    Unknowns::None
+                }
+                Part::Concatenation(ref items, _) => most(items),
+                Part::Cast { operand, .. } => found[operand],
+                Part::Unary(_, operand) => found[operand].min(Unknowns::Perhaps),
+                Part::Binary(_, left, right) => most(&[left, right]).min(Unknowns::Perhaps),
+                Part::Choice(condition, high, low) => most(&[condition, high, low]).min(Unknowns::Perhaps),
+            };
+            found.push(own);
+        }
+        found
     }
 }

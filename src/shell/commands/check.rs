@@ -12,9 +12,10 @@ use crate::design::Design;
 use crate::io::{Certificate, certify};
 use crate::logic::Truth;
 use crate::shell::flags::{count, non_negative};
+use crate::shell::state::Current;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
-use crate::verify::{Verdict, VerifyOptions, verify};
+use crate::verify::{InitialValues, Verdict, VerifyOptions, verify};
 
 #[derive(Args)]
 struct Verify {
@@ -24,6 +25,9 @@ struct Verify {
     /// Match ports by position, not by name
     #[arg(long, short = 'n')]
     by_order: bool,
+    /// Drop the initial values of both
+    #[arg(long)]
+    no_init: bool,
     #[command(flatten)]
     proof: ProofFlags,
 }
@@ -49,11 +53,14 @@ impl ProofFlags {
         self.proof.as_deref().map_or(Ok(()), Certificate::check_stem)
     }
 
+    pub fn options(&self, shell: &Shell) -> VerifyOptions {
+        VerifyOptions { conflicts: self.conflicts, control: shell.control.clone(), ..VerifyOptions::default() }
+    }
+
     /// The verdict, once the certificate is written if there is one.
-    pub fn verify(&self, shell: &Shell, first: &Design, second: &Design, by_order: bool) -> Result<Verdict> {
-        let options = VerifyOptions { by_order, conflicts: self.conflicts, control: shell.control.clone() };
-        let Some(stem) = &self.proof else { return verify(first, second, &options) };
-        let certified = certify(first, second, &options)?;
+    pub fn verify(&self, first: &Design, second: &Design, options: &VerifyOptions) -> Result<Verdict> {
+        let Some(stem) = &self.proof else { return verify(first, second, options) };
+        let certified = certify(first, second, options)?;
         if let Some(certificate) = certified.certificate {
             certificate.write(stem)?;
         }
@@ -114,29 +121,37 @@ pub fn commands() -> Vec<Command> {
     ]
 }
 
-fn run_verify(shell: &mut Shell, Verify { networks, by_order, proof }: Verify) -> Result<()> {
+fn run_verify(shell: &mut Shell, Verify { networks, by_order, no_init, proof }: Verify) -> Result<()> {
     proof.check()?;
     let (first, second) = match networks.as_slice() {
-        [] => (shell.state.design()?, shell.state.current()?.reference.clone()),
-        [other] => (shell.state.design()?, shell.network_named(other)?),
+        [] => {
+            let current = shell.state.current()?.clone();
+            let reference = Current {
+                design: current.reference.clone(),
+                is_unproven: current.is_reference_unproven,
+                ..current.clone()
+            };
+            (current, reference)
+        }
+        [other] => (shell.state.current()?.clone(), shell.network_named(other)?),
         [first, second] => (shell.network_named(first)?, shell.network_named(second)?),
         _ => bail!("it compares two networks, not {}", networks.len()),
     };
-
+    let initial_values = match networks.len() {
+        _ if no_init => InitialValues::Ignored,
+        2 => InitialValues::SecondKnowsNoLess,
+        _ => InitialValues::Agree,
+    };
     // What the current network is compared with is its reference, whose don't cares count.
-    let is_second_reference = networks.len() == 1 && second.ports.dont_cares.is_some();
+    let is_second_reference = networks.len() == 1 && second.design.ports.dont_cares.is_some();
     let [reference, other] = if is_second_reference { [&second, &first] } else { [&first, &second] };
-    match proof.verify(shell, reference, other, by_order)? {
+    let options = VerifyOptions { by_order, initial_values, ..proof.options(shell) };
+    match proof.verify(&reference.design, &other.design, &options)? {
         Verdict::Equivalent => shell.console.say(shell.console.paint("equivalent", Color::Green)),
         verdict @ Verdict::Undecided { .. } => bail!("{verdict}; --conflicts raises it"),
         verdict => bail!("{verdict}"),
     }
-    // A file that is marked is its own reference, and proves nothing of itself.
-    if networks.len() < 2
-        && first != second
-        && let Some(current) = &mut shell.state.current
-        && (networks.is_empty() || current.design == current.reference)
-    {
+    if let Some(current) = shell.state.current.as_mut().filter(|_| networks.len() < 2 && !second.is_unproven) {
         current.is_unproven = false;
     }
     Ok(())

@@ -8,7 +8,6 @@ use crate::base::{Error, Result, bail};
 use crate::design::Design;
 use crate::io::{self, CellFormat, Format, ReadOptions, Rendered, Source, SpiceOptions, VerilogOptions, expression};
 use crate::shell::flags::TechFlag;
-use crate::shell::state::Current;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 use crate::tech::Device;
@@ -111,6 +110,17 @@ struct WriteVerilog {
 }
 
 #[derive(Args)]
+struct WriteBlif {
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// One .gate line for each cell of the technology, as ABC writes a netlist
+    #[arg(long)]
+    cells: bool,
+    #[command(flatten)]
+    tech: TechFlag,
+}
+
+#[derive(Args)]
 struct WriteCells {
     #[arg(value_name = "FILE")]
     file: PathBuf,
@@ -183,7 +193,8 @@ pub fn commands() -> Vec<Command> {
     };
     let writer = |name: &str, about: &str, example: &'static str, format: fn(&Path) -> Result<Format>| {
         Command::new(name, Group::Write, about, example, move |shell, File { file }| {
-            write(shell, &file, |shell, design| io::render(design, format(&file)?, &shell.control))
+            let format = format(&file)?;
+            write(shell, &file, format, |shell, design| io::render(design, format, &shell.control))
         })
     };
     let of_cells = |name: &str, about: &str, example: &'static str, format: CellFormat| {
@@ -249,12 +260,18 @@ pub fn commands() -> Vec<Command> {
             "Write a threshold network",
             "read_truth e8; tl_map; write_th --threabc majority.th",
             |shell, WriteTh { file, threabc }| {
-                write(shell, &file, |shell, design| {
+                write(shell, &file, Format::Th, |shell, design| {
                     if threabc { io::write_for_threabc(design) } else { io::render(design, Format::Th, &shell.control) }
                 })
             },
         ),
-        writer("write_blif", "Write BLIF", "read benchmarks/neuron.th; write_blif neuron.blif", |_| Ok(Format::Blif)),
+        Command::new(
+            "write_blif",
+            Group::Write,
+            "Write BLIF",
+            "read benchmarks/neuron.th; write_blif neuron.blif; tl_synth --tech benchmarks/cmos.lib; write_blif --cells cells.blif",
+            write_blif,
+        ),
         writer(
             "write_aiger",
             "Write AIGER: ASCII if the name ends in .aag, else binary",
@@ -308,7 +325,17 @@ fn write_by_extension(shell: &mut Shell, File { file }: File) -> Result<()> {
         let device = shell.device_or(&[])?;
         return write_cells(shell, &file, device, format);
     }
-    write(shell, &file, |shell, design| io::render(design, io::written_format(&file)?, &shell.control))
+    let format = io::written_format(&file)?;
+    write(shell, &file, format, |shell, design| io::render(design, format, &shell.control))
+}
+
+fn write_blif(shell: &mut Shell, WriteBlif { file, cells, tech }: WriteBlif) -> Result<()> {
+    write(shell, &file, Format::Blif, |shell, design| {
+        if !cells {
+            return io::render(design, Format::Blif, &shell.control);
+        }
+        io::render_cells(Some(design), &tech.device(shell)?.ok_or(Error::NeedsTechnology)?, CellFormat::Blif)
+    })
 }
 
 fn write_verilog(
@@ -319,13 +346,13 @@ fn write_verilog(
         VerilogOptions { without_models: no_models, scalar_ports: scalars, majority, ..VerilogOptions::default() };
     if majority {
         let design = shell.on_technology(&tech.tech)?.design;
-        return write(shell, &file, |_, _| io::render_verilog(&design, &options));
+        return write(shell, &file, Format::Verilog, |_, _| io::render_verilog(&design, &options));
     }
     if cells || no_models {
         let Some(device) = tech.device(shell)? else { return Err(Error::NeedsTechnology) };
         options.cells = Some(device);
     }
-    write(shell, &file, |_, design| io::render_verilog(design, &options))
+    write(shell, &file, Format::Verilog, |_, design| io::render_verilog(design, &options))
 }
 
 fn read_rtl(shell: &mut Shell, Rtl { files, mut include_folders, defines, parameters, flags }: Rtl) -> Result<()> {
@@ -347,8 +374,8 @@ fn write_cells(shell: &mut Shell, file: &Path, device: Option<Device>, format: C
 
 fn start_from(shell: &mut Shell, loaded: io::Loaded) -> Result<()> {
     let is_unproven = loaded.is_unproven;
-    let design = shell.accept(loaded)?;
-    shell.state.replace(Current { reference: design.clone(), design, is_unproven });
+    let current = shell.accept(loaded)?;
+    shell.state.replace(current);
     if is_unproven {
         shell
             .console
@@ -366,10 +393,15 @@ fn read_equations(shell: &mut Shell, Equations { equations }: Equations) -> Resu
     expression::from_equations(&equations).map(|design| shell.state.start_from(design))
 }
 
-fn write(shell: &mut Shell, file: &Path, render: impl FnOnce(&mut Shell, &Design) -> Result<Rendered>) -> Result<()> {
+fn write(
+    shell: &mut Shell,
+    file: &Path,
+    format: Format,
+    render: impl FnOnce(&mut Shell, &Design) -> Result<Rendered>,
+) -> Result<()> {
     shell.control.begin("writing", 0);
     let design = shell.state.design()?;
-    let rendered = render(shell, &design)?.marked_if(shell.state.current()?.is_unproven);
+    let rendered = render(shell, &design)?.marked_if(shell.state.current()?.is_unproven, format);
     save(shell, file, &rendered)
 }
 
@@ -383,10 +415,10 @@ fn save(shell: &mut Shell, file: &Path, rendered: &Rendered) -> Result<()> {
 }
 
 fn write_opb(shell: &mut Shell, WriteOpb { file, miter, by_order }: WriteOpb) -> Result<()> {
-    write(shell, &file, |shell, design| match miter {
+    write(shell, &file, Format::Opb, |shell, design| match miter {
         None => io::render(design, Format::Opb, &shell.control),
         Some(None) => io::write_miter(design, &shell.state.current()?.reference, by_order),
-        Some(Some(other)) => io::write_miter(design, &shell.network_named(&other)?, by_order),
+        Some(Some(other)) => io::write_miter(design, &shell.network_named(&other)?.design, by_order),
     })
 }
 
@@ -402,5 +434,5 @@ fn write_spice(shell: &mut Shell, WriteSpice { file, bench, model, sized_inverte
             }
         };
     let options = SpiceOptions { model: model.map(read_model).transpose()?, test_bench: bench, sized_inverters };
-    write(shell, &file, |_, design| io::write_spice(design, &options))
+    write(shell, &file, Format::Spice, |_, design| io::write_spice(design, &options))
 }

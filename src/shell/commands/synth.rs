@@ -13,7 +13,7 @@ use crate::shell::state::Current;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell, reports};
 use crate::tech::{Limits, Objective};
-use crate::verify::Verdict;
+use crate::verify::{Verdict, VerifyOptions};
 
 #[derive(Args)]
 pub struct Aims {
@@ -116,7 +116,7 @@ impl Aims {
 pub fn prove(shell: &Shell, result: &Design, flags: &ProofFlags) -> Result<()> {
     let current = shell.state.current()?;
     let source = if flags.proof.is_some() { &current.reference } else { &current.design };
-    match flags.verify(shell, result, source, true)? {
+    match flags.verify(result, source, &VerifyOptions { by_order: true, ..flags.options(shell) })? {
         Verdict::Equivalent => Ok(()),
         verdict @ Verdict::Undecided { .. } => bail!("the proof is {verdict}; --conflicts raises it"),
         verdict => Err(Error::Fault(format!("the result is dropped, since it is {verdict}"))),

@@ -1,0 +1,40 @@
+//! A design as a state machine: its logic, and the signals on each register's pins.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::{Literal, Ports, Signal};
+use crate::design::Design;
+use crate::network::Network;
+
+#[derive(Clone, Copy)]
+pub struct Pins {
+    pub output: Signal,
+    pub data: Signal,
+    pub set: Signal,
+    pub reset: Signal,
+}
+
+pub struct Machine<'a> {
+    pub ports: &'a Ports,
+    pub network: Network,
+    /// For each register.
+    pub pins: Vec<Pins>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn of(design: &'a Design) -> Machine<'a> {
+        let ports = &*design.ports;
+        let network = Network::of_sketch(&design.sketch());
+        let signals: FxHashMap<&str, Signal> = ports.signals(&network.roots).collect();
+        let acting = |control: &Option<Literal>| {
+            control.as_ref().map_or(Signal::FALSE, |own| signals[own.name.as_str()] ^ own.is_inverted)
+        };
+        let pins = ports.registers.iter().enumerate().map(|(place, register)| Pins {
+            output: Signal::input(ports.inputs.len() + place),
+            data: network.roots[ports.outputs.len() + place],
+            set: acting(&register.set),
+            reset: acting(&register.reset),
+        });
+        Machine { ports, pins: pins.collect(), network }
+    }
+}
