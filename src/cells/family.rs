@@ -16,7 +16,7 @@ pub struct Family {
 /// The output pin that gives a register cell's bit, or its complement.
 pub fn output_giving(cell: &Cell, inverts: bool) -> Option<usize> {
     let bit = Truth::variable(cell.inputs.len() + 1, cell.inputs.len()).complemented_if(inverts);
-    (0..cell.outputs.len()).find(|&output| cell.truth(output) == bit)
+    (0..cell.outputs.len()).find(|&output| cell.truth(output) == bit && cell.exact_table(output).is_none())
 }
 
 impl Family {

@@ -13,6 +13,7 @@ mod offers;
 mod proof;
 mod rebuild;
 mod registers;
+mod repair;
 mod search;
 mod shape;
 mod sizing;

@@ -142,8 +142,10 @@ impl<'a> Search<'a> {
             search.buffer_heavy_nets();
             search.values = Values::new(&search.graph, catalog, &mut search.random);
         }
-        search.knowns =
-            task.guard.filter(|guard| guard.states().len() > 0).map(|guard| Knowns::new(&search.graph, catalog, guard));
+        search.knowns = task
+            .guard
+            .filter(|guard| !guard.states().is_empty())
+            .map(|guard| Knowns::new(&search.graph, catalog, guard));
         search
     }
 

@@ -152,10 +152,11 @@ fn evaluate_known<'a>(
 
 impl Knowns {
     pub fn new(graph: &Graph, catalog: &Catalog, guard: &Guard) -> Knowns {
-        let mut values = vec![vec![Ternary::ZERO; guard.states().len()]; graph.nodes.len()];
+        let states = guard.states();
+        let mut values = vec![vec![Ternary::ZERO; states.len()]; graph.nodes.len()];
         for node in graph.order().into_iter().filter(|&node| node != NodeId::CONSTANT) {
             values[node] = match graph.nodes[node].role {
-                Role::Source(place) => guard.states().map(|sources| sources[place]).collect(),
+                Role::Source(place) => states.iter().map(|sources| sources[place]).collect(),
                 _ => evaluate_known(graph, node, catalog, |fanin| &values[fanin]),
             };
         }

@@ -1,11 +1,11 @@
 //! Boolean optimisation.
 
-use crate::aig::{self, Aig, AigBuilder, Pass};
+use crate::aig::{self, Aig, Pass};
 use crate::base::{Control, Result, bail};
 use crate::design::Design;
 use crate::network::Network;
 use crate::trail::Hint;
-use crate::unknowns::Guard;
+use crate::unknowns::{Guard, Strictness};
 
 const RECIPE_ROUNDS: usize = 3;
 
@@ -99,13 +99,11 @@ fn as_well_known(new: Aig, old: &Aig, design: &Design, control: &Control) -> Res
         return Ok(new);
     }
     let guard = Guard::new(&design.ports, Network::of_sketch(&old.sketch()), control)?;
-    let Some(is_lost) = guard.losses(&Network::of_sketch(&new.sketch())) else { return Ok(new) };
-    let mut builder = AigBuilder::new(old.input_count());
-    let [of_new, of_old] = [&new, old].map(|aig| builder.copy(aig));
-    let root = |place: usize| {
-        if is_lost[place] { old.roots()[place].through(&of_old) } else { new.roots()[place].through(&of_new) }
+    let network = Network::of_sketch(&new.sketch());
+    let Some(repaired) = guard.repaired(&network, &vec![true; network.node_count()], Strictness::Proven)? else {
+        return Ok(new);
     };
-    let mut mended = builder.finish(&(0..is_lost.len()).map(root).collect::<Vec<_>>());
+    let mut mended = repaired.network.to_aig(control)?;
     mended.trail = new.trail_on(Hint::None);
     Ok(mended)
 }

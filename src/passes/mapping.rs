@@ -67,7 +67,7 @@ pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
     let network = if has_chosen_phases { network } else { network.without_root_inverters(options.limits.margin) };
     let area = |network: &Network| technology.prices(options.objective).total_area(&network.gates);
     let counters = counters.filter(|counters| area(counters) < area(&network));
-    Ok(finish(design, counters.unwrap_or(network), &technology, guard_of(design, &technology, control)?))
+    finish(design, counters.unwrap_or(network), &technology, guard_of(design, &technology, control)?)
 }
 
 fn by_cuts_of_two_structures(aig: &Aig, prices: Prices<'_>, control: &Control) -> Result<Network> {

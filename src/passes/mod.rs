@@ -52,7 +52,7 @@ pub use crate::papers::kuo_wang_huang::rewire::Case;
 pub use crate::papers::kuo_wang_huang::{SimplifyMethod, SimplifyStep};
 pub use crate::papers::lin::dont_cares::DontCareMethod;
 use crate::tech::{Limits, Technology};
-use crate::unknowns::Guard;
+use crate::unknowns::{Guard, Strictness};
 
 /// What a pass that makes gates tells, unless it has more to say.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,12 +69,17 @@ fn guard_over(design: &Design, control: &Control) -> Result<Option<Guard>> {
 }
 
 /// The design with a pass's network. A root that a simulator would know less of gets its logic back from the guard.
-fn finish(design: &Design, network: Network, technology: &Technology, guard: Option<Guard>) -> (Design, Report) {
-    let network =
-        guard.and_then(|guard| guard.mended(&network, Builder::new(network.inputs, technology))).unwrap_or(network);
+fn finish(
+    design: &Design,
+    network: Network,
+    technology: &Technology,
+    guard: Option<Guard>,
+) -> Result<(Design, Report)> {
+    let mended = |guard: Guard| guard.mended(&network, Strictness::Proven, Builder::new(network.inputs, technology));
+    let network = guard.map_or(Ok(None), mended)?.unwrap_or(network);
     let result = design.with_network(network, technology);
     let violations = result.violations(technology);
-    (result, Report { violations })
+    Ok((result, Report { violations }))
 }
 
 /// Runs a pass from one threshold network to another.
@@ -85,5 +90,5 @@ fn improve(
     pass: impl FnOnce(&Network, &Technology) -> Result<Network>,
 ) -> Result<(Design, Report)> {
     let technology = Technology::new(limits)?;
-    Ok(finish(design, pass(design.mapped()?, &technology)?, &technology, guard_over(design, control)?))
+    finish(design, pass(design.mapped()?, &technology)?, &technology, guard_over(design, control)?)
 }

@@ -56,7 +56,7 @@ pub fn simplify(design: &Design, options: &SimplifyOptions) -> Result<(Design, S
     let Simplified { network, tidy, gates } =
         kuo_wang_huang::simplify(design.mapped()?, options.method, &technology, &options.control)?;
     let inexact = gates.iter().filter(|gate| !gate.is_finished).count();
-    let (result, Report { violations }) = finish(design, network, &technology, None);
+    let (result, Report { violations }) = finish(design, network, &technology, None)?;
     let gates =
         if options.explains { explain(&Design::threshold(design.ports.clone(), tidy), gates)? } else { Vec::new() };
     Ok((result, SimplifyReport { violations, inexact, gates }))

@@ -68,7 +68,7 @@ pub fn rebuild_sums(design: &Design, options: &SumOptions) -> Result<(Design, Su
     let goal = Goal { prices: technology.prices(objective), takes_all: false, only_counts: false };
     let Rebuilt { network, sums } = sums::rebuild_sums(tidy.mapped()?, goal, &options.control)?;
     let (result, Report { violations }) =
-        finish(&tidy, network, &technology, super::guard_over(&tidy, &options.control)?);
+        finish(&tidy, network, &technology, super::guard_over(&tidy, &options.control)?)?;
     Ok((result, SumReport { violations, sums: sums.iter().map(|sum| named(sum, &tidy)).collect() }))
 }
 
@@ -148,5 +148,5 @@ pub fn synthesize_exactly(design: &Design, options: &ExactOptions) -> Result<(De
     let synthesis = SynthOptions { limits, max_levels, control, ..SynthOptions::default() };
     let found = engine::exact(design, &synthesis, if conflicts == 0 { usize::MAX } else { conflicts }, &technology)?;
     let guard = engine::guard_of(design, &technology, &options.control)?;
-    Ok((finish(design, found.network, &technology, guard).0, ExactReport { lower_bound: found.lower_bound }))
+    Ok((finish(design, found.network, &technology, guard)?.0, ExactReport { lower_bound: found.lower_bound }))
 }

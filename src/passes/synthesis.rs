@@ -84,7 +84,7 @@ pub fn resubstitute(design: &Design, options: &ResubOptions) -> Result<(Design, 
         control: &options.control,
     };
     let engine::Resubstituted { network, moves, .. } = engine::resub(design.mapped()?, plan, walker)?;
-    let (result, Report { violations }) = finish(design, network, &technology, guard);
+    let (result, Report { violations }) = finish(design, network, &technology, guard)?;
     Ok((result, ResubReport { violations, moves }))
 }
 

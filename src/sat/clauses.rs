@@ -34,10 +34,14 @@ impl ClauseSolver {
     }
 
     pub fn solve(&mut self, conflicts: usize) -> Answer {
+        self.solve_assuming(&[], conflicts)
+    }
+
+    pub fn solve_assuming(&mut self, assumptions: &[Signal], conflicts: usize) -> Answer {
         if self.solver.set_limit("conflicts", i32::try_from(conflicts).unwrap_or(UNLIMITED)).is_err() {
             return Answer::Unknown;
         }
-        match self.solver.solve() {
+        match self.solver.solve_with(assumptions.iter().copied().map(dimacs)) {
             Some(true) => Answer::Satisfiable,
             Some(false) => Answer::Unsatisfiable,
             None => Answer::Unknown,

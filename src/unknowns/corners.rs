@@ -1,9 +1,9 @@
 //! Steers some states of a sample into the corners that chance does not reach, such as the write of one word of a memory.
 
 use super::ternary::{Ternary, simulate};
-use crate::base::{Control, NodeId, Random, Result, Signal};
+use crate::base::{Control, Random, Result, Signal};
 use crate::network::Network;
-use crate::sat::{Answer, Circuit, Solver, Term};
+use crate::sat::{Answer, Solver};
 
 /// A value of a gate is rare if fewer states have it, and a rare one is given this many more.
 const ENOUGH_STATES: u32 = 24;
@@ -13,20 +13,6 @@ const ADDED_STATES: u32 = 48;
 const PASSES: usize = 4;
 const MAX_CORNERS: usize = 2000;
 const CONFLICTS: usize = 50;
-
-struct Gates<'a>(&'a Network);
-
-impl Circuit for Gates<'_> {
-    fn gate(&self, node: NodeId, terms: &mut Vec<Term>) -> Option<i64> {
-        let gate = self.0.is_gate(node).then(|| self.0.gate(node))?;
-        terms.extend_from_slice(&gate.terms);
-        Some(gate.threshold)
-    }
-
-    fn rank(&self, node: NodeId) -> u32 {
-        node.index() as u32
-    }
-}
 
 /// 64 states.
 pub struct States {
@@ -59,7 +45,7 @@ pub fn reach(network: &Network, words: &mut [States], random: &mut Random, contr
             control.check()?;
             is_tried[literal.code()] = true;
             solver.reset();
-            if solver.solve(&Gates(network), &[literal], CONFLICTS) == Answer::Satisfiable {
+            if solver.solve(network, &[literal], CONFLICTS) == Answer::Satisfiable {
                 pins.add(&solver.cube().collect::<Vec<Signal>>(), words, random);
             }
         }

@@ -16,7 +16,7 @@ use crate::netlist::NetlistFigures;
 use crate::network::{Builder, Figures, Network};
 use crate::place::{Aim, Placement, Placer, TOLERANCE};
 use crate::tech::{Device, Objective, Prices, Rules, Technology};
-use crate::unknowns::Guard;
+use crate::unknowns::{Guard, Strictness};
 
 /// A network on the way, and how it is built if the search is for a netlist.
 #[derive(Clone)]
@@ -166,11 +166,14 @@ impl<'a> Flow<'a> {
         ranked.into_iter().map(|(_, candidate)| candidate).collect()
     }
 
-    /// The network, with the source's logic wherever a simulator would know less of it.
-    pub fn guarded(&self, network: Network) -> Network {
-        self.guard
-            .and_then(|guard| guard.mended(&network, Builder::new(network.inputs, self.technology)))
-            .unwrap_or(network)
+    /// The network with the source's logic wherever a simulator would know less of it. `None` if that is nowhere.
+    pub fn mended(&self, network: &Network, strictness: Strictness) -> Result<Option<Network>> {
+        let mended = |guard: &Guard| guard.mended(network, strictness, Builder::new(network.inputs, self.technology));
+        self.guard.map_or(Ok(None), mended)
+    }
+
+    pub fn guarded(&self, network: Network) -> Result<Network> {
+        Ok(self.mended(&network, Strictness::Sampled)?.unwrap_or(network))
     }
 
     /// The network as a candidate for a netlist.
@@ -183,9 +186,7 @@ impl<'a> Flow<'a> {
     ) -> Result<Candidate> {
         let gates = hinted.network.gates.len();
         hinted.network = placer.without_twins(hinted.network);
-        let mended = self
-            .guard
-            .and_then(|guard| guard.mended(&hinted.network, Builder::new(hinted.network.inputs, self.technology)));
+        let mended = self.mended(&hinted.network, Strictness::Sampled)?;
         if mended.is_some() || hinted.network.gates.len() < gates {
             hinted.hints.clear();
         }

@@ -51,7 +51,7 @@ impl Flow<'_> {
         if self.is_timed() || gates > HOP_GATES || self.is_least(&field[0]) || self.is_led_by_sums(field) {
             return Vec::new();
         }
-        self.note_leader(&self.guarded(field[0].network.clone()));
+        self.note_leader(&field[0].network);
         let own_fanin = self.technology.max_fanin();
         let by_fanin =
             |max_fanin: usize| Hop { objective: Objective::Gates, limits: Limits { max_fanin, ..Limits::default() } };

@@ -44,7 +44,7 @@ pub struct Round<'a> {
 }
 
 impl Job<'_> {
-    fn plain(start: &Candidate) -> Job<'_> {
+    pub fn plain(start: &Candidate) -> Job<'_> {
         Job { start, opening: Opening::Plain, haste: 0.0 }
     }
 }

@@ -9,11 +9,10 @@ use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
 use crate::base::{Error, Random, Result};
 use crate::cells::{self, Catalog, Graph, Schedule, Searched, Task};
 use crate::design::Design;
-use crate::engine::walk::Hinted;
 use crate::logic::word;
 use crate::netlist::Netlist;
-use crate::papers::zhang_cotofana::direct;
 use crate::place::Placer;
+use crate::unknowns::Strictness;
 
 /// A netlist with generic registers, and where it comes from.
 struct Mapped {
@@ -46,14 +45,13 @@ impl Flow<'_> {
         let mut graphs = Vec::new();
         for Mapped { start, netlist } in self.mappings(design, placer, &catalog)? {
             watch(&step(SynthStage::Start(start), &netlist));
-            graphs.push(Graph::of(&netlist, &mut catalog)?);
+            graphs.push(self.graph_of(&netlist, &mut catalog)?);
         }
         let nodes = graphs.iter().map(|graph| graph.nodes.len()).min().unwrap_or(1);
         let sweeps = tuning::cell_sweeps(self.options.effort, nodes, self.is_timed());
         let rounds =
             if self.is_timed() || self.options.effort == 1 { tuning::FEW_CELL_ROUNDS } else { tuning::CELL_ROUNDS };
         let mut leader: Option<Searched> = None;
-        let mut best = None;
         self.control.begin("cells", rounds);
         for round in 0..rounds {
             let task =
@@ -81,36 +79,47 @@ impl Flow<'_> {
             let netlist = field[0].graph.netlist(&catalog)?;
             watch(&step(SynthStage::Cells, &netlist));
             self.control.advance(1)?;
-            debug_assert!(
-                self.guard.is_none_or(|guard| guard.losses(&netlist.logic).is_none()),
-                "a simulator knows no less"
-            );
             self.note_leader(&netlist.logic);
             // A mapping sees all phases at once, which no single move does.
             let wants_mapping = !self.is_timed() && round + 1 < rounds;
             let remapped = if wants_mapping {
-                self.map_again(heated.as_ref().unwrap_or(&netlist), round, design, &catalog)?
+                Some(self.map_again(heated.as_ref().unwrap_or(&netlist), round, design, &catalog)?)
             } else {
                 None
             };
             let second = match remapped {
-                Some(remapped) => Graph::of(&remapped, &mut catalog)?,
+                Some(remapped) => self.graph_of(&remapped, &mut catalog)?,
                 None => field[usize::from(round == 0).min(field.len() - 1)].graph.clone(),
             };
             graphs = vec![field[0].graph.clone(), second];
             leader = field.into_iter().next();
-            best = Some(netlist);
         }
-        Ok(design.with_netlist(best.ok_or(Error::NeedsTechnology)?))
+        let mut graph = leader.ok_or(Error::NeedsTechnology)?.graph;
+        for repairs in 0..=tuning::SEARCHES_AFTER_REPAIR {
+            let was_lost = self.guard.map_or(Ok(false), |guard| graph.repair(guard, Strictness::Proven, &catalog))?;
+            if !was_lost || repairs == tuning::SEARCHES_AFTER_REPAIR {
+                break;
+            }
+            let task =
+                Task { catalog: &catalog, max_delay: self.wanted_delay(), guard: self.guard, control: self.control };
+            let schedule = Schedule {
+                sweeps: tuning::SWEEPS_AFTER_REPAIR,
+                heat: 0.0,
+                inverter_share: 1.0,
+                seed: self.options.seed,
+            };
+            graph = cells::search(graph, &task, schedule)?.graph;
+        }
+        Ok(design.with_netlist(graph.netlist(&catalog)?))
     }
 
-    fn map_again(
-        &self,
-        netlist: &Netlist,
-        round: usize,
-        design: &Design,
-        catalog: &Catalog,
-    ) -> Result<Option<Netlist>> {
+    fn graph_of(&self, netlist: &Netlist, catalog: &mut Catalog) -> Result<Graph> {
+        let mut graph = Graph::of(netlist, catalog)?;
+        self.guard.map(|guard| graph.repair(guard, Strictness::Sampled, catalog)).transpose()?;
+        Ok(graph)
+    }
+
+    fn map_again(&self, netlist: &Netlist, round: usize, design: &Design, catalog: &Catalog) -> Result<Netlist> {
         let aig = netlist.logic.to_aig(self.control)?;
         let other = aig::run(&aig, Recipe::OTHER, false, self.control)?;
         let smaller = aig::run(&other, [Recipe::QUICK, Recipe::FULL][round % 2], false, self.control)?;
@@ -134,19 +143,11 @@ impl Flow<'_> {
             .flatten()
             .collect();
 
-        // Only threshold gates reach the cells that are wider than a cut, and only they can be mended whatever happens.
+        // Only threshold gates reach the cells that are wider than a cut.
         let mut thresholds = Vec::new();
         if placer.device.gate_cells().iter().any(|cell| cell.weights.len() > word::VARIABLES) {
             let starts = self.placed(placer, self.all_starts(design)?)?;
             thresholds.push(self.rounds(starts, &mut |_| {})?);
-        } else if mappings.is_empty() {
-            let network = direct(&aig, self.technology, self.control)?;
-            thresholds.push(self.place(
-                placer,
-                SynthStage::Start(Start::Direct),
-                Hinted { network, hints: Vec::new() },
-                tuning::QUICK_PLACING,
-            )?);
         }
         for placement in thresholds.iter().filter_map(|candidate: &Candidate| candidate.placement.as_ref()) {
             mappings.push(Mapped { start: Start::Direct, netlist: placer.build(placement)? });
@@ -172,10 +173,8 @@ impl Flow<'_> {
         };
         let mut mappings = Vec::new();
         let mut add = |start: Start, versions: &[&Aig]| -> Result<()> {
-            mappings.extend(
-                self.map_cells(&Choices::of(versions, control)?, design, catalog)?
-                    .map(|netlist| Mapped { start, netlist }),
-            );
+            mappings
+                .push(Mapped { start, netlist: self.map_cells(&Choices::of(versions, control)?, design, catalog)? });
             Ok(())
         };
         if !self.is_timed() || start != Start::Quick {
@@ -194,16 +193,12 @@ impl Flow<'_> {
         Ok(mappings)
     }
 
-    /// `None` if a simulator would know less of the netlist than of the design, even once it is mended.
-    fn map_cells(&self, choices: &Choices<'_>, design: &Design, catalog: &Catalog) -> Result<Option<Netlist>> {
+    /// A mapping that loses known values is made again from its mended logic.
+    fn map_cells(&self, choices: &Choices<'_>, design: &Design, catalog: &Catalog) -> Result<Netlist> {
         let map =
             |choices: &Choices<'_>| cells::map(choices, &design.ports, catalog, self.wanted_delay(), self.control);
-        let is_sound = |netlist: &Netlist| self.guard.is_none_or(|guard| guard.losses(&netlist.logic).is_none());
         let netlist = map(choices)?;
-        if is_sound(&netlist) {
-            return Ok(Some(netlist));
-        }
-        let mended = design.succeeded_by(self.guarded(netlist.logic));
-        Ok(Some(map(&Choices::single(&*mended.aig(self.control)?))?).filter(is_sound))
+        let Some(mended) = self.mended(&netlist.logic, Strictness::Sampled)? else { return Ok(netlist) };
+        map(&Choices::single(&*design.succeeded_by(mended).aig(self.control)?))
     }
 }

@@ -17,6 +17,7 @@ use crate::logic::word;
 use crate::network::Network;
 use crate::place::{Placement, Placer};
 use crate::tech::Objective;
+use crate::unknowns::Strictness;
 
 struct Improved {
     candidate: Candidate,
@@ -73,7 +74,37 @@ impl Flow<'_> {
             yields.note(is_whole, area_before - new.area, work);
             pace.note_round(work, self.rank(&leader).area);
         }
-        Ok(leader)
+        self.proven(leader, &plan)
+    }
+
+    /// The candidate, once it is proven to lose no known value. What a repair adds is walked again, a few times at most.
+    fn proven(&self, mut leader: Candidate, plan: &Plan) -> Result<Candidate> {
+        let mut best: Option<Candidate> = None;
+        for repairs in 0..=tuning::WALKS_AFTER_REPAIR {
+            let Some(network) = (if self.is_hop { None } else { self.mended(&leader.network, Strictness::Proven)? })
+            else {
+                return Ok(self.sorted(best.into_iter().chain([leader]).collect()).swap_remove(0));
+            };
+            let mended = match &self.placer {
+                Some(placer) if leader.placement.is_some() => {
+                    self.place(placer, leader.step.stage, Hinted { network, hints: Vec::new() }, tuning::QUICK_PLACING)?
+                }
+                _ => Candidate::new(leader.step.stage, network),
+            };
+            let field = [mended];
+            if repairs < tuning::WALKS_AFTER_REPAIR {
+                let round = Round {
+                    number: plan.rounds + repairs,
+                    plan,
+                    field: &field,
+                    leader: &field[0],
+                    is_whole: plan.is_broad,
+                };
+                leader = self.improve(Job::plain(&field[0]), 0, round)?.candidate;
+            }
+            best = self.sorted(best.into_iter().chain(field).collect()).into_iter().next();
+        }
+        Ok(best.unwrap_or(leader))
     }
 
     fn subject(&self, field: &[Candidate]) -> Subject {
@@ -128,7 +159,7 @@ impl Flow<'_> {
         };
         let remapped = match job.opening {
             Opening::Remap => Some(self.remap(&job.start.network, number)?),
-            Opening::Recover => Some(self.guarded(self.covered_again(&job.start.network)?)),
+            Opening::Recover => Some(self.guarded(self.covered_again(&job.start.network)?)?),
             Opening::Shorten => Some(self.shortened(&job.start.network)?),
             _ => None,
         };
@@ -155,7 +186,7 @@ impl Flow<'_> {
             let combined = dissolve::upward(&network.tidied(self.technology), self.technology, self.control)?;
             network = self.with_wide_cells(combined)?;
         }
-        Ok(Improved { candidate: Candidate::new(stage, self.guarded(network)), work })
+        Ok(Improved { candidate: Candidate::new(stage, self.guarded(network)?), work })
     }
 
     /// The walk's clock does not see buffers, so their delay is taken off what is allowed.
@@ -176,7 +207,7 @@ impl Flow<'_> {
         let shallow = aig::run(&aig, Recipe::SHALLOW, true, self.control)?;
         let shallower = aig::run(&shallow, Recipe::SHALLOWER, true, self.control)?;
         let choices = Choices::of(&[&aig, &shallow, &shallower], self.control)?;
-        Ok(self.guarded(self.map(&choices, Some(network.depth().saturating_sub(1)))?))
+        self.guarded(self.map(&choices, Some(network.depth().saturating_sub(1)))?)
     }
 
     fn remap(&self, network: &Network, round: usize) -> Result<Network> {
@@ -184,7 +215,7 @@ impl Flow<'_> {
         let recipe = [Recipe::QUICK, Recipe::OTHER][round % 2];
         let other = aig::run(&aig, recipe, self.is_timed(), self.control)?;
         let levels = self.wanted_levels().map(|wanted| wanted.max(network.depth()));
-        Ok(self.guarded(self.map(&Choices::of(&[&other, &aig], self.control)?, levels)?))
+        self.guarded(self.map(&Choices::of(&[&other, &aig], self.control)?, levels)?)
     }
 }
 

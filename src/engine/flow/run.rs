@@ -110,9 +110,9 @@ impl Flow<'_> {
     }
 
     fn network(&self, starts: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
-        let guarded = |start: Candidate| Candidate::new(start.step.stage, self.guarded(start.network));
+        let guarded = |start: Candidate| Ok(Candidate::new(start.step.stage, self.guarded(start.network)?));
         let starts: Vec<Candidate> =
-            if self.guard.is_some() { starts.into_par_iter().map(guarded).collect() } else { starts };
+            if self.guard.is_some() { starts.into_par_iter().map(guarded).collect::<Result<_>>()? } else { starts };
         for start in &starts {
             watch(&start.step);
         }

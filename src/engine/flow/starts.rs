@@ -18,6 +18,7 @@ use crate::network::Network;
 use crate::papers::zhang_cotofana::direct;
 use crate::sums::{Goal, as_ladder, has_count, rebuild_sums};
 use crate::tech::Objective;
+use crate::unknowns::Guard;
 
 impl Flow<'_> {
     pub(super) fn all_starts(&self, design: &Design) -> Result<Vec<Candidate>> {
@@ -41,7 +42,10 @@ impl Flow<'_> {
         let smallest = mapped.iter().min_by_key(|start| start.figures().gates);
         // With narrow gates the walk finds most of what sums give, and in a large network sooner.
         let is_small = smallest.is_some_and(|smallest| smallest.figures().gates <= SUMS_GATES);
-        let seeks_sums = self.has_wide_gates() || self.options.effort > 2 || self.options.effort == 2 && is_small;
+        // A sum that is built afresh knows less of unknown addends, so the guard would only put the old one back.
+        let is_kept = !self.guard.is_some_and(Guard::has_unknowns);
+        let seeks_sums =
+            self.has_wide_gates() || is_kept && (self.options.effort > 2 || self.options.effort == 2 && is_small);
         if let Some(smallest) = smallest.filter(|_| starts.is_empty() && (seeks_sums || self.options.effort > 1)) {
             starts.extend(self.by_counts(smallest, design)?);
         }

@@ -140,6 +140,8 @@ pub const HASTE: f32 = 8.0;
 pub const DEPTH_HASTE: f32 = 16.0;
 /// The same for a netlist's area and delay, in turn. No one value suits all circuits.
 pub const PLACED_HASTES: [f32; 3] = [2.0, 4.0, 8.0];
+/// The walks that may follow a repair of lost values, each of which is proven again.
+pub const WALKS_AFTER_REPAIR: usize = 1;
 /// The netlists that a small circuit's search starts with.
 pub const WIDEST_FIELD: usize = 8;
 /// A netlist with more gates has several regions, which keep the threads busy without a second job.
@@ -154,6 +156,10 @@ pub const CLOSE_MAPPING: f64 = 1.5;
 /// The rounds of the search among cells, and those where time counts or the effort is least.
 pub const CELL_ROUNDS: usize = 6;
 pub const FEW_CELL_ROUNDS: usize = 3;
+
+/// The cold searches that may follow a repair of lost values, each of which is proven again, and their sweeps.
+pub const SEARCHES_AFTER_REPAIR: usize = 2;
+pub const SWEEPS_AFTER_REPAIR: usize = 3;
 
 /// The temperatures that such a round starts at, in areas of the least cell.
 pub const HOT_CELLS: f64 = 0.4;
