@@ -3,6 +3,7 @@
 mod api;
 mod certificates;
 mod chips;
+mod claims;
 mod command_line;
 mod devices;
 mod faulty_files;
@@ -18,7 +19,9 @@ mod pipelines;
 mod prompt;
 mod proofs;
 mod quality;
+mod random_rtl;
 mod reading;
+mod rtl;
 mod rules;
 mod sums;
 mod technologies;
