@@ -72,13 +72,14 @@ fn wide_gates_are_proven_from_their_weights() {
 }
 
 #[test]
-fn only_known_initial_values_can_differ() {
+fn a_known_initial_value_must_not_differ_or_be_lost() {
     let workspace = Workspace::empty();
     for init in ["0", "1", "3"] {
         workspace.write(&format!("{init}.blif"), format!(".inputs d\n.outputs q\n.latch d q {init}\n"));
     }
     assert_eq!(workspace.run("verify 0.blif 1.blif").status, Some(1));
-    assert_eq!(workspace.run("verify 0.blif 3.blif").err, "");
+    assert!(workspace.error("verify 0.blif 3.blif").contains("an initial value only in the first"));
+    assert_eq!(workspace.run("verify 3.blif 0.blif; verify --no-init 0.blif 3.blif").err, "");
 }
 
 #[test]
