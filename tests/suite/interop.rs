@@ -210,7 +210,7 @@ fn rtl_comes_in_several_files_of_any_name_with_cells() {
     workspace.write("CELLS.genlib", GENLIB);
     workspace.ok("read_expr \"f = !((a ^ b) * c)\"; save wanted; read_rtl --tech CELLS.genlib --top top -- top.v '-p; exit.sv'; verify wanted");
     assert!(workspace.error("read_rtl -- top.v '-p; exit.sv'").contains("nand2"));
-    assert!(workspace.error("read_rtl top.v --top 'top; exit'").contains("plain name"));
+    assert!(workspace.error("read_rtl top.v --top 'top; exit'").contains("no module named top; exit"));
     workspace.write("bad.v", "module m;\nalways;;(\nendmodule");
     assert!(workspace.error("read_rtl bad.v").contains("bad.v:3"));
     workspace.ok("read_rtl benchmarks/full_adder.v --top full_adder");

@@ -9,7 +9,7 @@ use crate::io::naming::Spelling;
 use crate::io::{Rendered, push_line};
 use crate::logic::Truth;
 use crate::netlist::{Feed, ListedCell, Netlist, Pinned};
-use crate::tech::{Cell, Device};
+use crate::tech::{Cell, Device, Origin};
 
 struct Writer<'a> {
     device: &'a Device,
@@ -80,7 +80,20 @@ impl Writer<'_> {
         (is_plain && latch.output == register.output).then_some(Register { trigger, clock, ..latch })
     }
 
+    /// ABC puts constants of its own in the place of a Liberty file's tie cells.
+    fn knows_ties(&self) -> bool {
+        self.device.description().origin != Origin::Liberty
+    }
+
     fn instance(&mut self, listed: &ListedCell) {
+        if let Some(tie) = self.device.cell(&listed.cell).filter(|cell| cell.inputs.is_empty() && !self.knows_ties()) {
+            for (output, pin) in tie.outputs.iter().enumerate() {
+                let Some(feed) = listed.feed(&pin.name) else { continue };
+                let net = self.net(feed);
+                self.constant(&net, tie.truth(output).get(0));
+            }
+            return;
+        }
         let pins: String =
             listed.pins.iter().map(|pin| format!(" {}={}", word(&pin.name), self.net(&pin.feed))).collect();
         push_line!(self.text, ".gate {}{pins}", word(&listed.cell));
@@ -119,7 +132,7 @@ impl Writer<'_> {
     }
 
     fn constant(&mut self, net: &str, value: bool) {
-        match self.device.allowed().iter().find(|cell| cell.tie() == Some(value)) {
+        match self.device.allowed().iter().find(|cell| cell.tie() == Some(value) && self.knows_ties()) {
             Some(tie) => self.gate(tie, &[], net),
             None => push_line!(self.text, ".gate _const{}_ z={net}", u8::from(value)),
         }

@@ -4,6 +4,9 @@
 /// Our own mark on a `case` with no default whose author says that it lists every value that occurs.
 pub const FULL_CASE: &str = "tlsyn_full";
 
+/// Our own mark on an `initial` block, which Yosys may hand over as it does an `always @*`.
+pub const INITIAL: &str = "tlsyn_initial";
+
 /// How the name of a net starts that stands for a z.
 pub const FLOATING: &str = "tlsyn_floating";
 pub const FLOATS: &str = "a three-state driver lets its net float, which logic cannot; use a multiplexer";

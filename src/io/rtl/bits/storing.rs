@@ -63,7 +63,7 @@ impl Target {
 impl Storing {
     pub fn add(&mut self, graph: &mut Graph, scope: &Scope<'_>, process: &Process<'_>) -> Result<()> {
         let place = process.attributes.place.or(&scope.module.attributes.place);
-        if process.rules.iter().any(|rule| rule.event == Event::PowerUp) {
+        if process.attributes.is_initial || process.rules.iter().any(|rule| rule.event == Event::PowerUp) {
             return self.add_initial(graph, scope, process, place);
         }
         let mut block = Block { edges: edges(process, scope), targets: Vec::new(), place: place.clone() };

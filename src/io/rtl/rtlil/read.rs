@@ -10,7 +10,7 @@ use super::syntax::{
 use super::words::{Words, digits, text};
 use crate::base::{Error, Result};
 use crate::io::excerpt;
-use crate::io::rtl::model::{FULL_CASE, HARMLESS_ATTRIBUTES};
+use crate::io::rtl::model::{FULL_CASE, HARMLESS_ATTRIBUTES, INITIAL};
 use crate::io::rtl::place::Place;
 
 /// Each `else if` is one deeper.
@@ -73,6 +73,7 @@ impl<'a> Reader<'a> {
             "keep" => self.attributes.is_kept = true,
             "blackbox" => self.attributes.is_black_box = true,
             "init" => self.attributes.init = digits(value)?,
+            INITIAL => self.attributes.is_initial = true,
             FULL_CASE => self.attributes.is_full_case = true,
             name if HARMLESS_ATTRIBUTES.iter().any(|harmless| name.starts_with(harmless)) => {}
             name => self.unknown_attribute = Some(name),

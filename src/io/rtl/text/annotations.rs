@@ -5,7 +5,7 @@
 
 use super::tokens::{Edits, Token, item, text_at, tokens};
 use crate::base::Result;
-use crate::io::rtl::model::{self, FULL_CASE};
+use crate::io::rtl::model::{self, FULL_CASE, INITIAL};
 use crate::io::verilog::{is_on, is_pragma};
 
 const CASES: [&str; 3] = ["case", "casez", "casex"];
@@ -77,6 +77,7 @@ impl Cleaner {
             word if CASES.contains(&word) => {
                 self.cases.push(OpenCase { start: token.start, is_full: self.is_next_full, has_default: false });
             }
+            "initial" => self.edits.insert(token.start, format!("(* {INITIAL} *) ")),
             "default" => self.cases.last_mut().into_iter().for_each(|case| case.has_default = true),
             "endcase" => {
                 if let Some(case) = self.cases.pop().filter(|case| case.is_full && !case.has_default) {
