@@ -148,10 +148,11 @@ fn abc_checks_a_netlist_of_cells() {
     workspace.write("source.blif", source);
     for (library, reading) in [("cmos.lib", "read_lib"), ("cells.genlib", "read_genlib")] {
         workspace.ok(&format!(
-            "read source.blif; tl_synth --tech benchmarks/{library}; write_blif --cells out.blif; verify out.blif"
+            "read source.blif; tl_synth --tech benchmarks/{library}; write_blif --cells out.blif; verify out.blif; \
+            write {library}"
         ));
         assert!(!workspace.read("out.blif").contains(".names"));
-        let script = format!("{reading} benchmarks/{library}; read out.blif; cec source.blif");
+        let script = format!("{reading} {library}; read out.blif; cec source.blif");
         let said = finish(workspace.command("berkeley-abc").args(["-s", "-c", &script])).out;
         assert!(said.contains("Networks are equivalent"), "{said}");
     }

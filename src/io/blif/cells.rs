@@ -134,7 +134,11 @@ impl Writer<'_> {
     fn constant(&mut self, net: &str, value: bool) {
         match self.device.allowed().iter().find(|cell| cell.tie() == Some(value) && self.knows_ties()) {
             Some(tie) => self.gate(tie, &[], net),
-            None => push_line!(self.text, ".gate _const{}_ z={net}", u8::from(value)),
+            None => {
+                // The pin is that of `write_genlib`, or else ABC's own.
+                let pin = if self.knows_ties() { "y" } else { "z" };
+                push_line!(self.text, ".gate _const{}_ {pin}={net}", u8::from(value));
+            }
         }
     }
 

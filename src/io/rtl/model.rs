@@ -4,7 +4,8 @@
 /// Our own mark on a `case` with no default whose author says that it lists every value that occurs.
 pub const FULL_CASE: &str = "tlsyn_full";
 
-/// Our own mark on an `initial` block, which Yosys may hand over as it does an `always @*`.
+/// Our own mark on an `initial` block, which Yosys may hand over as it does an `always @*`, and with no line.
+/// Its value is the line.
 pub const INITIAL: &str = "tlsyn_initial";
 
 /// How the name of a net starts that stands for a z.

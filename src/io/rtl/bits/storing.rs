@@ -63,8 +63,9 @@ impl Target {
 impl Storing {
     pub fn add(&mut self, graph: &mut Graph, scope: &Scope<'_>, process: &Process<'_>) -> Result<()> {
         let place = process.attributes.place.or(&scope.module.attributes.place);
-        if process.attributes.is_initial || process.rules.iter().any(|rule| rule.event == Event::PowerUp) {
-            return self.add_initial(graph, scope, process, place);
+        let line = process.attributes.initial_line;
+        if line.is_some() || process.rules.iter().any(|rule| rule.event == Event::PowerUp) {
+            return self.add_initial(graph, scope, process, &Place { line: line.or(place.line), ..place.clone() });
         }
         let mut block = Block { edges: edges(process, scope), targets: Vec::new(), place: place.clone() };
         // The rule of each edge has the same updates.

@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
             "keep" => self.attributes.is_kept = true,
             "blackbox" => self.attributes.is_black_box = true,
             "init" => self.attributes.init = digits(value)?,
-            INITIAL => self.attributes.is_initial = true,
+            INITIAL => self.attributes.initial_line = Some(value.parse().ok()?),
             FULL_CASE => self.attributes.is_full_case = true,
             name if HARMLESS_ATTRIBUTES.iter().any(|harmless| name.starts_with(harmless)) => {}
             name => self.unknown_attribute = Some(name),

@@ -35,7 +35,7 @@ pub struct Attributes {
     pub is_kept: bool,
     pub is_black_box: bool,
     pub is_full_case: bool,
-    pub is_initial: bool,
+    pub initial_line: Option<usize>,
     /// The lowest first, like all bits here.
     pub init: Vec<Digit>,
 }

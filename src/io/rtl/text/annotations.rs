@@ -77,7 +77,9 @@ impl Cleaner {
             word if CASES.contains(&word) => {
                 self.cases.push(OpenCase { start: token.start, is_full: self.is_next_full, has_default: false });
             }
-            "initial" => self.edits.insert(token.start, format!("(* {INITIAL} *) ")),
+            "initial" => {
+                self.edits.insert(token.start, format!("(* {INITIAL} = {} *) ", token.place.line.unwrap_or(0)))
+            }
             "default" => self.cases.last_mut().into_iter().for_each(|case| case.has_default = true),
             "endcase" => {
                 if let Some(case) = self.cases.pop().filter(|case| case.is_full && !case.has_default) {

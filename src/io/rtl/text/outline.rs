@@ -59,7 +59,6 @@ pub fn outlines(tokens: &[Token<'_>]) -> Vec<Outline> {
             continue;
         }
         let length = tokens[place..].iter().position(|token| token.text == "endmodule");
-        // Yosys names the line of a module that does not end.
         let Some(length) = length.filter(|&length| length > 1) else { break };
         outlines.push(Outline::of(tokens, place..place + length));
         place += length;
@@ -183,6 +182,10 @@ fn declare_list(tokens: &[Token<'_>], within: Range<usize>, declared: &mut Vec<D
 
 /// The module of this name, or else the one with ports and a body that no other has an instance of.
 pub fn top<'a>(name: Option<&str>, outlines: &'a [Outline], tokens: &[Token<'_>]) -> Result<&'a Outline> {
+    let rest = &tokens[outlines.last().map_or(0, |last| last.tokens.end)..];
+    if let Some(unended) = rest.iter().find(|token| token.text == "module") {
+        return Err(unended.place.error("this module has no endmodule"));
+    }
     if let Some(name) = name {
         let known = outlines.iter().map(|own| own.name.as_str());
         let found = outlines.iter().find(|own| own.name == name);
@@ -201,6 +204,9 @@ pub fn top<'a>(name: Option<&str>, outlines: &'a [Outline], tokens: &[Token<'_>]
         // A test bench has no ports, and the circuit is what it has an instance of.
         let tested = used_by(&mut outermost());
         tops = outlines.iter().filter(|own| tested.contains(own.name.as_str())).collect();
+    }
+    if tops.is_empty() {
+        tops = outermost().collect();
     }
     match tops[..] {
         [] => bail!("there is no module that could be the circuit"),
