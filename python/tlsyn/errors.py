@@ -3,17 +3,14 @@
 import inspect
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .design import Design
+from typing import Any
 
 
 class TlsynError(Exception):
     """A refused call. Where the cause lies in a file, `file` and `line` say where."""
 
-    result: "Design | None" = None
-    """What `synthesize` had found, if its proof did not end or it missed a bound."""
+    result: Any = None
+    """The `Design` that `synthesize` had found, if its proof did not end or it missed a bound."""
 
     def __init__(self, message: str, file: str | None = None, line: int | None = None) -> None:
         super().__init__(message)
@@ -24,8 +21,8 @@ class TlsynError(Exception):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during `synthesize`."""
 
-    result: "Design | None" = None
-    """The best network that it had found, unproven."""
+    result: Any = None
+    """The best `Design` that it had found, unproven."""
 
 
 class TlsynWarning(UserWarning):

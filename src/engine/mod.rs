@@ -9,7 +9,7 @@ mod narrow;
 mod partition;
 mod walk;
 
-pub use exact::exact;
+pub use exact::{ExactTask, exact};
 pub use flow::{BestSoFar, Start, SynthOptions, SynthStage, SynthStep, guard_of, synth};
 pub use narrow::narrowed;
 pub use walk::{

@@ -146,7 +146,13 @@ pub fn synthesize_exactly(design: &Design, options: &ExactOptions) -> Result<(De
     let technology = Technology::new(&options.limits)?;
     let ExactOptions { limits, max_levels, conflicts, control } = options.clone();
     let synthesis = SynthOptions { limits, max_levels, control, ..SynthOptions::default() };
-    let found = engine::exact(design, &synthesis, if conflicts == 0 { usize::MAX } else { conflicts }, &technology)?;
+    let heuristic = |effort: u8| {
+        let found = engine::synth(design, &SynthOptions { effort, ..synthesis.clone() }, &technology, &mut |_| {})?;
+        Ok(found.mapped()?.tidied(&technology))
+    };
+    let conflicts = if conflicts == 0 { usize::MAX } else { conflicts };
+    let task = engine::ExactTask { technology: &technology, max_levels, conflicts, control: &options.control };
+    let found = engine::exact(design, task, heuristic)?;
     let guard = engine::guard_of(design, &technology, &options.control)?;
     Ok((finish(design, found.network, &technology, guard)?.0, ExactReport { lower_bound: found.lower_bound }))
 }

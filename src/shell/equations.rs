@@ -1,10 +1,25 @@
-//! A sum as an equation, in which the bits of a bus stand together as its name.
+//! Gates and sums as equations. In a sum, the bits of a bus stand together as its name.
 
 use std::ops::RangeInclusive;
 
 use indexmap::IndexMap;
 
+use crate::base::{NodeId, Signal};
+use crate::design::Design;
 use crate::passes::FoundSum;
+use crate::threshold::Gate;
+
+/// `⟨2,1,1;3⟩(a, b, !c)`, or just the signal that plain wiring passes on.
+pub fn formula(gate: &Gate, name: impl Fn(Signal) -> String) -> String {
+    match gate.as_wire() {
+        Some(signal) if gate.is_wiring() => name(signal),
+        _ => format!("{gate}({})", gate.signals().map(name).collect::<Vec<String>>().join(", ")),
+    }
+}
+
+pub fn definition(design: &Design, node: NodeId, gate: &Gate) -> String {
+    format!("{} = {}", design.node_name(node), formula(gate, |signal| design.signal_name(signal)))
+}
 
 /// The bus and the place of a name such as `a[3]`, `a_3` or `a3`.
 fn bit_of(name: &str) -> Option<(&str, u32)> {

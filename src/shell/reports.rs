@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::commands::definition;
+use super::equations::definition;
 pub use super::equations::equation;
 use crate::base::Result;
 use crate::base::names::counted;

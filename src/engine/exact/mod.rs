@@ -6,13 +6,12 @@ mod kinds;
 use encoding::Encoding;
 use kinds::Kinds;
 
-use super::{SynthOptions, synth};
 use crate::base::{Control, Error, Result, Signal, bail};
 use crate::design::Design;
 use crate::logic::{Truth, word};
 use crate::network::{Builder, Network};
 use crate::sat::Answer;
-use crate::tech::{Objective, Technology};
+use crate::tech::Technology;
 
 const MAX_INPUTS: usize = 8;
 const MAX_GATES: usize = 20;
@@ -38,24 +37,28 @@ struct Specification {
     max_levels: Option<u32>,
 }
 
-/// `conflicts` bounds the search for each number of gates.
-pub fn exact(design: &Design, options: &SynthOptions, conflicts: usize, technology: &Technology) -> Result<Exact> {
-    let control = &options.control;
+pub struct ExactTask<'a> {
+    pub technology: &'a Technology,
+    pub max_levels: Option<u32>,
+    /// For each number of gates.
+    pub conflicts: usize,
+    pub control: &'a Control,
+}
+
+/// `heuristic` gives a tidy network at an effort, which is the one to beat.
+pub fn exact(design: &Design, task: ExactTask<'_>, heuristic: impl Fn(u8) -> Result<Network>) -> Result<Exact> {
+    let ExactTask { technology, max_levels, conflicts, control } = task;
     let inputs = design.ports.source_count();
     let too_large = |what: String| Err(Error::TooLargeForExact(what));
     if inputs > Truth::MAX_VARIABLES {
         return too_large(format!("more than {MAX_INPUTS} inputs"));
     }
-    let specification = Specification::of(design, options.max_levels);
+    let specification = Specification::of(design, max_levels);
     if specification.support.len() > MAX_INPUTS || specification.functions.len() > MAX_GATES {
         return too_large(format!("more than {MAX_INPUTS} inputs or {MAX_GATES} outputs"));
     }
-    let heuristic = |effort: u8| -> Result<Network> {
-        let options = SynthOptions { objective: Objective::Gates, effort, ..options.clone() };
-        Ok(synth(design, &options, technology, &mut |_| {})?.mapped()?.tidied(technology))
-    };
     let size = |network: &Network| {
-        if options.max_levels.is_none_or(|most| network.depth() <= most) { network.gates.len() } else { usize::MAX }
+        if max_levels.is_none_or(|most| network.depth() <= most) { network.gates.len() } else { usize::MAX }
     };
     let mut best = heuristic(1)?;
     if best.gates.len() > MAX_GATES / 2 {

@@ -42,7 +42,7 @@ impl Named {
 
     /// A gate on the function's variables, as `⟨2,1,1;3⟩(a, b, !c)`.
     pub fn gate(&self, gate: &Gate) -> String {
-        super::look::formula(gate, |literal| {
+        crate::shell::equations::formula(gate, |literal| {
             if literal.is_constant() { literal.code().to_string() } else { self.literal(literal) }
         })
     }

@@ -3,9 +3,10 @@
 use clap::Args;
 
 use crate::analog::{Fraction, Stage};
-use crate::base::{NodeId, Result, Signal, bail};
+use crate::base::{Result, Signal, bail};
 use crate::design::Design;
 use crate::papers::lin;
+use crate::shell::equations::definition;
 use crate::shell::table::{Group, NoArguments};
 use crate::shell::{Command, Shell};
 use crate::threshold::{Gate, analysis};
@@ -57,18 +58,6 @@ pub fn commands() -> Vec<Command> {
             print_gate,
         ),
     ]
-}
-
-/// `⟨2,1,1;3⟩(a, b, !c)`, or just the signal that plain wiring passes on.
-pub fn formula(gate: &Gate, name: impl Fn(Signal) -> String) -> String {
-    match gate.as_wire() {
-        Some(signal) if gate.is_wiring() => name(signal),
-        _ => format!("{gate}({})", gate.signals().map(name).collect::<Vec<String>>().join(", ")),
-    }
-}
-
-pub fn definition(design: &Design, node: NodeId, gate: &Gate) -> String {
-    format!("{} = {}", design.node_name(node), formula(gate, |signal| design.signal_name(signal)))
 }
 
 fn print_io(shell: &mut Shell, _: NoArguments) -> Result<()> {

@@ -22,8 +22,6 @@ mod sweep;
 mod synth;
 mod timing;
 
-pub use look::definition;
-
 use super::state::Current;
 use super::{Command, Shell, advice, reports};
 use crate::base::Result;
