@@ -21,7 +21,7 @@ pub fn resub(aig: &Aig, leaves: usize, max_added: usize, keep_depth: bool, contr
         let found = editor.without(node, &leaves, |editor, freed| {
             let divisors = gather(editor, &mut window, node);
             let tables = divisors.iter().map(|divisor| window.table(divisor.node())).collect();
-            let mut search = Search { tables, formula: Formula::new(divisors.len()) };
+            let mut search = Resubstitution { tables, formula: Formula::new(divisors.len()) };
             let on = window.table(node).to_vec();
             let off = on.iter().map(|word| !word).collect();
             search.formula.output = search.express([on, off], max_added.min(freed - 1))?;
@@ -84,12 +84,12 @@ impl Sample {
     }
 }
 
-struct Search<'a> {
+struct Resubstitution<'a> {
     tables: Vec<&'a [u64]>,
     formula: Formula,
 }
 
-impl Search<'_> {
+impl Resubstitution<'_> {
     fn words(&self, [first, second]: Product) -> impl Iterator<Item = u64> {
         let pairs = self.tables[first.position()].iter().zip(self.tables[second.position()]);
         pairs.map(move |(left, right)| (left ^ first.mask()) & (right ^ second.mask()))

@@ -114,7 +114,7 @@ pub fn splice(network: &Network, regions: Vec<Region>) -> Network {
 
 /// A gate that is ready. The greatest is taken first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Offer {
+struct ReadyGate {
     /// The share of its signals that the current group already has.
     known_eighths: i32,
     time: u32,
@@ -130,7 +130,7 @@ struct Grower<'a> {
     /// Neighbours that must be listed first; `u32::MAX` once the gate itself is.
     waiting: Vec<u32>,
     touched: Marks,
-    candidates: BinaryHeap<Offer>,
+    candidates: BinaryHeap<ReadyGate>,
     clock: u32,
 }
 
@@ -166,7 +166,7 @@ impl<'a> Grower<'a> {
             let new = self.new_signals(node) as i32;
             let all = self.network.gate(node).fanin() as i32 + 1;
             self.clock += 1;
-            self.candidates.push(Offer { known_eighths: 8 * (all - new) / all, time: self.clock, node });
+            self.candidates.push(ReadyGate { known_eighths: 8 * (all - new) / all, time: self.clock, node });
         }
     }
 

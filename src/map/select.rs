@@ -25,7 +25,7 @@ enum Pass {
 
 /// A match of a node, by its place, in one of its variants.
 #[derive(Clone, Copy)]
-struct Offer {
+struct Choice {
     place: usize,
     variant: usize,
     arrival: f32,
@@ -34,13 +34,13 @@ struct Offer {
 }
 
 /// For each phase of a node. `None` is an inverter after the other phase.
-type Pair = [Option<Offer>; 2];
-type Offers = SmallVec<[Offer; 20]>;
+type Pair = [Option<Choice>; 2];
+type Options = SmallVec<[Choice; 20]>;
 type Needed = SmallVec<[Signal; 8]>;
 
 #[derive(Clone, Copy, Default)]
 struct Literal {
-    offer: Option<Offer>,
+    offer: Option<Choice>,
     references: i32,
     /// An estimate of the references in the end.
     readers: f32,
@@ -137,7 +137,7 @@ impl<Plan> Cover<'_, Plan> {
     fn maker(&self, literal: Signal) -> (f32, Needed) {
         let node = literal.node();
         match self.literals[literal.code()].offer {
-            Some(Offer { place, variant, .. }) => (
+            Some(Choice { place, variant, .. }) => (
                 self.variant(node, place, variant).area,
                 self.reads(node, place, variant).map(|(read, _)| read).collect(),
             ),
@@ -191,8 +191,8 @@ impl<Plan> Cover<'_, Plan> {
     }
 
     /// For each phase.
-    fn offers(&mut self, node: NodeId, pass: Pass) -> [Offers; 2] {
-        let mut offers = [Offers::new(), Offers::new()];
+    fn offers(&mut self, node: NodeId, pass: Pass) -> [Options; 2] {
+        let mut offers = [Options::new(), Options::new()];
         for place in 0..self.matches.of(node).len() {
             for variant in 0..self.variants(node, place).len() {
                 let arrivals =
@@ -206,7 +206,7 @@ impl<Plan> Cover<'_, Plan> {
                     self.roll_back(mark);
                 }
                 let phase = usize::from(self.variant(node, place, variant).is_complemented);
-                offers[phase].push(Offer { place, variant, arrival, area });
+                offers[phase].push(Choice { place, variant, arrival, area });
             }
         }
         offers
@@ -218,9 +218,9 @@ impl<Plan> Cover<'_, Plan> {
     }
 
     /// The least late, then the cheapest for the phases that are read, and then the cheapest for both.
-    fn best_pair(&self, offers: &[Offers; 2], deadlines: [f32; 2], is_read: [bool; 2]) -> Pair {
+    fn best_pair(&self, offers: &[Options; 2], deadlines: [f32; 2], is_read: [bool; 2]) -> Pair {
         let best = |phase: usize, deadline: f32| {
-            let score = |offer: &Offer| [(offer.arrival - deadline).max(0.0), offer.area, offer.arrival];
+            let score = |offer: &Choice| [(offer.arrival - deadline).max(0.0), offer.area, offer.arrival];
             offers[phase].iter().copied().reduce(|best, offer| if score(&offer) < score(&best) { offer } else { best })
         };
         let for_both = |phase: usize| best(phase, deadlines[phase].min(deadlines[1 - phase] - self.inverter_delay));

@@ -129,7 +129,7 @@ impl<'a> Placer<'a> {
     pub fn place(&self, network: Network, hints: &[Option<Hint>], aim: Aim) -> Result<Placement> {
         let mut ways: Vec<Ways> = vec![Ways::new(); network.inputs + 1];
         ways.extend(network.gates.iter().map(|gate| self.technology.ways(gate)));
-        let mut search = Search {
+        let mut search = Placing {
             placer: self,
             is_pinned: (0..network.node_count()).map(|node| node <= network.inputs).collect(),
             order: network.iter().map(|(node, _)| node).collect(),
@@ -210,7 +210,7 @@ impl<'a> Placer<'a> {
     }
 }
 
-struct Search<'a> {
+struct Placing<'a> {
     placer: &'a Placer<'a>,
     placement: Placement,
     /// For each node.
@@ -222,7 +222,7 @@ struct Search<'a> {
     aim: Aim,
 }
 
-impl Search<'_> {
+impl Placing<'_> {
     fn choose_ways(&mut self) -> Result<()> {
         let rules = self.placer.rules;
         let max_delay = self.aim.max_delay.filter(|_| !rules.is_balanced);

@@ -54,14 +54,14 @@ struct Use {
     weight: i64,
 }
 
-struct Offer {
+struct Proposal {
     inputs: Vec<Signal>,
     uses: Vec<Use>,
     /// The gates saved for each input of each neuron.
     saving: f64,
 }
 
-struct Search {
+struct TeamSearch {
     sharing: Sharing,
     /// For each node, the neurons that still read it.
     readers: Vec<Vec<Use>>,
@@ -85,10 +85,10 @@ pub fn share(sums: &[&Weights], nodes: usize, technology: &Technology, control: 
         allowed.chunk_by(|&first, &second| digits_for(first) == digits_for(second)).map(|same| same[same.len() - 1]);
     let sizes: Vec<usize> = widest.filter(|&inputs| inputs != 4).collect();
     let widest = sizes.last().copied().unwrap_or(3);
-    let search = |teams: Vec<Vec<usize>>| -> Result<Search> {
+    let search = |teams: Vec<Vec<usize>>| -> Result<TeamSearch> {
         let order = teams.concat();
         let ordered: Vec<&Weights> = order.iter().map(|&neuron| sums[neuron]).collect();
-        let mut search = Search::new(&ordered, nodes, &sizes);
+        let mut search = TeamSearch::new(&ordered, nodes, &sizes);
         search.teams.clear();
         for team in &teams {
             let first = search.teams.len();
@@ -100,19 +100,19 @@ pub fn share(sums: &[&Weights], nodes: usize, technology: &Technology, control: 
         search.sharing.neurons = neurons.into_iter().map(|(_, neuron)| neuron).collect();
         Ok(search)
     };
-    let everyone = Search::new(sums, nodes, &sizes);
+    let everyone = TeamSearch::new(sums, nodes, &sizes);
     let mut ways = vec![vec![(0..sums.len()).collect()]];
     ways.extend(
         SPARE_MEMBERS.map(|spare| everyone.in_teams(|inputs| (inputs / widest).max(1).ilog2() as usize + spare)),
     );
     ways.dedup();
-    let searches: Vec<Search> = ways.into_par_iter().with_max_len(1).map(search).collect::<Result<_>>()?;
+    let searches: Vec<TeamSearch> = ways.into_par_iter().with_max_len(1).map(search).collect::<Result<_>>()?;
     let best = searches.into_iter().min_by(|first, second| first.gates().total_cmp(&second.gates()));
     Ok(best.unwrap_or(everyone).sharing)
 }
 
-impl Search {
-    fn new(sums: &[&Weights], nodes: usize, sizes: &[usize]) -> Search {
+impl TeamSearch {
+    fn new(sums: &[&Weights], nodes: usize, sizes: &[usize]) -> TeamSearch {
         let mut readers = vec![Vec::new(); nodes];
         let mut neurons = Vec::new();
         for (neuron, &weights) in sums.iter().enumerate() {
@@ -126,7 +126,13 @@ impl Search {
             .map(|&inputs| digits_for(inputs) as f64 / (inputs - digits_for(inputs)) as f64)
             .fold(f64::MAX, f64::min);
         let teams = vec![0..sums.len(); sums.len()];
-        Search { sharing: Sharing { neurons, counters: Vec::new() }, readers, teams, sizes: sizes.into(), gates_a_bit }
+        TeamSearch {
+            sharing: Sharing { neurons, counters: Vec::new() },
+            readers,
+            teams,
+            sizes: sizes.into(),
+            gates_a_bit,
+        }
     }
 
     /// The neurons take turns, so that none is left with only what no other has.
@@ -178,7 +184,7 @@ impl Search {
         }
         teams
     }
-    fn best_offer(&self, neuron: usize, max_fanin: usize) -> Option<Offer> {
+    fn best_offer(&self, neuron: usize, max_fanin: usize) -> Option<Proposal> {
         let weights = &self.sharing.neurons[neuron].weights;
         if weights.len() <= max_fanin {
             return None;
@@ -204,9 +210,9 @@ impl Search {
         readers[first..].iter().take(MAX_READERS).map(move |other| Use { weight: sign * other.weight, ..*other })
     }
 
-    fn offer_among(&self, mut literals: Vec<Signal>, own: Use) -> Option<Offer> {
+    fn offer_among(&self, mut literals: Vec<Signal>, own: Use) -> Option<Proposal> {
         let mut uses = vec![own];
-        let mut best: Option<Offer> = None;
+        let mut best: Option<Proposal> = None;
         let mut counts: FxHashMap<Use, usize> = FxHashMap::default();
         while literals.len() >= 3 {
             counts.clear();
@@ -223,14 +229,14 @@ impl Search {
                 let removed = (uses.len() * (inputs - digits_for(inputs))) as f64;
                 let saving = (removed * self.gates_a_bit - digits_for(inputs) as f64) / (uses.len() * inputs) as f64;
                 if saving > best.as_ref().map_or(0.0, |best| best.saving) {
-                    best = Some(Offer { inputs: literals[..inputs].to_vec(), uses: uses.clone(), saving });
+                    best = Some(Proposal { inputs: literals[..inputs].to_vec(), uses: uses.clone(), saving });
                 }
             }
         }
         best
     }
 
-    fn accept(&mut self, Offer { inputs, mut uses, .. }: Offer) {
+    fn accept(&mut self, Proposal { inputs, mut uses, .. }: Proposal) {
         uses.sort_unstable();
         let digits: Vec<NodeId> = (self.readers.len()..).take(digits_for(inputs.len())).map(NodeId::new).collect();
         for place in 0..digits.len() {

@@ -29,7 +29,7 @@ pub fn search(
     };
     let mut best = Rewired { network: network.tidied_unshared(technology), cases: CaseCounts::default() };
     for _ in 0..MAX_SWEEPS {
-        let mut search = Search { editor: Editor::new(&best.network), objective, simplifier, technology };
+        let mut search = RewiringSearch { editor: Editor::new(&best.network), objective, simplifier, technology };
         let mut cases = best.cases;
         control.begin("rewiring", best.network.gates.len());
         for (node, _) in best.network.iter() {
@@ -45,7 +45,7 @@ pub fn search(
     Ok(best)
 }
 
-struct Search<'a> {
+struct RewiringSearch<'a> {
     editor: Editor,
     objective: Objective,
     simplifier: &'a Simplifier<'a>,
@@ -62,7 +62,7 @@ struct Plan {
     saved_levels: i64,
 }
 
-impl Search<'_> {
+impl RewiringSearch<'_> {
     fn area<'g>(&self, gates: impl IntoIterator<Item = &'g Gate>) -> i64 {
         let of_gate = |gate: &Gate| match self.objective {
             Objective::Cost => self.technology.cost(gate),
