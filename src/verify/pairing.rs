@@ -85,8 +85,24 @@ impl<'a> Side<'a> {
 struct Controls(IndexMap<[Signal; 2], String>);
 
 impl Controls {
+    /// A pair and that of the complements are one.
+    fn key(pair: [Signal; 2]) -> [Signal; 2] {
+        pair.map(|signal| signal ^ pair[0].is_complemented())
+    }
+
     fn add(&mut self, pair: [Signal; 2], label: impl FnOnce() -> String) {
-        self.0.entry(pair.map(|signal| signal ^ pair[0].is_complemented())).or_insert_with(label);
+        self.0.entry(Controls::key(pair)).or_insert_with(label);
+    }
+
+    /// Takes out a partner for each of the first design's signals, if all have one.
+    fn take_partners(&mut self, signals: &[Signal]) -> Option<Vec<Signal>> {
+        let partner_of: FxHashMap<Signal, Signal> = self.0.keys().map(|&[ours, theirs]| (ours, theirs)).collect();
+        let partner = |ours: &Signal| Some(*partner_of.get(&ours.node().signal())? ^ ours.is_complemented());
+        let partners: Vec<Signal> = signals.iter().map(partner).collect::<Option<_>>()?;
+        for (&ours, &theirs) in signals.iter().zip(&partners) {
+            self.0.swap_remove(&Controls::key([ours, theirs]));
+        }
+        Some(partners)
     }
 }
 
@@ -204,65 +220,60 @@ impl Matching<'_> {
         }
     }
 
-    fn pairing(&self, mut labels: Vec<String>) -> Paired {
-        let inputs = self.first.ports.source_count();
-        let mut first = Side::new(self.first, inputs, &(0..inputs).map(Signal::input).collect::<Vec<Signal>>());
-        let mut second = Side::new(self.second, inputs, &self.sources());
-        let fixed = first.ports.outputs.len() + first.ports.registers.len();
-        let mut roots = vec![Signal::FALSE; fixed];
+    /// For each output of the first design, and then the data of each of its registers, that of the second.
+    fn fixed_roots(&self, first: &Ports, second: &Side<'_>) -> Vec<Signal> {
+        let own_outputs = &second.network.roots[..second.ports.outputs.len()];
         // An output may be listed twice, so the first design's are looked up in turn.
-        let by_name: FxHashMap<&str, Signal> = self
-            .outputs
-            .iter()
-            .zip(&second.network.roots)
-            .map(|(&place, &root)| (first.ports.outputs[place].as_str(), root))
-            .collect();
-        for (place, name) in first.ports.outputs.iter().enumerate() {
-            roots[place] = if self.by_order { second.network.roots[place] } else { by_name[name.as_str()] };
+        let names = self.outputs.iter().map(|&place| first.outputs[place].as_str());
+        let by_name: FxHashMap<&str, Signal> = names.zip(own_outputs.iter().copied()).collect();
+        let mut roots: Vec<Signal> = match self.by_order {
+            true => own_outputs.into(),
+            false => first.outputs.iter().map(|name| by_name[name.as_str()]).collect(),
+        };
+        roots.resize(first.outputs.len() + first.registers.len(), Signal::FALSE);
+        for (other, partner) in self.registers.iter().enumerate() {
+            roots[first.outputs.len() + partner.place] = second.data(other) ^ partner.is_complemented;
         }
+        roots
+    }
+
+    /// The error says how two registers differ in kind.
+    fn controls<'a>(&self, first: &mut Side<'a>, second: &mut Side<'a>) -> Result<Controls, String> {
         let mut controls = Controls::default();
         let Matching { initial_values, by_order, .. } = *self;
         let mut kinds = Kinds { initial_values, by_order, inputs: first.ports.inputs.len(), unnamed: [None; 2] };
         for (other, &Partner { place, is_complemented, .. }) in self.registers.iter().enumerate() {
-            let pair = [&first.ports.registers[place], &second.ports.registers[other]];
-            let name = &pair[0].output;
-            roots[first.ports.outputs.len() + place] = second.data(other) ^ is_complemented;
-            let clocks = [first.clock(pair[0]), second.clock(pair[1])];
-            kinds.check([first.clocked(pair[0]), second.clocked(pair[1])], is_complemented)?;
-            if let [Some(ours), Some(theirs)] = clocks {
-                controls.add([ours, theirs], || format!("{name} (its clock)"));
+            let [ours, theirs] = [&first.ports.registers[place], &second.ports.registers[other]];
+            let label = |role: &str| format!("{} (its {role})", ours.output);
+            kinds.check([first.clocked(ours), second.clocked(theirs)], is_complemented)?;
+            if let [Some(ours), Some(theirs)] = [first.clock(ours), second.clock(theirs)] {
+                controls.add([ours, theirs], || label("clock"));
             }
-            let (ours, theirs) = (first.forcing(pair[0]), second.forcing(pair[1]));
+            let [ours, theirs] = [first.forcing(ours), second.forcing(theirs)];
             for (value, role) in ["reset", "set"].into_iter().enumerate() {
-                controls.add([ours[value], theirs[value ^ usize::from(is_complemented)]], || {
-                    format!("{name} (its {role})")
-                });
+                controls.add([ours[value], theirs[value ^ usize::from(is_complemented)]], || label(role));
             }
         }
         for [ours, theirs] in self.box_nets(false) {
             controls.add([first.signals[ours], second.signals[theirs]], || ours.into());
         }
-        // The first design's own roots come first if all have partners, since its trail is of use only with those.
-        let mut pairs = controls.0;
-        let partner_of: FxHashMap<Signal, [Signal; 2]> = pairs.keys().map(|&pair| (pair[0], pair)).collect();
-        let derived = first.network.roots[fixed..]
-            .iter()
-            .map(|root| Some(partner_of.get(&root.node().signal())?[1] ^ root.is_complemented()));
-        match derived.collect::<Option<Vec<Signal>>>() {
-            Some(derived) => {
-                for (&ours, &theirs) in first.network.roots[fixed..].iter().zip(&derived) {
-                    pairs.swap_remove(&[ours, theirs].map(|signal| signal ^ ours.is_complemented()));
-                }
-                roots.extend(derived);
-            }
-            None => {
-                first.network.roots.truncate(fixed);
-                labels.truncate(fixed);
-            }
-        }
-        for ([ours, theirs], label) in
-            pairs.into_iter().filter(|([ours, theirs], _)| ours != theirs || ours.node().index() > inputs)
-        {
+        Ok(controls)
+    }
+
+    /// The roots come in three parts: the outputs and the data, the first design's derived signals, and the other controls.
+    fn pairing(&self, mut labels: Vec<String>) -> Paired {
+        let inputs = self.first.ports.source_count();
+        let mut first = Side::new(self.first, inputs, &(0..inputs).map(Signal::input).collect::<Vec<Signal>>());
+        let mut second = Side::new(self.second, inputs, &self.sources());
+        let mut roots = self.fixed_roots(first.ports, &second);
+        let mut controls = self.controls(&mut first, &mut second)?;
+        // The first design's trail is of use only with all its own roots, so they stay if each has a partner.
+        roots.extend(controls.take_partners(&first.network.roots[roots.len()..]).unwrap_or_default());
+        first.network.roots.truncate(roots.len());
+        labels.truncate(roots.len());
+        // The two sides number their gates apart, so only a source is the same on both.
+        let needs_proof = |[ours, theirs]: &[Signal; 2]| ours != theirs || ours.node().index() > inputs;
+        for ([ours, theirs], label) in controls.0.into_iter().filter(|(pair, _)| needs_proof(pair)) {
             first.network.roots.push(ours);
             roots.push(theirs);
             labels.push(label);

@@ -3,6 +3,13 @@
 //! A cone may drop a carry that no count reaches, and only the equations show that none does. So the networks on the way have
 //! a signal for any overflow, which is plainly 0 when it is written on the inputs. Written on the tree, it covers the cases in
 //! which the cone and the tree would differ, so that a sweep need not look far back.
+//!
+//! | stop | its output, or the overflow | the overflow is written on | it equals the stop before by |
+//! |---|---|---|---|
+//! | `cone_alone` | the cone's | the inputs | the overflow being 0 |
+//! | `cone_and_tree` | the cone's | the tree | the counters' equations |
+//! | `tree_alone` | a gate on the tree's digits | the tree | a sweep from twin to twin |
+//! | `gate_alone` | the one gate | the inputs | the counters' equations |
 
 use super::tree::{Overflow, Tree};
 use crate::base::Signal;
@@ -38,6 +45,17 @@ impl Stop {
         self.network.roots = vec![self.network.push(Gate::or(&[output, self.overflow]), None) ^ is_dual];
     }
 
+    /// In a stop with the tree alone, given the image and the claim of each gate of the cone.
+    fn twins_in_tree(&self, images: &[Signal], claims: &[Option<Signal>]) -> Twins {
+        let mut twins: Twins =
+            self.network.identity()[..=self.overflow.node().index()].iter().copied().map(Some).collect();
+        twins.resize(self.network.node_count(), None);
+        for (image, twin) in images.iter().zip(claims) {
+            twins[image.node()] = twin.map(|twin| twin ^ image.is_complemented());
+        }
+        twins
+    }
+
     /// In a stop with the same gates of its own.
     fn twins_in(&self, other: &Stop) -> Twins {
         let mut twins: Twins = vec![None; self.first_own];
@@ -55,35 +73,31 @@ impl Steps<'_> {
             tree.idle_carries.iter().filter_map(|&carry| tree.overflow(carry, &literals)).collect();
         let on_inputs = || Stop::new(Network::new(cone.inputs), overflows.iter().map(|own| own.on_inputs.clone()));
         let on_tree = || Stop::new(tree.network.clone(), overflows.iter().map(|own| own.on_digits.clone()));
-        let [mut guarded, mut wide] = [on_inputs(), on_inputs()];
-        let [mut beside_tree, mut counted] = [on_tree(), on_tree()];
+        let [mut cone_alone, mut gate_alone] = [on_inputs(), on_inputs()];
+        let [mut cone_and_tree, mut tree_alone] = [on_tree(), on_tree()];
 
         let claims = self.claims(&overflows);
-        let first_images = self.add_cone(&mut guarded, &claims);
-        let images = self.add_cone(&mut beside_tree, &claims);
-        for (stop, last) in [(&mut counted, Gate::new(tree.total.inputs(), gate.threshold)), (&mut wide, gate.clone())]
+        let first_images = self.add_cone(&mut cone_alone, &claims);
+        let images = self.add_cone(&mut cone_and_tree, &claims);
+        for (stop, last) in
+            [(&mut tree_alone, Gate::new(tree.total.inputs(), gate.threshold)), (&mut gate_alone, gate.clone())]
         {
             let output = stop.network.push(last, None);
             stop.end_in(output, is_dual);
         }
-        let shared = &beside_tree.network.identity()[..=beside_tree.overflow.node().index()];
-        let mut twins: Twins = shared.iter().copied().map(Some).collect();
-        twins.resize(beside_tree.network.node_count(), None);
-        for (image, twin) in images.iter().zip(&claims).skip(cone.inputs + 1) {
-            twins[image.node()] = twin.map(|twin| twin ^ image.is_complemented());
-        }
+        let twins = cone_and_tree.twins_in_tree(&images[cone.inputs + 1..], &claims[cone.inputs + 1..]);
 
         let place_values = || tree.place_values.clone();
-        let counters = Hint::Counters { twins: guarded.twins_in(&beside_tree), place_values: place_values() };
-        let uncounted = Hint::Uncounted { twins: wide.twins_in(&counted), place_values: place_values() };
+        let counters = Hint::Counters { twins: cone_alone.twins_in(&cone_and_tree), place_values: place_values() };
+        let uncounted = Hint::Uncounted { twins: gate_alone.twins_in(&tree_alone), place_values: place_values() };
         let mut one = Network::new(cone.inputs);
         one.roots = vec![one.push(gate.clone(), None) ^ is_dual];
         one.trail = cone
             .trail_on(Hint::Twins(first_images.into_iter().map(Some).collect()))
-            .then(guarded.network.sketch(), counters)
-            .then(beside_tree.network.sketch(), Hint::Twins(twins))
-            .then(counted.network.sketch(), uncounted)
-            .then(wide.network.sketch(), Hint::None);
+            .then(cone_alone.network.sketch(), counters)
+            .then(cone_and_tree.network.sketch(), Hint::Twins(twins))
+            .then(tree_alone.network.sketch(), uncounted)
+            .then(gate_alone.network.sketch(), Hint::None);
         one
     }
 

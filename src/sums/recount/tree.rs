@@ -29,7 +29,7 @@ struct Bit {
 }
 
 /// The XOR of some bits of one weight.
-enum Partial {
+enum PartialSum {
     Built(Bit),
     /// It becomes a half adder, unless a third bit makes it a full one.
     Pair([Bit; 2]),
@@ -50,7 +50,7 @@ pub struct Tree {
     weights: Vec<i64>,
 }
 
-struct Reader {
+struct TreeFinder {
     tree: Tree,
     /// The values of the cone's nodes, in the phase that starts with 0, and the tree's signal for them once it has one.
     known: FxHashMap<Column, Option<Signal>>,
@@ -92,17 +92,17 @@ impl Tree {
         let mut known: FxHashMap<Column, Option<Signal>> =
             nodes.iter().map(|node| (node.values.clone(), None)).collect();
         known.insert(vec![0; words], Some(Signal::FALSE));
-        let mut reader = Reader { tree, known, weight: 1, carries: literals.iter().copied().map(bit).collect() };
+        let mut finder = TreeFinder { tree, known, weight: 1, carries: literals.iter().copied().map(bit).collect() };
         let mut digits: Vec<Signal> = Vec::new();
-        while !reader.carries.is_empty() {
+        while !finder.carries.is_empty() {
             control.check()?;
-            digits.extend(reader.add_up().into_iter().map(|bit| bit.signal));
-            if digits.len() > MAX_LAST_INPUTS || reader.weight > SPARE_WEIGHT * cone.inputs as i64 {
+            digits.extend(finder.add_up().into_iter().map(|bit| bit.signal));
+            if digits.len() > MAX_LAST_INPUTS || finder.weight > SPARE_WEIGHT * cone.inputs as i64 {
                 return Ok(None);
             }
-            reader.weight *= 2;
+            finder.weight *= 2;
         }
-        let Reader { mut tree, known, .. } = reader;
+        let TreeFinder { mut tree, known, .. } = finder;
         tree.total = tree.weighed(&digits, 0);
         tree.twins = nodes.iter().map(|node| Some(known[&node.values]? ^ node.signal.is_complemented())).collect();
         Ok(Some(tree))
@@ -153,9 +153,9 @@ pub struct Overflow {
     pub on_inputs: Gate,
 }
 
-impl Partial {
+impl PartialSum {
     fn is_idle(&self) -> bool {
-        matches!(self, Partial::Built(bit) if bit.is_idle())
+        matches!(self, PartialSum::Built(bit) if bit.is_idle())
     }
 }
 
@@ -183,7 +183,7 @@ fn carry_of(bits: &[Bit]) -> Column {
     (0..bits[0].values.len()).map(carry).collect()
 }
 
-impl Reader {
+impl TreeFinder {
     /// The sets of these bits whose XOR some node of the cone is, the smallest first.
     fn xors_among(&self, bits: &[Bit]) -> Vec<Vec<usize>> {
         let span = Span::of(&bits.iter().map(|bit| bit.clone().plain().values).collect::<Vec<Column>>());
@@ -201,7 +201,7 @@ impl Reader {
         // Each partial sum stands at the place of its first bit.
         let mut homes: Vec<usize> = (0..bits.len()).collect();
         let mut sizes = vec![1; bits.len()];
-        let mut partials: Vec<Option<Partial>> = bits.into_iter().map(|bit| Some(Partial::Built(bit))).collect();
+        let mut partials: Vec<Option<PartialSum>> = bits.into_iter().map(|bit| Some(PartialSum::Built(bit))).collect();
         for set in sets {
             let mut parts: Vec<usize> = set.iter().map(|&bit| homes[bit]).collect();
             parts.sort_unstable();
@@ -209,14 +209,15 @@ impl Reader {
             if parts.len() < 2 || parts.iter().map(|&part| sizes[part]).sum::<usize>() != set.len() {
                 continue;
             }
-            let operands: Vec<Partial> = parts.iter().filter_map(|&part| partials[part].take()).collect();
+            let operands: Vec<PartialSum> = parts.iter().filter_map(|&part| partials[part].take()).collect();
             partials[parts[0]] = operands.into_iter().reduce(|first, second| self.joined(first, second));
             sizes[parts[0]] = set.len();
             for bit in set {
                 homes[bit] = parts[0];
             }
         }
-        let (idle, mut last): (Vec<Partial>, Vec<Partial>) = partials.into_iter().flatten().partition(Partial::is_idle);
+        let (idle, mut last): (Vec<PartialSum>, Vec<PartialSum>) =
+            partials.into_iter().flatten().partition(PartialSum::is_idle);
         if (2..=3).contains(&last.len()) {
             last = self.without_last_xor(last);
         }
@@ -224,9 +225,9 @@ impl Reader {
     }
 
     /// A threshold need not look at the lowest digits. Their last adders then show only by their carries.
-    fn without_last_xor(&mut self, last: Vec<Partial>) -> Vec<Partial> {
+    fn without_last_xor(&mut self, last: Vec<PartialSum>) -> Vec<PartialSum> {
         match last.into_iter().reduce(|first, second| self.joined(first, second)) {
-            Some(Partial::Pair(bits)) if !self.has_carry_of(&bits) => bits.map(Partial::Built).into(),
+            Some(PartialSum::Pair(bits)) if !self.has_carry_of(&bits) => bits.map(PartialSum::Built).into(),
             joined => joined.into_iter().collect(),
         }
     }
@@ -236,26 +237,26 @@ impl Reader {
     }
 
     /// A pair and a third bit are a full adder if the cone has its carry.
-    fn joined(&mut self, first: Partial, second: Partial) -> Partial {
+    fn joined(&mut self, first: PartialSum, second: PartialSum) -> PartialSum {
         for [pair, other] in [[&first, &second], [&second, &first]] {
-            let Partial::Pair([one, two]) = pair else { continue };
+            let PartialSum::Pair([one, two]) = pair else { continue };
             // An adder of the cone whose carry is never 1 would pass for half of the next.
             if self.cannot_carry([one, two]) {
                 continue;
             }
             let third = match other {
-                Partial::Built(bit) => bit.clone(),
-                Partial::Pair(bits) => Bit { signal: Signal::FALSE, values: xor_of(bits) },
+                PartialSum::Built(bit) => bit.clone(),
+                PartialSum::Pair(bits) => Bit { signal: Signal::FALSE, values: xor_of(bits) },
             };
             let mut bits = [one.clone(), two.clone(), third];
             if self.has_carry_of(&bits) {
-                if let Partial::Pair(own) = other {
+                if let PartialSum::Pair(own) = other {
                     bits[2] = self.adder(own);
                 }
-                return Partial::Built(self.adder(&bits));
+                return PartialSum::Built(self.adder(&bits));
             }
         }
-        Partial::Pair([self.built(first), self.built(second)])
+        PartialSum::Pair([self.built(first), self.built(second)])
     }
 
     /// Whether too few inputs lead to the two bits for both to be 1.
@@ -271,10 +272,10 @@ impl Reader {
             && (inputs() as i64) < 2 * self.weight
     }
 
-    fn built(&mut self, partial: Partial) -> Bit {
+    fn built(&mut self, partial: PartialSum) -> Bit {
         match partial {
-            Partial::Built(bit) => bit,
-            Partial::Pair(bits) => self.adder(&bits),
+            PartialSum::Built(bit) => bit,
+            PartialSum::Pair(bits) => self.adder(&bits),
         }
     }
 
