@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Parameter, Register, Signal};
+use super::{Constraints, Parameter, Register, RegisterId, Signal};
 
 /// For each output, the input vectors on which it may be anything, as a small graph of ANDs.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -56,7 +56,7 @@ impl<Net> BlackBox<Net> {
 
 /// The logic's *sources* are the inputs, then the registers, then the black boxes' outputs. Its *roots* are the outputs,
 /// then the registers' inputs, then the derived signals. One name always means one signal.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Ports {
     pub name: String,
     pub inputs: Vec<String>,
@@ -67,11 +67,31 @@ pub struct Ports {
     pub derived: Vec<String>,
     /// Those that its file states. Only a circuit with no registers and no black boxes has any.
     pub dont_cares: Option<DontCares>,
+    pub constraints: Option<Constraints>,
 }
 
 impl Ports {
     pub fn source_count(&self) -> usize {
         self.inputs.len() + self.registers.len() + self.box_nets(true).count()
+    }
+
+    pub fn register_ids(&self) -> impl Iterator<Item = RegisterId> + use<> {
+        (0..self.registers.len()).map(RegisterId::new)
+    }
+
+    /// The source that is a register's value.
+    pub fn stored(&self, register: RegisterId) -> Signal {
+        Signal::input(self.inputs.len() + register.index())
+    }
+
+    /// The register whose value a source is.
+    pub fn register_at(&self, source: usize) -> Option<RegisterId> {
+        source.checked_sub(self.inputs.len()).filter(|&index| index < self.registers.len()).map(RegisterId::new)
+    }
+
+    /// The place among the roots of a register's data.
+    pub fn data_root(&self, register: RegisterId) -> usize {
+        self.outputs.len() + register.index()
     }
 
     pub fn source(&self, position: usize) -> &str {

@@ -1,5 +1,33 @@
 //! A flip-flop or a transparent latch.
 
+/// A register of a design.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RegisterId(u32);
+
+impl RegisterId {
+    pub fn new(index: usize) -> RegisterId {
+        RegisterId(index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl<T> std::ops::Index<RegisterId> for Vec<T> {
+    type Output = T;
+
+    fn index(&self, register: RegisterId) -> &T {
+        &self[register.index()]
+    }
+}
+
+impl<T> std::ops::IndexMut<RegisterId> for Vec<T> {
+    fn index_mut(&mut self, register: RegisterId) -> &mut T {
+        &mut self[register.index()]
+    }
+}
+
 /// A register's value at power-up, numbered as in BLIF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Init {

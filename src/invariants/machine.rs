@@ -29,9 +29,9 @@ impl<'a> Machine<'a> {
         let acting = |control: &Option<Literal>| {
             control.as_ref().map_or(Signal::FALSE, |own| signals[own.name.as_str()] ^ own.is_inverted)
         };
-        let pins = ports.registers.iter().enumerate().map(|(place, register)| Pins {
-            output: Signal::input(ports.inputs.len() + place),
-            data: network.roots[ports.outputs.len() + place],
+        let pins = ports.register_ids().zip(&ports.registers).map(|(id, register)| Pins {
+            output: ports.stored(id),
+            data: network.roots[ports.data_root(id)],
             set: acting(&register.set),
             reset: acting(&register.reset),
         });
