@@ -4,7 +4,8 @@
 //! from its copy and is an exit, or has a reader that shows it. Asking for such a path, and not only for a difference at
 //! some exit, leads the solver along the wires that carry the change.
 
-use super::{Editor, Observer, Watched};
+use super::editable::Editable;
+use super::{Observer, Watched};
 use crate::base::{NodeId, Signal};
 use crate::sat::{Circuit, Term};
 use crate::threshold::Gate;
@@ -23,22 +24,60 @@ enum Role {
 
 const ROLES: [Role; 5] = [Role::Copy, Role::Falls, Role::Rises, Role::ReaderShows, Role::Shows];
 
+/// What a slot of the miter holds.
+enum Slot {
+    Original(NodeId),
+    /// Of the observer's node at this place.
+    Extra {
+        place: usize,
+        role: Role,
+    },
+    Trial(usize),
+}
+
 /// The network, a copy of the observer's gates with the target flipped, and some gates on trial, as one circuit.
-pub struct FlipMiter<'a> {
-    pub editor: &'a Editor,
+///
+/// Each of those has a slot of [`Editable::PARTS`] nodes, the first of which gives its value.
+pub struct FlipMiter<'a, Circuit> {
+    pub editor: &'a Circuit,
     pub observer: &'a Observer,
+    /// On the miter's own signals.
     pub trials: &'a [Gate],
     /// Gates below this level count as free inputs, which can hide a don't care but never invent one.
     pub floor: u32,
 }
 
-impl FlipMiter<'_> {
+impl<E: Editable> FlipMiter<'_, E> {
+    fn value_of(slot: usize) -> Signal {
+        NodeId::new(slot * E::PARTS).signal()
+    }
+
+    /// The miter's signal for one of the network.
+    pub fn original(signal: Signal) -> Signal {
+        Self::value_of(signal.node().index()) ^ signal.is_complemented()
+    }
+
+    /// The inverse of [`FlipMiter::original`].
+    pub fn in_network(signal: Signal) -> Signal {
+        NodeId::new(signal.node().index() / E::PARTS).signal() ^ signal.is_complemented()
+    }
+
+    #[inline]
+    fn slot(&self, node: NodeId) -> Slot {
+        let slot = node.index() / E::PARTS;
+        let Some(extra) = slot.checked_sub(self.editor.node_count()) else { return Slot::Original(NodeId::new(slot)) };
+        match extra.checked_sub(self.observer.nodes().len() * ROLES.len()) {
+            None => Slot::Extra { place: extra / ROLES.len(), role: ROLES[extra % ROLES.len()] },
+            Some(trial) => Slot::Trial(trial),
+        }
+    }
+
     fn extra(&self, place: usize, role: Role) -> Signal {
         match (place, role) {
-            (0, Role::Copy) => !self.observer.nodes()[0].node.signal(),
+            (0, Role::Copy) => !Self::original(self.observer.nodes()[0].node.signal()),
             (0, Role::Shows) if self.observer.nodes()[0].is_exit => Signal::TRUE,
             (0, Role::Shows) => self.extra(0, Role::ReaderShows),
-            _ => NodeId::new(self.editor.node_count() + place * ROLES.len() + role as usize).signal(),
+            _ => Self::value_of(self.editor.node_count() + place * ROLES.len() + role as usize),
         }
     }
 
@@ -48,62 +87,66 @@ impl FlipMiter<'_> {
     }
 
     pub fn trial(&self, index: usize) -> Signal {
-        NodeId::new(self.editor.node_count() + self.observer.nodes().len() * ROLES.len() + index).signal()
+        Self::value_of(self.editor.node_count() + self.observer.nodes().len() * ROLES.len() + index)
     }
 
-    fn extra_gate(&self, place: usize, role: Role, terms: &mut Vec<Term>) -> i64 {
+    /// The gate at `own` in a slot that has the function of `node`.
+    #[inline]
+    fn part(&self, own: NodeId, node: NodeId, outer: impl Fn(Signal) -> Signal, terms: &mut Vec<Term>) -> Option<i64> {
+        let part = own.index() % E::PARTS;
+        self.editor.part(node, part, outer, |other| NodeId::new(own.index() - part + other).signal(), terms)
+    }
+
+    fn extra_gate(&self, own: NodeId, place: usize, role: Role, terms: &mut Vec<Term>) -> Option<i64> {
         let Watched { node, is_exit } = self.observer.nodes()[place];
         match role {
             Role::Copy => {
-                let copied = |signal: Signal| {
-                    self.observer
-                        .place(signal.node())
-                        .map_or(signal, |place| self.extra(place, Role::Copy) ^ signal.is_complemented())
+                let copied = |signal: Signal| match self.observer.place(signal.node()) {
+                    Some(place) => self.extra(place, Role::Copy) ^ signal.is_complemented(),
+                    None => Self::original(signal),
                 };
-                let gate = self.editor.gate(node);
-                terms.extend(gate.terms.iter().map(|term| Term { signal: copied(term.signal), ..*term }));
-                gate.threshold
+                self.part(own, node, copied, terms)
             }
             Role::Falls | Role::Rises => {
                 let rises = matches!(role, Role::Rises);
-                terms.extend([node.signal() ^ rises, self.extra(place, Role::Copy) ^ !rises].map(Term::unit));
-                2
+                let before = Self::original(node.signal());
+                terms.extend([before ^ rises, self.extra(place, Role::Copy) ^ !rises].map(Term::unit));
+                Some(2)
             }
             Role::ReaderShows => {
-                let readers = self.editor.readers(node).iter().filter_map(|&reader| self.observer.place(reader));
+                let readers = self.editor.readers(node).filter_map(|reader| self.observer.place(reader));
                 terms.extend(readers.map(|reader| Term::unit(self.extra(reader, Role::Shows))));
-                1
+                Some(1)
             }
             Role::Shows => {
                 terms.extend([Role::Falls, Role::Rises].map(|role| Term::unit(self.extra(place, role))));
                 terms.extend((!is_exit).then(|| Term { signal: self.extra(place, Role::ReaderShows), weight: 2 }));
-                if is_exit { 1 } else { 3 }
+                Some(if is_exit { 1 } else { 3 })
             }
         }
     }
 }
 
-impl Circuit for FlipMiter<'_> {
-    fn gate(&self, node: NodeId, terms: &mut Vec<Term>) -> Option<i64> {
-        let gate = match node.index().checked_sub(self.editor.node_count()) {
-            None if !self.editor.is_gate(node) || self.editor.level(node) < self.floor => return None,
-            None => self.editor.gate(node),
-            Some(extra) => match extra.checked_sub(self.observer.nodes().len() * ROLES.len()) {
-                None => return Some(self.extra_gate(extra / ROLES.len(), ROLES[extra % ROLES.len()], terms)),
-                Some(trial) => &self.trials[trial],
-            },
-        };
-        terms.extend_from_slice(&gate.terms);
-        Some(gate.threshold)
+impl<E: Editable> Circuit for FlipMiter<'_, E> {
+    fn gate(&self, own: NodeId, terms: &mut Vec<Term>) -> Option<i64> {
+        match self.slot(own) {
+            Slot::Original(node) if self.editor.level(node) < self.floor => None,
+            Slot::Original(node) => self.part(own, node, Self::original, terms),
+            Slot::Extra { place, role } => self.extra_gate(own, place, role, terms),
+            Slot::Trial(index) => {
+                terms.extend_from_slice(&self.trials[index].terms);
+                Some(self.trials[index].threshold)
+            }
+        }
     }
 
-    fn rank(&self, node: NodeId) -> u32 {
-        match node.index().checked_sub(self.editor.node_count()) {
-            None => self.editor.level(node),
-            Some(extra) => match self.observer.nodes().get(extra / ROLES.len()) {
-                Some(copied) => self.editor.level(copied.node) + 1,
-                None => u32::MAX,
-            },
-        }
+    fn rank(&self, own: NodeId) -> u32 {
+        let level = match self.slot(own) {
+            Slot::Original(node) => self.editor.level(node),
+            Slot::Extra { place, .. } => self.editor.level(self.observer.nodes()[place].node) + 1,
+            Slot::Trial(_) => return u32::MAX,
+        };
+        // A node's value comes after its other parts.
+        if E::PARTS == 1 { level } else { 2 * level + u32::from(own.index().is_multiple_of(E::PARTS)) }
     }
 }

@@ -1,6 +1,6 @@
 //! The gates just after a node, through which a change of its value must pass to be seen.
 
-use super::Editor;
+use super::editable::Editable;
 use crate::base::{Marks, NodeId};
 
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub struct Observer {
 
 impl Observer {
     /// Follows the readers of `target`, nearest first, for up to `max` gates.
-    pub fn load(&mut self, editor: &Editor, target: NodeId, max: usize) {
+    pub fn load(&mut self, editor: &impl Editable, target: NodeId, max: usize) {
         self.found.clear();
         self.found_places.clear();
         self.found.push(Watched { node: target, is_exit: true });
@@ -35,7 +35,7 @@ impl Observer {
                 && self.found.len() + editor.readers(node).len() <= max + 1
             {
                 self.found[next].is_exit = false;
-                for &reader in editor.readers(node) {
+                for reader in editor.readers(node) {
                     if !self.found_places.contains(reader) {
                         self.found_places.set(reader, self.found.len());
                         self.found.push(Watched { node: reader, is_exit: true });
@@ -49,7 +49,7 @@ impl Observer {
         self.open.extend((0..self.found.len()).rev());
         while let Some(&place) = self.open.last() {
             let node = self.found[place].node;
-            let mut unplaced = editor.gate(node).nodes().filter(|&fanin| !self.places.contains(fanin));
+            let mut unplaced = editor.fanins(node).filter(|&fanin| !self.places.contains(fanin));
             if self.places.contains(node) {
                 self.open.pop();
             } else if let Some(waiting) = unplaced.find_map(|fanin| self.found_places.get(fanin)) {

@@ -12,6 +12,7 @@
 mod cases;
 mod corners;
 mod guard;
+mod knowns;
 mod rails;
 mod repair;
 mod states;
@@ -20,5 +21,6 @@ mod trace;
 mod twins;
 
 pub use guard::{Guard, Strictness};
+pub use knowns::{Effect, Knowns, Word};
 pub use repair::Repaired;
 pub use ternary::{Ternary, simulate};

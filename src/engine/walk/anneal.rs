@@ -8,7 +8,7 @@
 //! patterns, and the same move is tried again.
 
 use super::change::Change;
-use super::cooling::Cooling;
+use super::cooling::cooling_for;
 use super::energy;
 use super::evidence::Evidence;
 use super::fit::{Fitter, Target};
@@ -18,7 +18,7 @@ use super::options::Resub;
 use super::partners;
 use super::statistics::WalkStatistics;
 use super::workbench::{Proof, Workbench};
-use crate::base::{Control, NodeId, Random, Result};
+use crate::base::{Control, Cooling, NodeId, Random, Result};
 
 const COUNTEREXAMPLES: usize = 5;
 /// The conflicts for the proof of a move that saves area.
@@ -84,7 +84,7 @@ impl<'a> Annealer<'a> {
     /// Makes its sweeps over some gates and those that come of them, cooling as it goes.
     pub fn anneal(&mut self, patch: &[NodeId], control: &Control) -> Result<()> {
         let Resub { sweeps, heat, .. } = self.options;
-        let cooling = Cooling::of(self.bench.stock.prices.objective, self.bench.floor.as_ref()).heated(heat);
+        let cooling = cooling_for(self.bench.stock.prices.objective, self.bench.floor.as_ref()).heated(heat);
         self.patch = patch.to_vec();
         self.bench.simulation.patterns.unpin();
         for sweep in 0..sweeps {
@@ -212,7 +212,7 @@ impl<'a> Annealer<'a> {
         for _ in 0..COUNTEREXAMPLES {
             let Some(change) = self.propose(next, plan) else { return false };
             let Some(rise) = energy::rise(&mut self.bench, &change) else { return false };
-            if rise.energy - self.promise(next) > -self.temperature * (1.0 - luck).ln() as f32 {
+            if rise.energy - self.promise(next) > Cooling::allowance(self.temperature, luck) {
                 return false;
             }
             let work = self.bench.prover.work();

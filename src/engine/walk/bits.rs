@@ -118,3 +118,18 @@ word_by_word!(BitXor, bitxor);
 pub type Column = Bits<8>;
 /// One bit for each of some nodes of a region.
 pub type Block = Bits<8>;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_member_can_be_picked_and_nothing_else() {
+        let mut column = Column::EMPTY;
+        let mut random = Random::new(1);
+        assert_eq!(column.pick(&mut random), None);
+        [0, 63, 200, 511].into_iter().for_each(|member| column.set(member, true));
+        let picked: std::collections::BTreeSet<usize> = (0..2000).filter_map(|_| column.pick(&mut random)).collect();
+        assert!(picked.into_iter().eq(column.iter()));
+    }
+}

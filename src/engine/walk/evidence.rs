@@ -6,8 +6,7 @@ use super::bits::Block;
 use super::literals::{Conflict, Literals, PAIRS, add, answers_to_conflict, answers_to_pairs};
 use super::nodes::Nodes;
 use super::patterns::Patterns;
-use super::vectors::vectorised;
-use crate::base::{NodeId, Random, Signal};
+use crate::base::{NodeId, Random, Signal, vectorised};
 use crate::logic::{ByValue, ones};
 
 /// The binary digits of the count of conflicts that a literal answers. Later conflicts do not count.

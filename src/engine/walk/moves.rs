@@ -8,10 +8,9 @@ use super::energy;
 use super::evidence::{Allowed, Evidence};
 use super::fit::{Fitter, Question, Target};
 use super::mix::Move;
-use super::search::{Search, Support};
-use super::vectors::vectorised;
+use super::search::{Support, SupportSearch};
 use super::workbench::Workbench;
-use crate::base::{NodeId, Random, Signal};
+use crate::base::{NodeId, Random, Signal, vectorised};
 use crate::logic::{ByValue, ones};
 use crate::threshold::Gate;
 
@@ -131,7 +130,7 @@ impl Proposer<'_, '_> {
 
     fn express(&mut self, role: Role, support: &mut Support, barred: &Barred, steps: usize) -> Option<Gate> {
         let bench = &*self.bench;
-        let mut search = Search {
+        let mut search = SupportSearch {
             patterns: &bench.simulation.patterns,
             technology: bench.stock.prices.technology,
             fitter: self.fitter,

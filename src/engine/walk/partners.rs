@@ -4,9 +4,8 @@
 
 use smallvec::SmallVec;
 
-use super::vectors::vectorised;
 use super::workbench::Workbench;
-use crate::base::{NodeId, Random, Signal};
+use crate::base::{NodeId, Random, Signal, vectorised};
 
 /// The readers that are looked at: of each input of the focus, and of the focus itself.
 const SIBLINGS: usize = 40;

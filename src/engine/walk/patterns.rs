@@ -4,8 +4,7 @@
 
 use super::bits::{Bits, Block, Column};
 use super::nodes::{self, Nodes};
-use super::vectors::vectorised;
-use crate::base::{NodeId, Random, Signal};
+use crate::base::{NodeId, Random, Signal, vectorised};
 use crate::logic::Truth;
 use crate::network::Editor;
 

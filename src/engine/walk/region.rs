@@ -2,19 +2,18 @@
 
 use super::anneal::Annealer;
 use super::floor::Floor;
-use super::knowns::Knowns;
+use super::haste;
 use super::memory::Memories;
 use super::options::Resub;
 use super::statistics::WalkStatistics;
 use super::workbench::Workbench;
-use super::{haste, stock};
 use crate::base::{Control, NodeId, Random, Result};
 use crate::engine::partition::Region;
 use crate::logic::Truth;
 use crate::network::{Builder, Network};
 use crate::place::Hint;
 use crate::tech::Technology;
-use crate::unknowns::{Guard, Ternary};
+use crate::unknowns::{Guard, Knowns, Ternary};
 
 /// The gates that are annealed together. The patterns then need to hold only their counterexamples.
 const PATCH_GATES: usize = 800;
@@ -87,8 +86,10 @@ impl Walk<'_> {
         if let Some(cares) = cares {
             bench.use_cares(&network.roots, &cares, random);
         }
-        let nodes: Vec<NodeId> = excerpt.inputs.iter().chain(&excerpt.gates).copied().collect();
-        bench.knowns = Knowns::new(values, &nodes, stock::capacity(network));
+        let nodes: Vec<NodeId> =
+            [NodeId::CONSTANT].iter().chain(&excerpt.inputs).chain(&excerpt.gates).copied().collect();
+        bench.knowns =
+            (!values.is_empty()).then(|| Knowns::new(nodes.len(), values.len(), |own, word| values[word][nodes[own]]));
         bench.paths = haste::paths(options.haste, &bench.stock, bench.floor.as_ref(), schedule);
         let order = bench.gates_in_order().to_vec();
         let mut best_area = bench.stock.area();

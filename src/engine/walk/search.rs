@@ -10,8 +10,7 @@ use super::evidence::{Allowed, Evidence};
 use super::fit::{Fit, Fitter, Question, Target};
 use super::literals::{Conflict, PAIRS};
 use super::patterns::Patterns;
-use super::vectors::vectorised;
-use crate::base::{NodeId, Random, Signal};
+use crate::base::{NodeId, Random, Signal, vectorised};
 use crate::logic::ByValue;
 use crate::tech::Technology;
 use crate::threshold::Gate;
@@ -24,7 +23,7 @@ const LOOKED_AT: usize = 12;
 
 pub type Support = SmallVec<[Signal; 8]>;
 
-pub struct Search<'a> {
+pub struct SupportSearch<'a> {
     pub patterns: &'a Patterns,
     pub technology: &'a Technology,
     pub fitter: &'a mut Fitter,
@@ -35,7 +34,7 @@ pub struct Search<'a> {
     pub max_fanin: usize,
 }
 
-impl Search<'_> {
+impl SupportSearch<'_> {
     /// A gate for the target over `support`, with up to `steps` allowed literals added or swapped in.
     pub fn express(
         &mut self,
@@ -90,7 +89,7 @@ impl Search<'_> {
     /// it stops as soon as none does.
     fn gather(&mut self, failure: &Fit, target: &Target, support: &[Signal], only_finishes: bool) -> bool {
         let question = Question { patterns: self.patterns, target, support };
-        let Search { fitter, evidence, random, .. } = self;
+        let SupportSearch { fitter, evidence, random, .. } = self;
         let pieces = match failure {
             // Each pair rules out about a third of the literals that fit by chance.
             Fit::Unordered => (2 * self.patterns.node_count().ilog2() as usize - 2).div_ceil(PAIRS),

@@ -120,3 +120,27 @@ impl<'a> Stock<'a> {
         dead
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Signal;
+    use crate::tech::{Limits, Objective, Technology};
+
+    #[test]
+    fn the_gates_that_are_foreseen_to_die_do_and_become_spare() {
+        let mut network = Network::new(3);
+        let [a, b, c] = [0, 1, 2].map(Signal::input);
+        let shared = network.push(Gate::and(&[a, b]), None);
+        let private = network.push(Gate::or(&[shared, c]), None);
+        let focus = network.push(Gate::and(&[private, a]), None);
+        network.roots = vec![focus, network.push(Gate::or(&[shared, !c]), None)];
+        let technology = Technology::new(&Limits::default()).unwrap();
+        let mut stock = Stock::new(&network, technology.prices(Objective::Gates));
+        let new = Gate::and(&[a, c]);
+        assert_eq!(stock.freed(focus.node(), new.nodes())[..], [private.node()]);
+        stock.set(focus.node(), new);
+        assert_eq!((stock.area(), stock.spare()), (3, Some(private.node())));
+        assert!(stock.has_true_area() && !stock.is_usable(private.node()));
+    }
+}

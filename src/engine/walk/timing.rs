@@ -2,8 +2,7 @@
 
 use super::bits::Block;
 use super::nodes::{self, Nodes};
-use super::vectors::vectorised;
-use crate::base::{Marks, NodeId};
+use crate::base::{Marks, NodeId, vectorised};
 use crate::engine::partition::Schedule;
 use crate::logic::ones;
 use crate::network::Editor;

@@ -6,25 +6,24 @@ use super::cares::Cares;
 use super::change::{Change, Edit};
 use super::fit::Target;
 use super::floor::{Floor, Siting};
-use super::knowns::Knowns;
 use super::memory::Diagrams;
 use super::mix::Mix;
 use super::nodes::Nodes;
 
 use super::paths::{Hop, Paths};
 use super::patterns::exhaustive_banks;
-use super::proof::ChangeProver;
 use super::simulation::Simulation;
 use super::stock::Stock;
 use super::timing::Timing;
 use crate::base::{NodeId, Random, Signal};
 use crate::engine::partition::Schedule;
 use crate::logic::Truth;
-use crate::network::{Network, Observer};
+use crate::network::{ChangeProver, Editor, Network, Observer};
 use crate::place::Site;
 use crate::sat::Answer;
 use crate::tech::Prices;
 use crate::threshold::Gate;
+use crate::unknowns::{Effect, Knowns, Ternary, Word};
 
 const MAX_BANKS: usize = 32;
 /// In the solver's assignments: what one bank of patterns costs on each focus, and for each node to make it.
@@ -229,8 +228,16 @@ impl<'a> Workbench<'a> {
         }
         let work = self.prover.work();
         let seems_equal = self.simulation.agrees(&change.focus().gate, self.focus.node);
-        let answer =
-            self.prover.find_difference(change, &self.stock.editor, &self.focus.observer, seems_equal, conflicts);
+        let editor = &self.stock.editor;
+        let mut added: SmallVec<[Signal; 2]> = SmallVec::new();
+        for gate in change.gates() {
+            let on_trial = |signal: Signal| match change.helpers().iter().position(|edit| edit.node == signal.node()) {
+                Some(place) => added[place] ^ signal.is_complemented(),
+                None => signal,
+            };
+            added.push(self.prover.add(gate.map(on_trial), editor, &self.focus.observer));
+        }
+        let answer = self.prover.find_difference(editor, &self.focus.observer, seems_equal, conflicts);
         if answer == Answer::Satisfiable || exhaustive_banks(self.stock.editor.input_count()) <= MAX_BANKS {
             self.overspent += self.prover.work() - work;
         }
@@ -238,7 +245,7 @@ impl<'a> Workbench<'a> {
             Answer::Unsatisfiable => Proof::Holds,
             Answer::Unknown => Proof::TooHard,
             Answer::Satisfiable => {
-                let cube: SmallVec<[Signal; 64]> = self.prover.counterexample().collect();
+                let cube: SmallVec<[Signal; 64]> = self.prover.counterexample::<Editor>().collect();
                 let bank = self.simulation.patterns.insert(&cube, &self.stock.editor, random);
                 self.simulation.observe(
                     &self.stock.editor,
@@ -253,7 +260,18 @@ impl<'a> Workbench<'a> {
 
     /// Whether a simulator would know all that it knows now. If so the change must be made.
     pub fn keeps_knowns(&mut self, change: &Change) -> bool {
-        self.knowns.as_mut().is_none_or(|knowns| knowns.try_change(change, &self.stock.editor, &self.focus.observer))
+        let Some(knowns) = &mut self.knowns else { return true };
+        let value = |gate: &Gate, word: Word<'_>| Ternary::of_gate(gate, |signal| word.of(signal.node()));
+        for helper in change.helpers() {
+            knowns.add(helper.node, |word| value(&helper.gate, word));
+        }
+        let effect = knowns.rebuild(self.focus.node, |word| value(&change.focus().gate, word));
+        let mut after = self.focus.observer.nodes()[1..].iter().map(|watched| watched.node);
+        let loses =
+            |node: NodeId| knowns.follow(node, |word| value(self.stock.editor.gate(node), word)) == Effect::Lost;
+        let is_kept = effect == Effect::None || effect == Effect::Changed && !after.any(loses);
+        knowns.close(is_kept);
+        is_kept
     }
 
     /// The change must be proven.
