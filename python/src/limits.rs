@@ -17,14 +17,16 @@ impl Technology {
         py: Python<'_>,
         files: Vec<PathBuf>,
         dont_use: Vec<String>,
+        also_use: Vec<String>,
         driver: Option<String>,
         load: f64,
     ) -> PyResult<Technology> {
         let loaded = detached(py, || tlsyn::read_devices(&files))?;
         warn(py, loaded.warnings)?;
-        warn(py, dont_use.iter().filter_map(|pattern| loaded.device.warning_for(pattern)).collect())?;
+        warn(py, dont_use.iter().chain(&also_use).filter_map(|pattern| loaded.device.warning_for(pattern)).collect())?;
         let mut setup = Setup::default();
         setup.dont_use = dont_use;
+        setup.also_use = also_use;
         setup.driver = driver;
         setup.load = load;
         loaded.device.with_setup(setup).map(Technology).map_err(exception)

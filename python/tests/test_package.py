@@ -68,7 +68,7 @@ SHORT_FLAGS = {
     "-v": "verbose",
     "--tech": "technology",
 }
-OF_A_TECHNOLOGY = {"dont_use", "driver", "load"}
+OF_A_TECHNOLOGY = {"dont_use", "use", "driver", "load"}
 PASSES = [name for name in tlsyn.__all__ if getattr(tlsyn, name).__module__ in ("tlsyn.passes", "tlsyn.synthesis")]
 
 

@@ -34,17 +34,18 @@ class Technology:
     """Cells with their areas and delays, and the rules between them. It needs its files only while it is made."""
 
     def __init__(
-        self, *files: FileName, dont_use: Sequence[str] = (), driver: str | None = None, load: float = 0.0
+        self, *files: FileName, dont_use: Sequence[str] = (), use: Sequence[str] = (), driver: str | None = None, load: float = 0.0
     ) -> None:
         """Takes aqfp, current-mode, neuron-mos or rtd, a TOML file, or genlib or Liberty files that make one library.
 
         Args:
             dont_use: Patterns for the names of cells that synthesis must not choose.
+            use: Patterns for cells that it may choose although they are left out by default, such as scan flip-flops.
             driver: The cell that drives each input.
             load: The capacitance on each output, in the library's unit.
         """
-        patterns = [dont_use] if isinstance(dont_use, str) else dont_use
-        self._native = _native.Technology.read(files, patterns, driver, load)
+        banned, asked_for = ([patterns] if isinstance(patterns, str) else patterns for patterns in (dont_use, use))
+        self._native = _native.Technology.read(files, banned, asked_for, driver, load)
 
     @staticmethod
     def _of(native: _native.Technology) -> "Technology":

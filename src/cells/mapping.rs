@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::catalog::{Catalog, Fit};
-use super::export::{fault, pin_nets};
 use crate::aig::Choices;
 use crate::base::{Control, Ports, Result, Signal};
 use crate::logic::word;
 use crate::map::{Chosen, Matcher, Read, Variant, cover};
-use crate::netlist::{Assembled, Assembler, Netlist};
+use crate::netlist::editor::add_cell;
+use crate::netlist::{Assembled, Assembler, Netlist, fault};
 use crate::tech::Price;
+use crate::tech::cells::{CellCatalog, Demand, Fit, LOGIC, Offer, Shape};
 use crate::trail::Hint;
 
 pub enum Plan {
@@ -18,9 +18,8 @@ pub enum Plan {
     Cell(Fit),
 }
 
-impl Catalog {
-    fn pin_delay(&self, class: usize, variable: usize) -> f64 {
-        let shape = self.least(class);
+impl CellCatalog {
+    fn pin_delay(&self, shape: &Shape, variable: usize) -> f64 {
         let typical = self.device.typical();
         let arcs = shape.cell.outputs[0].arcs.iter().filter(|arc| arc.pin == shape.pins[variable]);
         let delay = |edge: usize| {
@@ -34,16 +33,16 @@ impl Catalog {
     }
 }
 
-impl Matcher for Catalog {
+impl Matcher for CellCatalog {
     type Plan = Plan;
 
     fn inverter(&self) -> Price {
-        let inverter = &self.shapes[self.repeaters(true)[0]];
-        Price { area: inverter.area, delay: self.pin_delay(inverter.class, 0) }
+        let inverter = self.inverter();
+        Price { area: inverter.area, delay: self.pin_delay(inverter, 0) }
     }
 
     fn max_leaves(&self) -> usize {
-        self.groups[0].by_width.iter().rposition(|functions| !functions.is_empty()).unwrap_or(2)
+        self.groups[LOGIC].by_width.iter().rposition(|functions| !functions.is_empty()).unwrap_or(2)
     }
 
     /// No half of a wide multiplexer is a cell.
@@ -73,18 +72,18 @@ impl Matcher for Catalog {
             };
             return vec![passing(false), passing(true)];
         }
-        let variant = |fit: &Fit| Variant {
+        let variant = |Offer { fit, .. }| Variant {
             is_complemented: fit.is_complemented,
             area: self.least(fit.class).area as f32,
             reads: (0..self.least(fit.class).pins.len())
                 .map(|variable| Read {
                     literal: fit.reads[variable],
-                    delay: self.pin_delay(fit.class, variable) as f32,
+                    delay: self.pin_delay(self.least(fit.class), variable) as f32,
                 })
                 .collect(),
-            plan: Plan::Cell(*fit),
+            plan: Plan::Cell(fit),
         };
-        self.groups[0].by_width[leaves].get(&function).into_iter().flatten().map(variant).collect()
+        self.meeting(LOGIC, leaves, Demand::exactly(function)).into_iter().map(variant).collect()
     }
 }
 
@@ -92,7 +91,7 @@ impl Matcher for Catalog {
 pub fn map(
     choices: &Choices<'_>,
     ports: &Arc<Ports>,
-    catalog: &Catalog,
+    catalog: &CellCatalog,
     max_delay: Option<f64>,
     control: &Control,
 ) -> Result<Netlist> {
@@ -101,15 +100,13 @@ pub fn map(
     for source in Signal::identity(choices.inputs + 1) {
         nets[source.code()] = Some(source);
     }
-    let inverter = &catalog.shapes[catalog.repeaters(true)[0]];
     let net_of = |literal: Signal, nets: &mut [Option<Signal>], assembler: &mut Assembler| {
         let other = nets[(!literal).code()].unwrap_or(Signal::TRUE);
         *nets[literal.code()].get_or_insert_with(|| {
             if other.is_constant() {
                 return !other;
             }
-            let pins = pin_nets(inverter, [other].into_iter(), assembler);
-            assembler.add(&inverter.cell, &pins).signal()
+            add_cell(catalog.inverter(), [other].into_iter(), assembler)
         })
     };
     for Chosen { literal, leaves, plan } in cover(choices, catalog, max_delay, control)?.chosen() {
@@ -121,8 +118,7 @@ pub fn map(
             Plan::Cell(fit) => {
                 let variables: Vec<Signal> =
                     fit.reads[..catalog.least(fit.class).pins.len()].iter().map(|&read| leaf(read)).collect();
-                let pins = pin_nets(catalog.least(fit.class), variables.into_iter(), &mut assembler);
-                assembler.add(&catalog.least(fit.class).cell, &pins).signal()
+                add_cell(catalog.least(fit.class), variables.into_iter(), &mut assembler)
             }
         });
     }

@@ -2,34 +2,47 @@
 
 use smallvec::SmallVec;
 
-use super::catalog::Fit;
-use super::graph::{Fanins, Graph, Pin, Role};
-use super::offers::Offer;
 use super::proof::Claim;
-use super::shape::ShapeId;
-use super::state::Search;
-use super::window::Demand;
+use super::state::CellSearch;
+use super::window::Set;
 use crate::base::{NodeId, Signal};
 use crate::logic::{ones, word};
+use crate::netlist::editor::{Editor, Fanins, Pin, Role};
+use crate::tech::cells::{Demand, Fit, LOGIC, Offer, ShapeId};
 
-/// The share of the moves that try to take in all private fanins.
-const MERGES: f64 = 0.25;
+/// The chances of a move's random choices, found by trial on public circuits.
+mod chance {
+    /// It takes in the cells that only the focus reads, and then each of them.
+    pub const MERGE: f64 = 0.25;
+    pub const MERGE_EACH: f64 = 0.85;
+    /// The inputs of a fanin that it does without take that one's place.
+    pub const OPEN: f64 = 0.5;
+    /// It builds two cells where one would do.
+    pub const SPLIT: f64 = 0.4;
+}
 
+/// Each as often as it is drawn: the fanins that a move does without, and the inputs of a helper.
+const DROPPED_FANINS: &[usize] = &[0, 1, 1, 1, 1, 2, 2, 2, 3];
+const HELPER_WIDTHS: &[usize] = &[2, 2, 3, 3, 4];
 const HELPER_TRIES: usize = 12;
 
-/// Of the fits for one demand, at most this many are priced in a move.
+/// Of the fits for one demand, at most this many are priced in a move, with noise of up to so many of the least cells.
 const PRICED_FITS: usize = 24;
+const PRICE_NOISE: f64 = 1.2;
+/// A new cell may be up to this many times as weak as the one that it replaces.
+const MOST_WEAKENING: f64 = 3.0;
+/// Only a cell with up to this many readers hands an inversion on to them.
+const ABSORBING_READERS: usize = 3;
 
-impl Demand {
-    /// The demand on the other variables, if they are enough.
-    fn without(self, variable: usize) -> Option<Demand> {
-        let either = |table: u64| table | word::flip(table, variable);
-        Some(Demand { ones: either(self.ones), zeros: either(self.zeros) }).filter(|rest| rest.ones & rest.zeros == 0)
-    }
+/// About how many inverters it costs to give a cell's readers its complement: if it has one, several, or only inverters.
+const FLIP_FOR_ONE: f64 = 0.4;
+const FLIP_FOR_SEVERAL: f64 = 0.8;
+const FLIP_FOR_INVERTERS: f64 = -1.0;
 
-    fn swapped(self, low: usize, high: usize) -> Demand {
-        Demand { ones: word::swap(self.ones, low, high), zeros: word::swap(self.zeros, low, high) }
-    }
+/// The divisors that a new support starts from, and those that it must do without.
+struct Wish {
+    kept: Set,
+    banned: Set,
 }
 
 /// A function of other functions.
@@ -46,41 +59,43 @@ struct Operands {
     tables: SmallVec<[u64; 6]>,
 }
 
-impl Search<'_> {
-    /// Changes the graph if it finds a way, and returns what must be proven.
-    pub fn rebuild(&mut self, focus: NodeId) -> Option<Claim> {
-        let mut kept = self.window.read_by(focus, &self.graph)?;
+impl CellSearch<'_> {
+    fn wish(&mut self, focus: NodeId) -> Option<Wish> {
+        let mut kept = self.window.read_by(focus, &self.editor)?;
         let mut banned = 0;
         // Every cell that only the focus reads may go at once, which is how a large cell comes about.
-        let merges_all = self.random.chance(MERGES);
-        for place in ones(kept).filter(|_| merges_all) {
+        let merges = self.random.chance(chance::MERGE);
+        for place in ones(kept).filter(|_| merges) {
             let divisor = self.window.divisors[place];
-            let inputs = self
-                .window
-                .read_by(divisor, &self.graph)
-                .filter(|_| self.is_private(divisor) && self.random.chance(0.85));
-            let Some(inputs) = inputs.filter(|&inputs| inputs != 0) else { continue };
+            let is_merged = self.is_private(divisor) && self.random.chance(chance::MERGE_EACH);
+            let Some(inputs @ 1..) = self.window.read_by(divisor, &self.editor).filter(|_| is_merged) else { continue };
             banned |= 1 << place;
             kept = (kept | inputs) & !banned;
         }
-        for _ in 0..if banned == 0 { self.random.pick(&[0, 1, 1, 1, 1, 2, 2, 2, 3]) } else { 0 } {
+        for _ in 0..if banned == 0 { self.random.pick(DROPPED_FANINS) } else { 0 } {
             if kept == 0 {
                 break;
             }
             let place = self.random.member_of(kept);
             kept ^= 1 << place;
             banned |= 1 << place;
-            if self.random.chance(0.5) {
-                kept |= self.window.read_by(self.window.divisors[place], &self.graph).unwrap_or(0);
+            if self.random.chance(chance::OPEN) {
+                kept |= self.window.read_by(self.window.divisors[place], &self.editor).unwrap_or(0);
             }
         }
+        Some(Wish { kept, banned })
+    }
+
+    /// Changes the editor if it finds a way, and returns what must be proven.
+    pub fn rebuild(&mut self, focus: NodeId) -> Option<Claim> {
+        let Wish { kept, banned } = self.wish(focus)?;
         let (set, mut demand) = self.window.support(kept, banned, &self.values, &mut self.random)?;
         let leaves = self.window.leaves(set);
-        let group = match self.graph.nodes[focus].role {
-            Role::Register { place, .. } => self.graph.registers[place].holder.group,
-            _ => 0,
+        let group = match self.editor.nodes[focus].role {
+            Role::Register { shape, .. } => self.editor.shapes[shape].listed?.group,
+            _ => LOGIC,
         };
-        if leaves.len() < 2 && group == 0 {
+        if leaves.len() < 2 && group == LOGIC {
             let signal = leaves.first().map_or(Signal::FALSE, |leaf| leaf.signal()) ^ (demand.ones & 1 == 1);
             self.replace(focus, signal);
             return Some(Claim {
@@ -90,7 +105,7 @@ impl Search<'_> {
         }
         let mut operands = Operands { nodes: leaves.clone(), tables: word::VARIABLE[..leaves.len()].into() };
         let is_direct = !self.offers.meeting(group, leaves.len(), demand, self.catalog).is_empty();
-        if !is_direct || leaves.len() > 2 && self.random.chance(0.4) {
+        if !is_direct || leaves.len() > 2 && self.random.chance(chance::SPLIT) {
             demand = self.add_helper(group, &mut operands, demand)?;
         }
         let offers = self.offers.meeting(group, operands.nodes.len(), demand, self.catalog);
@@ -98,23 +113,23 @@ impl Search<'_> {
         let shape = self.size(fit.class, Some(focus));
         let fanins = self.fanins(shape, &fit, &operands.nodes);
         if fit.is_complemented {
-            let node = self.graph.add(Role::Cell(shape), &fanins, self.catalog);
-            self.graph.nodes[node].origin = self.graph.nodes[focus].origin.map(|origin| !origin);
+            let node = self.editor.add(Role::Cell(shape), &fanins);
+            self.editor.nodes[node].origin = self.editor.nodes[focus].origin.map(|origin| !origin);
             self.replace(focus, !node.signal());
         } else {
-            let role = self.graph.nodes[focus].role.with_shape(shape);
-            if role == self.graph.nodes[focus].role && fanins == self.graph.nodes[focus].fanins {
+            let role = self.editor.nodes[focus].role.with_shape(shape);
+            if role == self.editor.nodes[focus].role && fanins == self.editor.nodes[focus].fanins {
                 return None;
             }
-            self.graph.set(focus, role, &fanins, self.catalog);
+            self.editor.set(focus, role, &fanins);
         }
         Some(Claim { leaves, table: compose(table, &operands.tables) })
     }
 
     /// Whether a node has one reader, or one behind an inverter.
     fn is_private(&self, node: NodeId) -> bool {
-        let own = &self.graph.nodes[node];
-        own.readers.len() == 1 && own.repeaters.iter().all(|&next| self.graph.nodes[next].readers.len() == 1)
+        let own = &self.editor.nodes[node];
+        own.readers.len() == 1 && own.repeaters.iter().all(|&next| self.editor.nodes[next].readers.len() == 1)
     }
 
     /// Adds a cell on a few operands, which takes the place of some of them. Returns the demand on the new operands.
@@ -126,13 +141,16 @@ impl Search<'_> {
         for _ in 0..HELPER_TRIES {
             let mut places: SmallVec<[usize; 6]> = (0..width).collect();
             self.random.shuffle(&mut places);
-            places.truncate(self.random.pick(&[2, 2, 3, 3, 4]));
+            places.truncate(self.random.pick(HELPER_WIDTHS));
             let table = self.helper_function(demand, width, &places);
-            let Some(fits) = self.catalog.groups[0].by_width[places.len()].get(&table) else { continue };
+            let offers = self.offers.meeting(LOGIC, places.len(), Demand::exactly(table), self.catalog);
+            if offers.is_empty() {
+                continue;
+            }
             let value =
                 compose(table, &places.iter().map(|&place| word::VARIABLE[place]).collect::<SmallVec<[u64; 6]>>());
             let agrees = !(value ^ word::VARIABLE[width]);
-            let mut rest = Demand { ones: demand.ones & agrees, zeros: demand.zeros & agrees };
+            let mut rest = demand.within(agrees);
             let mut order: SmallVec<[usize; 6]> = (0..=width).collect();
             for place in &places {
                 let position = order.iter().position(|own| own == place)?;
@@ -141,26 +159,24 @@ impl Search<'_> {
                 order.swap_remove(position);
             }
             if order.len() > width
-                || order.len() < 2 && group == 0
+                || order.len() < 2 && group == LOGIC
                 || self.offers.meeting(group, order.len(), rest, self.catalog).is_empty()
             {
                 continue;
             }
 
             let inputs: Fanins = places.iter().map(|&place| operands.nodes[place]).collect();
-            let offers: SmallVec<[Offer; 8]> = fits.iter().map(|&fit| Offer { table, fit }).collect();
             let fit = self.choose(&offers, &inputs, None)?.fit;
             let shape = self.size(fit.class, None);
             let fanins = self.fanins(shape, &fit, &inputs);
-            operands.nodes.push(self.graph.add(Role::Cell(shape), &fanins, self.catalog));
+            operands.nodes.push(self.editor.add(Role::Cell(shape), &fanins));
             operands.tables.push(if fit.is_complemented { !value } else { value });
             *operands = Operands {
                 nodes: order.iter().map(|&place| operands.nodes[place]).collect(),
                 tables: order.iter().map(|&place| operands.tables[place]).collect(),
             };
             let position = order.iter().position(|&own| own == width)?;
-            let flipped = Demand { ones: word::flip(rest.ones, position), zeros: word::flip(rest.zeros, position) };
-            return Some(if fit.is_complemented { flipped } else { rest });
+            return Some(if fit.is_complemented { rest.flipped(position) } else { rest });
         }
         None
     }
@@ -179,14 +195,14 @@ impl Search<'_> {
 
     /// An offer that is cheap with the inverters that it needs, by a price with some noise.
     fn choose(&mut self, offers: &[Offer], operands: &[NodeId], focus: Option<NodeId>) -> Option<Offer> {
-        let Search { graph, catalog, random, inverter_share, .. } = self;
-        let inverter = *inverter_share * catalog.shapes[catalog.repeaters(true)[0]].area;
-        let price_of = |signal: Signal| match graph.carriers(signal, None, catalog)[..] {
+        let CellSearch { editor, catalog, random, inverter_share, .. } = self;
+        let inverter = *inverter_share * catalog.inverter().area;
+        let price_of = |signal: Signal| match editor.carriers(signal, None)[..] {
             [] => inverter,
             [only]
-                if !graph.is_logic(only)
-                    && matches!(graph.nodes[only].role, Role::Cell(_))
-                    && graph.nodes[only].readers.iter().all(|pin| Some(pin.node) == focus) =>
+                if !editor.is_logic(only)
+                    && matches!(editor.nodes[only].role, Role::Cell(_))
+                    && editor.nodes[only].readers.iter().all(|pin| Some(pin.node) == focus) =>
             {
                 inverter
             }
@@ -194,15 +210,13 @@ impl Search<'_> {
         };
         let prices: SmallVec<[[f64; 2]; 6]> =
             operands.iter().map(|node| [price_of(node.signal()), price_of(!node.signal())]).collect();
-        let flip = focus.map_or(0.0, |focus| flip_price(graph, focus) * inverter);
-        let own_bit = focus.and_then(|focus| match graph.nodes[focus].role {
-            Role::Register { place, .. } => {
-                Some(graph.registers[place].bit.signal() ^ graph.registers[place].holder.is_complemented)
-            }
+        let flip = focus.map_or(0.0, |focus| flip_price(editor, focus) * inverter);
+        let own_bit = focus.and_then(|focus| match editor.nodes[focus].role {
+            Role::Register { id, .. } => Some(editor.registers[id].bit.signal() ^ editor.registers[id].is_complemented),
             _ => None,
         });
         let first = random.below(offers.len());
-        let mut best: Option<(f64, Offer)> = None;
+        let mut best: Option<(f64, &Offer)> = None;
         for offer in offers[first..].iter().chain(&offers[..first]).take(PRICED_FITS) {
             let shape = catalog.least(offer.fit.class);
             let reads = &offer.fit.reads[..shape.pins.len()];
@@ -216,22 +230,21 @@ impl Search<'_> {
             let price = shape.area
                 + inputs
                 + if offer.fit.is_complemented { flip } else { 0.0 }
-                + 1.2 * catalog.unit * random.unit();
+                + PRICE_NOISE * catalog.unit * random.unit();
             if best.is_none_or(|(least, _)| price < least) {
-                best = Some((price, *offer));
+                best = Some((price, offer));
             }
         }
-        best.map(|(_, offer)| offer)
+        best.map(|(_, offer)| offer.clone())
     }
 
     /// The least size of a class or, where time counts, sometimes one as strong as the cell that it replaces.
     fn size(&mut self, class: usize, replaced: Option<NodeId>) -> ShapeId {
         let sizes = &self.catalog.classes[class];
-        let Some(old) = replaced.and_then(|node| self.graph.shape(node, self.catalog)).filter(|_| self.clock.is_some())
-        else {
+        let Some(old) = replaced.and_then(|node| self.editor.shape(node)).filter(|_| self.calculator.is_some()) else {
             return sizes[0];
         };
-        let slack = 1.0 + 2.0 * self.random.unit();
+        let slack = 1.0 + (MOST_WEAKENING - 1.0) * self.random.unit();
         sizes
             .iter()
             .copied()
@@ -247,66 +260,65 @@ impl Search<'_> {
             let is_bit = own.stored_variable() == Some(variable);
             fanins.push(if is_bit { node } else { self.carrier(node.signal() ^ read.is_complemented()) });
         }
-        if self.clock.is_some() {
+        if self.calculator.is_some() {
             self.swap_alike(shape, &mut fanins);
         }
         fanins
     }
 
     pub fn carrier(&mut self, signal: Signal) -> NodeId {
-        self.graph.carrier(signal, |count| self.random.below(count), self.catalog)
+        self.editor.carrier(signal, |count| self.random.below(count))
     }
 
     /// Moves a node's readers to a signal. A reader takes an inversion in if some cell can, or else gets an inverter.
     fn replace(&mut self, old: NodeId, signal: Signal) {
-        let readers = self.graph.nodes[old].readers.clone();
+        let readers = self.editor.pins_on(old);
         for &pin in &readers {
-            if self.graph.nodes[pin.node].fanins.get(pin.place) != Some(&old) {
+            if self.editor.nodes[pin.node].fanins.get(pin.place) != Some(&old) {
                 continue;
             }
-            if self.graph.nodes[pin.node].repeats == Some(true) {
+            if self.editor.nodes[pin.node].repeats == Some(true) {
                 let carrier = self.carrier(!signal);
-                for behind in self.graph.nodes[pin.node].readers.clone() {
-                    self.graph.repoint(behind, carrier, self.catalog);
+                for behind in self.editor.pins_on(pin.node) {
+                    self.editor.repoint(behind, carrier);
                 }
-            } else if readers.len() > 3
-                || !self.graph.carriers(signal, None, self.catalog).is_empty()
+            } else if readers.len() > ABSORBING_READERS
+                || !self.editor.carriers(signal, None).is_empty()
                 || !self.absorb(pin, !signal)
             {
                 let carrier = self.carrier(signal);
-                self.graph.repoint(pin, carrier, self.catalog);
+                self.editor.repoint(pin, carrier);
             }
         }
     }
 
     /// Makes a cell read the complement of what it read on a pin, if another cell then has its function.
     fn absorb(&mut self, pin: Pin, complement: Signal) -> bool {
-        let mut old = self.graph.nodes[pin.node].fanins.clone();
+        let mut old = self.editor.nodes[pin.node].fanins.clone();
         let is_once = old.iter().filter(|&&fanin| fanin == old[pin.place]).count() == 1;
         let table = self
-            .graph
-            .shape(pin.node, self.catalog)
-            .and_then(|shape| shape.table)
-            .filter(|_| is_once && self.graph.is_logic(pin.node));
-        let Some(fit) = table.and_then(|table| self.catalog.plain_fit(0, word::flip(table, pin.place), old.len()))
+            .editor
+            .shape(pin.node)
+            .and_then(|shape| shape.table.filter(|_| !shape.is_joint()))
+            .filter(|_| is_once && self.editor.is_logic(pin.node));
+        let Some(fit) = table.and_then(|table| self.catalog.plain_fit(LOGIC, word::flip(table, pin.place), old.len()))
         else {
             return false;
         };
         old[pin.place] = self.carrier(complement);
         let fanins: Fanins = fit.reads[..old.len()].iter().map(|read| old[read.position()]).collect();
         let shape = self.size(fit.class, Some(pin.node));
-        self.graph.set(pin.node, Role::Cell(shape), &fanins, self.catalog);
+        self.editor.set(pin.node, Role::Cell(shape), &fanins);
         true
     }
 }
 
-/// About how many inverters it costs to give a cell's readers its complement.
-fn flip_price(graph: &Graph, node: NodeId) -> f64 {
-    let own = &graph.nodes[node];
+fn flip_price(editor: &Editor, node: NodeId) -> f64 {
+    let own = &editor.nodes[node];
     match own.repeaters.len() {
-        0 if own.readers.len() == 1 => 0.4,
-        0 => 0.8,
-        repeaters if repeaters == own.readers.len() => -1.0,
+        0 if own.readers.len() == 1 => FLIP_FOR_ONE,
+        0 => FLIP_FOR_SEVERAL,
+        repeaters if repeaters == own.readers.len() => FLIP_FOR_INVERTERS,
         _ => 0.0,
     }
 }

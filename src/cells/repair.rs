@@ -1,65 +1,63 @@
-//! Gives a graph the source's logic wherever a simulator would know less of it.
+//! Gives an editor the source's logic wherever a simulator would know less of it.
 
-use super::catalog::{Catalog, Fit};
-use super::export::fault;
-use super::graph::{Fanins, Graph, HIGH, Pin, Role};
-use crate::base::{NodeId, Result, Signal};
+use crate::base::{NodeId, RegisterId, Result, Signal};
 use crate::logic::{balanced, word};
+use crate::netlist::editor::{Editor, Fanins, HIGH, Pin, Role};
+use crate::netlist::fault;
+use crate::tech::cells::{CellCatalog, Demand, Fit, LOGIC, ShapeId};
 use crate::unknowns::{Guard, Repaired, Strictness};
 
 struct Repair<'a> {
-    graph: &'a mut Graph,
-    catalog: &'a Catalog,
+    editor: &'a mut Editor,
+    catalog: &'a CellCatalog,
     repaired: Repaired,
-    /// For each node of the repaired logic, its signal in the graph.
+    /// For each node of the repaired logic, its signal in the editor.
     signals: Vec<Option<Signal>>,
 }
 
-impl Graph {
-    /// Tells whether anything was lost. The source's gates must be ANDs and ORs.
-    pub fn repair(&mut self, guard: &Guard, strictness: Strictness, catalog: &Catalog) -> Result<bool> {
-        let logic = self.netlist(catalog)?.logic;
-        let cells: Vec<NodeId> = self.order().into_iter().filter(|&node| self.is_logic(node)).collect();
-        let mut is_replaceable = vec![false; logic.node_count()];
-        for origin in cells.iter().filter_map(|&node| self.nodes[node].origin) {
-            is_replaceable[origin.node()] = true;
-        }
-        let Some(repaired) = guard.repaired(&logic, &is_replaceable, strictness)? else { return Ok(false) };
-        let mut signals = vec![None; repaired.network.node_count()];
-        signals[0] = Some(Signal::FALSE);
-        for (node, own) in self.nodes.iter().enumerate() {
-            if let Role::Source(place) = own.role {
-                signals[Signal::input(place).node()] = Some(NodeId::new(node).signal());
-            }
-        }
-        let mut repair = Repair { graph: self, catalog, repaired, signals };
-        for node in cells {
-            repair.cell(node)?;
-        }
-        repair.roots(&logic.roots)?;
-        self.settle(catalog);
-        self.close();
-        Ok(true)
+/// Tells whether anything was lost. The source's gates must be ANDs and ORs.
+pub fn repair(editor: &mut Editor, guard: &Guard, strictness: Strictness, catalog: &CellCatalog) -> Result<bool> {
+    let logic = editor.netlist()?.logic;
+    let cells: Vec<NodeId> = editor.order().into_iter().filter(|&node| editor.is_logic(node)).collect();
+    let mut is_replaceable = vec![false; logic.node_count()];
+    for origin in cells.iter().filter_map(|&node| editor.nodes[node].origin) {
+        is_replaceable[origin.node()] = true;
     }
+    let Some(repaired) = guard.repaired(&logic, &is_replaceable, strictness)? else { return Ok(false) };
+    let mut signals = vec![None; repaired.network.node_count()];
+    signals[0] = Some(Signal::FALSE);
+    for (node, own) in editor.nodes.iter().enumerate() {
+        if let Role::Source(place) = own.role {
+            signals[Signal::input(place).node()] = Some(NodeId::new(node).signal());
+        }
+    }
+    let mut repair = Repair { editor, catalog, repaired, signals };
+    for node in cells {
+        repair.cell(node)?;
+    }
+    repair.roots(&logic.roots)?;
+    editor.settle();
+    editor.close();
+    Ok(true)
 }
 
 impl Repair<'_> {
     fn carrier(&mut self, signal: Signal) -> NodeId {
-        self.graph.carrier(signal, |_| 0, self.catalog)
+        self.editor.carrier(signal, |_| 0)
     }
 
     fn cell(&mut self, node: NodeId) -> Result<()> {
-        let Some(origin) = self.graph.nodes[node].origin else { return Ok(()) };
+        let Some(origin) = self.editor.nodes[node].origin else { return Ok(()) };
         let copy = origin.through(&self.repaired.copies);
         self.signals[copy.node()].get_or_insert(node.signal() ^ copy.is_complemented());
         let image = origin.through(&self.repaired.images);
         if image != copy {
-            let readers = self.graph.nodes[node].readers.clone();
+            let readers = self.editor.pins_on(node);
             let built = self.build(image)?;
             let carrier = self.carrier(built);
-            self.graph.nodes[carrier].origin = Some(origin);
+            self.editor.nodes[carrier].origin = Some(origin);
             for pin in readers {
-                self.graph.repoint(pin, carrier, self.catalog);
+                self.editor.repoint(pin, carrier);
             }
         }
         Ok(())
@@ -67,8 +65,8 @@ impl Repair<'_> {
 
     /// Those that got new logic of their own. A register then has none within its cell.
     fn roots(&mut self, old_roots: &[Signal]) -> Result<()> {
-        let ports = self.graph.ports.clone();
-        let data = ports.outputs.len()..ports.outputs.len() + self.graph.registers.len();
+        let ports = self.editor.ports.clone();
+        let data = ports.outputs.len()..ports.outputs.len() + self.editor.registers.len();
         for (place, name) in ports.roots().enumerate() {
             let root = self.repaired.network.roots[place];
             if root == old_roots[place].through(&self.repaired.images) {
@@ -76,40 +74,43 @@ impl Repair<'_> {
             }
             let built = self.build(root)?;
             if data.contains(&place) {
-                let register = self.graph.registers[place - data.start].clone();
-                let shape = register.holder.shape;
-                let inverts = self.catalog.shapes[shape].table.is_some_and(|table| table & 1 == 1)
-                    != register.holder.is_complemented;
-                let input = self.carrier(built ^ inverts);
-                self.graph.set(
-                    register.data,
-                    Role::Register { shape, place: place - data.start },
-                    &[input],
-                    self.catalog,
-                );
-                self.keep_outputs(place - data.start);
+                self.store(RegisterId::new(place - data.start), built)?;
             }
-            if let Some(&(_, sink)) = self.graph.terminals.iter().find(|(own, _)| own == name) {
+            if let Some(terminal) = self.editor.timetable.terminals.get_index_of(name) {
+                let sink = self.editor.terminals[terminal];
                 let driver = self.carrier(built);
-                self.graph.repoint(Pin { node: sink, place: 0 }, driver, self.catalog);
+                self.editor.repoint(Pin { node: sink, place: 0 }, driver);
             }
         }
         Ok(())
     }
 
-    /// Moves the readers of an output that a register's new cell lacks.
-    fn keep_outputs(&mut self, register: usize) {
-        for output in self.graph.registers[register].outputs {
-            let readers = self.graph.nodes[output].readers.clone();
-            for pin in
-                readers.into_iter().filter(|_| !self.graph.is_readable(output, self.catalog)).collect::<Vec<Pin>>()
-            {
-                let signal = self.graph.base(output);
+    /// The least cell of a register's family that only stores its one input, or the complement.
+    fn plain_register(&self, data: NodeId) -> Option<ShapeId> {
+        let group = self.editor.shape(data)?.listed?.group;
+        let offers = self.catalog.meeting(group, 1, Demand::exactly(word::VARIABLE[0]));
+        let shapes = offers.iter().map(|offer| self.catalog.classes[offer.fit.class][0]);
+        let area = |shape: &ShapeId| self.catalog.shapes[*shape].area;
+        let plain = shapes.filter(|&shape| self.catalog.shapes[shape].stored_variable().is_none());
+        plain.min_by(|first, second| area(first).total_cmp(&area(second)))
+    }
+
+    /// Gives a register a plain cell, and moves the readers of an output which that lacks.
+    fn store(&mut self, id: RegisterId, next: Signal) -> Result<()> {
+        let register = self.editor.registers[id].clone();
+        let shape = self.plain_register(register.data).ok_or_else(|| fault("a register has no plain cell".into()))?;
+        let inverts = self.catalog.shapes[shape].table.is_some_and(|table| table & 1 == 1) != register.is_complemented;
+        let input = self.carrier(next ^ inverts);
+        self.editor.set(register.data, Role::Register { shape, id }, &[input]);
+        for output in register.outputs {
+            for pin in if self.editor.is_readable(output) { Vec::new() } else { self.editor.pins_on(output) } {
+                let signal = self.editor.base(output);
                 let other = self.carrier(!signal);
-                let inverter = self.graph.add(Role::Cell(self.catalog.repeaters(true)[0]), &[other], self.catalog);
-                self.graph.repoint(pin, inverter, self.catalog);
+                let inverter = self.editor.add(Role::Cell(self.editor.inverter), &[other]);
+                self.editor.repoint(pin, inverter);
             }
         }
+        Ok(())
     }
 
     fn build(&mut self, signal: Signal) -> Result<Signal> {
@@ -138,19 +139,20 @@ impl Repair<'_> {
 
     /// By the cell that is smallest with the inverters that it lacks.
     fn and(&mut self, first: Signal, second: Signal) -> Signal {
-        let Repair { graph, catalog, .. } = self;
+        let Repair { editor, catalog, .. } = self;
         let operand = |read: Signal| [first, second][read.position()] ^ read.is_complemented();
-        let inverter = catalog.shapes[catalog.repeaters(true)[0]].area;
+        let inverter = catalog.inverter().area;
         let reads = |fit: &Fit| {
             fit.reads[..catalog.least(fit.class).pins.len()].iter().map(|&read| operand(read)).collect::<Vec<Signal>>()
         };
         let price = |fit: &Fit| {
-            let lacking = reads(fit).into_iter().filter(|&read| graph.carriers(read, None, catalog).is_empty());
+            let lacking = reads(fit).into_iter().filter(|&read| editor.carriers(read, None).is_empty());
             catalog.least(fit.class).area + inverter * lacking.count() as f64
         };
-        let fits = catalog.groups[0].by_width[2].get(&(word::VARIABLE[0] & word::VARIABLE[1])).into_iter().flatten();
-        let Some(&fit) = fits.min_by(|one, other| price(one).total_cmp(&price(other))) else { return HIGH.signal() };
-        let fanins: Fanins = reads(&fit).into_iter().map(|read| graph.carrier(read, |_| 0, catalog)).collect();
-        graph.add(Role::Cell(catalog.classes[fit.class][0]), &fanins, catalog).signal() ^ fit.is_complemented
+        let offers = catalog.meeting(LOGIC, 2, Demand::exactly(word::VARIABLE[0] & word::VARIABLE[1]));
+        let fits = offers.into_iter().map(|offer| offer.fit);
+        let Some(fit) = fits.min_by(|one, other| price(one).total_cmp(&price(other))) else { return HIGH.signal() };
+        let fanins: Fanins = reads(&fit).into_iter().map(|read| editor.carrier(read, |_| 0)).collect();
+        editor.add(Role::Cell(catalog.classes[fit.class][0]), &fanins).signal() ^ fit.is_complemented
     }
 }

@@ -1,44 +1,56 @@
-//! Anneals a graph of cells, in sweeps from the inputs to the outputs.
+//! The sweeps of one search, and the price that it puts on delay.
 
-use super::catalog::Catalog;
-use super::graph::{Graph, Role};
-use super::offers::Offers;
-use super::proof::{Claim, Outcome, prove};
-use super::state::Search;
-use super::timing::Clock;
-use super::values::{Knowns, Values};
+use super::depth::Depth;
+use super::judge::Ruling;
+use super::state::CellSearch;
+use super::values::{Values, knowns};
 use super::window::Window;
-use crate::base::{Control, NodeId, Random, Result};
-use crate::sat::Solver;
+use crate::base::{Control, Cooling, NodeId, Random, Result};
+use crate::netlist::editor::{Editor, Role};
+use crate::netlist::timing::Calculator;
+use crate::network::ChangeProver;
+use crate::tech::cells::{CellCatalog, Offers};
 use crate::unknowns::Guard;
 
-/// The moves that are tried at a node in one sweep. One on a slow path gets up to `URGENT_TURNS` times as many.
+/// The moves that are tried at a node in one sweep. One on a slow path gets more, by the least cells that its share of the
+/// delay is worth, up to so many times.
 const REBUILDS: usize = 6;
 const RESIZES: usize = 2;
+const TURNS_A_CELL: f64 = 8.0;
 const URGENT_TURNS: f64 = 4.0;
 
-/// The share of the area that the same share of the delay is worth. Under a bound it follows the slack, up to a most.
+/// Haste is the share of the area that the same share of the delay is worth. This is it where the least delay is sought.
 const HASTE: f64 = 5.0;
+/// Under a bound it starts at one value, and then follows the slack within a range.
 const FIRST_BOUNDED_HASTE: f64 = 0.3;
-const MOST_BOUNDED_HASTE: f64 = 24.0;
+const BOUNDED_HASTES: [f64; 2] = [0.01, 24.0];
+/// After each sweep it is multiplied by this power of the delay over its aim, within a range.
+const STEERING_POWER: i32 = 12;
+const STEERING: [f64; 2] = [0.75, 1.5];
+/// The aim, as a share of the bound.
+const AIM: f64 = 0.995;
 
 /// The softness of the longest path, as a share of the delay.
 const FIRST_SOFTNESS: f64 = 0.03;
 const LAST_SOFTNESS: f64 = 0.008;
 
-/// The temperature before the last few sweeps, which take only gains.
-const LAST_HEAT: f64 = 0.05;
+/// The temperature that a search cools to, and that of its last share of sweeps, which take only gains.
+const LAST_TEMPERATURE: f32 = 0.05;
+const FROZEN: f32 = 0.005;
+const FROZEN_SHARE: f64 = 0.06;
 
-/// A net beyond a limit costs at least this many of the least cells.
-const OVERLOAD_PRICE: f64 = 8.0;
+/// Inverters get their whole price back this many times as fast as the search goes.
+const INVERTER_RECOVERY: f64 = 1.2;
 
 /// The proof follows the search by a snapshot after this many sweeps.
 const SNAPSHOT_SWEEPS: usize = 16;
 
+#[derive(Clone, Copy)]
 pub struct Task<'a> {
-    pub catalog: &'a Catalog,
+    pub catalog: &'a CellCatalog,
     /// The delay beyond which it counts against a netlist. With `None`, time and limits on load do not count.
     pub max_delay: Option<f64>,
+    pub max_levels: Option<u32>,
     pub guard: Option<&'a Guard>,
     pub control: &'a Control,
 }
@@ -46,220 +58,173 @@ pub struct Task<'a> {
 #[derive(Clone, Copy)]
 pub struct Schedule {
     pub sweeps: usize,
-    /// The temperature of the first sweep, in areas of the least cell.
-    pub heat: f64,
+    /// That of the first sweep, in areas of the least cell.
+    pub temperature: f32,
     /// The share of their area that inverters count for in it.
     pub inverter_share: f64,
+    /// It moves only the nets that are near a limit on slew or load, and ends once none is beyond one.
+    pub only_unloads: bool,
     pub seed: u64,
 }
 
-/// Lower is better, field by field.
+/// What a search keeps the best of. Lower is better, field by field.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub struct Standing {
+struct Standing {
     overloads: usize,
     is_late: bool,
     energy: f64,
 }
 
-#[derive(Clone)]
-pub struct Searched {
-    pub graph: Graph,
-    pub standing: Standing,
-}
-
-/// The best graph that a search from this one comes by.
-pub fn search(graph: Graph, task: &Task<'_>, schedule: Schedule) -> Result<Searched> {
-    let catalog = task.catalog;
-
-    let mut search = Search::new(graph, task, schedule.seed);
+/// The best netlist that a search from this one comes by.
+pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Editor> {
+    let mut search = CellSearch::new(editor, task, schedule);
+    let cooling = Cooling { first: schedule.temperature, last: LAST_TEMPERATURE };
     let mut haste = if task.max_delay == Some(0.0) { HASTE } else { FIRST_BOUNDED_HASTE };
-    let mut best: Option<Searched> = None;
+    let mut best: Option<(Standing, Editor)> = None;
     for sweep in 0..=schedule.sweeps {
         let progress = sweep as f64 / schedule.sweeps as f64;
-        let order = search.graph.order();
-        search.graph.refresh_levels(&order);
-        let area = search.graph.area;
-        let mut standing = Standing { overloads: 0, is_late: false, energy: area };
-        if let Some((clock, max_delay)) = search.clock.as_mut().zip(task.max_delay) {
-            clock.refresh(&search.graph, &order, FIRST_SOFTNESS * (LAST_SOFTNESS / FIRST_SOFTNESS).powf(progress));
-            let is_late = clock.delay > max_delay;
-            let weight = if max_delay > 0.0 { MOST_BOUNDED_HASTE } else { HASTE };
-            standing = Standing {
-                overloads: clock.overloads,
-                is_late,
-                energy: if is_late { area.ln() + weight * clock.delay.ln() } else { area },
-            };
-            if max_delay > 0.0 {
-                haste = (haste * (clock.delay / (0.995 * max_delay)).powi(12).clamp(0.75, 1.5)).clamp(0.01, weight);
-            }
-            search.delay_price = if clock.delay > 0.0 { haste * area.max(catalog.unit) / clock.delay } else { 0.0 };
-        }
+        let order = search.refresh(progress);
+        let standing = search.standing(task.max_delay);
         // What a hot search ends with is of use even if it is worse than its start.
         let counts = schedule.inverter_share == 1.0 || progress > 0.5;
-        if counts && best.as_ref().is_none_or(|best| standing < best.standing) {
-            best = Some(Searched { graph: search.graph.clone(), standing });
+        if counts && best.as_ref().is_none_or(|(best, _)| standing < *best) {
+            best = Some((standing, search.editor.clone()));
         }
-        if sweep == schedule.sweeps {
+        if sweep == schedule.sweeps || schedule.only_unloads && standing.overloads == 0 {
             break;
         }
-        if task.max_delay.is_none() {
-            search.inverter_share = (schedule.inverter_share + progress * 1.2).min(1.0);
+        if sweep > 0 && sweep % SNAPSHOT_SWEEPS == 0 {
+            search.take_snapshot()?;
         }
-        let is_last = progress > 0.94 || sweep + 1 == schedule.sweeps;
-        search.temperature =
-            catalog.unit * if is_last { 0.005 } else { schedule.heat + (LAST_HEAT - schedule.heat) * progress };
+        match task.max_delay {
+            None => search.inverter_share = (schedule.inverter_share + progress * INVERTER_RECOVERY).min(1.0),
+            Some(max_delay) if max_delay.is_finite() => haste = search.steer(haste, max_delay),
+            Some(_) => {}
+        }
+        let is_last = progress > 1.0 - FROZEN_SHARE || sweep + 1 == schedule.sweeps || schedule.only_unloads;
+        search.temperature = if is_last { FROZEN } else { cooling.temperature(sweep, schedule.sweeps) };
         for node in order {
             task.control.check()?;
-            search.visit(node);
-        }
-        if (sweep + 1) % SNAPSHOT_SWEEPS == 0 {
-            search.graph.netlist(catalog)?;
+            search.visit(node, schedule.only_unloads);
         }
     }
-    best.ok_or_else(|| super::export::fault("no sweep was made".into()))
+    Ok(best.map_or(search.editor, |(_, editor)| editor))
 }
 
-impl<'a> Search<'a> {
-    fn new(graph: Graph, task: &Task<'a>, seed: u64) -> Search<'a> {
+impl<'a> CellSearch<'a> {
+    fn new(mut editor: Editor, task: Task<'a>, schedule: Schedule) -> CellSearch<'a> {
         let catalog = task.catalog;
-        let mut random = Random::new(seed);
-        let mut search = Search {
-            values: Values::new(&graph, catalog, &mut random),
+        let mut random = Random::new(schedule.seed);
+        if task.max_delay.is_some() && !schedule.only_unloads && catalog.device.typical().load > 0.0 {
+            super::sizing::buffer_heavy_nets(&mut editor, catalog);
+        }
+        CellSearch {
+            values: Values::new(&editor, &mut random),
             window: Window::default(),
             offers: Offers::default(),
-            clock: task.max_delay.map(|_| Clock::new(catalog)),
+            prover: ChangeProver::default(),
+            calculator: task.max_delay.map(|_| Calculator::new(&editor, &editor.order())),
+            depth: task.max_levels.map(|bound| Depth::new(&editor, bound)),
+            knowns: task.guard.and_then(|guard| knowns(&editor, guard)),
             inverter_share: 1.0,
-            knowns: None,
-            solver: Solver::default(),
             temperature: 0.0,
-
             delay_price: 0.0,
             catalog,
-            graph,
+            editor,
             random,
-        };
-        if search.clock.is_some() && catalog.device.typical().load > 0.0 {
-            search.buffer_heavy_nets();
-            search.values = Values::new(&search.graph, catalog, &mut search.random);
         }
-        search.knowns = task
-            .guard
-            .filter(|guard| !guard.states().is_empty())
-            .map(|guard| Knowns::new(&search.graph, catalog, guard));
-        search
     }
 
-    fn area(&self) -> f64 {
-        self.graph.area - (1.0 - self.inverter_share) * self.graph.repeater_area
+    /// Makes the levels and the times true, and returns the nodes in order.
+    fn refresh(&mut self, progress: f64) -> Vec<NodeId> {
+        let order = self.editor.order();
+        self.editor.refresh_levels(&order);
+        if let Some(calculator) = &mut self.calculator {
+            calculator.refresh(&self.editor, &order, FIRST_SOFTNESS * (LAST_SOFTNESS / FIRST_SOFTNESS).powf(progress));
+        }
+        order
     }
 
-    fn visit(&mut self, node: NodeId) {
-        if self.graph.nodes[node].role == Role::Unused {
+    fn take_snapshot(&mut self) -> Result<()> {
+        let reported = self.editor.netlist()?.figures.delay;
+        let agrees = |own: &Calculator| (own.delay - reported).abs() <= 1e-4 * reported;
+        debug_assert!(self.calculator.as_ref().is_none_or(agrees), "the search has the delay that is reported");
+        Ok(())
+    }
+
+    fn standing(&self, max_delay: Option<f64>) -> Standing {
+        let area = self.editor.area;
+        let Some((calculator, max_delay)) = self.calculator.as_ref().zip(max_delay) else {
+            return Standing { overloads: 0, is_late: false, energy: area };
+        };
+        let is_late = calculator.delay > max_delay;
+        let haste = if max_delay > 0.0 { BOUNDED_HASTES[1] } else { HASTE };
+        let energy = if is_late { area.ln() + haste * calculator.delay.ln() } else { area };
+        Standing { overloads: calculator.overloads, is_late, energy }
+    }
+
+    /// Sets the price of delay, and returns the haste that it stands for.
+    fn steer(&mut self, mut haste: f64, max_delay: f64) -> f64 {
+        let delay = self.calculator.as_ref().map_or(0.0, |calculator| calculator.delay);
+        if max_delay > 0.0 {
+            haste *= (delay / (AIM * max_delay)).powi(STEERING_POWER).clamp(STEERING[0], STEERING[1]);
+            haste = haste.clamp(BOUNDED_HASTES[0], BOUNDED_HASTES[1]);
+        }
+        self.delay_price = if delay > 0.0 { haste * self.editor.area.max(self.catalog.unit) / delay } else { 0.0 };
+        haste
+    }
+
+    /// How many times the usual moves a node gets.
+    fn turns(&mut self, node: NodeId, only_unloads: bool) -> f64 {
+        let Some(calculator) = &mut self.calculator else { return 1.0 };
+        calculator.time(&self.editor, &[node]);
+        let worth =
+            || calculator.share(&self.editor, node) * self.delay_price * calculator.softness / self.catalog.unit;
+        match calculator.is_strained(node) {
+            true => URGENT_TURNS,
+            false if only_unloads => 0.0,
+            false if self.delay_price == 0.0 => 1.0,
+            false => (1.0 + TURNS_A_CELL * worth()).min(URGENT_TURNS),
+        }
+    }
+
+    fn can_rebuild(&self, node: NodeId) -> bool {
+        let own = &self.editor.nodes[node];
+        !own.is_frozen
+            && own.repeats.is_none()
+            && self.editor.shape(node).is_some_and(|shape| shape.table.is_some())
+            && self.editor.further_outputs(node).next().is_none()
+    }
+
+    fn visit(&mut self, node: NodeId, only_unloads: bool) {
+        if self.editor.nodes[node].role == Role::Unused {
             return;
         }
-        let mut turns = 1.0;
-        if let Some(clock) = &mut self.clock {
-            clock.time(&self.graph, &[node]);
-            let worth = clock.share(&self.graph, node) * self.delay_price * clock.softness / self.catalog.unit;
-            turns = if clock.is_strained(node) { URGENT_TURNS } else { (1.0 + 8.0 * worth).min(URGENT_TURNS) };
-        }
-        let can_rebuild = |graph: &Graph| {
-            let own = &graph.nodes[node];
-            !own.is_frozen
-                && own.repeats.is_none()
-                && graph.shape(node, self.catalog).is_some_and(|shape| shape.table.is_some())
-        };
-        if can_rebuild(&self.graph) {
-            self.values.learn(&self.graph, self.catalog);
-            self.window.open(node, &self.graph, &self.values, self.catalog, &mut self.random);
+        let turns = self.turns(node, only_unloads);
+        if !only_unloads && self.can_rebuild(node) {
+            self.values.learn(&self.editor);
+            self.window.open(node, &self.editor, &self.values, &mut self.random);
             for _ in 0..(REBUILDS as f64 * turns) as usize {
                 let area = self.area();
-                let claim = self.rebuild(node);
+                let ruling = match self.rebuild(node) {
+                    Some(claim) => self.judge(area, Some(&claim)),
+                    None => self.abandon(),
+                };
                 // A change that stays may have taken divisors or readers away.
-                if self.judge(area, claim.is_some(), claim.as_ref()) {
+                if ruling != Ruling::TooDear {
                     break;
                 }
             }
         }
         for _ in 0..(RESIZES as f64 * turns) as usize {
-            if matches!(self.graph.nodes[node].role, Role::Unused | Role::Constant) {
+            if matches!(self.editor.nodes[node].role, Role::Unused | Role::Constant) {
                 break;
             }
             let area = self.area();
-            let is_move = self.resize(node).is_some();
-            self.judge(area, is_move, None);
+            match self.resize(node) {
+                Some(()) => self.judge(area, None),
+                None => self.abandon(),
+            };
         }
-    }
-
-    /// Keeps the graph's open changes or undoes them. Returns whether the window is out of date.
-    fn judge(&mut self, old_area: f64, is_move: bool, claim: Option<&Claim>) -> bool {
-        let is_stale = if is_move {
-            self.graph.settle(self.catalog);
-            self.decide(old_area, claim)
-        } else {
-            self.graph.undo(self.catalog);
-            false
-        };
-        self.graph.close();
-        is_stale
-    }
-
-    /// Whether every register's cell has the output pins that are read.
-    fn has_its_pins(&self) -> bool {
-        self.graph.changed().all(|node| {
-            let Role::Register { place, .. } = self.graph.nodes[node].role else { return true };
-            self.graph.registers[place].outputs.iter().all(|&output| {
-                self.graph.nodes[output].readers.is_empty() || self.graph.is_readable(output, self.catalog)
-            })
-        })
-    }
-
-    fn decide(&mut self, old_area: f64, claim: Option<&Claim>) -> bool {
-        let catalog = self.catalog;
-        let allowance = -self.temperature * (1.0 - self.random.unit()).ln();
-        let mut rise = if self.has_its_pins() { self.area() - old_area } else { f64::INFINITY };
-        let mut total = 0.0;
-        if let Some(clock) = &mut self.clock {
-            clock.touch(&self.graph);
-        }
-        self.graph.undo(catalog);
-        if let Some(clock) = self.clock.as_mut().filter(|_| rise.is_finite()) {
-            let scale = self.delay_price * clock.softness;
-            if clock.is_hopeless(&self.graph, (rise - allowance) / scale) {
-                return false;
-            }
-            self.graph.redo(catalog);
-            let new = clock.weigh(&self.graph);
-            self.graph.undo(catalog);
-            let old = clock.weigh(&self.graph);
-            total = clock.total_after(old, new);
-            rise += OVERLOAD_PRICE * catalog.unit * (new.excess - old.excess);
-            if self.delay_price > 0.0 {
-                rise += scale * (total / clock.total).ln();
-            }
-        }
-        if rise.is_nan() || rise > allowance {
-            return false;
-        }
-        match claim.map(|claim| prove(claim, &self.graph, &self.window, catalog, &mut self.solver)) {
-            None | Some(Outcome::Proven) => {}
-            Some(Outcome::Undecided) => return true,
-            Some(Outcome::Refuted(vector)) => {
-                self.values.note(vector);
-                return true;
-            }
-        }
-        self.graph.redo(catalog);
-        self.graph.raise_levels();
-        if self.knowns.as_mut().is_some_and(|knowns| !knowns.follow(&self.graph, catalog)) {
-            self.graph.undo(catalog);
-            self.graph.raise_levels();
-            return true;
-        }
-        self.values.follow(&self.graph, catalog);
-        if let Some(clock) = &mut self.clock {
-            clock.keep(&self.graph, total);
-        }
-        true
     }
 }

@@ -1,28 +1,31 @@
 //! What the moves of one search work on.
 
-use super::catalog::Catalog;
-use super::graph::Graph;
-use super::offers::Offers;
-use super::timing::Clock;
-use super::values::{Knowns, Values};
+use super::depth::Depth;
+use super::values::Values;
 use super::window::Window;
 use crate::base::Random;
-use crate::sat::Solver;
+use crate::netlist::editor::Editor;
+use crate::netlist::timing::Calculator;
+use crate::network::ChangeProver;
+use crate::tech::cells::{CellCatalog, Offers};
+use crate::unknowns::Knowns;
 
-pub(super) struct Search<'a> {
-    pub catalog: &'a Catalog,
-    pub graph: Graph,
+pub(super) struct CellSearch<'a> {
+    pub catalog: &'a CellCatalog,
+    pub editor: Editor,
     pub values: Values,
     pub window: Window,
     pub offers: Offers,
-    pub clock: Option<Clock<'a>>,
+    pub prover: ChangeProver,
     pub random: Random,
+    /// With none, time and the limits on load do not count.
+    pub calculator: Option<Calculator>,
+    pub depth: Option<Depth>,
+    pub knowns: Option<Knowns>,
     /// The share of their area that inverters count for. While they are cheap, the logic can change more freely.
     pub inverter_share: f64,
-    pub knowns: Option<Knowns>,
-    pub solver: Solver,
-    pub temperature: f64,
-
+    /// In areas of the least cell.
+    pub temperature: f32,
     /// The area that one unit of delay is worth.
     pub delay_price: f64,
 }

@@ -2,14 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::catalog::Catalog;
-use super::graph::{Fanins, Graph};
-use super::values::{Block, Values, WORDS, Wave, evaluate};
-use crate::base::{Marks, NodeId, Random};
+use super::values::{Block, Values, WORDS, evaluate};
+use crate::base::{Marks, NodeId, Random, vectorised};
 use crate::logic::{ones, word};
+use crate::netlist::editor::{Editor, Fanins};
+use crate::network::Observer;
+use crate::tech::cells::Demand;
 
-/// A change is followed through at most this many nodes, and through none that has more readers.
-pub const OBSERVED_NODES: usize = 20;
+/// A change is followed through at most this many nodes.
+const OBSERVED_NODES: usize = 20;
 
 const DIVISORS: usize = 64;
 const DIVISORS_BELOW: usize = 24;
@@ -23,20 +24,9 @@ const REFINEMENTS: usize = 16;
 /// Divisors, by their places.
 pub type Set = u64;
 
-/// The vectors of some leaves on which the focus must be 1, and those on which it must be 0.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Demand {
-    pub ones: u64,
-    pub zeros: u64,
-}
-
 #[derive(Default)]
 pub struct Window {
-    /// The focus, and then nodes that it drives, each after its fanins.
-    pub observed: Vec<NodeId>,
-    pub places: Marks,
-    /// The places of those that are read from outside.
-    pub boundary: Vec<usize>,
+    pub observer: Observer,
     /// None of them depends on the focus, and none is a buffer or an inverter.
     pub divisors: Vec<NodeId>,
     divisor_places: Marks,
@@ -47,47 +37,24 @@ pub struct Window {
 }
 
 impl Window {
-    pub fn open(&mut self, focus: NodeId, graph: &Graph, values: &Values, catalog: &Catalog, random: &mut Random) {
-        self.observe(focus, graph);
-        let mut flipped = vec![values.blocks[focus].map(|word| !word)];
-        for &node in &self.observed[1..] {
-            let block = evaluate(graph, node, catalog, |fanin| {
-                self.places.get(fanin).map_or(&values.blocks[fanin], |place| &flipped[place])
-            });
-            flipped.push(block);
-        }
-        #[expect(clippy::needless_range_loop, reason = "the word is a place in each of several blocks")]
-        for word in 0..WORDS {
-            let cares = self
-                .boundary
-                .iter()
-                .fold(0, |cares, &place| cares | flipped[place][word] ^ values.blocks[self.observed[place]][word]);
-            self.ones[word] = cares & values.blocks[focus][word];
-            self.zeros[word] = cares & !values.blocks[focus][word];
-        }
-        self.gather(focus, graph, random);
-        self.needs.clear();
-    }
-
-    fn observe(&mut self, focus: NodeId, graph: &Graph) {
-        self.observed.clear();
-        self.places.clear();
-        let mut wave = Wave::default();
-        wave.add(graph, [focus].into_iter());
-        while self.observed.len() < OBSERVED_NODES
-            && let Some(node) = wave.pop()
-        {
-            self.places.set(node, self.observed.len());
-            self.observed.push(node);
-            if graph.nodes[node].readers.len() < OBSERVED_NODES {
-                wave.add_readers(graph, node);
+    pub fn open(&mut self, focus: NodeId, editor: &Editor, values: &Values, random: &mut Random) {
+        self.observer.load(editor, focus, OBSERVED_NODES);
+        let mut flipped: Vec<Block> = Vec::with_capacity(self.observer.nodes().len());
+        let mut cares = [0; WORDS];
+        for watched in self.observer.nodes() {
+            let old = &values.blocks[watched.node];
+            let value =
+                |fanin: NodeId| self.observer.place(fanin).map_or(&values.blocks[fanin], |place| &flipped[place]);
+            let new = if watched.node == focus { old.map(|word| !word) } else { evaluate(editor, watched.node, value) };
+            if watched.is_exit {
+                cares = std::array::from_fn(|word| cares[word] | old[word] ^ new[word]);
             }
+            flipped.push(new);
         }
-        let is_boundary = |&place: &usize| {
-            let own = &graph.nodes[self.observed[place]];
-            own.role.is_end() || own.readers.iter().any(|pin| !self.places.contains(pin.node))
-        };
-        self.boundary = (0..self.observed.len()).filter(is_boundary).collect();
+        self.ones = std::array::from_fn(|word| cares[word] & values.blocks[focus][word]);
+        self.zeros = std::array::from_fn(|word| cares[word] & !values.blocks[focus][word]);
+        self.gather(focus, editor, random);
+        self.needs.clear();
     }
 
     fn admit(&mut self, node: NodeId) {
@@ -97,14 +64,14 @@ impl Window {
         }
     }
 
-    fn gather(&mut self, focus: NodeId, graph: &Graph, random: &mut Random) {
+    fn gather(&mut self, focus: NodeId, editor: &Editor, random: &mut Random) {
         self.divisors.clear();
         self.divisor_places.clear();
         let mut next = 0;
         let mut above = Some(focus);
         while let Some(node) = above.filter(|_| self.divisors.len() < DIVISORS_BELOW) {
-            for &fanin in &graph.nodes[node].fanins {
-                self.admit(graph.base(fanin).node());
+            for &fanin in editor.operands(node) {
+                self.admit(editor.base(fanin).node());
             }
             above = self.divisors.get(next).copied();
             next += 1;
@@ -116,18 +83,18 @@ impl Window {
             next += 1;
             let mut carriers: Fanins = smallvec::smallvec![divisor];
             while let Some(carrier) = carriers.pop() {
-                let own = &graph.nodes[carrier];
+                let own = &editor.nodes[carrier];
                 carriers.extend_from_slice(&own.repeaters);
                 let first = if own.readers.len() > SIBLINGS { random.below(own.readers.len()) } else { 0 };
                 for pin in own.readers[first..].iter().chain(&own.readers[..first]).take(SIBLINGS) {
                     let is_apart = || {
-                        graph.nodes[pin.node].level <= graph.nodes[focus].level
-                            || graph.nodes[pin.node]
+                        editor.nodes[pin.node].level <= editor.nodes[focus].level
+                            || editor.nodes[pin.node]
                                 .fanins
                                 .iter()
-                                .all(|&fanin| self.divisor_places.contains(graph.base(fanin).node()))
+                                .all(|&fanin| self.divisor_places.contains(editor.base(fanin).node()))
                     };
-                    if pin.node != focus && graph.is_logic(pin.node) && is_apart() {
+                    if pin.node != focus && editor.is_logic(pin.node) && is_apart() {
                         self.admit(pin.node);
                     }
                 }
@@ -136,15 +103,35 @@ impl Window {
     }
 
     /// The divisors that a node reads. `None` if it reads something else.
-    pub fn read_by(&self, node: NodeId, graph: &Graph) -> Option<Set> {
-        graph.nodes[node]
-            .fanins
+    pub fn read_by(&self, node: NodeId, editor: &Editor) -> Option<Set> {
+        editor
+            .operands(node)
             .iter()
-            .try_fold(0, |set, &fanin| Some(set | 1 << self.divisor_places.get(graph.base(fanin).node())?))
+            .try_fold(0, |set, &fanin| Some(set | 1 << self.divisor_places.get(editor.base(fanin).node())?))
     }
 
     pub fn leaves(&self, set: Set) -> Fanins {
         ones(set).map(|place| self.divisors[place]).collect()
+    }
+
+    #[inline]
+    fn is_enough(&self, set: Set) -> bool {
+        self.needs.iter().all(|need| need & set != 0)
+    }
+
+    /// Divisors that meet several of the needs which a set does not, or none if it meets all. `None` if one cannot be met.
+    fn useful(&self, set: Set, banned: Set) -> Option<Set> {
+        let mut common = 0;
+        for &need in &self.needs {
+            let allowed = need & !banned;
+            match need & set {
+                0 if allowed == 0 => return None,
+                0 if common == 0 => common = allowed,
+                0 if common & allowed != 0 => common &= allowed,
+                _ => {}
+            }
+        }
+        Some(common)
     }
 
     /// A set that the focus seems to be a function of, with none to spare: as much of `kept` as it needs, and others that
@@ -152,14 +139,7 @@ impl Window {
     pub fn support(&mut self, kept: Set, banned: Set, values: &Values, random: &mut Random) -> Option<(Set, Demand)> {
         for _ in 0..REFINEMENTS {
             let mut set = kept;
-            loop {
-                let mut unmet = self.needs.iter().filter(|&need| need & set == 0).map(|need| need & !banned).peekable();
-                if unmet.peek().is_none() {
-                    break;
-                }
-                let useful = unmet.try_fold(u64::MAX, |common, need| {
-                    (need != 0).then_some(if common & need == 0 { common } else { common & need })
-                })?;
+            while let useful @ 1.. = self.useful(set, banned)? {
                 set |= 1 << random.member_of(useful);
             }
             let mut untried = set;
@@ -167,7 +147,7 @@ impl Window {
                 let old = untried & kept;
                 let member = 1 << random.member_of(if old == 0 { untried } else { old });
                 untried ^= member;
-                if self.needs.iter().all(|need| need & (set ^ member) != 0) {
+                if self.is_enough(set ^ member) {
                     set ^= member;
                 }
             }
@@ -183,35 +163,79 @@ impl Window {
     }
 
     /// What the focus must be on these divisors, or else a need that they do not meet.
-    fn demand(&self, set: Set, values: &Values) -> Result<Demand, Set> {
+    pub fn demand(&self, set: Set, values: &Values) -> Result<Demand, Set> {
         let leaves: SmallVec<[&Block; 6]> = ones(set).map(|place| &values.blocks[self.divisors[place]]).collect();
+        let (low, high) = leaves.split_at(leaves.len().min(HALF));
         let mut demand = Demand { ones: 0, zeros: 0 };
-        self.split(&leaves, 0, &[u64::MAX; WORDS], &mut demand).map_err(|[one, zero]| {
-            let bit = |node: NodeId, vector: usize| values.blocks[node][vector / 64] >> (vector % 64) & 1;
-            self.divisors
-                .iter()
-                .enumerate()
-                .fold(0, |need, (place, &node)| need | (bit(node, one) ^ bit(node, zero)) << place)
-        })?;
-        Ok(Demand { ones: word::repeat(demand.ones, leaves.len()), zeros: word::repeat(demand.zeros, leaves.len()) })
+        vectorised(
+            #[inline(always)]
+            || {
+                let [lows, highs] = [minterms(low), minterms(high)];
+                for minterm in 0..1 << leaves.len() {
+                    let within = both(&lows[minterm % (1 << HALF)], &highs[minterm >> HALF]);
+                    let [ones, zeros] = [both(&within, &self.ones), both(&within, &self.zeros)];
+                    let [has_one, has_zero] = [!is_empty(&ones), !is_empty(&zeros)];
+                    if has_one && has_zero {
+                        return Err(self.telling_apart(last_vector(&ones), last_vector(&zeros), values));
+                    }
+                    demand.ones |= u64::from(has_one) << minterm;
+                    demand.zeros |= u64::from(has_zero) << minterm;
+                }
+                Ok(())
+            },
+        )?;
+        Ok(demand.map(|table| word::repeat(table, leaves.len())))
     }
 
-    /// Sorts the vectors in `within` by the leaves' values. The error is two that agree on those and must differ.
-    fn split(&self, leaves: &[&Block], minterm: usize, within: &Block, demand: &mut Demand) -> Result<(), [usize; 2]> {
-        let Some((last, rest)) = leaves.split_last() else {
-            let meets = |block: &Block| block.iter().zip(within).fold(0, |any, (own, within)| any | own & within) != 0;
-            let first = |block: &Block| {
-                (0..WORDS)
-                    .rev()
-                    .find_map(|word| ones(block[word] & within[word]).next().map(|bit| 64 * word + bit))
-                    .unwrap_or(0)
-            };
-            let [has_one, has_zero] = [meets(&self.ones), meets(&self.zeros)];
-            demand.ones |= u64::from(has_one) << minterm;
-            demand.zeros |= u64::from(has_zero) << minterm;
-            return if has_one && has_zero { Err([first(&self.ones), first(&self.zeros)]) } else { Ok(()) };
-        };
-        self.split(rest, minterm, &std::array::from_fn(|word| within[word] & !last[word]), demand)?;
-        self.split(rest, minterm | 1 << rest.len(), &std::array::from_fn(|word| within[word] & last[word]), demand)
+    fn telling_apart(&self, first: usize, second: usize, values: &Values) -> Set {
+        let mut set = 0;
+        for (place, &node) in self.divisors.iter().enumerate() {
+            let bit = |vector: usize| values.blocks[node][vector / 64] >> (vector % 64) & 1;
+            set |= (bit(first) ^ bit(second)) << place;
+        }
+        set
     }
+}
+
+/// The vectors are sorted by the leaves in two halves of so many.
+const HALF: usize = word::VARIABLES / 2;
+
+#[inline(always)]
+fn both(first: &Block, second: &Block) -> Block {
+    let mut result = *first;
+    for word in 0..WORDS {
+        result[word] &= second[word];
+    }
+    result
+}
+
+#[inline(always)]
+fn is_empty(block: &Block) -> bool {
+    let mut any = 0;
+    for word in block {
+        any |= word;
+    }
+    any == 0
+}
+
+/// The later words have the counterexamples, which tell most.
+fn last_vector(block: &Block) -> usize {
+    let word = block.iter().rposition(|&word| word != 0).unwrap_or(0);
+    64 * word + block[word].trailing_zeros() as usize % 64
+}
+
+/// For each choice of the leaves' values, the vectors that have it.
+#[inline(always)]
+fn minterms(leaves: &[&Block]) -> [Block; 1 << HALF] {
+    let mut minterms = [[u64::MAX; WORDS]; 1 << HALF];
+    for (place, leaf) in leaves.iter().enumerate() {
+        for lower in 0..1 << place {
+            let with = both(&minterms[lower], leaf);
+            minterms[lower | 1 << place] = with;
+            for word in 0..WORDS {
+                minterms[lower][word] ^= with[word];
+            }
+        }
+    }
+    minterms
 }

@@ -97,6 +97,14 @@ impl Design {
         Design::of_netlist(Arc::unwrap_or_clone(netlist).spelled_as(spelled))
     }
 
+    /// A netlist without its cells that have no output, such as fillers and diodes.
+    pub(crate) fn without_fillers(mut self) -> Design {
+        if let Logic::Netlist(netlist) = &mut self.logic {
+            Arc::make_mut(netlist).remove_fillers();
+        }
+        self
+    }
+
     /// The same logic, with every register starting unknown.
     pub(crate) fn without_initial_values(mut self) -> Design {
         for register in &mut Arc::make_mut(&mut self.ports).registers {

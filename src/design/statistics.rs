@@ -9,7 +9,7 @@ use super::{Design, Logic};
 use crate::netlist::Netlist;
 
 #[cfg(feature = "shell")]
-pub const KEYS: [&str; 20] = [
+pub const KEYS: [&str; 21] = [
     "inputs",
     "outputs",
     "latches",
@@ -30,11 +30,12 @@ pub const KEYS: [&str; 20] = [
     "buffer_cells",
     "inverter_cells",
     "stages",
+    "slack",
 ];
 
 /// The last of those, which only a legal netlist has.
 #[cfg(feature = "shell")]
-pub const NETLIST_KEYS: usize = 6;
+pub const NETLIST_KEYS: usize = 7;
 pub const GATES_WITH_OUTPUT_INVERTERS: &str = "gates_with_output_inverters";
 
 /// One figure of a design. Counts can be too large for a float to hold exactly.
@@ -83,6 +84,7 @@ pub fn measure(design: &Design) -> IndexMap<&'static str, Figure> {
             ("inverter_cells", Figure::Count(own.inverter_cells as i128)),
         ]);
         figures.extend(own.stages.map(|stages| ("stages", Figure::Count(stages as i128))));
+        figures.extend(own.slack.map(|slack| ("slack", Figure::of(slack))));
     }
     figures
 }

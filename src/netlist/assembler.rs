@@ -6,9 +6,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Holding, Instance, Kind, Netlist, NetlistFigures, Piece, Terminal};
+use super::{Holding, Instance, Kind, Netlist, NetlistFigures, Terminal};
 use crate::base::{NodeId, Ports, Signal};
 use crate::network::{Name, Network};
+use crate::tech::cells::Piece;
 use crate::tech::{Cell, Device, Stage};
 use crate::threshold::Gate;
 use crate::trail::Twins;
@@ -153,13 +154,12 @@ impl Assembler {
 
     /// `net_of` gives the net for each name that [`Netlist::terminals_of`] lists. The error is the first rule that is broken.
     pub fn finish(self, mut net_of: impl FnMut(&str) -> Option<Signal>) -> Result<Assembled, String> {
-        let mut terminals =
-            Netlist::terminals_of(&self.netlist.ports, &self.netlist.device, self.netlist.holds_registers());
+        let mut terminals = Netlist::terminals_of(&self.netlist.ports, self.netlist.holds_registers());
         let mut undriven = Vec::new();
         for (name, terminal) in &mut terminals {
             match net_of(name) {
                 Some(signal) => terminal.signal = signal,
-                None if terminal.is_timed => return Err(format!("no cell drives {name}")),
+                None if !terminal.is_only_control => return Err(format!("no cell drives {name}")),
                 None => undriven.push(name.clone()),
             }
         }
@@ -177,33 +177,20 @@ impl Assembler {
 
 impl Netlist {
     /// The names that a netlist's nets must drive, with no signals yet.
-    pub fn terminals_of(ports: &Ports, device: &Device, holds_registers: bool) -> IndexMap<String, Terminal> {
+    pub fn terminals_of(ports: &Ports, holds_registers: bool) -> IndexMap<String, Terminal> {
         let mut terminals: IndexMap<String, Terminal> = IndexMap::new();
-        let mut note = |name: &str, change: &dyn Fn(&mut Terminal)| change(terminals.entry(name.into()).or_default());
         for name in &ports.outputs {
-            note(name, &|terminal| terminal.outputs += 1);
+            terminals.entry(name.clone()).or_default().outputs += 1;
         }
         let generic = ports.registers.iter().filter(|_| !holds_registers);
         for name in ports.outputs.iter().chain(generic.clone().map(|register| &register.input)) {
-            note(name, &|terminal| {
-                terminal.roots += 1;
-                terminal.is_timed = true;
-            });
+            terminals.entry(name.clone()).or_default().roots += 1;
         }
         for name in generic.flat_map(|register| register.controls()) {
-            note(name, &|_| {});
+            terminals.entry(name.into()).or_insert(Terminal { is_only_control: true, ..Terminal::default() });
         }
-        for own in &ports.boxes {
-            for join in own.joins.iter().filter(|join| !join.is_output) {
-                let pin = device.cell(&own.module).and_then(|cell| cell.inputs.get(cell.input(&join.port)?));
-                let capacitance = pin.map_or(0.0, |pin| pin.capacitance[0]);
-                for name in &join.nets {
-                    note(name, &|terminal| {
-                        terminal.is_timed = true;
-                        terminal.capacitance += capacitance;
-                    });
-                }
-            }
+        for name in ports.box_nets(false) {
+            terminals.entry(name.into()).or_default().is_only_control = false;
         }
         for name in &ports.derived {
             if let Some(terminal) = terminals.get_mut(name) {

@@ -16,6 +16,10 @@ pub struct NetlistFigures {
     pub area: f64,
     /// The longest path or, with registers that are cells, the least clock period.
     pub delay: f64,
+    /// The time that the worst path has to spare, if the design has constraints.
+    pub slack: Option<f64>,
+    /// The nets with more slew or more load than a pin on them allows.
+    pub overloaded_nets: usize,
     /// All of them: logic, buffers, inverters, registers and ties.
     pub cells: usize,
     /// Buffers, which are also the splitters.
@@ -30,7 +34,8 @@ impl NetlistFigures {
     /// Without the noise that adding decimal fractions leaves, or the digits that no table can vouch for.
     pub(crate) fn rounded(self, delay_digits: usize) -> NetlistFigures {
         let round = |figure: f64, digits: usize| format!("{figure:.0$e}", digits - 1).parse().unwrap_or(figure);
-        NetlistFigures { area: round(self.area, 11), delay: round(self.delay, delay_digits), ..self }
+        let slack = self.slack.map(|slack| round(slack, delay_digits));
+        NetlistFigures { area: round(self.area, 11), delay: round(self.delay, delay_digits), slack, ..self }
     }
 }
 
@@ -54,9 +59,27 @@ impl Netlist {
         images
     }
 
+    /// The longest sum of the cells' delays, where those are constants.
+    fn longest_sum(&self) -> f64 {
+        let delays: Vec<f64> = self.kinds.iter().map(|kind| kind.cell.delay(0.0, 0.0)).collect();
+        let mut arrivals = vec![0.0; self.net_count()];
+        for instance in &self.instances {
+            let latest = instance.inputs.iter().map(|input| arrivals[input.node()]).fold(0.0, f64::max);
+            self.outputs(instance).for_each(|net| arrivals[net] = latest + delays[instance.kind as usize]);
+        }
+        self.driven_terminals().map(|terminal| arrivals[terminal.signal.node()]).fold(0.0, f64::max)
+    }
+
     pub(super) fn measure(&self) -> NetlistFigures {
-        let mut figures =
-            NetlistFigures { delay: self.delay(), cells: self.instances.len(), ..NetlistFigures::default() };
+        let mut figures = NetlistFigures { cells: self.instances.len(), ..NetlistFigures::default() };
+        if self.device.is_library() || self.ports.constraints.is_some() {
+            let timed = self.timed();
+            figures.delay = timed.calculator.delay;
+            figures.slack = timed.slack();
+            figures.overloaded_nets = timed.calculator.overloads;
+        } else {
+            figures.delay = self.longest_sum();
+        }
         let ties = self.ties();
         for instance in &self.instances {
             let cell = self.cell(instance);

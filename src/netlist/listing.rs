@@ -10,7 +10,7 @@ use super::assembler::Assembled;
 use super::logic::Named;
 use super::{Assembler, Holding, Netlist};
 use crate::base::names::Namer;
-use crate::base::{Literal, NodeId, Ports, Signal, sort};
+use crate::base::{Literal, NodeId, Ports, RegisterId, Signal, sort};
 use crate::tech::{Cell, Device, Stage};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -81,7 +81,7 @@ impl Netlist {
             Namer::avoiding(self.ports.names().chain(nets).chain(self.ports.boxes.iter().map(|own| own.name.as_str())));
         for instance in &self.instances {
             let cell = self.cell(instance);
-            let register = instance.holds.map(|holds| &self.ports.registers[holds.register as usize]);
+            let register = instance.holds.map(|holds| &self.ports.registers[holds.register]);
             let inputs = cell.inputs.iter().zip(&instance.inputs);
             let mut pins: Vec<Pinned> =
                 inputs.map(|(pin, &signal)| Pinned { name: pin.name.clone(), feed: feed(signal) }).collect();
@@ -211,8 +211,8 @@ impl Listing {
         assembler.netlist.is_listed = true;
         let by_name = ports.sources().zip((0..).map(Signal::input)).collect();
         let mut nets = Nets { by_name, has_free_inversions: device.has_free_inversions() };
-        let places: FxHashMap<&str, u32> =
-            ports.registers.iter().map(|register| register.output.as_str()).zip(0..).collect();
+        let places: FxHashMap<&str, RegisterId> =
+            ports.registers.iter().map(|register| register.output.as_str()).zip(ports.register_ids()).collect();
         let registers =
             || self.cells.iter().zip(&cells).filter_map(|(listed, cell)| Some((listed, cell, listed.holds.as_ref()?)));
         for (listed, cell, held) in registers() {

@@ -5,60 +5,10 @@ use smallvec::SmallVec;
 
 use super::{Holding, Instance, Listing, Netlist};
 use crate::base::names::Namer;
-use crate::base::{Literal, NodeId, Signal};
-use crate::logic::{Truth, isop};
+use crate::base::{Literal, NodeId, RegisterId, Signal};
 use crate::network::{Name, Network};
-use crate::tech::{CellFunction, PinControl};
+use crate::tech::PinControl;
 use crate::threshold::Gate;
-
-/// One function of a cell: a threshold gate, or else a sum of products.
-///
-/// The gates are on variables that stand for the cell's pins, and then for the gates before.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Piece {
-    pub products: Vec<Gate>,
-    pub top: Gate,
-}
-
-impl Piece {
-    pub fn of_gate(top: Gate) -> Piece {
-        Piece { products: Vec::new(), top }
-    }
-
-    pub fn of(function: &CellFunction) -> Piece {
-        match function {
-            CellFunction::Gate(gate) => Piece::of_gate(gate.clone()),
-            CellFunction::Table(table) => Piece::of_table(table),
-        }
-    }
-
-    pub fn of_table(table: &Truth) -> Piece {
-        if table.is_constant(true) {
-            return Piece::of_gate(Gate::wire(Signal::TRUE));
-        }
-        let mut products = Vec::new();
-        let mut terms = Vec::new();
-        for cube in isop(table, usize::MAX).unwrap_or_default().iter() {
-            let literals: Vec<Signal> = cube.literals().collect();
-            if let [literal] = literals[..] {
-                terms.push(literal);
-            } else {
-                terms.push(Signal::input(table.variables() + products.len()));
-                products.push(Gate::and(&literals));
-            }
-        }
-        Piece { products, top: Gate::or(&terms) }
-    }
-
-    /// The top gate, once `add` has made the products.
-    pub fn onto(&self, pins: &[Signal], mut add: impl FnMut(Gate) -> Signal) -> Gate {
-        let mut signals: SmallVec<[Signal; 16]> = pins.into();
-        for product in &self.products {
-            signals.push(add(product.bind(&signals).without_constants()));
-        }
-        self.top.bind(&signals).without_constants()
-    }
-}
 
 /// A netlist as a `.th` file has it.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,9 +37,7 @@ fn add_unless_wiring(network: &mut Network, gate: Gate, name: Name) -> Signal {
 impl Netlist {
     /// What the variables of an instance's functions stand for.
     fn variables(&self, instance: &Instance, images: &[Signal]) -> SmallVec<[Signal; 8]> {
-        let stored = instance
-            .holds
-            .map(|holds| Signal::input(self.ports.inputs.len() + holds.register as usize) ^ holds.is_complemented);
+        let stored = instance.holds.map(|holds| self.ports.stored(holds.register) ^ holds.is_complemented);
         instance.inputs.iter().map(|input| input.through(images)).chain(stored).collect()
     }
 
@@ -110,7 +58,7 @@ impl Netlist {
                 break;
             };
             let top = next.onto(&self.variables(instance, &nodes), |gate| add_unless_wiring(&mut network, gate, None));
-            data[holds.register as usize] = add_unless_wiring(&mut network, top, None) ^ holds.is_complemented;
+            data[holds.register] = add_unless_wiring(&mut network, top, None) ^ holds.is_complemented;
         }
         Named { network: Network { roots: data, ..network }, nodes }
     }
@@ -132,7 +80,7 @@ impl Netlist {
             else {
                 break;
             };
-            let register = &self.ports.registers[register as usize];
+            let register = &self.ports.registers[register];
             let unfit = || format!("the cell {} is not the kind of register that {} is", cell.name, register.output);
             let on_pin = |pin: usize| instance.inputs[pin].through(images);
             let trigger = register.trigger.unwrap_or(crate::base::Trigger::Rising);
@@ -165,7 +113,7 @@ impl Netlist {
     pub(super) fn derive_logic(&mut self) -> Result<Vec<Signal>, String> {
         if self.holds_registers() {
             let held = self.instances.iter().map_while(|instance| instance.holds).map(|holds| holds.register);
-            let held: Vec<u32> = held.collect();
+            let held: Vec<RegisterId> = held.collect();
             if held.len() != self.ports.registers.len() || FxHashSet::from_iter(&held).len() != held.len() {
                 return Err("each register needs one cell".into());
             }
@@ -200,9 +148,8 @@ impl Netlist {
         let mut namer = Namer::avoiding(self.ports.names().chain(self.names.iter().flatten().map(AsRef::as_ref)));
         let Named { mut network, nodes } = self.expand(|network, net, gate| {
             let driver = self.driver(net);
-            let held = driver
-                .and_then(|instance| instance.holds)
-                .map(|holds| &self.ports.registers[holds.register as usize].output);
+            let held =
+                driver.and_then(|instance| instance.holds).map(|holds| &self.ports.registers[holds.register].output);
             let is_only_net =
                 |name: &String| self.terminals.get(name).is_none_or(|terminal| terminal.signal == net.signal());
             let name = match (gate.as_wire(), held) {

@@ -5,12 +5,15 @@
 //! [`Assembler`], so it keeps its technology's rules, and its logic is that of its cells.
 
 mod assembler;
+pub mod editor;
 mod figures;
 mod gates;
 mod listing;
 mod logic;
 mod rules;
-mod timing;
+#[cfg(test)]
+pub mod samples;
+pub mod timing;
 
 use std::sync::{Arc, OnceLock};
 
@@ -18,13 +21,12 @@ pub use assembler::{Assembled, Assembler};
 pub use figures::NetlistFigures;
 use indexmap::IndexMap;
 pub use listing::{Feed, ListedCell, Listing, Pinned, Staged};
-pub use logic::{Piece, Spelled};
+pub use logic::Spelled;
 use smallvec::SmallVec;
-#[cfg(feature = "shell")]
-pub use timing::PathStep;
 
-use crate::base::{NodeId, Ports, Signal};
+use crate::base::{Error, NodeId, Ports, RegisterId, Signal};
 use crate::network::{Name, Network};
+use crate::tech::cells::Piece;
 use crate::tech::{Cell, Device, Stage};
 
 #[derive(Clone, Debug)]
@@ -71,7 +73,7 @@ pub struct Instance {
 /// The register that a cell stores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Holding {
-    pub register: u32,
+    pub register: RegisterId,
     pub is_complemented: bool,
 }
 
@@ -82,10 +84,13 @@ pub struct Terminal {
     pub outputs: u32,
     /// Those, and the other roots that have it.
     pub roots: u32,
-    /// The path to it counts, as that to a clock or a reset does not.
-    pub is_timed: bool,
-    /// Of the pins of black boxes that read it.
-    pub capacitance: f64,
+    /// It may be a clock that comes from outside the design.
+    pub is_only_control: bool,
+}
+
+/// The error for a netlist of tlsyn's own making that breaks a rule.
+pub fn fault(rule: String) -> Error {
+    Error::Fault(format!("the netlist is dropped, since {rule}"))
 }
 
 impl Netlist {

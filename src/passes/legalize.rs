@@ -57,7 +57,7 @@ pub fn legalize(design: &Design, options: &LegalizeOptions) -> Result<(Design, L
         }
         _ => {
             let placement = placer.place(placer.bare(design.logic_gates().ok_or(Error::IsBoolean)?)?, &[], aim)?;
-            let result = placer.finish(design, &placement)?;
+            let result = design.with_netlist(placer.netlist(&placement)?);
             given.filter(|given| area(given) < area(&result)).unwrap_or(result)
         }
     };

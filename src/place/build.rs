@@ -4,9 +4,9 @@ use super::layout::OUTSIDE;
 use super::placement::{Placement, Placer};
 use super::trees::{Branch, Forest, Load, earliest};
 use crate::base::{NodeId, Result, Signal, bounds};
-use crate::cells::{self, fault};
+use crate::cells;
 use crate::design::Design;
-use crate::netlist::{Assembler, Netlist, NetlistFigures};
+use crate::netlist::{Assembler, Netlist, NetlistFigures, fault};
 use crate::tech::{Reach, Stage, Tap};
 use crate::threshold::Gate;
 
@@ -109,9 +109,9 @@ impl Placer<'_> {
         Ok(self.figures_of(placement, &self.wiring(placement)?))
     }
 
-    /// The design with the placement's netlist, and with its registers as cells if the technology has those.
-    pub fn finish(&self, design: &Design, placement: &Placement) -> Result<Design> {
-        Ok(design.with_netlist(cells::with_registers(self.build(placement)?, self.technology)?))
+    /// With its registers as cells if the technology has those.
+    pub fn netlist(&self, placement: &Placement) -> Result<Netlist> {
+        cells::with_registers(self.build(placement)?, self.technology)
     }
 
     /// The design as a netlist, if it keeps the device's rules and the other limits.

@@ -40,6 +40,9 @@ pub struct LimitFlags {
     /// Never choose the cells whose names match, as in '*probe*'; give it once for each pattern
     #[arg(long, value_name = "GLOB")]
     pub dont_use: Vec<String>,
+    /// Let in cells that are left out by default, such as scan flip-flops; give it once for each pattern
+    #[arg(long = "use", value_name = "GLOB")]
+    pub also_use: Vec<String>,
     /// The cell that drives each input; `none` lifts it
     #[arg(long, value_name = "CELL")]
     pub driver: Option<String>,
@@ -102,11 +105,12 @@ pub fn as_flags(limits: &Limits) -> String {
     let mut parts = vec![format!("-K {max_fanin} -S {max_sow} -W {max_weight} --margin {on},{off}")];
     parts.extend(limits.library.as_ref().map(|gates| format!("a library of {}", counted(gates.len(), "cell"))));
     if let Some(device) = &limits.device {
-        let Setup { driver, load, dont_use } = device.setup();
+        let Setup { driver, load, dont_use, also_use } = device.setup();
         parts.push(format!("the technology {}", device.name()));
         parts.extend(driver.as_ref().map(|cell| format!("--driver {}", quote(cell))));
         parts.extend((*load > 0.0).then(|| format!("--load {load}")));
         parts.extend(dont_use.iter().map(|pattern| format!("--dont-use {}", quote(pattern))));
+        parts.extend(also_use.iter().map(|pattern| format!("--use {}", quote(pattern))));
     }
     parts.join(", ")
 }
@@ -133,9 +137,10 @@ impl LimitFlags {
             );
         }
         let mut limits = change.apply(shell.state.limits.clone(), shell.state.preset);
-        if !self.dont_use.is_empty() || self.driver.is_some() || self.load.is_some() {
+        let patterns = || self.dont_use.iter().chain(&self.also_use);
+        if patterns().next().is_some() || self.driver.is_some() || self.load.is_some() {
             let device = limits.device.ok_or(Error::NeedsTechnology)?;
-            for warning in self.dont_use.iter().filter_map(|pattern| device.warning_for(pattern)) {
+            for warning in patterns().filter_map(|pattern| device.warning_for(pattern)) {
                 shell.console.warn(warning);
             }
             limits.device = Some(device.with_setup(self.setup(device.setup().clone()))?);
@@ -146,6 +151,7 @@ impl LimitFlags {
 
     fn setup(&self, mut setup: Setup) -> Setup {
         setup.dont_use.extend(self.dont_use.iter().cloned());
+        setup.also_use.extend(self.also_use.iter().cloned());
         setup.load = self.load.unwrap_or(setup.load);
         if let Some(driver) = &self.driver {
             setup.driver = (driver != "none").then(|| driver.clone());

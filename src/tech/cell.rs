@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Edge, Edges, Price, Sense, Table, TimingArc};
+use super::{Edge, Edges, Price, Sense, SetupTime, Table, TimingArc};
 use crate::base::{Error, Signal, Trigger};
 use crate::logic::Truth;
 use crate::threshold::Gate;
@@ -21,7 +21,7 @@ pub struct Cell {
     pub storage: Option<Storage>,
     /// What it does is unknown, as for a memory, so its instances are black boxes. Its functions mean nothing.
     pub is_opaque: bool,
-    /// Synthesis never chooses it.
+    /// Synthesis chooses it only if it is asked to.
     pub is_shunned: bool,
     /// Its file says something of it that tlsyn does not model, so it is an error to use it.
     pub flaw: Option<Flaw>,
@@ -49,8 +49,15 @@ pub struct InputPin {
     pub name: String,
     pub capacitance: Edges<f64>,
     pub max_slew: Option<f64>,
-    /// Of a register's pin, by the slew on it. The clock's slew takes the place of the load.
-    pub setup: Edges<Option<Table>>,
+    pub setups: Vec<SetupTime>,
+    pub bus: Option<BusRange>,
+}
+
+/// The indices of a bus, as its library lists them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+pub struct BusRange {
+    pub from: i64,
+    pub to: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -60,6 +67,8 @@ pub struct OutputPin {
     pub arcs: Vec<TimingArc>,
     pub max_slew: Option<f64>,
     pub max_load: Option<f64>,
+    pub capacitance: Edges<f64>,
+    pub bus: Option<BusRange>,
 }
 
 /// On the inputs and then, if the cell stores a bit, on that bit.
@@ -107,21 +116,18 @@ impl InputPin {
 
 impl OutputPin {
     pub fn new(name: &str, function: CellFunction) -> OutputPin {
-        OutputPin { name: name.into(), function, arcs: Vec::new(), max_slew: None, max_load: None }
+        let name = name.into();
+        OutputPin { name, function, arcs: Vec::new(), max_slew: None, max_load: None, capacitance: [0.0; 2], bus: None }
     }
 
-    /// Its edges under a load, given those on each input pin. Of several arcs, the latest time and the worst slew count.
-    #[inline]
-    pub fn respond(&self, load: Edges<f64>, resistance: f64, input: impl Fn(usize) -> Edges<Edge>) -> Edges<Edge> {
+    /// Its edges under a load, when all inputs switch at time 0 with this slew. The latest time and the worst slew count.
+    pub fn respond(&self, load: Edges<f64>, resistance: f64, slew: f64) -> Edges<Edge> {
         let mut response = [Edge::NEVER; 2];
         for arc in &self.arcs {
-            let causes = if arc.sense == Sense::Clock { [Edge::AT_ONCE; 2] } else { input(arc.pin) };
             for (edge, own) in response.iter_mut().enumerate() {
                 let Some(delay) = &arc.delays[edge] else { continue };
-                for cause in &causes[arc.sense.causes(edge)] {
-                    own.time = own.time.max(cause.time + delay.at(cause.slew, load[edge]));
-                    own.slew = own.slew.max(arc.slew(edge, cause.slew, load[edge], resistance));
-                }
+                own.time = own.time.max(delay.at(slew, load[edge]));
+                own.slew = own.slew.max(arc.slew(edge, slew, load[edge], resistance));
             }
         }
         response

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use wildmatch::WildMatch;
 
-use super::{Cell, Edge, Edges, Formula, Price, Tied, TiedCells, Units, WireLoad};
+use super::{Cell, Formula, Measuring, Price, Tied, TiedCells, Units, WireLoad};
 use crate::base::names::suggest;
 use crate::base::{Result, bail};
 use crate::logic::ones;
@@ -26,7 +26,7 @@ const TYPICAL_READERS: usize = 3;
 pub struct Device {
     description: Arc<Description>,
     setup: Setup,
-    offers: Arc<Offers>,
+    offers: Arc<Inventory>,
 }
 
 /// A device without what follows from it.
@@ -46,7 +46,7 @@ impl TryFrom<Stated> for Device {
     type Error = crate::base::Error;
 
     fn try_from(Stated { description, setup }: Stated) -> Result<Device> {
-        Ok(Device { offers: Arc::new(Offers::of(&description, &setup)?), description, setup })
+        Ok(Device { offers: Arc::new(Inventory::of(&description, &setup)?), description, setup })
     }
 }
 
@@ -69,6 +69,7 @@ pub struct Description {
     pub cells: Vec<Arc<Cell>>,
     pub has_free_inversions: bool,
     pub units: Units,
+    pub measuring: Measuring,
     pub wire_load: WireLoad,
     /// The files that it was read from.
     pub files: Vec<PathBuf>,
@@ -88,6 +89,8 @@ pub enum Origin {
 pub struct Setup {
     /// Patterns, with `*` and `?`, for the names of cells that synthesis must not choose.
     pub dont_use: Vec<String>,
+    /// Patterns for cells that it may choose although they are left out by default, as scan flip-flops are.
+    pub also_use: Vec<String>,
     /// The cell that drives each input. With none, inputs are ideal.
     pub driver: Option<String>,
     /// The capacitance on each output, in the library's unit.
@@ -106,7 +109,7 @@ pub struct GateCell {
 
 /// What follows from a description and a setup.
 #[derive(Debug, PartialEq)]
-struct Offers {
+struct Inventory {
     by_name: FxHashMap<String, Arc<Cell>>,
     allowed: Vec<Arc<Cell>>,
     /// Of two inputs or more.
@@ -158,11 +161,15 @@ impl GateCell {
     }
 }
 
-impl Offers {
-    fn of(description: &Description, setup: &Setup) -> Result<Offers> {
-        let banned: Vec<WildMatch> = setup.dont_use.iter().map(|pattern| WildMatch::new(pattern)).collect();
+impl Inventory {
+    fn of(description: &Description, setup: &Setup) -> Result<Inventory> {
+        let [banned, asked_for] = [&setup.dont_use, &setup.also_use]
+            .map(|patterns| patterns.iter().map(|pattern| WildMatch::new(pattern)).collect::<Vec<WildMatch>>());
         let is_allowed = |cell: &&Arc<Cell>| {
-            cell.can_be_chosen() && !cell.is_shunned && !banned.iter().any(|pattern| pattern.matches(&cell.name))
+            let is_among = |patterns: &[WildMatch]| patterns.iter().any(|pattern| pattern.matches(&cell.name));
+            // Libraries mark their tie cells to leave them to a later step, and this is that step.
+            let is_tie = cell.inputs.is_empty() && !cell.outputs.is_empty();
+            cell.can_be_chosen() && (!cell.is_shunned || is_tie || is_among(&asked_for)) && !is_among(&banned)
         };
         let allowed: Vec<Arc<Cell>> = description.cells.iter().filter(is_allowed).cloned().collect();
         let typical = Conditions::typical(&allowed, &description.wire_load);
@@ -189,7 +196,7 @@ impl Offers {
         if buffer.is_none() && (description.is_balanced || description.max_fanout > 0) {
             bail!("the rules on fanout and stages need a buffer");
         }
-        Ok(Offers {
+        Ok(Inventory {
             // Of two cells with one name, the first counts.
             by_name: description
                 .cells
@@ -211,7 +218,7 @@ impl Offers {
 
 impl Device {
     pub(crate) fn new(description: Description) -> Result<Device> {
-        let offers = Arc::new(Offers::of(&description, &Setup::default())?);
+        let offers = Arc::new(Inventory::of(&description, &Setup::default())?);
         Ok(Device { description: Arc::new(description), setup: Setup::default(), offers })
     }
 
@@ -228,7 +235,7 @@ impl Device {
             let place = self.description.files.first().map_or(self.name().into(), |file| file.display().to_string());
             bail!("{place}: there is no cell {name} that can drive an input{}", suggest(name, known));
         }
-        let offers = Arc::new(Offers::of(&self.description, &setup)?);
+        let offers = Arc::new(Inventory::of(&self.description, &setup)?);
         Ok(Device { description: Arc::clone(&self.description), setup, offers })
     }
 
@@ -281,19 +288,6 @@ impl Device {
         let giving = ties.filter(|cell| (0..cell.outputs.len()).any(|output| cell.truth(output).get(0) == value));
         let cheapest = giving.min_by(|first, second| first.area.total_cmp(&second.area));
         cheapest.filter(|cell| cell.area > 0.0 || self.description.origin == Origin::Liberty)
-    }
-
-    /// Those of an input under a load. Of its driver's delay, only the part that the load causes counts.
-    pub(crate) fn input_edges(&self, load: Edges<f64>, resistance: f64) -> Edges<Edge> {
-        let Some(driver) = self.setup.driver.as_ref().and_then(|name| self.cell(name)) else {
-            return [Edge::AT_ONCE; 2];
-        };
-        let [loaded, free] =
-            [load, [0.0; 2]].map(|load| driver.outputs[0].respond(load, resistance, |_| [Edge::AT_ONCE; 2]));
-        [0, 1].map(|edge| match loaded[edge].time.is_finite() {
-            true => Edge { time: loaded[edge].time - free[edge].time, ..loaded[edge] },
-            false => Edge::AT_ONCE,
-        })
     }
 
     /// A gate of the formula, named after its signed weights.
@@ -359,20 +353,20 @@ impl Device {
     }
 
     /// The cheapest way to build a gate of two or more pins exactly as it is written, with signed weights.
-    pub(crate) fn offer(&self, weights: &[i64], threshold: i64) -> Option<Offer<'_>> {
+    pub(crate) fn offer(&self, weights: &[i64], threshold: i64) -> Option<PricedGate<'_>> {
         let has_signs = self.has_free_inversions() || weights.iter().all(|&weight| weight > 0);
         let formula = self.description.formula.as_ref().filter(|_| has_signs);
         let by_formula = formula.and_then(|formula| formula.price(weights, threshold));
         match (self.tied_cells().computing(weights, threshold), by_formula) {
             (Some(tied), price) if price.is_none_or(|price| tied.price <= price) => {
-                Some(Offer { price: tied.price, cell: Some(tied) })
+                Some(PricedGate { price: tied.price, cell: Some(tied) })
             }
-            (_, price) => Some(Offer { price: price?, cell: None }),
+            (_, price) => Some(PricedGate { price: price?, cell: None }),
         }
     }
 }
 
-pub struct Offer<'a> {
+pub struct PricedGate<'a> {
     pub price: Price,
     /// `None` for a gate of the formula.
     pub cell: Option<&'a Tied>,

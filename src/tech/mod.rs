@@ -5,6 +5,7 @@
 
 mod catalog;
 mod cell;
+pub mod cells;
 mod change;
 mod chow;
 mod device;
@@ -18,7 +19,7 @@ mod waveform;
 
 pub use catalog::{Identity, Objective, Repeated, Technology};
 pub(crate) use catalog::{Listed, Pin, Prices, Tabled, Way, Ways, cost_as_written, identify};
-pub use cell::{Cell, CellFunction, Flaw, InputPin, MAX_PINS, OutputPin, PinControl, Storage};
+pub use cell::{BusRange, Cell, CellFunction, Flaw, InputPin, MAX_PINS, OutputPin, PinControl, Storage};
 pub use change::LimitChange;
 pub use chow::Chow;
 pub use device::{Conditions, Description, Device, GateCell, Origin, Setup};
@@ -27,5 +28,5 @@ pub use preset::Preset;
 pub use price::{Formula, Price, Terms};
 pub use rules::{Needs, PortStages, Reach, Rules, Stage, Tap};
 pub use ties::{Tied, TiedCells};
-pub use timing::{Edge, Edges, Sense, Table, TimingArc, Units, WholeSlews, WireLoad};
-pub(crate) use waveform::{Thresholds, Waveform};
+pub use timing::{Edge, Edges, Sense, SetupTime, Table, TimingArc, Units, WholeSlews, WireLoad};
+pub(crate) use waveform::{Measuring, Thresholds, Waveform};

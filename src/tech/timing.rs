@@ -74,8 +74,10 @@ pub enum Sense {
     Same,
     Opposite,
     Either,
-    /// The clock of a register, which is ideal.
-    Clock,
+    /// An edge of a clock, which is ideal.
+    Clock {
+        is_falling: bool,
+    },
 }
 
 impl Sense {
@@ -91,22 +93,45 @@ impl Sense {
         }
     }
 
+    pub fn is_of_clock(self) -> bool {
+        matches!(self, Sense::Clock { .. })
+    }
+
     /// The input's edges that lead to this edge of the output.
     #[inline]
     pub fn causes(self, edge: usize) -> std::ops::Range<usize> {
         match self {
             Sense::Same => edge..edge + 1,
             Sense::Opposite => 1 - edge..2 - edge,
-            Sense::Either | Sense::Clock => 0..2,
+            Sense::Either | Sense::Clock { .. } => 0..2,
         }
     }
 }
 
-/// From one input pin to an output pin.
+/// How long before an edge of a clock a pin must be steady.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct SetupTime {
+    /// The clock's place among the inputs.
+    pub clock: usize,
+    pub is_falling: bool,
+    /// For each edge of the pin, by its slew. The clock's slew takes the place of the load.
+    pub times: Edges<Option<Table>>,
+}
+
+impl SetupTime {
+    pub fn constant(clock: usize, is_falling: bool, time: f64) -> SetupTime {
+        SetupTime { clock, is_falling, times: [time; 2].map(|time| Some(Table::constant(time))) }
+    }
+}
+
+/// From one pin to an output pin.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct TimingArc {
+    /// Its place among the inputs, which the outputs follow.
     pub pin: usize,
     pub sense: Sense,
+    /// The values of the inputs at which it acts, unless it always does.
+    pub when: Option<Truth>,
     /// `None` for an edge of the output that the input cannot cause.
     pub delays: Edges<Option<Table>>,
     pub slews: Edges<Table>,
@@ -134,6 +159,7 @@ impl TimingArc {
         TimingArc {
             pin,
             sense,
+            when: None,
             delays: [delay; 2].map(|delay| Some(Table::constant(delay))),
             slews: [0.0; 2].map(Table::constant),
             waveforms: [None, None],
@@ -155,17 +181,6 @@ pub struct WireLoad {
 }
 
 impl WireLoad {
-    /// A driver's edges as its readers get them.
-    pub fn carry(&self, edges: Edges<Edge>, readers: usize, load: Edges<f64>) -> Edges<Edge> {
-        [0, 1].map(|edge| Edge { time: edges[edge].time + self.delay(readers, load[edge]), ..edges[edge] })
-    }
-
-    /// Elmore's delay from the driver to an average reader, where `load` is that of the whole net.
-    #[inline]
-    pub fn delay(&self, readers: usize, load: f64) -> f64 {
-        self.driven_resistance(readers) * load
-    }
-
     /// The resistance between a driver and all its readers together.
     #[inline]
     pub fn driven_resistance(&self, readers: usize) -> f64 {

@@ -6,7 +6,7 @@
 //! whole is slower than the table, by up to a half. Timing tools use that slew unless the wires' resistance is slight
 //! beside the driver's.
 
-use super::{Table, TimingArc, WholeSlews};
+use super::{Edges, Table, TimingArc, WholeSlews};
 
 /// The share of the driver's resistance below which that of the wires is slight.
 const SLIGHT: f64 = 1e-3;
@@ -15,11 +15,33 @@ const SLIGHT: f64 = 1e-3;
 const RAMPS: usize = 80;
 
 /// The shares of the swing that an edge has made where its slew starts, where its delay is read, and where its slew ends.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Thresholds {
     pub start: f64,
     pub middle: f64,
     pub end: f64,
+}
+
+/// How a library measures its edges.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Measuring {
+    pub thresholds: Edges<Thresholds>,
+    /// A table's slew times this is the time between the thresholds.
+    pub derating: f64,
+}
+
+impl Default for Measuring {
+    fn default() -> Measuring {
+        Measuring { thresholds: [Thresholds { start: 0.2, middle: 0.5, end: 0.8 }; 2], derating: 1.0 }
+    }
+}
+
+impl Measuring {
+    /// The slew that it lists for a whole swing which takes one unit of time.
+    pub fn listed_share(&self) -> f64 {
+        let [rising, falling] = self.thresholds.map(|own| own.end - own.start);
+        (rising + falling) / (2.0 * self.derating)
+    }
 }
 
 /// By a table's slew in time constants, the factor by which the whole edge is slower.

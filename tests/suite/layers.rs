@@ -10,7 +10,12 @@ fn sources(path: &Path) -> Vec<PathBuf> {
     if path.is_file() {
         return vec![path.into()];
     }
-    fs::read_dir(path).unwrap().flat_map(|entry| sources(&entry.unwrap().path())).collect()
+    let is_for_tests = |path: &PathBuf| path.ends_with("samples.rs");
+    fs::read_dir(path)
+        .unwrap()
+        .flat_map(|entry| sources(&entry.unwrap().path()))
+        .filter(|path| !is_for_tests(path))
+        .collect()
 }
 
 /// The first name of each path that starts with `root`, also where several stand in braces.

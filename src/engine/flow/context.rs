@@ -1,6 +1,6 @@
 //! What all steps of one run of the flow share, and how its networks are ranked.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::options::SynthOptions;
 use super::step::{SynthStage, SynthStep};
@@ -13,6 +13,7 @@ use crate::engine::walk::{Hinted, Memories, Walker};
 use crate::logic::{Truth, word};
 use crate::map::{self, GatePairs};
 use crate::netlist::NetlistFigures;
+use crate::netlist::editor::Editor;
 use crate::network::{Builder, Figures, Network};
 use crate::place::{Aim, Placement, Placer, TOLERANCE};
 use crate::tech::{Device, Objective, Prices, Rules, Technology};
@@ -23,16 +24,40 @@ use crate::unknowns::{Guard, Strictness};
 pub struct Candidate {
     pub step: SynthStep,
     pub network: Network,
-    pub placement: Option<Placement>,
+    pub built: Built,
+}
+
+#[derive(Clone)]
+pub enum Built {
+    /// It is only gates.
+    Not,
+    /// Each of its gates is a cell.
+    Placed(Placement),
+    /// It is the logic of a library's cells.
+    OfCells(Arc<Editor>),
 }
 
 impl Candidate {
     pub fn new(stage: SynthStage, network: Network) -> Candidate {
-        Candidate { step: SynthStep { stage, figures: network.figures(), netlist: None }, network, placement: None }
+        Candidate { step: SynthStep { stage, figures: network.figures(), netlist: None }, network, built: Built::Not }
+    }
+
+    pub fn of_cells(stage: SynthStage, mut editor: Editor) -> Result<Candidate> {
+        let netlist = editor.netlist()?;
+        let step = SynthStep { stage, figures: netlist.gate_figures(), netlist: Some(netlist.figures) };
+        Ok(Candidate { step, network: netlist.logic, built: Built::OfCells(Arc::new(editor)) })
     }
 
     pub fn figures(&self) -> &Figures {
         &self.step.figures
+    }
+
+    pub fn placement(&self) -> Option<&Placement> {
+        if let Built::Placed(placement) = &self.built { Some(placement) } else { None }
+    }
+
+    pub fn editor(&self) -> Option<&Editor> {
+        if let Built::OfCells(editor) = &self.built { Some(editor) } else { None }
     }
 }
 
@@ -41,6 +66,8 @@ impl Candidate {
 pub struct Rank {
     /// Beyond what is wanted.
     pub excess_levels: usize,
+    /// Where time counts. Elsewhere the last step mends them.
+    pub overloaded_nets: usize,
     pub excess_delay: f64,
     /// Gates, cost or a netlist's area, as the objective says.
     pub area: f64,
@@ -145,16 +172,20 @@ impl<'a> Flow<'a> {
         let excess_levels = wanted.map_or(0, |wanted| figures.levels.saturating_sub(wanted as usize));
         let Some(netlist) = netlist.filter(|_| objective.is_of_netlist()) else {
             let area = objective.figure(figures.gates, figures.levels, figures.cost) as f64;
-            return Rank { excess_levels, excess_delay: 0.0, area, time: figures.levels as f64, cost: figures.cost };
+            let time = figures.levels as f64;
+            return Rank { excess_levels, overloaded_nets: 0, excess_delay: 0.0, area, time, cost: figures.cost };
         };
         let excess_delay =
             self.wanted_delay().map_or(0.0, |wanted| (netlist.delay - wanted * (1.0 + TOLERANCE)).max(0.0));
-        Rank { excess_levels, excess_delay, area: netlist.area, time: netlist.delay, cost: 0 }
+        let overloaded_nets = if self.wanted_delay().is_some() { netlist.overloaded_nets } else { 0 };
+        Rank { excess_levels, overloaded_nets, excess_delay, area: netlist.area, time: netlist.delay, cost: 0 }
     }
 
     /// By the cost that it will have once its polarities are chosen.
     pub fn rank(&self, candidate: &Candidate) -> Rank {
-        let cost = self.technology.prices(Objective::Cost).total_area(&candidate.network.gates) as u128;
+        let prices = self.technology.prices(Objective::Cost);
+        let cost =
+            if candidate.step.netlist.is_some() { 0 } else { prices.total_area(&candidate.network.gates) as u128 };
         self.rank_of(&Figures { cost, ..*candidate.figures() }, candidate.step.netlist.as_ref())
     }
 
@@ -194,7 +225,7 @@ impl<'a> Flow<'a> {
         let placement = placer.place(mended.unwrap_or(hinted.network), &hinted.hints, aim)?;
         let step =
             SynthStep { stage, figures: placement.network.figures(), netlist: Some(placer.figures(&placement)?) };
-        Ok(Candidate { step, network: placement.network.clone(), placement: Some(placement) })
+        Ok(Candidate { step, network: placement.network.clone(), built: Built::Placed(placement) })
     }
 
     pub fn map(&self, choices: &Choices<'_>, max_levels: Option<u32>) -> Result<Network> {

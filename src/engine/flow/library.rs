@@ -1,17 +1,24 @@
-//! The flow on a library: several mappings, a short search from each, and long ones from the best.
+//! The starts and the jobs on a library, where a candidate is a netlist of all its cells.
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::context::{Candidate, Flow};
-use super::step::{Start, SynthStage, SynthStep};
+use super::jobs::{Job, Opening, Round};
+use super::plan::{Plan, Subject};
+use super::step::{Start, SynthStage};
 use super::tuning::{self, COLLAPSED_GROWTH, COLLAPSED_SLACK, RECIPE_ROUNDS, SMALL_NODES};
 use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
-use crate::base::{Error, Random, Result};
-use crate::cells::{self, Catalog, Graph, Schedule, Searched, Task};
+use crate::base::{Error, Ports, Random, Result};
+use crate::cells::{self, Schedule, Task};
 use crate::design::Design;
 use crate::logic::word;
 use crate::netlist::Netlist;
+use crate::netlist::editor::{Editor, Role};
+use crate::network::Network;
 use crate::place::Placer;
+use crate::tech::cells::CellCatalog;
 use crate::unknowns::Strictness;
 
 /// A netlist with generic registers, and where it comes from.
@@ -20,145 +27,177 @@ struct Mapped {
     netlist: Netlist,
 }
 
-fn step(stage: SynthStage, netlist: &Netlist) -> SynthStep {
-    SynthStep { stage, figures: netlist.gate_figures(), netlist: Some(netlist.figures) }
-}
-
 impl Flow<'_> {
-    /// The library's cells, if the search is for a netlist of them and no rule on fanout or stages stands in its way.
-    pub(super) fn catalog(&self) -> Option<Catalog> {
-        let device = self.technology.device().filter(|device| device.is_library())?;
-        let rules = device.description();
+    /// Whether the search is for a netlist of a library's cells, and no rule on fanout or stages stands in its way.
+    pub(super) fn is_among_cells(&self) -> bool {
+        self.options.objective.is_of_netlist() && self.has_cells()
+    }
+
+    fn has_cells(&self) -> bool {
+        let Some(rules) = self.technology.device().filter(|own| own.is_library()).map(|own| own.description()) else {
+            return false;
+        };
         let has_rules =
             rules.is_balanced || rules.max_fanout > 0 || rules.has_free_inversions || rules.formula.is_some();
-        let is_wanted = self.options.objective.is_of_netlist() && self.options.max_levels.is_none();
-        (is_wanted && !has_rules).then(|| Catalog::new(device, self.technology)).filter(Catalog::is_complete)
+        !has_rules && self.technology.cell_catalog().is_some_and(CellCatalog::is_complete)
     }
 
-    pub(super) fn on_library(
-        &self,
-        design: &Design,
-        placer: &Placer<'_>,
-        mut catalog: Catalog,
-        watch: &mut dyn FnMut(&SynthStep),
-    ) -> Result<Design> {
-        let mut graphs = Vec::new();
-        for Mapped { start, netlist } in self.mappings(design, placer, &catalog)? {
-            watch(&step(SynthStage::Start(start), &netlist));
-            graphs.push(self.graph_of(&netlist, &mut catalog)?);
+    fn catalog(&self) -> Result<&CellCatalog> {
+        self.technology.cell_catalog().ok_or(Error::NeedsTechnology)
+    }
+
+    fn placer(&self) -> Result<&Placer<'_>> {
+        self.placer.as_ref().ok_or(Error::NeedsTechnology)
+    }
+
+    pub(super) fn cell_starts(&self, design: &Design) -> Result<Vec<Candidate>> {
+        let start =
+            |Mapped { start, netlist }| Candidate::of_cells(SynthStage::Start(start), self.editor_of(&netlist)?);
+        let mut starts: Vec<Candidate> = self.mappings(design)?.into_par_iter().map(start).collect::<Result<_>>()?;
+        let is_too_deep = |start: &Candidate| self.rank(start).excess_levels > 0;
+        // Only threshold gates reach the cells that are wider than a cut, and only their mapper counts levels.
+        let has_wide_cells = self.placer()?.device.gate_cells().iter().any(|cell| cell.weights.len() > word::VARIABLES);
+        if has_wide_cells || starts.iter().all(is_too_deep) {
+            let walked = self.walked(self.all_starts(design)?)?;
+            starts.push(Candidate::of_cells(SynthStage::Start(Start::Direct), walked)?);
         }
-        let nodes = graphs.iter().map(|graph| graph.nodes.len()).min().unwrap_or(1);
-        let sweeps = tuning::cell_sweeps(self.options.effort, nodes, self.is_timed());
-        let rounds =
-            if self.is_timed() || self.options.effort == 1 { tuning::FEW_CELL_ROUNDS } else { tuning::CELL_ROUNDS };
-        let mut leader: Option<Searched> = None;
-        self.control.begin("cells", rounds);
-        for round in 0..rounds {
-            let task =
-                Task { catalog: &catalog, max_delay: self.wanted_delay(), guard: self.guard, control: self.control };
-            let sweeps = (2.0 * sweeps / (rounds * graphs.len().max(2)) as f64).max(3.0) as usize;
-            let run = |(job, graph): (usize, Graph)| {
-                let seed = Random::for_job(self.options.seed, 64 * round + job).word();
-                // Heat finds other logic, and melts large cells that only a mapping brings back.
-                let heat = match job {
-                    _ if round + 1 == rounds => [tuning::WARM_CELLS, tuning::COLD_CELLS][job],
-                    _ if self.is_timed() => tuning::WARM_CELLS,
-                    0 if round > 0 => tuning::HOT_CELLS,
-                    _ => tuning::COLD_CELLS,
-                };
-                let inverter_share = if heat > tuning::WARM_CELLS { tuning::HOT_INVERTER_SHARE } else { 1.0 };
-                cells::search(graph, &task, Schedule { sweeps, heat, inverter_share, seed })
-            };
-            let mut field: Vec<Searched> =
-                graphs.into_par_iter().with_max_len(1).enumerate().map(run).collect::<Result<_>>()?;
-            let heated = (round > 0 && !self.is_timed()).then(|| field[0].graph.netlist(&catalog)).transpose()?;
-            field.extend(leader);
-            field.sort_by(|first, second| {
-                first.standing.partial_cmp(&second.standing).unwrap_or(std::cmp::Ordering::Equal)
-            });
-            let netlist = field[0].graph.netlist(&catalog)?;
-            watch(&step(SynthStage::Cells, &netlist));
-            self.control.advance(1)?;
-            self.note_leader(&netlist.logic);
-            // A mapping sees all phases at once, which no single move does.
-            let wants_mapping = !self.is_timed() && round + 1 < rounds;
-            let remapped = if wants_mapping {
-                Some(self.map_again(heated.as_ref().unwrap_or(&netlist), round, design, &catalog)?)
-            } else {
-                None
-            };
-            let second = match remapped {
-                Some(remapped) => self.graph_of(&remapped, &mut catalog)?,
-                None => field[usize::from(round == 0).min(field.len() - 1)].graph.clone(),
-            };
-            graphs = vec![field[0].graph.clone(), second];
-            leader = field.into_iter().next();
-        }
-        let mut graph = leader.ok_or(Error::NeedsTechnology)?.graph;
-        for repairs in 0..=tuning::SEARCHES_AFTER_REPAIR {
-            let was_lost = self.guard.map_or(Ok(false), |guard| graph.repair(guard, Strictness::Proven, &catalog))?;
-            if !was_lost || repairs == tuning::SEARCHES_AFTER_REPAIR {
-                break;
+        starts.extend(self.given_start(design)?);
+        let area = |start: &Candidate| self.rank(start).area;
+        let least = starts.iter().filter(|start| !is_too_deep(start)).map(area).fold(f64::INFINITY, f64::min);
+        let closeness =
+            if self.wanted_delay().is_some() { tuning::CLOSE_MAPPING.powi(2) } else { tuning::CLOSE_MAPPING };
+        starts.retain(|start| area(start) <= closeness * least);
+        Ok(starts)
+    }
+
+    /// The design's own netlist, if the search knows all its cells.
+    fn given_start(&self, design: &Design) -> Result<Option<Candidate>> {
+        let Some(legal) = self.placer()?.as_legal(design)? else { return Ok(None) };
+        let Some(netlist) = legal.netlist() else { return Ok(None) };
+        let editor = Editor::of(netlist, self.catalog()?)?;
+        let is_known = |role: Role| match role {
+            Role::Register { shape, id } => {
+                let shape = &editor.shapes[shape];
+                shape.listed.is_some() && !(editor.registers[id].is_complemented && shape.stored_variable().is_some())
             }
-            let task =
-                Task { catalog: &catalog, max_delay: self.wanted_delay(), guard: self.guard, control: self.control };
-            let schedule = Schedule {
-                sweeps: tuning::SWEEPS_AFTER_REPAIR,
-                heat: 0.0,
-                inverter_share: 1.0,
-                seed: self.options.seed,
-            };
-            graph = cells::search(graph, &task, schedule)?.graph;
+            _ => true,
+        };
+        let is_usable = editor.nodes.iter().all(|node| is_known(node.role));
+        is_usable.then(|| Candidate::of_cells(SynthStage::Start(Start::Given), editor)).transpose()
+    }
+
+    /// The netlist of the best threshold gates that some starts lead to.
+    fn walked(&self, starts: Vec<Candidate>) -> Result<Editor> {
+        let placer = self.placer()?;
+        let best = self.rounds(self.placed(placer, starts)?, &mut |_| {})?;
+        self.editor_of(&placer.build(best.placement().ok_or(Error::NeedsTechnology)?)?)
+    }
+
+    fn walked_once(&self, start: &Candidate, round: Round<'_>) -> Result<Editor> {
+        let placer = self.placer()?;
+        let placed =
+            self.placed(placer, vec![Candidate::new(start.step.stage, self.covered_again(&start.network)?)])?;
+        let plan = Plan {
+            sweeps: tuning::WALKED_SWEEPS * round.plan.sweeps,
+            ..Plan::new(Subject::Netlist, 1, start.figures().gates)
+        };
+        let walked = self.improve(Job::plain(&placed[0]), 0, Round { plan: &plan, is_whole: true, ..round })?.candidate;
+        self.editor_of(&placer.build(walked.placement().ok_or(Error::NeedsTechnology)?)?)
+    }
+
+    fn task(&self) -> Result<Task<'_>> {
+        Ok(Task {
+            catalog: self.catalog()?,
+            max_delay: self.wanted_delay(),
+            max_levels: self.options.max_levels,
+            guard: self.guard,
+            control: self.control,
+        })
+    }
+
+    /// `place` is the job's among those of its round.
+    pub(super) fn among_cells(
+        &self,
+        editor: &Editor,
+        job: Job<'_>,
+        place: usize,
+        round: Round<'_>,
+    ) -> Result<Candidate> {
+        let logic = &job.start.network;
+        let editor = match job.opening {
+            Opening::Remap => self.editor_of(&self.map_again(logic, round.number, &editor.ports)?)?,
+            Opening::Walk => self.walked_once(job.start, round)?,
+            _ => editor.clone(),
+        };
+        let sweeps = match job.opening {
+            // The walk has taken this job's time.
+            Opening::Walk => round.plan.sweeps / 4,
+            _ if round.number == 0 => 2 * round.plan.sweeps / round.field.len().max(2),
+            _ => round.plan.sweeps,
+        };
+        let schedule = Schedule {
+            sweeps: sweeps.max(tuning::LEAST_SWEEPS),
+            temperature: match job.opening {
+                Opening::Melt => tuning::HOT_CELLS,
+                Opening::Warm => tuning::WARM_CELLS,
+                _ => tuning::COLD_CELLS,
+            },
+            inverter_share: if job.opening == Opening::Melt { tuning::HOT_INVERTER_SHARE } else { 1.0 },
+            only_unloads: false,
+            seed: Random::for_job(self.options.seed, 64 * round.number + place).word(),
+        };
+        let walked = SynthStage::Round { number: round.number + 1, is_remapped: true, is_combined: false };
+        let stage = if job.opening == Opening::Walk { walked } else { SynthStage::Cells };
+        Candidate::of_cells(stage, cells::search(editor, self.task()?, schedule)?)
+    }
+
+    /// The netlist within its library's limits on slew and load, by buffers and sizes alone.
+    pub(super) fn unloaded(&self, netlist: Netlist) -> Result<Netlist> {
+        if netlist.figures.overloaded_nets == 0 || !self.has_cells() {
+            return Ok(netlist);
         }
-        Ok(design.with_netlist(graph.netlist(&catalog)?))
+        let task = Task { max_delay: self.wanted_delay().or(Some(f64::INFINITY)), guard: None, ..self.task()? };
+        let seed = self.options.seed;
+        let schedule = Schedule {
+            sweeps: tuning::UNLOADING_SWEEPS,
+            temperature: 0.0,
+            inverter_share: 1.0,
+            only_unloads: true,
+            seed,
+        };
+        cells::search(Editor::of(&netlist, task.catalog)?, task, schedule)?.netlist()
     }
 
-    fn graph_of(&self, netlist: &Netlist, catalog: &mut Catalog) -> Result<Graph> {
-        let mut graph = Graph::of(netlist, catalog)?;
-        self.guard.map(|guard| graph.repair(guard, Strictness::Sampled, catalog)).transpose()?;
-        Ok(graph)
+    /// Tells whether any known value was lost.
+    pub(super) fn repair(&self, editor: &mut Editor, strictness: Strictness) -> Result<bool> {
+        self.guard.map_or(Ok(false), |guard| cells::repair(editor, guard, strictness, self.catalog()?))
     }
 
-    fn map_again(&self, netlist: &Netlist, round: usize, design: &Design, catalog: &Catalog) -> Result<Netlist> {
-        let aig = netlist.logic.to_aig(self.control)?;
+    fn editor_of(&self, netlist: &Netlist) -> Result<Editor> {
+        let mut editor = Editor::of(netlist, self.catalog()?)?;
+        self.repair(&mut editor, Strictness::Sampled)?;
+        Ok(editor)
+    }
+
+    fn map_again(&self, logic: &Network, round: usize, ports: &Arc<Ports>) -> Result<Netlist> {
+        let aig = logic.to_aig(self.control)?;
         let other = aig::run(&aig, Recipe::OTHER, false, self.control)?;
-        let smaller = aig::run(&other, [Recipe::QUICK, Recipe::FULL][round % 2], false, self.control)?;
-        self.map_cells(&Choices::of(&[&smaller, &other, &aig], self.control)?, design, catalog)
+        let smaller = aig::run(&other, [Recipe::FULL, Recipe::QUICK][round % 2], false, self.control)?;
+        self.map_cells(&Choices::of(&[&smaller, &other, &aig], self.control)?, ports)
     }
 
-    fn mappings(&self, design: &Design, placer: &Placer<'_>, catalog: &Catalog) -> Result<Vec<Mapped>> {
+    fn mappings(&self, design: &Design) -> Result<Vec<Mapped>> {
         let aig = design.aig(self.control)?;
         let mut routes =
             if self.options.effort == 1 { vec![Start::Quick] } else { vec![Start::Optimised, Start::AsRead] };
         if self.options.effort > 1 && aig.and_count() <= SMALL_NODES {
             routes.extend([Start::Decomposed, Start::Factored]);
         }
-        let take = |route: Start| self.map_route(route, design, &aig, catalog);
-        let mut mappings: Vec<Mapped> = routes
-            .into_par_iter()
-            .with_max_len(1)
-            .map(take)
-            .collect::<Result<Vec<Vec<Mapped>>>>()?
-            .into_iter()
-            .flatten()
-            .collect();
-
-        // Only threshold gates reach the cells that are wider than a cut.
-        let mut thresholds = Vec::new();
-        if placer.device.gate_cells().iter().any(|cell| cell.weights.len() > word::VARIABLES) {
-            let starts = self.placed(placer, self.all_starts(design)?)?;
-            thresholds.push(self.rounds(starts, &mut |_| {})?);
-        }
-        for placement in thresholds.iter().filter_map(|candidate: &Candidate| candidate.placement.as_ref()) {
-            mappings.push(Mapped { start: Start::Direct, netlist: placer.build(placement)? });
-        }
-        let least = mappings.iter().map(|mapped| mapped.netlist.figures.area).fold(f64::INFINITY, f64::min);
-        let closeness = if self.is_timed() { tuning::CLOSE_MAPPING.powi(2) } else { tuning::CLOSE_MAPPING };
-        mappings.retain(|mapped| mapped.netlist.figures.area <= closeness * least);
-        Ok(mappings)
+        let found = routes.into_par_iter().with_max_len(1).map(|route| self.map_route(route, &design.ports, &aig));
+        Ok(found.collect::<Result<Vec<Vec<Mapped>>>>()?.into_iter().flatten().collect())
     }
 
-    fn map_route(&self, start: Start, design: &Design, aig: &Aig, catalog: &Catalog) -> Result<Vec<Mapped>> {
+    fn map_route(&self, start: Start, ports: &Arc<Ports>, aig: &Aig) -> Result<Vec<Mapped>> {
         let control = self.control;
         let max_collapsed = COLLAPSED_GROWTH * aig.and_count() + COLLAPSED_SLACK;
         let plain = match start {
@@ -173,8 +212,7 @@ impl Flow<'_> {
         };
         let mut mappings = Vec::new();
         let mut add = |start: Start, versions: &[&Aig]| -> Result<()> {
-            mappings
-                .push(Mapped { start, netlist: self.map_cells(&Choices::of(versions, control)?, design, catalog)? });
+            mappings.push(Mapped { start, netlist: self.map_cells(&Choices::of(versions, control)?, ports)? });
             Ok(())
         };
         if !self.is_timed() || start != Start::Quick {
@@ -194,11 +232,11 @@ impl Flow<'_> {
     }
 
     /// A mapping that loses known values is made again from its mended logic.
-    fn map_cells(&self, choices: &Choices<'_>, design: &Design, catalog: &Catalog) -> Result<Netlist> {
+    fn map_cells(&self, choices: &Choices<'_>, ports: &Arc<Ports>) -> Result<Netlist> {
         let map =
-            |choices: &Choices<'_>| cells::map(choices, &design.ports, catalog, self.wanted_delay(), self.control);
+            |choices: &Choices<'_>| cells::map(choices, ports, self.catalog()?, self.wanted_delay(), self.control);
         let netlist = map(choices)?;
         let Some(mended) = self.mended(&netlist.logic, Strictness::Sampled)? else { return Ok(netlist) };
-        map(&Choices::single(&*design.succeeded_by(mended).aig(self.control)?))
+        map(&Choices::single(&mended.to_aig(self.control)?))
     }
 }

@@ -18,8 +18,11 @@ pub enum Subject {
     NarrowGates,
     Netlist,
     StagedNetlist,
+    /// A netlist of all a library's cells.
+    Cells,
 }
 
+#[derive(Clone, Copy)]
 pub struct Plan {
     pub subject: Subject,
     pub rounds: usize,
@@ -29,12 +32,12 @@ pub struct Plan {
     /// Keeps every start for a while, and maps the best network again in each later round.
     pub is_broad: bool,
     /// The rounds after which the field of a broad search is halved.
-    pub heat_rounds: usize,
+    pub lap_rounds: usize,
     /// Wide gates are slow to move and hard to take apart, so they come only after this many rounds.
     pub narrow_rounds: usize,
     /// The inputs of the widest gate that is moved then.
     pub max_fanin: usize,
-    region_gates: usize,
+    pub region_gates: usize,
 }
 
 impl Plan {
@@ -56,7 +59,7 @@ impl Plan {
             proof_work: length.proof_work,
 
             is_broad: is_small && effort > 1,
-            heat_rounds: if effort > 2 { rounds / tuning::HEATS } else { 1 },
+            lap_rounds: if effort > 2 { rounds / tuning::LAPS } else { 1 },
             narrow_rounds: 0,
             max_fanin: if effort > 2 { usize::MAX } else { tuning::USUAL_FANIN },
             region_gates: length.region_gates,
@@ -78,8 +81,15 @@ impl Plan {
         match subject {
             Subject::NarrowGates => Plan { max_fanin: word::VARIABLES, ..plan },
             Subject::Netlist | Subject::StagedNetlist => Plan { max_fanin: usize::MAX, ..plan },
-            Subject::Gates | Subject::PacedGates | Subject::Levels => plan,
+            Subject::Gates | Subject::PacedGates | Subject::Levels | Subject::Cells => plan,
         }
+    }
+
+    /// For a netlist with so many nodes in its editor. The sweeps are those of each of two jobs.
+    pub fn for_cells(effort: u8, nodes: usize, is_timed: bool) -> Plan {
+        let rounds = if is_timed || effort == 1 { tuning::FEW_CELL_ROUNDS } else { tuning::CELL_ROUNDS };
+        let sweeps = tuning::cell_sweeps(effort, nodes, is_timed) as usize / rounds;
+        Plan { rounds, sweeps, ..Plan::new(Subject::Cells, effort, nodes) }
     }
 
     /// A large network that comes from the search for depth has little left to lose. One from other gates must settle.

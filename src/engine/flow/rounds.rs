@@ -1,9 +1,9 @@
-//! The one loop: rounds of walks, in which the field of starts narrows to one network.
+//! The one loop: rounds of jobs, in which the field of starts narrows to one network. A job is a walk, or a search among cells.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::context::{Candidate, Flow};
+use super::context::{Built, Candidate, Flow};
 use super::jobs::{Job, Opening, Round};
 use super::pace::{Pace, Yields};
 use super::plan::{Plan, Subject};
@@ -19,8 +19,8 @@ use crate::place::{Placement, Placer};
 use crate::tech::Objective;
 use crate::unknowns::Strictness;
 
-struct Improved {
-    candidate: Candidate,
+pub struct Improved {
+    pub candidate: Candidate,
     work: usize,
 }
 
@@ -28,7 +28,10 @@ impl Flow<'_> {
     /// The best that the starts lead to.
     pub fn rounds(&self, starts: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
         let mut field = self.sorted(starts);
-        let mut plan = Plan::new(self.subject(&field), self.options.effort, field[0].figures().gates);
+        let mut plan = match field[0].editor() {
+            Some(editor) => Plan::for_cells(self.options.effort, editor.nodes.len(), self.wanted_delay().is_some()),
+            None => Plan::new(self.subject(&field), self.options.effort, field[0].figures().gates),
+        };
         let follows_hops = field.iter().any(|start| start.step.stage == SynthStage::Start(Start::Hop));
         if follows_hops {
             plan = plan.after_hops();
@@ -41,6 +44,7 @@ impl Flow<'_> {
         let mut yields = Yields::UNTRIED;
         // A round may end worse than it began: by haste, by mapping again, or where joining regions splits a gate.
         let mut leader = field[0].clone();
+        let mut first_result = leader.clone();
         let mut has_gained = true;
         for number in 0..plan.rounds {
             self.note_leader(&leader.network);
@@ -58,12 +62,14 @@ impl Flow<'_> {
             let fits =
                 field[0].network.node_count() <= self.options.region_nodes && plan.subject != Subject::NarrowGates;
             let is_whole = plan.is_broad || plan.rounds > 1 && fits && (yields.favour_whole() || self.cares.is_some());
-            let round = Round { number, plan: &plan, field: &field, leader: &leader, is_whole };
+            let round =
+                Round { number, plan: &plan, field: &field, first_result: &first_result, leader: &leader, is_whole };
             let area_before = self.rank(&field[0]).area;
             let jobs = self.jobs(round).into_par_iter().with_max_len(1).enumerate();
             let improved: Vec<Improved> =
                 jobs.map(|(place, job)| self.improve(job, place, round)).collect::<Result<_>>()?;
             let work = improved.iter().map(|improved| improved.work).sum();
+            first_result = improved[0].candidate.clone();
             field = self.sorted(improved.into_iter().map(|improved| improved.candidate).collect());
             watch(&field[0].step);
             let [new, best] = [&field[0], &leader].map(|candidate| self.rank(candidate));
@@ -77,44 +83,55 @@ impl Flow<'_> {
         self.proven(leader, &plan)
     }
 
-    /// The candidate, once it is proven to lose no known value. What a repair adds is walked again, a few times at most.
+    /// The candidate, once it is proven to lose no known value. What a repair adds is searched again, a few times at most.
     fn proven(&self, mut leader: Candidate, plan: &Plan) -> Result<Candidate> {
+        let plan =
+            &Plan { sweeps: if plan.subject == Subject::Cells { tuning::LEAST_SWEEPS } else { plan.sweeps }, ..*plan };
         let mut best: Option<Candidate> = None;
-        for repairs in 0..=tuning::WALKS_AFTER_REPAIR {
-            let Some(network) = (if self.is_hop { None } else { self.mended(&leader.network, Strictness::Proven)? })
-            else {
+        for repairs in 0..=tuning::SEARCHES_AFTER_REPAIR {
+            let Some(repaired) = self.repaired(&leader)? else {
                 return Ok(self.sorted(best.into_iter().chain([leader]).collect()).swap_remove(0));
             };
-            let mended = match &self.placer {
-                Some(placer) if leader.placement.is_some() => {
-                    self.place(placer, leader.step.stage, Hinted { network, hints: Vec::new() }, tuning::QUICK_PLACING)?
-                }
-                _ => Candidate::new(leader.step.stage, network),
-            };
-            let field = [mended];
-            if repairs < tuning::WALKS_AFTER_REPAIR {
-                let round = Round {
-                    number: plan.rounds + repairs,
-                    plan,
-                    field: &field,
-                    leader: &field[0],
-                    is_whole: plan.is_broad,
-                };
-                leader = self.improve(Job::plain(&field[0]), 0, round)?.candidate;
+            let field = [repaired];
+            if repairs < tuning::SEARCHES_AFTER_REPAIR {
+                let number = plan.rounds + repairs;
+                let [only] = &field;
+                let round =
+                    Round { number, plan, field: &field, first_result: only, leader: only, is_whole: plan.is_broad };
+                leader = self.improve(Job::plain(only), 0, round)?.candidate;
             }
             best = self.sorted(best.into_iter().chain(field).collect()).into_iter().next();
         }
         Ok(best.unwrap_or(leader))
     }
 
+    /// `None` if it is proven to lose no known value as it is.
+    fn repaired(&self, candidate: &Candidate) -> Result<Option<Candidate>> {
+        let stage = candidate.step.stage;
+        if self.is_hop || self.guard.is_none() {
+            return Ok(None);
+        }
+        if let Some(editor) = candidate.editor() {
+            let mut editor = editor.clone();
+            let was_lost = self.repair(&mut editor, Strictness::Proven)?;
+            return was_lost.then(|| Candidate::of_cells(stage, editor)).transpose();
+        }
+        let Some(network) = self.mended(&candidate.network, Strictness::Proven)? else { return Ok(None) };
+        Ok(Some(match self.placer.as_ref().filter(|_| candidate.placement().is_some()) {
+            Some(placer) => self.place(placer, stage, Hinted { network, hints: Vec::new() }, tuning::QUICK_PLACING)?,
+            None => Candidate::new(stage, network),
+        }))
+    }
+
     fn subject(&self, field: &[Candidate]) -> Subject {
-        match field[0].placement {
-            Some(_) if self.is_staged() => Subject::StagedNetlist,
-            Some(_) => Subject::Netlist,
-            None if self.is_led_by_sums(field) => Subject::NarrowGates,
-            None if self.options.effort == 2 && self.options.objective == Objective::Gates => Subject::PacedGates,
-            None if self.options.objective.is_timed() => Subject::Levels,
-            None => Subject::Gates,
+        match field[0].built {
+            Built::OfCells(_) => Subject::Cells,
+            Built::Placed(_) if self.is_staged() => Subject::StagedNetlist,
+            Built::Placed(_) => Subject::Netlist,
+            Built::Not if self.is_led_by_sums(field) => Subject::NarrowGates,
+            Built::Not if self.options.effort == 2 && self.options.objective == Objective::Gates => Subject::PacedGates,
+            Built::Not if self.options.objective.is_timed() => Subject::Levels,
+            Built::Not => Subject::Gates,
         }
     }
 
@@ -140,8 +157,11 @@ impl Flow<'_> {
     }
 
     /// `place` is the job's among those of its round.
-    fn improve(&self, job: Job<'_>, place: usize, round: Round<'_>) -> Result<Improved> {
+    pub(super) fn improve(&self, job: Job<'_>, place: usize, round: Round<'_>) -> Result<Improved> {
         let Round { number, plan, is_whole, .. } = round;
+        if let Some(editor) = job.start.editor() {
+            return Ok(Improved { candidate: self.among_cells(editor, job, place, round)?, work: 0 });
+        }
         let is_wide = number >= plan.narrow_rounds && self.has_wide_gates();
         let options = Resub {
             objective: self.options.objective,
@@ -167,11 +187,12 @@ impl Flow<'_> {
         let is_combined =
             !plan.is_placed() && options.max_fanin > word::VARIABLES && self.options.objective != Objective::Cost;
         let stage = SynthStage::Round { number: number + 1, is_remapped, is_combined };
-        if let Some((placer, placement)) = self.placer.as_ref().zip(job.start.placement.as_ref()) {
+        if let Some((placer, placement)) = self.placer.as_ref().zip(job.start.placement()) {
             let opened = match remapped {
-                Some(network) => {
-                    self.place(placer, stage, Hinted { network, hints: Vec::new() }, tuning::QUICK_PLACING)?.placement
-                }
+                Some(network) => self
+                    .place(placer, stage, Hinted { network, hints: Vec::new() }, tuning::QUICK_PLACING)?
+                    .placement()
+                    .cloned(),
                 None => (job.opening == Opening::Squeeze)
                     .then(|| placer.squeezed(placement.clone(), &mut Random::new(options.seed))),
             };

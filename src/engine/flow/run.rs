@@ -38,6 +38,15 @@ pub fn synth(
     cells::check_registers(&design.ports, technology)?;
     let guard = guard_of(design, technology, &options.control)?;
     let mut run = |design: &Design, options: &SynthOptions| run(design, options, technology, guard.as_ref(), watch);
+    // A bound that the design keeps even as ANDs of two inputs seldom binds, and a search with none finds more.
+    if let Some(levels) = options.max_levels
+        && design.aig(&options.control)?.depth() <= levels
+    {
+        let unbounded = run(design, &SynthOptions { max_levels: None, ..options.clone() })?;
+        if options.miss(&unbounded).is_none() {
+            return Ok(unbounded);
+        }
+    }
     let mut result = run(design, options)?;
     // A bound needs a network that meets it before the size can fall, and a search never loses one that it is given.
     if let Some(miss) = options.miss(&result).filter(|miss| miss.objective != options.objective) {
@@ -70,15 +79,29 @@ fn run(
 impl Flow<'_> {
     pub(super) fn run(&self, design: &Design, watch: &mut dyn FnMut(&SynthStep)) -> Result<Design> {
         let given = design.logic_gates().filter(|network| network.violations(self.technology).is_none());
-        let result = match self.placer.as_ref().zip(self.catalog()) {
-            Some((placer, catalog)) => self.on_library(design, placer, catalog, watch)?,
-            None => self.in_threshold_gates(design, given, watch)?,
+        let result = if self.is_among_cells() {
+            self.in_cells(design, watch)?
+        } else {
+            self.in_threshold_gates(design, given, watch)?
         };
         let given = match &self.placer {
-            Some(placer) => placer.as_legal(design)?.map(|netlist| cells::without_fillers(&netlist)),
+            Some(placer) => placer.as_legal(design)?.map(Design::without_fillers),
             None => given.map(|_| design.clone().without_technology()),
         };
-        Ok(given.filter(|given| self.rank_of_design(given) < self.rank_of_design(&result)).unwrap_or(result))
+        let overloads = |design: &Design| design.netlist().map_or(0, |netlist| netlist.figures.overloaded_nets);
+        let is_better = |given: &Design| {
+            overloads(given) <= overloads(&result) && self.rank_of_design(given) < self.rank_of_design(&result)
+        };
+        Ok(given.filter(is_better).unwrap_or(result))
+    }
+
+    fn in_cells(&self, design: &Design, watch: &mut dyn FnMut(&SynthStep)) -> Result<Design> {
+        let starts = self.cell_starts(design)?;
+        starts.iter().for_each(|start| watch(&start.step));
+        self.control.begin("cells", 0);
+        let best = self.rounds(starts, watch)?;
+        let netlist = best.editor().ok_or(Error::NeedsTechnology)?.clone().netlist()?;
+        Ok(design.with_netlist(self.unloaded(netlist)?))
     }
 
     fn in_threshold_gates(
@@ -148,14 +171,13 @@ impl Flow<'_> {
         let effort = if self.options.effort == 1 { tuning::QUICK_PLACING } else { tuning::FINAL_PLACING };
         let network = placer.bare(&best.network)?;
         let hints = best
-            .placement
-            .as_ref()
+            .placement()
             .filter(|_| network.gates.len() == best.network.gates.len())
             .map(|placement| placement.hints());
         let last =
             self.place(placer, SynthStage::Legalize, Hinted { network, hints: hints.unwrap_or_default() }, effort)?;
-        let last = if best.placement.is_some() && self.rank(&best) < self.rank(&last) { best } else { last };
+        let last = if best.placement().is_some() && self.rank(&best) < self.rank(&last) { best } else { last };
         watch(&SynthStep { stage: SynthStage::Legalize, ..last.step });
-        placer.finish(design, last.placement.as_ref().ok_or(Error::NeedsTechnology)?)
+        Ok(design.with_netlist(self.unloaded(placer.netlist(last.placement().ok_or(Error::NeedsTechnology)?)?)?))
     }
 }

@@ -83,8 +83,8 @@ pub const GROWTH_IF_SMALL: usize = 2;
 pub const THOROUGH: Length =
     Length { rounds: [100, 40], visits: 5000, sweeps: 10..=120, proof_work: 3 * DEFAULT_PROOF_WORK, ..USUAL };
 pub const EFFORT_GROWTH: usize = 3;
-/// A thorough search halves its field after each such share of its rounds.
-pub const HEATS: usize = 8;
+/// A thorough search halves its field after each lap, and has so many.
+pub const LAPS: usize = 8;
 /// A netlist gets this many times the rounds and the sweeps.
 pub const PLACED_GROWTH: usize = 2;
 /// Under stages it gets this many times the rounds, and this many times the haste, since a level costs a row of buffers.
@@ -127,7 +127,7 @@ pub const NARROW_ROUNDS: usize = 2;
 // The jobs of a round.
 
 /// A start stays in the field while it has at most this many times the leader's area: for a large network, and for a
-/// small one in each round of a heat.
+/// small one in each round of a lap.
 pub const CLOSE: f64 = 1.1;
 pub const CLOSE_IF_SMALL: f64 = 1.5;
 /// The first temperature of a walk that melts its network, as a multiple of the usual one.
@@ -140,10 +140,13 @@ pub const HASTE: f32 = 8.0;
 pub const DEPTH_HASTE: f32 = 16.0;
 /// The same for a netlist's area and delay, in turn. No one value suits all circuits.
 pub const PLACED_HASTES: [f32; 3] = [2.0, 4.0, 8.0];
-/// The walks that may follow a repair of lost values, each of which is proven again.
-pub const WALKS_AFTER_REPAIR: usize = 1;
-/// The netlists that a small circuit's search starts with.
+/// The searches that may follow a repair of lost values, each of which is proven again.
+pub const SEARCHES_AFTER_REPAIR: usize = 1;
+/// The netlists that a small circuit's search starts with, and how often that field is halved under haste.
 pub const WIDEST_FIELD: usize = 8;
+pub const HALVINGS: usize = 3;
+/// Under haste one round in so many maps the netlist again.
+pub const HASTY_ROUNDS_A_MAPPING: usize = 4;
 /// A netlist with more gates has several regions, which keep the threads busy without a second job.
 pub const REMAPPED_GATES: usize = 800;
 /// The effort of a placement between two rounds, and of the last one.
@@ -157,14 +160,18 @@ pub const CLOSE_MAPPING: f64 = 1.5;
 pub const CELL_ROUNDS: usize = 6;
 pub const FEW_CELL_ROUNDS: usize = 3;
 
-/// The cold searches that may follow a repair of lost values, each of which is proven again, and their sweeps.
-pub const SEARCHES_AFTER_REPAIR: usize = 2;
-pub const SWEEPS_AFTER_REPAIR: usize = 3;
+/// The least sweeps of a search among cells, which are also those after a repair of lost values.
+pub const LEAST_SWEEPS: usize = 3;
+/// The most sweeps that mend the nets beyond a limit on slew or load.
+pub const UNLOADING_SWEEPS: usize = 40;
+/// A netlist of up to this many cells is also walked as threshold gates, for so many times the sweeps.
+pub const WALKED_CELLS: usize = 200;
+pub const WALKED_SWEEPS: usize = 3;
 
 /// The temperatures that such a round starts at, in areas of the least cell.
-pub const HOT_CELLS: f64 = 0.4;
-pub const WARM_CELLS: f64 = 0.2;
-pub const COLD_CELLS: f64 = 0.1;
+pub const HOT_CELLS: f32 = 0.4;
+pub const WARM_CELLS: f32 = 0.2;
+pub const COLD_CELLS: f32 = 0.1;
 
 /// The share of their area that inverters count for at the start of a hot round.
 pub const HOT_INVERTER_SHARE: f64 = 0.3;

@@ -62,12 +62,11 @@ struct DrawnCells {
 impl DrawnCells {
     fn of(netlist: &Netlist) -> DrawnCells {
         let named = netlist.named();
-        let timing = netlist.timing();
+        let timing = netlist.timed();
         let mut arrivals: Vec<Option<f64>> = vec![None; named.network.node_count()];
         let mut stages = vec![None; named.network.node_count()];
         for (net, signal) in named.nodes.iter().enumerate() {
-            let [rise, fall] = timing.arrivals[net];
-            arrivals[signal.node()] = Some(rise.time.max(fall.time));
+            arrivals[signal.node()] = Some(timing.arrival(NodeId::new(net)));
             let is_told =
                 named.network.is_gate(signal.node()) || netlist.device.description().port_period > 0 && net > 0;
             stages[signal.node()] = netlist.stages.get(net).filter(|_| is_told).map(|&stage| stage as u32);

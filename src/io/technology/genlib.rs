@@ -10,7 +10,7 @@ use super::library::Library;
 use crate::base::{Result, Trigger};
 use crate::io::{Source, excerpt};
 use crate::logic::Truth;
-use crate::tech::{Cell, CellFunction, InputPin, MAX_PINS, OutputPin, Sense, Storage, Table, TimingArc};
+use crate::tech::{Cell, CellFunction, InputPin, MAX_PINS, OutputPin, Sense, SetupTime, Storage, TimingArc};
 
 const KEYWORDS: [&str; 7] = ["GATE", "LATCH", "PIN", "SEQ", "CONTROL", "CONSTRAINT", ".end"];
 
@@ -154,11 +154,11 @@ impl Entry {
             return Ok(cell);
         };
         for pin in &mut cell.inputs[..data_pins] {
-            pin.setup = [self.setup; 2].map(|setup| Some(Table::constant(setup)));
+            pin.setups.push(SetupTime::constant(data_pins, trigger.is_inverted(), self.setup));
         }
         let stored = CellFunction::Table(Truth::variable(variables, names.len()));
         cell.outputs.push(OutputPin {
-            arcs: vec![TimingArc::constant(data_pins, Sense::Clock, self.delay)],
+            arcs: vec![TimingArc::constant(data_pins, Sense::Clock { is_falling: trigger.is_inverted() }, self.delay)],
             ..OutputPin::new(&self.output, stored)
         });
         cell.storage = Some(Storage {

@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use super::groups::{self, Group};
-use super::liberty_cell::{CellReader, Defaults};
+use super::liberty_cell::CellReader;
+use super::liberty_pins::{Defaults, PinReader};
 use super::library::Library;
 use super::tables::{self, Numbers};
 use crate::base::Result;
 use crate::io::Source;
-use crate::tech::{Cell, Edges, Waveform};
+use crate::tech::{Cell, Edges, Measuring, Waveform};
 
 const MAX_INCLUDES: usize = 1000;
 const MAX_INCLUDE_DEPTH: usize = 16;
@@ -29,18 +30,19 @@ pub fn read(library: &mut Library, path: &Path, source: &mut Source) -> Result<(
         return Err(source.whole("there is no library group in this file"));
     }
     for group in file.all("library") {
-        let units = tables::units(group, source)?;
         if library.description.cells.is_empty() {
             library.description.name = group.value().into();
-            library.description.units = units;
+            library.description.units = tables::units(group, source)?;
+            library.description.measuring = tables::measuring(group, source)?;
         }
-        let numbers = Numbers::new(units, tables::kilohms(group, source)?, library.description.units);
+        let numbers = Numbers::new(group, &library.description, source)?;
+        let Measuring { thresholds, derating } = library.description.measuring;
         let mut reader = Reader {
             library,
             numbers,
             defaults: Defaults::default(),
             wire_load: None,
-            waveforms: tables::waveforms(group, source)?,
+            waveforms: thresholds.map(|thresholds| Waveform::new(thresholds, derating)),
         };
         reader.members(group, path, 0, source)?;
     }
@@ -66,9 +68,8 @@ impl Reader<'_> {
         }
         for member in &group.members {
             if member.kind == "cell" {
-                let cell =
-                    CellReader { library: self.library, numbers: &self.numbers, defaults: &self.defaults, source }
-                        .cell(member)?;
+                let pins = PinReader { numbers: &self.numbers, defaults: &self.defaults, source };
+                let cell = CellReader { library: self.library, pins, source }.cell(member)?;
                 self.library.add(self.on_wires(cell), member.line, source)?;
             } else if member.kind == "include_file" {
                 self.include(member, path, depth, source)?;

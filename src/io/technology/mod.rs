@@ -7,6 +7,7 @@ mod liberty;
 mod liberty_banks;
 mod liberty_cell;
 mod liberty_lists;
+mod liberty_pins;
 mod library;
 mod tables;
 mod toml;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::groups::Group;
 use crate::base::{Error, Result};
 use crate::io::{Source, excerpt};
-use crate::tech::{Edges, Table, Thresholds, Units, Waveform, WireLoad};
+use crate::tech::{Description, Measuring, Table, Thresholds, Units, WireLoad};
 
 /// No number is larger, so that sums along a path stay finite.
 const LARGEST: f64 = 1e12;
@@ -18,8 +18,10 @@ pub struct Numbers {
     /// What its times and capacitances are multiplied by, to be in the units of the library's first file.
     pub time: f64,
     pub capacitance: f64,
+    /// The same for a slew, which that file may measure between other thresholds.
+    pub slew: f64,
     /// The same for a resistance, so that one times a capacitance is a time.
-    resistance: f64,
+    pub resistance: f64,
     templates: FxHashMap<String, Vec<Axis>>,
 }
 
@@ -70,31 +72,38 @@ pub fn units(library: &Group<'_>, source: &Source) -> Result<Units> {
 }
 
 /// The unit of resistance.
-pub fn kilohms(library: &Group<'_>, source: &Source) -> Result<f64> {
-    Ok(unit(library, "pulling_resistance_unit", ["ohm", "kohm", "mohm"], source)?.map_or(1.0, |ohms| ohms / 1e3))
+fn kilohms(library: &Group<'_>, source: &Source) -> Result<f64> {
+    Ok(unit(library, "pulling_resistance_unit", ["ohm", "kohm", "mohm"], source)?.unwrap_or(1.0) / 1e3)
 }
 
-/// Those of a rising edge and of a falling one, if the thresholds allow them.
-pub fn waveforms(library: &Group<'_>, source: &Source) -> Result<Edges<Option<Waveform>>> {
-    let share = |kind: &str, usual: f64| Ok::<f64, Error>(number(library, kind, source)?.unwrap_or(usual) / 100.0);
-    let derating = number(library, "slew_derate_from_library", source)?.unwrap_or(1.0);
-    let of_edge = |word: &str| -> Result<Option<Waveform>> {
-        let start = share(&format!("slew_lower_threshold_pct_{word}"), 20.0)?;
-        let middle = share(&format!("output_threshold_pct_{word}"), 50.0)?;
-        let end = share(&format!("slew_upper_threshold_pct_{word}"), 80.0)?;
-        Ok(Waveform::new(Thresholds { start, middle, end }, derating))
+pub fn measuring(library: &Group<'_>, source: &Source) -> Result<Measuring> {
+    let share =
+        |kind: &str, usual: f64| Ok::<f64, Error>(number(library, kind, source)?.map_or(usual, |own| own / 100.0));
+    let usual = Measuring::default();
+    let of_edge = |word: &str| -> Result<Thresholds> {
+        Ok(Thresholds {
+            start: share(&format!("slew_lower_threshold_pct_{word}"), usual.thresholds[0].start)?,
+            middle: share(&format!("output_threshold_pct_{word}"), usual.thresholds[0].middle)?,
+            end: share(&format!("slew_upper_threshold_pct_{word}"), usual.thresholds[0].end)?,
+        })
     };
-    Ok([of_edge("rise")?, of_edge("fall")?])
+    let derating = number(library, "slew_derate_from_library", source)?.unwrap_or(usual.derating);
+    Ok(Measuring { thresholds: [of_edge("rise")?, of_edge("fall")?], derating })
 }
 
 impl Numbers {
-    pub fn new(own: Units, kilohms: f64, wanted: Units) -> Numbers {
-        Numbers {
-            resistance: kilohms * wanted.femtofarads / wanted.picoseconds,
-            time: own.picoseconds / wanted.picoseconds,
-            capacitance: own.femtofarads / wanted.femtofarads,
+    /// For a `library` group, whose cells join those of `first`.
+    pub fn new(library: &Group<'_>, first: &Description, source: &Source) -> Result<Numbers> {
+        let own = units(library, source)?;
+        let time = own.picoseconds / first.units.picoseconds;
+        let widening = first.measuring.listed_share() / measuring(library, source)?.listed_share();
+        Ok(Numbers {
+            resistance: kilohms(library, source)? * first.units.femtofarads / first.units.picoseconds,
+            time,
+            slew: if widening.is_normal() && widening > 0.0 { time * widening } else { time },
+            capacitance: own.femtofarads / first.units.femtofarads,
             templates: FxHashMap::default(),
-        }
+        })
     }
 
     pub fn add_template(&mut self, template: &Group<'_>, source: &Source) -> Result<()> {
@@ -156,15 +165,16 @@ impl Numbers {
             (axes[place].points.iter().map(|point| point * scale).collect(), stride)
         };
         let (slews, slew_stride) = along(&[
-            ("input_net_transition", self.time),
-            ("input_transition_time", self.time),
-            ("constrained_pin_transition", self.time),
+            ("input_net_transition", self.slew),
+            ("input_transition_time", self.slew),
+            ("constrained_pin_transition", self.slew),
         ]);
         let (loads, load_stride) =
-            along(&[("total_output_net_capacitance", self.capacitance), ("related_pin_transition", self.time)]);
+            along(&[("total_output_net_capacitance", self.capacitance), ("related_pin_transition", self.slew)]);
         let places = (0..slews.len())
             .flat_map(|row| (0..loads.len()).map(move |column| row * slew_stride + column * load_stride));
-        let values = places.map(|place| values[place] * self.time).collect();
+        let scale = if table.kind.ends_with("_transition") { self.slew } else { self.time };
+        let values = places.map(|place| values[place] * scale).collect();
         Ok(Some(Table { slews, loads, values }))
     }
 

@@ -2,20 +2,19 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::write::{check_names, function, rendered, sum_of_products};
 use crate::base::{Result, Trigger};
 use crate::io::{Rendered, push_line};
 use crate::logic::Truth;
 use crate::tech::{
-    Cell, CellFunction, Device, InputPin, OutputPin, PinControl, Sense, Storage, Table, TimingArc, Units,
+    BusRange, Cell, CellFunction, Device, Edges, InputPin, Measuring, OutputPin, PinControl, Sense, SetupTime, Storage,
+    Table, Thresholds, TimingArc, Units,
 };
 
-/// What a timing tool asks of every library, and the two templates.
-const HEADER: &str = "  delay_model : table_lookup;
-  input_threshold_pct_rise : 50; input_threshold_pct_fall : 50;
-  output_threshold_pct_rise : 50; output_threshold_pct_fall : 50;
-  slew_lower_threshold_pct_rise : 20; slew_lower_threshold_pct_fall : 20;
-  slew_upper_threshold_pct_rise : 80; slew_upper_threshold_pct_fall : 80;
+/// The two templates.
+const TEMPLATES: &str = "\
   lu_table_template (delay) {
     variable_1 : input_net_transition; variable_2 : total_output_net_capacitance; index_1 (\"0, 1\"); index_2 (\"0, 1\");
   }
@@ -31,9 +30,21 @@ pub fn write(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
     let capacitance =
         if femtofarads < 1e3 { format!("{femtofarads}, ff") } else { format!("{}, pf", femtofarads / 1e3) };
     let name = device.name().replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-    let mut text = format!(
-        "library (\"{name}\") {{\n  time_unit : \"{time}\";\n  capacitive_load_unit ({capacitance});\n{HEADER}"
-    );
+    let mut text =
+        format!("library (\"{name}\") {{\n  time_unit : \"{time}\";\n  capacitive_load_unit ({capacitance});\n");
+    text.push_str("  delay_model : table_lookup;\n  pulling_resistance_unit : \"1kohm\";\n");
+    push_measuring(&mut text, device.description().measuring);
+    text.push_str(TEMPLATES);
+    let whole_cells = || cells.iter().filter(|cell| cell.flaw.is_none() && cell.bits.is_empty());
+    let buses = |cell: &Arc<Cell>| {
+        let ranges = cell.inputs.iter().map(|pin| pin.bus).chain(cell.outputs.iter().map(|pin| pin.bus));
+        ranges.flatten().collect::<Vec<BusRange>>()
+    };
+    for range in whole_cells().flat_map(buses).collect::<IndexSet<BusRange>>() {
+        let BusRange { from, to } = range;
+        push_line!(text, "  type ({}) {{\n    base_type : array; data_type : bit;", type_name(range));
+        push_line!(text, "    bit_width : {}; bit_from : {from}; bit_to : {to};\n  }}", from.abs_diff(to) + 1);
+    }
     let wires = &device.description().wire_load;
     if !wires.by_readers.is_empty() {
         let Units { picoseconds, femtofarads } = device.description().units;
@@ -55,21 +66,35 @@ pub fn write(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
     let generic = [Trigger::Rising, Trigger::High].into_iter().filter(|_| !device.builds_registers());
     let generic: Vec<Arc<Cell>> =
         generic.flat_map(|trigger| [false, true].map(|is_forced| generic_register(trigger, is_forced))).collect();
-    for cell in cells.iter().chain(&generic).filter(|cell| cell.can_be_chosen()) {
+    for cell in whole_cells().chain(&generic) {
         push_cell(&mut text, cell)?;
     }
     Ok(rendered(text + "}\n", device))
+}
+
+fn push_measuring(text: &mut String, Measuring { thresholds, derating }: Measuring) {
+    for (word, Thresholds { start, middle, end }) in EDGES.iter().zip(thresholds) {
+        let shares = [("input", middle), ("output", middle), ("slew_lower", start), ("slew_upper", end)];
+        for (kind, share) in shares {
+            push_line!(text, "  {kind}_threshold_pct_{word} : {};", (share * 100.0) as f32);
+        }
+    }
+    push_line!(text, "  slew_derate_from_library : {derating};");
+}
+
+fn type_name(BusRange { from, to }: BusRange) -> String {
+    format!("bits_{from}_{to}").replace('-', "n")
 }
 
 /// With no area and no delay.
 fn generic_register(trigger: Trigger, has_set_and_reset: bool) -> Arc<Cell> {
     let names = &["D", "CK", "S", "R"][..if has_set_and_reset { 4 } else { 2 }];
     let mut inputs: Vec<InputPin> = names.iter().map(|name| InputPin::named(name)).collect();
-    inputs[0].setup = [0.0; 2].map(|setup| Some(Table::constant(setup)));
+    inputs[0].setups.push(SetupTime::constant(1, !trigger.is_edge(), 0.0));
     let variable = |place: usize| Truth::variable(names.len() + 1, place);
     let control = |pin: usize| has_set_and_reset.then_some(PinControl { pin, is_active_low: false });
     let output = OutputPin {
-        arcs: vec![TimingArc::constant(1, Sense::Clock, 0.0)],
+        arcs: vec![TimingArc::constant(1, Sense::Clock { is_falling: false }, 0.0)],
         ..OutputPin::new("Q", CellFunction::Table(variable(names.len())))
     };
     let storage = Storage {
@@ -131,8 +156,6 @@ fn push_storage(text: &mut String, storage: &Storage, names: &[&str]) {
 fn push_cell(text: &mut String, cell: &Cell) -> Result<()> {
     check_names(cell)?;
     let names: Vec<&str> = cell.inputs.iter().map(|pin| pin.name.as_str()).chain(["IQ"]).collect();
-    let clock_edge =
-        if cell.storage.as_ref().is_some_and(|storage| storage.trigger.is_inverted()) { "falling" } else { "rising" };
     push_line!(text, "  cell (\"{}\") {{\n    area : {};", cell.name, cell.area);
     if cell.is_shunned {
         text.push_str("    dont_use : true;\n");
@@ -144,26 +167,14 @@ fn push_cell(text: &mut String, cell: &Cell) -> Result<()> {
         push_storage(text, storage, &names);
     }
     for pin in &cell.inputs {
-        let [rise, fall] = pin.capacitance;
-        push_line!(
-            text,
-            "    pin ({}) {{\n      direction : input;\n      capacitance : {};",
-            pin.name,
-            rise.max(fall)
-        );
-        if rise != fall {
-            push_line!(text, "      rise_capacitance : {rise};\n      fall_capacitance : {fall};");
-        }
+        open_pin(text, &pin.name, pin.bus, "input");
+        push_capacitance(text, pin.capacitance);
         push_limit(text, "max_transition", pin.max_slew);
-        if let Some(storage) = cell.storage.as_ref().filter(|_| pin.setup.iter().any(Option::is_some)) {
-            // A latch is set up for the edge that closes it.
-            let edge = if storage.trigger.is_edge() != storage.trigger.is_inverted() { "rising" } else { "falling" };
-            push_line!(
-                text,
-                "      timing () {{\n        related_pin : \"{}\";\n        timing_type : setup_{edge};",
-                names[storage.clock]
-            );
-            for (word, table) in EDGES.iter().zip(&pin.setup) {
+        for setup in &pin.setups {
+            let edge = clock_edge(setup.is_falling);
+            push_line!(text, "      timing () {{\n        related_pin : \"{}\";", names[setup.clock]);
+            push_line!(text, "        timing_type : setup_{edge};");
+            for (word, table) in EDGES.iter().zip(&setup.times) {
                 table.iter().for_each(|table| push_table(text, &format!("{word}_constraint"), "setup", table));
             }
             text.push_str("      }\n");
@@ -171,31 +182,58 @@ fn push_cell(text: &mut String, cell: &Cell) -> Result<()> {
         text.push_str("    }\n");
     }
     for (place, pin) in cell.outputs.iter().enumerate() {
-        push_line!(
-            text,
-            "    pin ({}) {{\n      direction : output;\n      function : \"{}\";",
-            pin.name,
-            function(cell, place, &names)?
-        );
+        open_pin(text, &pin.name, pin.bus, "output");
+        if !cell.is_opaque {
+            push_line!(text, "      function : \"{}\";", function(cell, place, &names)?);
+        }
+        if pin.capacitance != [0.0; 2] {
+            push_capacitance(text, pin.capacitance);
+        }
         push_limit(text, "max_transition", pin.max_slew);
         push_limit(text, "max_capacitance", pin.max_load);
-        for arc in &pin.arcs {
-            let kind = match arc.sense {
-                Sense::Same => "timing_sense : positive_unate".into(),
-                Sense::Opposite => "timing_sense : negative_unate".into(),
-                Sense::Either => "timing_sense : non_unate".into(),
-                Sense::Clock => format!("timing_type : {clock_edge}_edge"),
-            };
-            push_line!(text, "      timing () {{\n        related_pin : \"{}\";\n        {kind};", names[arc.pin]);
-            for (edge, word) in EDGES.iter().enumerate() {
-                let Some(delay) = &arc.delays[edge] else { continue };
-                push_table(text, &format!("cell_{word}"), "delay", delay);
-                push_table(text, &format!("{word}_transition"), "delay", &arc.slews[edge]);
-            }
-            text.push_str("      }\n");
-        }
+        pin.arcs.iter().for_each(|arc| push_arc(text, arc, cell, &names));
         text.push_str("    }\n");
     }
     text.push_str("  }\n");
     Ok(())
+}
+
+fn clock_edge(is_falling: bool) -> &'static str {
+    if is_falling { "falling" } else { "rising" }
+}
+
+fn open_pin(text: &mut String, name: &str, bus: Option<BusRange>, direction: &str) {
+    match bus {
+        Some(range) => push_line!(text, "    bus ({name}) {{\n      bus_type : {};", type_name(range)),
+        None => push_line!(text, "    pin ({name}) {{"),
+    }
+    push_line!(text, "      direction : {direction};");
+}
+
+fn push_capacitance(text: &mut String, [rise, fall]: Edges<f64>) {
+    push_line!(text, "      capacitance : {};", rise.max(fall));
+    if rise != fall {
+        push_line!(text, "      rise_capacitance : {rise};\n      fall_capacitance : {fall};");
+    }
+}
+
+fn push_arc(text: &mut String, arc: &TimingArc, cell: &Cell, names: &[&str]) {
+    let kind = match arc.sense {
+        Sense::Same => "timing_sense : positive_unate".into(),
+        Sense::Opposite => "timing_sense : negative_unate".into(),
+        Sense::Either => "timing_sense : non_unate".into(),
+        Sense::Clock { is_falling } => format!("timing_type : {}_edge", clock_edge(is_falling)),
+    };
+    let related =
+        arc.pin.checked_sub(cell.inputs.len()).map_or_else(|| names[arc.pin], |output| &cell.outputs[output].name);
+    push_line!(text, "      timing () {{\n        related_pin : \"{related}\";\n        {kind};");
+    if let Some(when) = &arc.when {
+        push_line!(text, "        when : \"{}\";", sum_of_products(when, names));
+    }
+    for (edge, word) in EDGES.iter().enumerate() {
+        let Some(delay) = &arc.delays[edge] else { continue };
+        push_table(text, &format!("cell_{word}"), "delay", delay);
+        push_table(text, &format!("{word}_transition"), "delay", &arc.slews[edge]);
+    }
+    text.push_str("      }\n");
 }

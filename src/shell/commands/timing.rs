@@ -1,10 +1,11 @@
 //! `print_timing`.
 
 use clap::Args;
+use rustc_hash::FxHashMap;
 
 use crate::base::names::counted;
 use crate::base::{Error, NodeId, Result};
-use crate::netlist::{Netlist, PathStep};
+use crate::netlist::Netlist;
 use crate::shell::flags::TechFlag;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
@@ -37,8 +38,9 @@ fn print_timing(shell: &mut Shell, PrintTiming { tech }: PrintTiming) -> Result<
 }
 
 fn report(netlist: &Netlist) -> Vec<String> {
-    let timing = netlist.timing();
-    let Some(end) = &timing.end else { return vec!["no path has a delay".into()] };
+    let timed = netlist.timed();
+    let nets: FxHashMap<NodeId, NodeId> = timed.nodes.iter().copied().zip((0..).map(NodeId::new)).collect();
+    let Some(path) = timed.slowest_path() else { return vec!["no path has a delay".into()] };
     let named = netlist.named();
     let name = |net: NodeId| named.network.name_of(named.nodes[net].node(), &netlist.ports);
     let readers = netlist.readers();
@@ -48,26 +50,32 @@ fn report(netlist: &Netlist) -> Vec<String> {
     };
     let mut lines = vec![row(["load", "slew", "delay", "arrival", "edge", "readers", "net (cell)"].map(String::from))];
     let mut before = 0.0;
-    for PathStep { net, edge } in netlist.path_to(&timing, PathStep { net: end.net, edge: end.edge }) {
-        let own = timing.arrivals[net][edge];
-        let cell = netlist.driver(net).map_or("input", |instance| &netlist.cell(instance).name);
+    for step in &path.steps {
+        let Some(&net) = nets.get(&step.node) else { continue };
+        let own = step.at;
+        let of_box = || netlist.ports.boxes.iter().find(|own| own.nets(true).any(|own| own == name(net)));
+        let cell = match netlist.driver(net) {
+            Some(instance) => &netlist.cell(instance).name,
+            None => of_box().map_or("input", |own| &own.module),
+        };
         let [load, slew, delay, arrival] =
-            [timing.loads[net][edge], own.slew, own.time - before, own.time].map(|figure| format!("{figure:.4}"));
+            [step.load, own.slew, own.time - before, own.time].map(|figure| format!("{figure:.4}"));
         lines.push(row([
             load,
             slew,
             delay,
             arrival,
-            ["rise", "fall"][edge].into(),
+            ["rise", "fall"][step.edge].into(),
             readers[net].to_string(),
             format!("{} ({cell})", name(net)),
         ]));
         before = own.time;
     }
-    let setup = if end.setup == 0.0 { String::new() } else { format!(", with a setup time of {:.4}", end.setup) };
-    let half = if end.is_half { ", and has half a period" } else { "" };
-    lines.push(format!("the path ends at {}{setup}{half}: delay {}", end.name, netlist.figures.delay));
-    let overloaded = netlist.overloaded_nets(&timing);
+    let setup = if path.setup == 0.0 { String::new() } else { format!(", with a setup time of {:.4}", path.setup) };
+    let half = if path.is_half { ", and has half a period" } else { "" };
+    lines.push(format!("the path ends at {}{setup}{half}: delay {}", path.end, netlist.figures.delay));
+    lines.extend(netlist.figures.slack.map(|slack| format!("slack {slack}")));
+    let overloaded = netlist.figures.overloaded_nets;
     lines.extend(
         (overloaded > 0).then(|| format!("{} past a max_transition or max_capacitance", counted(overloaded, "net"))),
     );

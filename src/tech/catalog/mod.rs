@@ -12,6 +12,7 @@ mod solvers;
 mod ways;
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use cache::Cache;
 use forms::Forms;
@@ -24,6 +25,7 @@ pub(crate) use search::Tabled;
 pub(crate) use ways::{Pin, Way, Ways};
 
 use crate::base::{Result, bail, bounds};
+use crate::tech::cells::CellCatalog;
 use crate::tech::{Limits, Price};
 use crate::threshold::Gate;
 
@@ -40,6 +42,7 @@ pub struct Technology {
     /// The price of a device's two-input gate, which other prices are measured against. Neither part is 0.
     unit: Price,
     cache: Cache,
+    cell_catalog: OnceLock<CellCatalog>,
 }
 
 impl Technology {
@@ -67,6 +70,7 @@ impl Technology {
             forms,
             unit: Price { area: 1.0, delay: 1.0 },
             cache: Cache::default(),
+            cell_catalog: OnceLock::new(),
         };
         let Some(and) = technology.cheapest(&Gate::of(&[1, 1], 2).truth(2)) else {
             let hint =
@@ -78,6 +82,12 @@ impl Technology {
             technology.unit = Price { area: unless_zero(area), delay: unless_zero(delay) };
         }
         Ok(technology)
+    }
+
+    /// The allowed cells of its device, by function.
+    pub(crate) fn cell_catalog(&self) -> Option<&CellCatalog> {
+        let device = self.limits.device.as_ref()?;
+        Some(self.cell_catalog.get_or_init(|| CellCatalog::new(device, self)))
     }
 
     /// The limits that it was made from.

@@ -6,13 +6,19 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::family::Family;
-use super::shape::{Remainder, Shape, ShapeId, function_of};
+use super::shape::{Listed, Shape, ShapeId, function_of, remainder, table_on};
 use crate::base::Signal;
 use crate::logic::{Truth, word};
-use crate::tech::{Cell, Device, GateCell, Technology};
+use crate::tech::{Cell, Device, Technology};
+
+/// The group of the combinational cells.
+pub const LOGIC: usize = 0;
 
 /// Only cells with up to this many pins are tried with every choice of ties.
 const MAX_TIED_PINS: usize = 8;
+
+/// A clock, a set and a reset.
+const CONTROL_PINS: usize = 3;
 
 /// Cells with so many pins are also tried with one signal on two of them.
 const BRIDGED_PINS: std::ops::RangeInclusive<usize> = 4..=5;
@@ -39,12 +45,11 @@ pub struct Group {
     classes: FxHashMap<u64, usize>,
 }
 
-pub struct Catalog {
+pub struct CellCatalog {
     pub device: Device,
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<Arc<Shape>>,
     /// The shapes of each class, the smallest first.
     pub classes: Vec<Vec<ShapeId>>,
-    /// The combinational one comes first.
     pub groups: Vec<Group>,
     /// The area of the least cell of two inputs.
     pub unit: f64,
@@ -65,9 +70,9 @@ fn tyings(function: &Truth, pins: usize) -> Vec<Vec<Option<bool>>> {
     tyings.split_off(1)
 }
 
-impl Catalog {
-    pub fn new(device: &Device, technology: &Technology) -> Catalog {
-        let mut catalog = Catalog {
+impl CellCatalog {
+    pub fn new(device: &Device, technology: &Technology) -> CellCatalog {
+        let mut catalog = CellCatalog {
             device: device.clone(),
             shapes: Vec::new(),
             classes: Vec::new(),
@@ -79,24 +84,26 @@ impl Catalog {
         cells.retain(|cell| cell.repeats().is_some() || technology.broken_by_cell(cell).is_none());
         let delay = |cell: &Cell| cell.delay(device.typical().slew, device.typical().load);
         cells.sort_by(|first, second| first.area.total_cmp(&second.area).then(delay(first).total_cmp(&delay(second))));
-        cells.retain(|cell| cell.inputs.len() <= MAX_TIED_PINS + 3);
+        cells.retain(|cell| cell.inputs.len() <= MAX_TIED_PINS + CONTROL_PINS);
         for cell in &cells {
-            let ties = vec![None; cell.inputs.len()];
-            catalog.offer(cell, &ties, Remainder::of(&function_of(cell), &ties));
+            catalog.offer(cell, &vec![None; cell.inputs.len()]);
         }
         // Ties on an ordinary cell leave a function that a smaller cell of its library has.
         for cell in cells.iter().filter(|cell| cell.gate().is_some() || cell.storage.is_some()) {
-            let function = function_of(cell);
+            let function = function_of(cell, 0);
             let can_be_tied = function.support().len() <= MAX_TIED_PINS;
             for ties in if can_be_tied { tyings(&function, cell.inputs.len()) } else { Vec::new() } {
-                let remainder = Remainder::of(&function, &ties);
                 let group = catalog.group_for(cell);
-                if catalog.least_area(group, &remainder) > cell.area {
-                    catalog.offer(cell, &ties, remainder);
+                if catalog.least_area(group, &remainder(&function, &ties)) > cell.area {
+                    catalog.offer(cell, &ties);
                 }
             }
         }
-        let pairs = catalog.groups[0].by_width[2].values().flatten().map(|fit| catalog.least(fit.class).area);
+        // The device's inverter may be too wide a cell to have been listed.
+        if let Some(inverter) = device.inverter().filter(|_| catalog.repeaters(true).is_empty()) {
+            catalog.offer(&inverter.cell, &inverter.inverting_ties());
+        }
+        let pairs = catalog.groups[LOGIC].by_width[2].values().flatten().map(|fit| catalog.least(fit.class).area);
         catalog.unit = pairs.filter(|&area| area > 0.0).reduce(f64::min).unwrap_or(1.0);
         catalog
     }
@@ -109,8 +116,9 @@ impl Catalog {
         })
     }
 
-    fn least_area(&self, group: usize, remainder: &Remainder) -> f64 {
-        let class = remainder.table.and_then(|table| self.plain_class(group, table, remainder.pins.len()));
+    fn least_area(&self, group: usize, function: &Truth) -> f64 {
+        let pins = function.support();
+        let class = table_on(function, &pins).and_then(|table| self.plain_class(group, table, pins.len()));
         class.map_or(f64::INFINITY, |class| self.least(class).cell.area)
     }
 
@@ -126,49 +134,40 @@ impl Catalog {
         fits.min_by(|first, second| self.least(first.class).area.total_cmp(&self.least(second.class).area))
     }
 
-    fn offer(&mut self, cell: &Arc<Cell>, ties: &[Option<bool>], remainder: Remainder) {
-        let Some(table) = remainder.table.filter(|_| !remainder.pins.is_empty()) else { return };
+    /// A pin that then makes no difference is tied low.
+    fn offer(&mut self, cell: &Arc<Cell>, ties: &[Option<bool>]) {
+        let rest = remainder(&function_of(cell, 0), ties);
+        let pins = rest.support();
+        let Some(table) = table_on(&rest, &pins).filter(|_| !pins.is_empty()) else { return };
+        let controls = || cell.storage.iter().flat_map(|storage| storage.control_pins());
+        let is_free = |pin: usize| pins.contains(&pin) || controls().any(|own| own == pin);
+        let ties: Vec<Option<bool>> =
+            (0..ties.len()).map(|pin| (!is_free(pin)).then(|| ties[pin].unwrap_or(false))).collect();
         let group = self.group_for(cell);
-        let mut shape = Shape::new(cell, ties, remainder, self.device.typical());
+        let shape = Shape::new(cell, 0, &ties, self.device.typical());
         let is_alike = |&class: &usize| self.least(class).stored_variable() == shape.stored_variable();
-        shape.class = self.groups[group].classes.get(&table).copied().filter(is_alike).unwrap_or(self.classes.len());
-        if shape.class == self.classes.len() {
+        let class = self.groups[group].classes.get(&table).copied().filter(is_alike).unwrap_or(self.classes.len());
+        if class == self.classes.len() {
             self.classes.push(Vec::new());
-            self.groups[group].classes.insert(table, shape.class);
-            let fit = Fit { class: shape.class, reads: std::array::from_fn(Signal::input), is_complemented: false };
-            self.groups[group].add_orbit(fit, table, shape.pins.len());
-            if group == 0 && BRIDGED_PINS.contains(&shape.pins.len()) {
-                self.groups[0].add_bridged(fit, table, shape.pins.len());
+            self.groups[group].classes.insert(table, class);
+            let fit = Fit { class, reads: std::array::from_fn(Signal::input), is_complemented: false };
+            self.groups[group].add_orbit(fit, table, pins.len());
+            if group == LOGIC && BRIDGED_PINS.contains(&pins.len()) {
+                self.groups[LOGIC].add_bridged(fit, table, pins.len());
             }
         }
-        let place = self.classes[shape.class].partition_point(|&other| self.shapes[other].area <= shape.area);
-        self.classes[shape.class].insert(place, self.shapes.len());
-        self.shapes.push(shape);
+        let place = self.classes[class].partition_point(|&other| self.shapes[other].area <= shape.area);
+        self.classes[class].insert(place, self.shapes.len());
+        self.shapes.push(Arc::new(Shape { listed: Some(Listed { group, class }), ..shape }));
     }
 
-    /// The shape of a combinational cell as some netlist has tied it. It is in a class of its own if it was not listed.
-    pub fn shape_of(&mut self, cell: &Arc<Cell>, ties: &[Option<bool>]) -> ShapeId {
-        let is_same = |shape: &Shape| shape.cell.name == cell.name && shape.ties == ties;
-        self.shapes.iter().position(is_same).unwrap_or_else(|| {
-            let remainder = match ties.iter().filter(|tie| tie.is_none()).count() > word::VARIABLES {
-                true => Remainder { pins: (0..ties.len()).filter(|&pin| ties[pin].is_none()).collect(), table: None },
-                false => Remainder::of(&cell.truth(0), ties),
-            };
-            self.shapes
-                .push(Shape { class: self.classes.len(), ..Shape::new(cell, ties, remainder, self.device.typical()) });
-            self.classes.push(vec![self.shapes.len() - 1]);
-            self.shapes.len() - 1
-        })
+    /// The shapes that can take this one's place, the smallest first.
+    pub fn sizes(&self, shape: &Shape) -> &[ShapeId] {
+        shape.listed.map_or(&[], |listed| &self.classes[listed.class])
     }
 
-    /// Lists the device's inverter if it is too wide a cell to have been listed.
-    pub fn ensure_inverter(&mut self, inverter: &GateCell) {
-        if !self.repeaters(true).is_empty() {
-            return;
-        }
-        let function = inverter.cell.truth(0);
-        let ties = inverter.inverting_ties();
-        self.offer(&inverter.cell, &ties, Remainder::of(&function, &ties));
+    pub fn inverter(&self) -> &Shape {
+        &self.shapes[self.repeaters(true)[0]]
     }
 
     pub fn least(&self, class: usize) -> &Shape {
@@ -178,13 +177,13 @@ impl Catalog {
     /// The sizes of the buffer or of the inverter.
     pub fn repeaters(&self, inverts: bool) -> &[ShapeId] {
         let table = if inverts { !word::VARIABLE[0] } else { word::VARIABLE[0] };
-        self.plain_class(0, table, 1).map_or(&[], |class| &self.classes[class])
+        self.plain_class(LOGIC, table, 1).map_or(&[], |class| &self.classes[class])
     }
 
     /// Whether its functions are enough for any circuit.
     pub fn is_complete(&self) -> bool {
         !self.repeaters(true).is_empty()
-            && self.groups[0].by_width[2].contains_key(&(word::VARIABLE[0] & word::VARIABLE[1]))
+            && self.groups[LOGIC].by_width[2].contains_key(&(word::VARIABLE[0] & word::VARIABLE[1]))
     }
 }
 

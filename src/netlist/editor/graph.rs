@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::catalog::Catalog;
-use super::registers::Holder;
-use super::shape::{Shape, ShapeId};
-use crate::base::{NodeId, Ports, Signal, sort};
+use crate::base::{NodeId, Ports, RegisterId, Signal, sort};
+use crate::netlist::timing::Timetable;
 use crate::network::Network;
+use crate::tech::Device;
+use crate::tech::cells::{Shape, ShapeId};
 
 /// Levels are this far apart when they are fresh, so that a new cell seldom pushes its readers up.
 const LEVEL_GAP: u32 = 8;
@@ -23,30 +23,52 @@ pub enum Role {
     Unused,
     Constant,
     /// By its place among the sources. That of a register cell is the bit inside, which only that cell reads.
+    /// That of a library's macro reads the sinks that its delay comes from.
     Source(usize),
+    /// One output of a cell.
     Cell(ShapeId),
     /// A register cell's data pins. Its value is the next state.
     Register {
         shape: ShapeId,
-        place: usize,
+        id: RegisterId,
     },
     /// An output pin of a register cell, which reads the bit. The cell may lack it.
     Stored {
-        place: usize,
+        id: RegisterId,
         inverts: bool,
     },
-    Sink(usize),
+    Sink(Sink),
 }
 
-/// A terminal, or a register's clock, set or reset.
-#[derive(Clone, Copy, Default)]
-pub struct Sink {
-    pub load: f64,
-    /// What it counts for in the wire load.
-    pub readers: usize,
-    pub max_slew: Option<f64>,
-    pub is_timed: bool,
-    pub is_clock: bool,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sink {
+    /// By its place among the timetable's.
+    Terminal(usize),
+    /// The clock, the set or the reset of a register cell.
+    Control { id: RegisterId, control: Control },
+    /// A pin of a cell with no output, such as a diode, by its capacitance for each edge.
+    Load([f32; 2]),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Control {
+    Clock,
+    Set,
+    Reset,
+}
+
+impl Control {
+    pub const ALL: [Control; 3] = [Control::Clock, Control::Set, Control::Reset];
+
+    /// Its place among a register cell's inputs.
+    pub fn pin(self, shape: &Shape) -> Option<usize> {
+        let storage = shape.cell.storage.as_ref()?;
+        match self {
+            Control::Clock => Some(storage.clock),
+            Control::Set => storage.set.map(|own| own.pin),
+            Control::Reset => storage.reset.map(|own| own.pin),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -74,14 +96,14 @@ pub struct Node {
 
 #[derive(Clone)]
 pub struct HeldRegister {
-    pub holder: Holder,
+    /// The cell stores the complement.
+    pub is_complemented: bool,
     pub bit: NodeId,
     pub data: NodeId,
     /// The register's value, and its complement.
     pub outputs: [NodeId; 2],
-    /// `None` for a clock that is no signal of the design.
-    pub clock: Option<NodeId>,
-    pub forcing: [Option<NodeId>; 2],
+    /// The sink of each [`Control`]. A clock that is no signal of the design has none.
+    pub controls: [Option<NodeId>; 3],
 }
 
 /// The state that a node had before a change, or has after it once that is undone.
@@ -93,11 +115,17 @@ struct Entry {
 }
 
 #[derive(Clone)]
-pub struct Graph {
+pub struct Editor {
     pub ports: Arc<Ports>,
+    pub device: Device,
+    pub timetable: Arc<Timetable>,
+    /// Those of a catalogue, and then any others.
+    pub shapes: Vec<Arc<Shape>>,
+    pub inverter: ShapeId,
     pub nodes: Vec<Node>,
-    pub sinks: Vec<Sink>,
-    pub terminals: Vec<(String, NodeId)>,
+    /// The sink of each of the timetable's terminals.
+    pub terminals: Vec<NodeId>,
+    /// Empty if they are generic.
     pub registers: Vec<HeldRegister>,
     pub area: f64,
     /// The part of it that is buffers and inverters.
@@ -118,7 +146,7 @@ impl Role {
 
     pub fn with_shape(self, shape: ShapeId) -> Role {
         match self {
-            Role::Register { place, .. } => Role::Register { shape, place },
+            Role::Register { id, .. } => Role::Register { shape, id },
             _ => Role::Cell(shape),
         }
     }
@@ -128,12 +156,16 @@ impl Role {
     }
 }
 
-impl Graph {
-    pub fn new(ports: &Arc<Ports>, snapshot: Network) -> Graph {
-        Graph {
+impl Editor {
+    /// With no nodes, and no inverter yet.
+    pub(super) fn empty(ports: &Arc<Ports>, device: &Device, timetable: Timetable, snapshot: Network) -> Editor {
+        Editor {
             ports: Arc::clone(ports),
+            device: device.clone(),
+            timetable: Arc::new(timetable),
+            shapes: Vec::new(),
+            inverter: 0,
             nodes: Vec::new(),
-            sinks: Vec::new(),
             terminals: Vec::new(),
             registers: Vec::new(),
             area: 0.0,
@@ -144,8 +176,40 @@ impl Graph {
         }
     }
 
-    pub fn shape<'a>(&self, node: NodeId, catalog: &'a Catalog) -> Option<&'a Shape> {
-        self.nodes[node].role.shape().map(|shape| &catalog.shapes[shape])
+    #[inline]
+    pub fn shape(&self, node: NodeId) -> Option<&Shape> {
+        self.nodes[node].role.shape().map(|shape| &*self.shapes[shape])
+    }
+
+    /// The fanins that its value depends on.
+    #[inline]
+    pub fn operands(&self, node: NodeId) -> &[NodeId] {
+        let own = &self.nodes[node];
+        match own.role {
+            Role::Source(_) => &[],
+            Role::Cell(shape) => &own.fanins[..self.shapes[shape].pins.len()],
+            _ => &own.fanins,
+        }
+    }
+
+    /// Whether a pin of a node is one of its cell. A further output shares the first one's, and a register's bit has no net.
+    #[inline]
+    pub fn is_real(&self, pin: Pin) -> bool {
+        match self.nodes[pin.node].role {
+            Role::Cell(shape) => self.shapes[shape].output == 0,
+            Role::Register { shape, .. } => self.shapes[shape].stored_variable() != Some(pin.place),
+            Role::Sink(_) => true,
+            _ => false,
+        }
+    }
+
+    /// The other outputs of the cell whose first output this is.
+    pub fn further_outputs(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let is_joint = self.shape(node).is_some_and(Shape::is_joint);
+        let readers = if is_joint { &self.nodes[node].readers[..] } else { &[] };
+        let is_link =
+            |pin: &&Pin| self.shape(pin.node).is_some_and(|own| own.output > 0 && pin.place == own.pins.len());
+        readers.iter().filter(is_link).map(|pin| pin.node)
     }
 
     /// Whether it is a cell that does more than pass a signal on.
@@ -153,7 +217,7 @@ impl Graph {
         matches!(self.nodes[node], Node { role: Role::Cell(_), repeats: None, .. })
     }
 
-    pub fn add(&mut self, role: Role, fanins: &[NodeId], catalog: &Catalog) -> NodeId {
+    pub fn add(&mut self, role: Role, fanins: &[NodeId]) -> NodeId {
         let node = self.free.pop().unwrap_or_else(|| {
             self.nodes.push(Node {
                 role: Role::Unused,
@@ -169,29 +233,39 @@ impl Graph {
         });
         self.nodes[node].level = 0;
         self.nodes[node].origin = None;
-        self.set(node, role, fanins, catalog);
+        self.set(node, role, fanins);
         node
     }
 
-    pub fn set(&mut self, node: NodeId, role: Role, fanins: &[NodeId], catalog: &Catalog) {
+    pub fn set(&mut self, node: NodeId, role: Role, fanins: &[NodeId]) {
         self.journal.push(Entry { node, role, fanins: fanins.into() });
-        self.exchange(self.journal.len() - 1, catalog);
+        self.exchange(self.journal.len() - 1);
     }
 
-    pub fn repoint(&mut self, pin: Pin, driver: NodeId, catalog: &Catalog) {
-        let mut fanins = self.nodes[pin.node].fanins.clone();
-        fanins[pin.place] = driver;
-        self.set(pin.node, self.nodes[pin.node].role, &fanins, catalog);
+    /// Joins a real pin to another net.
+    pub fn repoint(&mut self, pin: Pin, driver: NodeId) {
+        debug_assert!(self.is_real(pin), "the outputs of one cell read the same nets");
+        let outputs: Fanins = [pin.node].into_iter().chain(self.further_outputs(pin.node)).collect();
+        for node in outputs {
+            let mut fanins = self.nodes[node].fanins.clone();
+            fanins[pin.place] = driver;
+            self.set(node, self.nodes[node].role, &fanins);
+        }
+    }
+
+    /// The real pins on a net.
+    pub fn pins_on(&self, node: NodeId) -> Vec<Pin> {
+        self.nodes[node].readers.iter().copied().filter(|&pin| self.is_real(pin)).collect()
     }
 
     /// Gives a node the state in an entry of the journal, and the entry that of the node.
-    fn exchange(&mut self, entry: usize, catalog: &Catalog) {
-        let Graph { nodes, journal, area, repeater_area, .. } = self;
+    fn exchange(&mut self, entry: usize) {
+        let Editor { shapes, nodes, journal, area, repeater_area, .. } = self;
         let Entry { node, role, fanins } = &mut journal[entry];
         let node = *node;
         std::mem::swap(role, &mut nodes[node].role);
         std::mem::swap(fanins, &mut nodes[node].fanins);
-        let area_of = |role: Role| role.shape().map_or(0.0, |shape| catalog.shapes[shape].area);
+        let area_of = |role: Role| role.shape().map_or(0.0, |shape| shapes[shape].area);
         *area += area_of(nodes[node].role) - area_of(*role);
         if nodes[node].repeats.is_some() {
             *repeater_area -= area_of(*role);
@@ -211,7 +285,7 @@ impl Graph {
             }
         }
         nodes[node].repeats = match nodes[node].role {
-            Role::Cell(shape) => catalog.shapes[shape].repeats,
+            Role::Cell(shape) => shapes[shape].repeats,
             Role::Stored { inverts, .. } => Some(inverts),
             Role::Constant if node == HIGH => Some(true),
             _ => None,
@@ -224,22 +298,37 @@ impl Graph {
     }
 
     /// Removes the cells that the changes so far have left with no reader.
-    pub fn settle(&mut self, catalog: &Catalog) {
+    pub fn settle(&mut self) {
         let mut next = 0;
         while next < self.journal.len() {
             for place in 0..=self.journal[next].fanins.len() {
                 let node = self.journal[next].fanins.get(place).copied().unwrap_or(self.journal[next].node);
                 if matches!(self.nodes[node].role, Role::Cell(_)) && self.nodes[node].readers.is_empty() {
-                    self.set(node, Role::Unused, &[], catalog);
+                    self.set(node, Role::Unused, &[]);
                 }
             }
             next += 1;
         }
     }
 
+    /// Removes every cell with no reader.
+    pub fn remove_unread(&mut self) {
+        for node in (0..self.nodes.len()).map(NodeId::new) {
+            if matches!(self.nodes[node].role, Role::Cell(_)) && self.nodes[node].readers.is_empty() {
+                self.set(node, Role::Unused, &[]);
+            }
+        }
+        self.settle();
+    }
+
     /// The nodes that were changed, with repeats.
     pub fn changed(&self) -> impl Iterator<Item = NodeId> + '_ {
         self.journal.iter().map(|entry| entry.node)
+    }
+
+    /// Whether the open changes have added a node.
+    pub fn is_new(&self, node: NodeId) -> bool {
+        self.journal.iter().find(|entry| entry.node == node).is_some_and(|entry| entry.role == Role::Unused)
     }
 
     /// The nodes whose load may have changed, with repeats.
@@ -253,26 +342,25 @@ impl Graph {
         })
     }
 
-    pub fn undo(&mut self, catalog: &Catalog) {
+    pub fn undo(&mut self) {
         for entry in (0..self.journal.len()).rev() {
-            self.exchange(entry, catalog);
+            self.exchange(entry);
         }
     }
 
-    pub fn redo(&mut self, catalog: &Catalog) {
+    pub fn redo(&mut self) {
         for entry in 0..self.journal.len() {
-            self.exchange(entry, catalog);
+            self.exchange(entry);
         }
     }
 
     /// Keeps the graph as it now is, with the changes done or undone.
     pub fn close(&mut self) {
-        let first = self.free.len();
-        for Entry { node, .. } in self.journal.drain(..) {
-            if self.nodes[node].role == Role::Unused && !self.free[first..].contains(&node) {
-                self.free.push(node);
-            }
-        }
+        let touched = self.journal.drain(..).map(|entry| entry.node);
+        let mut freed: Fanins = touched.filter(|&node| self.nodes[node].role == Role::Unused).collect();
+        freed.sort_unstable();
+        freed.dedup();
+        self.free.extend(freed);
     }
 
     /// Puts the changed nodes above their fanins, and so on upwards.
@@ -301,61 +389,58 @@ impl Graph {
                 self.nodes[node].fanins.iter().map(|&fanin| self.nodes[fanin].level + LEVEL_GAP).max().unwrap_or(0);
         }
     }
+}
 
-    /// The signal that a node carries, past all buffers and inverters.
-    #[inline]
-    pub fn base(&self, mut node: NodeId) -> Signal {
-        let mut inverts = false;
-        while let Some(own) = self.nodes[node].repeats {
-            inverts ^= own;
-            node = self.nodes[node].fanins[0];
-        }
-        node.signal() ^ inverts
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Random;
+    use crate::netlist::samples;
+
+    fn wiring(editor: &Editor) -> Vec<(NodeId, Option<ShapeId>, Fanins, usize)> {
+        let describe = |node: NodeId| {
+            let own = &editor.nodes[node];
+            (node, own.role.shape(), own.fanins.clone(), own.readers.len())
+        };
+        let mut nodes: Vec<_> = editor.order().into_iter().map(describe).collect();
+        nodes.sort();
+        nodes
     }
 
-    /// Whether a pin may be joined to it.
-    pub fn is_readable(&self, node: NodeId, catalog: &Catalog) -> bool {
-        match self.nodes[node].role {
-            Role::Source(place) => {
-                !(self.ports.inputs.len()..self.ports.inputs.len() + self.registers.len()).contains(&place)
+    #[test]
+    fn undo_gives_back_the_wiring_and_the_area_and_redo_the_change() {
+        let mut editor = Editor::exactly(&samples::small()).editor;
+        let mut random = Random::new(1);
+        let sources: Vec<NodeId> = (2..5).map(NodeId::new).collect();
+        for turn in 0..200 {
+            let (before, area) = (wiring(&editor), editor.area);
+            let pins: Vec<Pin> = editor.order().into_iter().flat_map(|node| editor.pins_on(node)).collect();
+            let inverter = editor.add(Role::Cell(editor.inverter), &[random.pick(&sources)]);
+            editor.repoint(random.pick(&pins), inverter);
+            editor.settle();
+            let after = wiring(&editor);
+            assert_ne!(before, after);
+            editor.undo();
+            assert_eq!((wiring(&editor), editor.area), (before, area));
+            if turn % 50 == 0 {
+                editor.redo();
+                assert_eq!(wiring(&editor), after);
             }
-            Role::Stored { .. } => self.stored_pin(node, catalog).is_some(),
-            _ => true,
+            editor.close();
         }
+        assert!(editor.nodes.len() < 25, "the nodes of undone changes are used again");
     }
 
-    /// The output pin that a node with the role `Stored` is, if the register's cell has it.
-    pub fn stored_pin(&self, node: NodeId, catalog: &Catalog) -> Option<usize> {
-        let Role::Stored { place, inverts } = self.nodes[node].role else { return None };
-        let register = &self.registers[place];
-        self.shape(register.data, catalog)?.bit_outputs[usize::from(inverts != register.holder.is_complemented)]
-    }
-
-    /// The nodes that carry a signal, other than `except` and those that it drives.
-    pub fn carriers(&self, signal: Signal, except: Option<NodeId>, catalog: &Catalog) -> Fanins {
-        let mut carriers = Fanins::new();
-        let mut open: SmallVec<[Signal; 8]> = smallvec::smallvec![signal];
-        while let Some(own) = open.pop() {
-            if Some(own.node()) == except {
-                continue;
-            }
-            if !own.is_complemented() && self.is_readable(own.node(), catalog) {
-                carriers.push(own.node());
-            }
-            let passed =
-                |&next: &NodeId| next.signal() ^ (own.is_complemented() != (self.nodes[next].repeats == Some(true)));
-            open.extend(self.nodes[own.node()].repeaters.iter().map(passed));
-        }
-        carriers
-    }
-
-    /// The carrier of a signal that `pick` chooses from their number, or else a new inverter.
-    pub fn carrier(&mut self, signal: Signal, pick: impl FnOnce(usize) -> usize, catalog: &Catalog) -> NodeId {
-        let carriers = self.carriers(signal, None, catalog);
-        if !carriers.is_empty() {
-            return carriers[pick(carriers.len())];
-        }
-        let others = self.carriers(!signal, None, catalog);
-        self.add(Role::Cell(catalog.repeaters(true)[0]), &[others[pick(others.len())]], catalog)
+    #[test]
+    fn a_cell_that_loses_its_last_reader_goes_with_those_before_it() {
+        let mut editor = Editor::exactly(&samples::small()).editor;
+        let is_aoi = |node: &NodeId| editor.shape(*node).is_some_and(|shape| shape.cell.name == "AOI21");
+        let node = editor.order().into_iter().find(is_aoi).unwrap();
+        let area = editor.area;
+        editor.repoint(Pin { node, place: 0 }, NodeId::new(2));
+        editor.settle();
+        assert_eq!(area - editor.area, 7.0);
+        editor.close();
+        assert_eq!(editor.netlist().unwrap().figures.cells, 4);
     }
 }

@@ -13,10 +13,16 @@ pub struct Family {
     pub set_wins: bool,
 }
 
-/// The output pin that gives a register cell's bit, or its complement.
-pub fn output_giving(cell: &Cell, inverts: bool) -> Option<usize> {
+/// The output pin that gives a register cell's bit, or its complement, at least while no set and reset act together.
+pub fn output_showing(cell: &Cell, inverts: bool) -> Option<usize> {
+    cell.storage.as_ref()?;
     let bit = Truth::variable(cell.inputs.len() + 1, cell.inputs.len()).complemented_if(inverts);
-    (0..cell.outputs.len()).find(|&output| cell.truth(output) == bit && cell.exact_table(output).is_none())
+    (0..cell.outputs.len()).find(|&output| cell.truth(output) == bit)
+}
+
+/// The same, if it gives that at all times.
+pub fn output_giving(cell: &Cell, inverts: bool) -> Option<usize> {
+    output_showing(cell, inverts).filter(|&output| cell.exact_table(output).is_none())
 }
 
 impl Family {
