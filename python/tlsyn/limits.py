@@ -36,7 +36,7 @@ class Technology:
     def __init__(
         self, *files: FileName, dont_use: Sequence[str] = (), use: Sequence[str] = (), driver: str | None = None, load: float = 0.0
     ) -> None:
-        """Takes aqfp, current-mode, neuron-mos or rtd, a TOML file, or genlib or Liberty files that make one library.
+        """Takes a built-in name such as aqfp or tfhe, a TOML file, or genlib or Liberty files that make one library.
 
         Args:
             dont_use: Patterns for the names of cells that synthesis must not choose.

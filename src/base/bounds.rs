@@ -26,3 +26,5 @@ pub const CELLS: usize = 20_000;
 pub const SOLVED_FANIN: usize = 64;
 /// Different sets of parameters that the instances of one Verilog file give.
 pub const MODULE_VARIANTS: usize = 10_000;
+/// The values that one table of a sum can tell apart.
+pub const TABLE_VALUES: usize = 4096;

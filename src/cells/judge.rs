@@ -1,13 +1,16 @@
 //! Decides whether a move stays: by its price, then by its proof, and then by the rules that it must keep.
 
+use super::noise::is_quiet;
 use super::proof::{Claim, Outcome, prove};
 use super::state::CellSearch;
 use super::values::keeps_knowns;
 use crate::base::{Cooling, NodeId};
-use crate::netlist::editor::Role;
+use crate::netlist::editor::{Fanins, Role};
 
 /// A net beyond a limit costs at least this many of the least cells.
 const OVERLOAD_PRICE: f64 = 8.0;
+/// Where all cells cost the same, the logarithm of a cell's readers counts for this share of a cell.
+const READERS: f64 = 0.2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ruling {
@@ -58,16 +61,32 @@ impl CellSearch<'_> {
         })
     }
 
+    fn reloaded(&self) -> Fanins {
+        let mut nodes: Fanins = self.editor.reloaded().collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+
+    /// What the readers of some cells count for. The fewer a cell has, the nearer it is to being free.
+    fn sharing(&self, nodes: &[NodeId]) -> f64 {
+        let cells = nodes.iter().filter(|&&node| self.editor.is_logic(node));
+        cells.map(|&node| READERS * (self.editor.nodes[node].readers.len().max(1) as f64).ln()).sum()
+    }
+
     /// It leaves the changes undone.
     fn price(&mut self, old_area: f64) -> Option<Affordable> {
         let unit = self.catalog.unit;
         let allowance = unit * f64::from(Cooling::allowance(self.temperature, self.random.unit()));
-        let spare_area = self.has_its_pins().then(|| allowance + old_area - self.area());
+        let rules = self.catalog.device.lookup_rules();
+        let is_legal = self.has_its_pins() && rules.is_none_or(|rules| is_quiet(&self.editor, rules));
+        let reloaded = if rules.is_some() { self.reloaded() } else { Fanins::new() };
+        let spare_area = is_legal.then(|| allowance + old_area - self.area() - self.sharing(&reloaded));
         if let Some(calculator) = &mut self.calculator {
             calculator.touch(&self.editor);
         }
         self.editor.undo();
-        let spare_area = spare_area?;
+        let spare_area = spare_area? + self.sharing(&reloaded);
         let Some(calculator) = &mut self.calculator else {
             return (spare_area >= 0.0).then_some(Affordable { paths: 0.0 });
         };

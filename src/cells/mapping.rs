@@ -15,7 +15,7 @@ use crate::trail::Hint;
 pub enum Plan {
     /// A constant, or a literal of the one leaf.
     Wire(Signal),
-    Cell(Fit),
+    Cell(Fit, Arc<Shape>),
 }
 
 impl CellCatalog {
@@ -42,7 +42,7 @@ impl Matcher for CellCatalog {
     }
 
     fn max_leaves(&self) -> usize {
-        self.groups[LOGIC].by_width.iter().rposition(|functions| !functions.is_empty()).unwrap_or(2)
+        self.max_width
     }
 
     /// No half of a wide multiplexer is a cell.
@@ -72,16 +72,17 @@ impl Matcher for CellCatalog {
             };
             return vec![passing(false), passing(true)];
         }
-        let variant = |Offer { fit, .. }| Variant {
-            is_complemented: fit.is_complemented,
-            area: self.least(fit.class).area as f32,
-            reads: (0..self.least(fit.class).pins.len())
-                .map(|variable| Read {
-                    literal: fit.reads[variable],
-                    delay: self.pin_delay(self.least(fit.class), variable) as f32,
-                })
-                .collect(),
-            plan: Plan::Cell(fit),
+        let variant = |Offer { fit, .. }| {
+            let shape = self.shape(&fit);
+            let read =
+                |variable: usize| Read { literal: fit.reads[variable], delay: self.pin_delay(&shape, variable) as f32 };
+            let reads = (0..shape.pins.len()).map(read).collect();
+            Variant {
+                is_complemented: fit.is_complemented,
+                area: shape.area as f32,
+                reads,
+                plan: Plan::Cell(fit, shape),
+            }
         };
         self.meeting(LOGIC, leaves, Demand::exactly(function)).into_iter().map(variant).collect()
     }
@@ -115,10 +116,9 @@ pub fn map(
         nets[literal.code()] = Some(match plan {
             Plan::Wire(read) if read.is_constant() => *read,
             Plan::Wire(read) => leaf(*read),
-            Plan::Cell(fit) => {
-                let variables: Vec<Signal> =
-                    fit.reads[..catalog.least(fit.class).pins.len()].iter().map(|&read| leaf(read)).collect();
-                add_cell(catalog.least(fit.class), variables.into_iter(), &mut assembler)
+            Plan::Cell(fit, shape) => {
+                let variables: Vec<Signal> = fit.reads[..shape.pins.len()].iter().map(|&read| leaf(read)).collect();
+                add_cell(shape, variables.into_iter(), &mut assembler)
             }
         });
     }

@@ -9,6 +9,7 @@
 mod depth;
 mod judge;
 mod mapping;
+mod noise;
 mod proof;
 mod rebuild;
 mod repair;
@@ -35,6 +36,7 @@ fn catalog_for_registers<'a>(ports: &Ports, technology: &'a Technology) -> Optio
 
 /// Fails, before any work is spent, if a technology cannot build one of these registers.
 pub fn check_registers(ports: &Ports, technology: &Technology) -> Result<()> {
+    technology.device().map_or(Ok(()), |device| device.check_ports(ports))?;
     let Some(catalog) = catalog_for_registers(ports, technology) else { return Ok(()) };
     ports.registers.iter().try_for_each(|register| Holder::of(register, register.clock.is_some(), catalog).map(drop))
 }

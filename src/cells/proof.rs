@@ -16,6 +16,8 @@ const CONE_DEPTH: usize = 4;
 pub struct Claim {
     pub leaves: Fanins,
     pub table: u64,
+    /// And that these vectors of the leaves never occur.
+    pub forbidden: u64,
 }
 
 /// A node's function of some leaves, if they cut it off from the sources not far below.
@@ -40,15 +42,27 @@ pub enum Outcome {
 }
 
 pub fn prove(claim: &Claim, editor: &Editor, observer: &Observer, prover: &mut ChangeProver) -> Outcome {
-    if cone_table(editor, observer.nodes()[0].node, &claim.leaves, CONE_DEPTH) == Some(claim.table) {
-        return Outcome::Proven;
-    }
+    let leaves = &claim.leaves;
+    let add = |prover: &mut ChangeProver, table: u64| {
+        let signals: Vec<Signal> = leaves.iter().map(|leaf| FlipMiter::<Editor>::original(leaf.signal())).collect();
+        let piece = Piece::of_table(&Truth::from_words(signals.len(), [table]));
+        let top = piece.onto(&signals, |product| prover.add(product, editor, observer));
+        prover.add(top, editor, observer);
+    };
     prover.forget();
-    let leaves: Vec<Signal> = claim.leaves.iter().map(|leaf| FlipMiter::<Editor>::original(leaf.signal())).collect();
-    let claimed = Piece::of_table(&Truth::from_words(leaves.len(), [claim.table]));
-    let top = claimed.onto(&leaves, |product| prover.add(product, editor, observer));
-    prover.add(top, editor, observer);
-    match prover.find_difference(editor, observer, false, CONFLICTS) {
+    let mut answer = Answer::Unsatisfiable;
+    if claim.forbidden != 0 {
+        add(prover, claim.forbidden);
+        answer = prover.find_one(editor, observer, CONFLICTS);
+    }
+    let is_plain = |table: u64| (table ^ claim.table) & !claim.forbidden == 0;
+    if answer == Answer::Unsatisfiable
+        && !cone_table(editor, observer.nodes()[0].node, leaves, CONE_DEPTH).is_some_and(is_plain)
+    {
+        add(prover, claim.table);
+        answer = prover.find_difference(editor, observer, false, CONFLICTS);
+    }
+    match answer {
         Answer::Unsatisfiable => Outcome::Proven,
         Answer::Unknown => Outcome::Undecided,
         Answer::Satisfiable => Outcome::Refuted(prover.counterexample::<Editor>().collect()),
@@ -69,7 +83,7 @@ mod tests {
         observer.load(&editor, editor.order().into_iter().find(is_nand).unwrap(), 20);
         let [a, b] = [2, 3].map(NodeId::new);
         let outcome = |leaf: NodeId| {
-            let claim = Claim { leaves: [leaf].into_iter().collect(), table: !word::VARIABLE[0] };
+            let claim = Claim { leaves: [leaf].into_iter().collect(), table: !word::VARIABLE[0], forbidden: 0 };
             prove(&claim, &editor, &observer, &mut ChangeProver::default())
         };
         assert!(matches!(outcome(b), Outcome::Proven));

@@ -1,5 +1,7 @@
 //! The moves that build the function in focus another way: as a signal that exists, as one cell, or as two.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::proof::Claim;
@@ -8,7 +10,7 @@ use super::window::Set;
 use crate::base::{NodeId, Signal};
 use crate::logic::{ones, word};
 use crate::netlist::editor::{Editor, Fanins, Pin, Role};
-use crate::tech::cells::{Demand, Fit, LOGIC, Offer, ShapeId};
+use crate::tech::cells::{Demand, Fit, LOGIC, Maker, Offer, ShapeId};
 
 /// The chances of a move's random choices, found by trial on public circuits.
 mod chance {
@@ -19,6 +21,10 @@ mod chance {
     pub const OPEN: f64 = 0.5;
     /// It builds two cells where one would do.
     pub const SPLIT: f64 = 0.4;
+    /// A table takes a signal that it could do without, and may then be shorter or no table at all.
+    pub const WIDEN: f64 = 0.35;
+    /// It is a bootstrapping where a linear signal would do, which may well be too noisy.
+    pub const REFRESH: f64 = 0.3;
 }
 
 /// Each as often as it is drawn: the fanins that a move does without, and the inputs of a helper.
@@ -89,7 +95,17 @@ impl CellSearch<'_> {
     /// Changes the editor if it finds a way, and returns what must be proven.
     pub fn rebuild(&mut self, focus: NodeId) -> Option<Claim> {
         let Wish { kept, banned } = self.wish(focus)?;
-        let (set, mut demand) = self.window.support(kept, banned, &self.values, &mut self.random)?;
+        let (mut set, mut demand) = self.window.support(kept, banned, &self.values, &mut self.random)?;
+        let has_lookups = self.catalog.device.lookup_rules().is_some();
+        let has_room = (2..self.catalog.max_width).contains(&(set.count_ones() as usize));
+        if has_lookups
+            && has_room
+            && self.random.chance(chance::WIDEN)
+            && let relatives @ 1.. = self.window.relatives(set, &self.editor) & !banned
+        {
+            set |= 1 << self.random.member_of(relatives);
+            demand = self.window.demand(set, &self.values).ok()?;
+        }
         let leaves = self.window.leaves(set);
         let group = match self.editor.nodes[focus].role {
             Role::Register { shape, .. } => self.editor.shapes[shape].listed?.group,
@@ -101,6 +117,7 @@ impl CellSearch<'_> {
             return Some(Claim {
                 table: if leaves.is_empty() { signal.mask() } else { word::VARIABLE[0] ^ signal.mask() },
                 leaves,
+                forbidden: 0,
             });
         }
         let mut operands = Operands { nodes: leaves.clone(), tables: word::VARIABLE[..leaves.len()].into() };
@@ -110,20 +127,24 @@ impl CellSearch<'_> {
         }
         let offers = self.offers.meeting(group, operands.nodes.len(), demand, self.catalog);
         let Offer { table, fit } = self.choose(&offers, &operands.nodes, Some(focus))?;
-        let shape = self.size(fit.class, Some(focus));
+        let shape = self.size(&fit, Some(focus));
         let fanins = self.fanins(shape, &fit, &operands.nodes);
         if fit.is_complemented {
             let node = self.editor.add(Role::Cell(shape), &fanins);
             self.editor.nodes[node].origin = self.editor.nodes[focus].origin.map(|origin| !origin);
             self.replace(focus, !node.signal());
         } else {
-            let role = self.editor.nodes[focus].role.with_shape(shape);
-            if role == self.editor.nodes[focus].role && fanins == self.editor.nodes[focus].fanins {
+            let old = &self.editor.nodes[focus];
+            if fanins == old.fanins && Arc::ptr_eq(&self.editor.shapes[shape], &self.editor.shapes[old.role.shape()?]) {
                 return None;
             }
-            self.editor.set(focus, role, &fanins);
+            self.editor.set(focus, old.role.with_shape(shape), &fanins);
         }
-        Some(Claim { leaves, table: compose(table, &operands.tables) })
+        Some(Claim {
+            leaves,
+            table: compose(table, &operands.tables),
+            forbidden: compose(fit.forbidden(), &operands.tables),
+        })
     }
 
     /// Whether a node has one reader, or one behind an inverter.
@@ -167,7 +188,7 @@ impl CellSearch<'_> {
 
             let inputs: Fanins = places.iter().map(|&place| operands.nodes[place]).collect();
             let fit = self.choose(&offers, &inputs, None)?.fit;
-            let shape = self.size(fit.class, None);
+            let shape = self.size(&fit, None);
             let fanins = self.fanins(shape, &fit, &inputs);
             operands.nodes.push(self.editor.add(Role::Cell(shape), &fanins));
             operands.tables.push(if fit.is_complemented { !value } else { value });
@@ -218,11 +239,14 @@ impl CellSearch<'_> {
         let first = random.below(offers.len());
         let mut best: Option<(f64, &Offer)> = None;
         for offer in offers[first..].iter().chain(&offers[..first]).take(PRICED_FITS) {
-            let shape = catalog.least(offer.fit.class);
-            let reads = &offer.fit.reads[..shape.pins.len()];
+            let shape = catalog.outline(&offer.fit);
+            let reads = &offer.fit.reads[..shape.pins];
             let is_own_bit =
                 |read: Signal| !read.is_complemented() && Some(operands[read.position()].signal()) == own_bit;
-            if shape.stored_variable().is_some_and(|variable| !is_own_bit(reads[variable])) {
+            let is_linear = matches!(offer.fit.maker, Maker::Lookup(lookup) if lookup.is_linear);
+            if shape.stored_variable.is_some_and(|variable| !is_own_bit(reads[variable]))
+                || is_linear && random.chance(chance::REFRESH)
+            {
                 continue;
             }
             let inputs: f64 =
@@ -239,8 +263,12 @@ impl CellSearch<'_> {
     }
 
     /// The least size of a class or, where time counts, sometimes one as strong as the cell that it replaces.
-    fn size(&mut self, class: usize, replaced: Option<NodeId>) -> ShapeId {
-        let sizes = &self.catalog.classes[class];
+    fn size(&mut self, fit: &Fit, replaced: Option<NodeId>) -> ShapeId {
+        if let Maker::Lookup(lookup) = fit.maker {
+            let shape = self.lookups.entry(lookup).or_insert_with(|| self.catalog.shape(fit));
+            return self.editor.add_shape(Arc::clone(shape));
+        }
+        let sizes = self.catalog.sizes_of(fit);
         let Some(old) = replaced.and_then(|node| self.editor.shape(node)).filter(|_| self.calculator.is_some()) else {
             return sizes[0];
         };
@@ -253,11 +281,12 @@ impl CellSearch<'_> {
     }
 
     fn fanins(&mut self, shape: ShapeId, fit: &Fit, operands: &[NodeId]) -> Fanins {
-        let own = &self.catalog.shapes[shape];
+        let own = &self.editor.shapes[shape];
+        let (pins, stored_variable) = (own.pins.len(), own.stored_variable());
         let mut fanins = Fanins::new();
-        for (variable, read) in fit.reads[..own.pins.len()].iter().enumerate() {
+        for (variable, read) in fit.reads[..pins].iter().enumerate() {
             let node = operands[read.position()];
-            let is_bit = own.stored_variable() == Some(variable);
+            let is_bit = stored_variable == Some(variable);
             fanins.push(if is_bit { node } else { self.carrier(node.signal() ^ read.is_complemented()) });
         }
         if self.calculator.is_some() {
@@ -307,7 +336,7 @@ impl CellSearch<'_> {
         };
         old[pin.place] = self.carrier(complement);
         let fanins: Fanins = fit.reads[..old.len()].iter().map(|read| old[read.position()]).collect();
-        let shape = self.size(fit.class, Some(pin.node));
+        let shape = self.size(fit, Some(pin.node));
         self.editor.set(pin.node, Role::Cell(shape), &fanins);
         true
     }

@@ -89,7 +89,7 @@ impl Repair<'_> {
     fn plain_register(&self, data: NodeId) -> Option<ShapeId> {
         let group = self.editor.shape(data)?.listed?.group;
         let offers = self.catalog.meeting(group, 1, Demand::exactly(word::VARIABLE[0]));
-        let shapes = offers.iter().map(|offer| self.catalog.classes[offer.fit.class][0]);
+        let shapes = offers.iter().map(|offer| self.catalog.sizes_of(&offer.fit)[0]);
         let area = |shape: &ShapeId| self.catalog.shapes[*shape].area;
         let plain = shapes.filter(|&shape| self.catalog.shapes[shape].stored_variable().is_none());
         plain.min_by(|first, second| area(first).total_cmp(&area(second)))
@@ -143,16 +143,16 @@ impl Repair<'_> {
         let operand = |read: Signal| [first, second][read.position()] ^ read.is_complemented();
         let inverter = catalog.inverter().area;
         let reads = |fit: &Fit| {
-            fit.reads[..catalog.least(fit.class).pins.len()].iter().map(|&read| operand(read)).collect::<Vec<Signal>>()
+            fit.reads[..catalog.outline(fit).pins].iter().map(|&read| operand(read)).collect::<Vec<Signal>>()
         };
         let price = |fit: &Fit| {
             let lacking = reads(fit).into_iter().filter(|&read| editor.carriers(read, None).is_empty());
-            catalog.least(fit.class).area + inverter * lacking.count() as f64
+            catalog.outline(fit).area + inverter * lacking.count() as f64
         };
         let offers = catalog.meeting(LOGIC, 2, Demand::exactly(word::VARIABLE[0] & word::VARIABLE[1]));
         let fits = offers.into_iter().map(|offer| offer.fit);
         let Some(fit) = fits.min_by(|one, other| price(one).total_cmp(&price(other))) else { return HIGH.signal() };
         let fanins: Fanins = reads(&fit).into_iter().map(|read| editor.carrier(read, |_| 0)).collect();
-        editor.add(Role::Cell(catalog.classes[fit.class][0]), &fanins).signal() ^ fit.is_complemented
+        editor.add(Role::Cell(catalog.sizes_of(&fit)[0]), &fanins).signal() ^ fit.is_complemented
     }
 }

@@ -72,7 +72,8 @@ fn movable_readers(editor: &Editor, node: NodeId) -> Vec<Pin> {
 impl CellSearch<'_> {
     /// Makes one such move at a node, or none.
     pub fn resize(&mut self, node: NodeId) -> Option<()> {
-        match self.random.pick(if self.calculator.is_some() { TIMED_MOVES } else { AREA_MOVES }) {
+        let has_loads = self.calculator.is_some() && self.catalog.device.lookup_rules().is_none();
+        match self.random.pick(if has_loads { TIMED_MOVES } else { AREA_MOVES }) {
             Move::OtherDriver => self.take_other_driver(node),
             Move::Bypass => self.bypass(node),
             Move::OtherSize => self.take_other_size(node),
@@ -89,7 +90,8 @@ impl CellSearch<'_> {
     /// Exchanges the fanins of two pins, if the function does not tell them apart.
     pub fn swap_alike(&mut self, shape: ShapeId, fanins: &mut Fanins) {
         let own = &self.editor.shapes[shape];
-        let Some(table) = own.table.filter(|_| fanins.len() > 1 && own.stored_variable().is_none() && !own.is_joint())
+        let Some(table) =
+            own.table.filter(|_| fanins.len() > 1 && own.stored_variable().is_none() && own.listed.is_some())
         else {
             return;
         };

@@ -1,5 +1,9 @@
 //! What the moves of one search work on.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::depth::Depth;
 use super::values::Values;
 use super::window::Window;
@@ -7,7 +11,7 @@ use crate::base::Random;
 use crate::netlist::editor::Editor;
 use crate::netlist::timing::Calculator;
 use crate::network::ChangeProver;
-use crate::tech::cells::{CellCatalog, Offers};
+use crate::tech::cells::{CellCatalog, Offers, Shape, SmallLookup};
 use crate::unknowns::Knowns;
 
 pub(super) struct CellSearch<'a> {
@@ -16,6 +20,8 @@ pub(super) struct CellSearch<'a> {
     pub values: Values,
     pub window: Window,
     pub offers: Offers,
+    /// The shapes of the tables that have come up.
+    pub lookups: FxHashMap<SmallLookup, Arc<Shape>>,
     pub prover: ChangeProver,
     pub random: Random,
     /// With none, time and the limits on load do not count.

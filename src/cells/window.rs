@@ -110,6 +110,18 @@ impl Window {
             .try_fold(0, |set, &fanin| Some(set | 1 << self.divisor_places.get(editor.base(fanin).node())?))
     }
 
+    /// The other divisors that read two or more of a set, or that one of it reads.
+    pub fn relatives(&self, set: Set, editor: &Editor) -> Set {
+        let mut relatives = 0;
+        for (place, &divisor) in self.divisors.iter().enumerate() {
+            let operands =
+                editor.operands(divisor).iter().filter_map(|&own| self.divisor_places.get(editor.base(own).node()));
+            let read = operands.fold(0, |read: Set, own| read | 1 << own);
+            relatives |= if set >> place & 1 == 1 { read } else { u64::from((read & set).count_ones() > 1) << place };
+        }
+        relatives & !set
+    }
+
     pub fn leaves(&self, set: Set) -> Fanins {
         ones(set).map(|place| self.divisors[place]).collect()
     }
@@ -166,7 +178,7 @@ impl Window {
     pub fn demand(&self, set: Set, values: &Values) -> Result<Demand, Set> {
         let leaves: SmallVec<[&Block; 6]> = ones(set).map(|place| &values.blocks[self.divisors[place]]).collect();
         let (low, high) = leaves.split_at(leaves.len().min(HALF));
-        let mut demand = Demand { ones: 0, zeros: 0 };
+        let mut demand = Demand { ones: 0, zeros: 0, occurring: 0 };
         vectorised(
             #[inline(always)]
             || {
@@ -180,6 +192,7 @@ impl Window {
                     }
                     demand.ones |= u64::from(has_one) << minterm;
                     demand.zeros |= u64::from(has_zero) << minterm;
+                    demand.occurring |= u64::from(!is_empty(&within)) << minterm;
                 }
                 Ok(())
             },

@@ -12,12 +12,14 @@ pub enum Format {
     Verilog,
     Th,
     Truth,
+    Bristol,
+    Lbf,
     Opb,
     Spice,
     Dot,
 }
 
-const EXTENSIONS: [(&str, Format); 15] = [
+const EXTENSIONS: [(&str, Format); 17] = [
     ("truth", Format::Truth),
     ("blif", Format::Blif),
     ("eblif", Format::Blif),
@@ -27,6 +29,8 @@ const EXTENSIONS: [(&str, Format); 15] = [
     ("bench", Format::Bench),
     ("v", Format::Verilog),
     ("th", Format::Th),
+    ("bristol", Format::Bristol),
+    ("lbf", Format::Lbf),
     ("opb", Format::Opb),
     ("sp", Format::Spice),
     ("spice", Format::Spice),

@@ -24,7 +24,9 @@ pub fn add(bytes: &mut Vec<u8>, format: Format) {
         Format::Verilog | Format::Dot => (0, format!("// {mark}\n")),
         Format::Opb | Format::Spice => (first_line, format!("\n* {mark}")),
         Format::Aiger | Format::AsciiAiger => (bytes.len(), format!("c\n{mark}\n")),
-        Format::Truth => return,
+        // Carpov's reader takes no line that is only a comment.
+        Format::Lbf => (first_line, format!(" # {mark}")),
+        Format::Truth | Format::Bristol => return,
     };
     bytes.splice(place..place, text.into_bytes());
 }

@@ -3,12 +3,14 @@
 mod aiger;
 mod bench;
 mod blif;
+mod bristol;
 mod certificate;
 mod draft;
 pub mod expression;
 mod file;
 mod format;
 mod latch;
+mod lbf;
 mod library;
 mod mark;
 mod naming;
@@ -86,7 +88,7 @@ impl Rendered {
     }
 }
 
-/// Reads a circuit. The extension gives the format: `.blif`, `.aig`, `.aag`, `.pla`, `.bench`, `.v`, `.truth` or `.th`, each
+/// Reads a circuit. The extension gives the format: `.blif`, `.aig`, `.aag`, `.pla`, `.bench`, `.v`, `.truth`, `.bristol`, `.lbf` or `.th`, each
 /// with or without `.gz`.
 pub fn read(path: impl AsRef<Path>) -> Result<Loaded> {
     read_with(path, &ReadOptions::default())
@@ -124,8 +126,16 @@ pub fn check_not_source_of(device: &Device, path: &Path) -> Result<()> {
     Ok(())
 }
 
+fn check_has_cells(device: &Device) -> Result<()> {
+    if device.lookup_rules().is_some() {
+        bail!("{} has tables and no cells of a chip; write a .lbf or a .th file", device.name());
+    }
+    Ok(())
+}
+
 /// The cells of a formula are its AND and OR of two, and those that the design uses.
 pub fn render_cells(design: Option<&Design>, device: &Device, format: CellFormat) -> Result<Rendered> {
+    check_has_cells(device)?;
     let is_of_cells_alone = matches!(format, CellFormat::Liberty | CellFormat::Genlib);
     let needed = design.filter(|_| !is_of_cells_alone || device.description().formula.is_some());
     let design = needed.map(|design| design.netlist_on(device)).transpose()?;
@@ -166,8 +176,13 @@ pub fn read_as(path: &Path, format: Option<Format>, options: &ReadOptions) -> Re
         Some(Format::Bench) => bench::read(&mut source)?,
         Some(Format::Verilog) => verilog::read(&mut source, top)?,
         Some(Format::Th) => th::read(&mut source)?,
+        Some(Format::Bristol) => bristol::read(&mut source)?,
+        Some(Format::Lbf) => lbf::read(&mut source)?,
         Some(Format::Truth) => truth::read(&mut source)?,
-        _ => return Err(source.whole(Error::UnknownFormat(".blif, .aig, .aag, .pla, .bench, .v, .truth and .th"))),
+        _ => {
+            return Err(source
+                .whole(Error::UnknownFormat(".blif, .aig, .aag, .pla, .bench, .v, .truth, .bristol, .lbf and .th")));
+        }
     };
     loaded(design, source)
 }
@@ -214,6 +229,7 @@ pub fn write_verilog(design: &Design, options: &VerilogOptions, path: impl AsRef
 }
 
 pub fn render_verilog(design: &Design, options: &VerilogOptions) -> Result<Rendered> {
+    options.cells.iter().try_for_each(check_has_cells)?;
     let on_cells = options.cells.as_ref().map(|device| design.netlist_on(device)).transpose()?;
     match on_cells.as_ref().and_then(Design::netlist) {
         _ if options.majority => verilog::write_majority(on_cells.as_ref().unwrap_or(design)),
@@ -233,8 +249,8 @@ pub fn draw(design: &Design) -> Result<String> {
 
 pub fn written_format(path: &Path) -> Result<Format> {
     match Format::of(path) {
-        Some(Format::Pla | Format::Bench | Format::Truth) | None => {
-            let cause = Box::new(Error::UnknownFormat(".th, .blif, .aig, .aag, .v, .opb, .sp and .dot"));
+        Some(Format::Pla | Format::Bench | Format::Truth | Format::Bristol) | None => {
+            let cause = Box::new(Error::UnknownFormat(".th, .blif, .aig, .aag, .v, .lbf, .opb, .sp and .dot"));
             Err(Error::InFile { file: path.display().to_string(), line: None, cause })
         }
         Some(format) => Ok(format),
@@ -248,12 +264,13 @@ pub fn render(design: &Design, format: Format, control: &Control) -> Result<Rend
         Format::Blif => blif::write(design, control),
         Format::Aiger | Format::AsciiAiger => aiger::write(design, format == Format::AsciiAiger, control),
         Format::Verilog => Ok(verilog::write(design, true)),
+        Format::Lbf => lbf::write(design, control),
         Format::Opb => opb::write(design),
         Format::Spice => spice::write(design, &SpiceOptions::default()),
         Format::Dot => {
             Ok(Rendered { bytes: Picture::of(design, None, None)?.dot().into_bytes(), warnings: Vec::new() })
         }
-        Format::Pla | Format::Bench | Format::Truth => bail!("this format is only read"),
+        Format::Pla | Format::Bench | Format::Truth | Format::Bristol => bail!("this format is only read"),
     }
 }
 

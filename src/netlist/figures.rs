@@ -18,7 +18,7 @@ pub struct NetlistFigures {
     pub delay: f64,
     /// The time that the worst path has to spare, if the design has constraints.
     pub slack: Option<f64>,
-    /// The nets with more slew or more load than a pin on them allows.
+    /// The nets with more slew or more load than a pin on them allows, or with more noise than the keys do.
     pub overloaded_nets: usize,
     /// All of them: logic, buffers, inverters, registers and ties.
     pub cells: usize,
@@ -72,7 +72,11 @@ impl Netlist {
 
     pub(super) fn measure(&self) -> NetlistFigures {
         let mut figures = NetlistFigures { cells: self.instances.len(), ..NetlistFigures::default() };
-        if self.device.is_library() || self.ports.constraints.is_some() {
+        if let Some(rules) = self.device.lookup_rules() {
+            let sums = self.sums();
+            figures.delay = sums.depth().into();
+            figures.overloaded_nets = self.breaches(&sums, rules).len();
+        } else if self.device.is_library() || self.ports.constraints.is_some() {
             let timed = self.timed();
             figures.delay = timed.calculator.delay;
             figures.slack = timed.slack();

@@ -43,7 +43,7 @@ impl Assembler {
             let sorted: Vec<i64> = order.iter().map(|&input| weights[input]).collect();
             feeds = vec![Signal::FALSE; inputs.len()];
             let cell = self.formula_cells.entry(Gate::of(&sorted, threshold));
-            Arc::clone(cell.or_insert_with(|| Device::formula_cell(&sorted, threshold, offer.price)))
+            Arc::clone(cell.or_insert_with(|| device.formula_cell(&sorted, threshold, offer.price)))
         };
         for (pin, (node, _)) in pins.iter().zip(&inputs) {
             feeds[pin.position()] = node.signal() ^ pin.is_complemented();

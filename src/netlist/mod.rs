@@ -13,6 +13,7 @@ mod logic;
 mod rules;
 #[cfg(test)]
 pub mod samples;
+mod sums;
 pub mod timing;
 
 use std::sync::{Arc, OnceLock};
@@ -23,6 +24,7 @@ use indexmap::IndexMap;
 pub use listing::{Feed, ListedCell, Listing, Pinned, Staged};
 pub use logic::Spelled;
 use smallvec::SmallVec;
+pub use sums::{Bootstrapping, Breach, FreshSum};
 
 use crate::base::{Error, NodeId, Ports, RegisterId, Signal};
 use crate::network::{Name, Network};

@@ -35,7 +35,7 @@ impl Netlist {
         driven.map(|(_, terminal)| terminal)
     }
 
-    fn describe(&self, net: NodeId) -> &str {
+    pub(super) fn describe(&self, net: NodeId) -> &str {
         match net.index().checked_sub(1).filter(|&source| source < self.ports.source_count()) {
             Some(source) => self.ports.source(source),
             None => self.names[net].as_deref().unwrap_or("a cell"),
@@ -44,6 +44,7 @@ impl Netlist {
 
     /// The error is the first rule that is broken.
     pub(super) fn check_rules(&self) -> Result<(), String> {
+        self.device.check_ports(&self.ports)?;
         if self.device.is_balanced() {
             self.check_stages()?;
         }

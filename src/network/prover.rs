@@ -53,7 +53,13 @@ impl ChangeProver {
         }
     }
 
-    /// The sources' literals of the difference that was just found.
+    /// Whether there is a vector on which the gate that was added last is 1.
+    pub fn find_one(&mut self, editor: &impl Editable, observer: &Observer, conflicts: usize) -> Answer {
+        let miter = FlipMiter { editor, observer, trials: &self.trials, floor: 0 };
+        self.solver.solve(&miter, &[miter.trial(self.trials.len() - 1)], conflicts)
+    }
+
+    /// The sources' literals of the vector that was just found.
     pub fn counterexample<E: Editable + 'static>(&self) -> impl Iterator<Item = Signal> {
         self.solver.cube().map(FlipMiter::<E>::in_network)
     }

@@ -4,7 +4,7 @@ use crate::base::{Control, Error, Result};
 use crate::design::Design;
 use crate::netlist::{Listing, Netlist, NetlistFigures, Spelled};
 use crate::tech::Device;
-use crate::verify::{Verdict, VerifyOptions, verify};
+use crate::verify::{Verdict, VerifyOptions, broken_rule_of, verify};
 
 /// A netlist, or else the first rule that the design breaks.
 pub type Recognized = Result<Design, String>;
@@ -49,6 +49,9 @@ impl Design {
             Ok(assembled) => Design::of_netlist(assembled.netlist),
             Err(rule) => return Ok(Err(rule)),
         };
+        if let Some(rule) = broken_rule_of(&design, control)? {
+            return Ok(Err(rule));
+        }
         let options = VerifyOptions { control: control.clone(), ..VerifyOptions::default() };
         if needs_proof && verify(&design, self, &options)? != Verdict::Equivalent {
             return Ok(Err("the technology's cells do not compute what the file says".into()));

@@ -34,7 +34,7 @@ pub struct LimitFlags {
     /// The limits of a kind of device
     #[arg(long)]
     pub preset: Option<Preset>,
-    /// A technology: aqfp, current-mode, neuron-mos, rtd, or a .toml, .genlib or .lib file; it sets -K 0; `none` lifts it; several files make one library
+    /// A technology: aqfp, current-mode, neuron-mos, rtd, tfhe, tfhe-16, tfhe-2-2, or a .toml, .genlib or .lib file; it sets -K 0; `none` lifts it; several files make one library
     #[arg(long, value_name = "NAME|FILE")]
     pub tech: Vec<PathBuf>,
     /// Never choose the cells whose names match, as in '*probe*'; give it once for each pattern

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Edge, Edges, Price, Sense, SetupTime, Table, TimingArc};
+use super::{Edge, Edges, Lookup, Price, Sense, SetupTime, Table, TimingArc};
 use crate::base::{Error, Signal, Trigger};
 use crate::logic::Truth;
 use crate::threshold::Gate;
@@ -77,6 +77,7 @@ pub enum CellFunction {
     /// A threshold function of every input, in order.
     Gate(Gate),
     Table(Truth),
+    Lookup(Lookup),
 }
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -166,11 +167,16 @@ impl Cell {
         }
     }
 
+    pub fn lookup(&self) -> Option<&Lookup> {
+        if let CellFunction::Lookup(lookup) = &self.outputs.first()?.function { Some(lookup) } else { None }
+    }
+
     /// The cell must have no more than [`MAX_PINS`] inputs.
     pub fn truth(&self, output: usize) -> Truth {
         match &self.outputs[output].function {
             CellFunction::Gate(gate) => gate.truth(self.inputs.len()),
             CellFunction::Table(table) => table.clone(),
+            CellFunction::Lookup(lookup) => Truth::from_fn(self.inputs.len(), |vector| lookup.value(vector)),
         }
     }
 

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use wildmatch::WildMatch;
 
-use super::{Cell, Formula, Measuring, Price, Tied, TiedCells, Units, WireLoad};
+use super::{Cell, Formula, Lookup, LookupRules, Measuring, Price, Tied, TiedCells, Units, WireLoad};
 use crate::base::names::suggest;
-use crate::base::{Result, bail};
+use crate::base::{Ports, Result, bail};
 use crate::logic::ones;
 
 /// The cell that files have for an inversion that is free.
@@ -291,7 +291,10 @@ impl Device {
     }
 
     /// A gate of the formula, named after its signed weights.
-    pub(crate) fn formula_cell(weights: &[i64], threshold: i64, price: Price) -> Arc<Cell> {
+    pub(crate) fn formula_cell(&self, weights: &[i64], threshold: i64, price: Price) -> Arc<Cell> {
+        if self.lookup_rules().is_some() {
+            return Arc::new(Lookup::of_gate(weights, threshold).cell());
+        }
         let numbers: Vec<String> = weights.iter().map(i64::to_string).collect();
         let name = format!("W{}_T{threshold}", numbers.join("_")).replace('-', "n");
         Arc::new(Cell::of_weights(&name, weights, threshold, price))
@@ -314,10 +317,33 @@ impl Device {
             let weights: Vec<i64> = weights.split('_').map(number).collect::<Option<_>>()?;
             let threshold = number(threshold)?;
             let price = self.description.formula?.price(&weights, threshold)?;
-            Some(Device::formula_cell(&weights, threshold, price))
+            Some(self.formula_cell(&weights, threshold, price))
         };
         let free = || (self.has_free_inversions() && name == FREE_INVERTER).then(Device::free_inverter);
-        self.cell(name).cloned().or_else(free).or_else(of_formula)
+        let of_lookup = || self.lookup_rules().and_then(|_| Lookup::named(name)).map(|lookup| Arc::new(lookup.cell()));
+        self.cell(name).cloned().or_else(free).or_else(of_formula).or_else(of_lookup)
+    }
+
+    /// The error names a register or a black box that it cannot build.
+    pub(crate) fn check_ports(&self, ports: &Ports) -> Result<(), String> {
+        let stored = ports.registers.iter().map(|register| format!("the register {}", register.output));
+        let mut parts = stored.chain(ports.boxes.iter().map(|own| format!("the black box {}", own.name)));
+        match self.lookup_rules().and_then(|_| parts.next()) {
+            Some(part) => {
+                Err(format!("{part} cannot be encrypted: {} runs only logic from inputs to outputs", self.name()))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Those of a technology for encrypted computing.
+    pub(crate) fn lookup_rules(&self) -> Option<LookupRules> {
+        self.description.formula?.lookups
+    }
+
+    pub(crate) fn of_lookups(name: &str, rules: LookupRules) -> Result<Device> {
+        let formula = Some(Formula::of_lookups(rules));
+        Device::new(Description { name: name.into(), formula, has_free_inversions: true, ..Description::default() })
     }
 
     pub(crate) fn typical(&self) -> Conditions {
@@ -349,7 +375,10 @@ impl Device {
     /// Whether a netlist can have something that its threshold gates alone do not tell, such as a size or a tie.
     pub(crate) fn is_library(&self) -> bool {
         let is_other = |cell: &Arc<Cell>| cell.gate().is_none() && (cell.tie().is_none() || cell.area > 0.0);
-        self.builds_registers() || self.has_tables() || self.allowed().iter().any(is_other)
+        self.builds_registers()
+            || self.has_tables()
+            || self.lookup_rules().is_some()
+            || self.allowed().iter().any(is_other)
     }
 
     /// The cheapest way to build a gate of two or more pins exactly as it is written, with signed weights.

@@ -1,5 +1,7 @@
 //! A price, and the formula that prices gates which are not listed.
 
+use super::LookupRules;
+
 /// The lesser price has less area or, with the same area, less delay.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Price {
@@ -38,9 +40,25 @@ pub struct Formula {
     pub max_weight: i64,
     pub area: Terms,
     pub delay: Terms,
+    /// With these, each gate is a bootstrapping, and so is any other table of a sum that keeps them.
+    pub lookups: Option<LookupRules>,
 }
 
 impl Formula {
+    pub fn of_lookups(rules: LookupRules) -> Formula {
+        let one = Terms { fixed: 1.0, ..Terms::default() };
+        // No gate is wider than the widest AND, since passes take that to be there.
+        let max_fanin = rules.values.min((rules.max_norm * rules.max_norm) as usize);
+        Formula {
+            max_fanin,
+            max_sow: 2 * rules.values as i64 - 1,
+            max_weight: rules.max_norm as i64,
+            area: one,
+            delay: one,
+            lookups: Some(rules),
+        }
+    }
+
     /// `None` for a gate outside the limits. The weights are signed.
     pub fn price(&self, weights: &[i64], threshold: i64) -> Option<Price> {
         let sow: i64 = weights.iter().map(|weight| weight.abs()).sum();
@@ -48,6 +66,7 @@ impl Formula {
         if exceeds(weights.len() as i64, self.max_fanin as i64)
             || exceeds(sow, self.max_sow)
             || weights.iter().any(|weight| exceeds(weight.abs(), self.max_weight))
+            || self.lookups.is_some_and(|rules| !rules.allows_gate(weights, threshold))
         {
             return None;
         }

@@ -17,6 +17,7 @@ mod outside;
 mod pairing;
 mod partners;
 mod prover;
+mod ranges;
 mod replay;
 mod route;
 mod sums;
@@ -34,6 +35,7 @@ pub use kinds::InitialValues;
 use link::Outcome;
 pub(crate) use miter::Miter;
 pub(crate) use pairing::Pairing;
+pub(crate) use ranges::{broken_lookup_rule, broken_rule_of};
 use route::End;
 use sweep::Counterexample;
 

@@ -39,7 +39,8 @@ fn cost_product_and_narrow_gates_start_from_another_search() {
     for flags in ["-O cost", "-O product", "-K 4", "-K 3 -W 1"] {
         assert!(hops(flags), "{flags}");
     }
-    for flags in ["-K 6", "-K 4 -E 1", "-K 4 --max-levels 40"] {
+    assert!(hops("-K 4 --max-levels 40"), "a bound that does not bind changes nothing");
+    for flags in ["-K 6", "-K 4 -E 1", "-K 4 --max-levels 6"] {
         assert!(!hops(flags), "{flags}");
     }
 }

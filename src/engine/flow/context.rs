@@ -66,7 +66,7 @@ impl Candidate {
 pub struct Rank {
     /// Beyond what is wanted.
     pub excess_levels: usize,
-    /// Where time counts. Elsewhere the last step mends them.
+    /// Unless the last step will mend them.
     pub overloaded_nets: usize,
     pub excess_delay: f64,
     /// Gates, cost or a netlist's area, as the objective says.
@@ -177,7 +177,8 @@ impl<'a> Flow<'a> {
         };
         let excess_delay =
             self.wanted_delay().map_or(0.0, |wanted| (netlist.delay - wanted * (1.0 + TOLERANCE)).max(0.0));
-        let overloaded_nets = if self.wanted_delay().is_some() { netlist.overloaded_nets } else { 0 };
+        let are_final = self.wanted_delay().is_some() || self.has_lookups();
+        let overloaded_nets = if are_final { netlist.overloaded_nets } else { 0 };
         Rank { excess_levels, overloaded_nets, excess_delay, area: netlist.area, time: netlist.delay, cost: 0 }
     }
 

@@ -120,9 +120,8 @@ const CELL_PHASES: &[Phase] = &[
     listed(|now| now.is_timed() && now.is_last(), &[(Leader, Warm), (Leader, Plain)]),
     listed(|now| now.is_timed() && now.round.number == 1, &[(Leader, Warm), (RunnerUp, Warm)]),
     listed(|now| now.is_timed(), &[(Leader, Warm), (Leader, Warm)]),
-    listed(|now| now.is_last() && now.is_led_by_walk(), &[(Leader, Warm), (Leader, Walk)]),
+    listed(|now| now.is_led_by_walk(), &[(Leader, Walk), (Leader, Walk)]),
     listed(|now| now.is_last(), &[(Leader, Warm), (FirstResult, Remap)]),
-    listed(|now| now.is_led_by_walk(), &[(Leader, Melt), (Leader, Walk)]),
     listed(|now| now.round.number == 1 && now.can_walk(), &[(Leader, Melt), (Leader, Walk)]),
     listed(|now| now.round.number == 1, &[(Leader, Melt), (Leader, Remap)]),
     listed(|_| true, &[(Leader, Melt), (FirstResult, Remap)]),
@@ -183,11 +182,14 @@ impl<'a> Situation<'a, '_> {
         self.round.number + 1 == self.round.plan.rounds
     }
 
+    /// With few functions on offer, most gains take several cells at once, which the walk finds and single moves do not.
     fn can_walk(&self) -> bool {
+        let functions = self.flow.technology.cell_catalog().map_or(0, |catalog| catalog.classes.len());
         self.round.leader.figures().gates <= tuning::WALKED_CELLS
+            && functions <= tuning::FEW_FUNCTIONS
+            && !self.flow.has_lookups()
     }
 
-    /// Where most cells are threshold gates, the walk finds more than the search among them.
     fn is_led_by_walk(&self) -> bool {
         matches!(self.round.leader.step.stage, SynthStage::Round { .. })
     }

@@ -39,7 +39,7 @@ impl Flow<'_> {
         };
         let has_rules =
             rules.is_balanced || rules.max_fanout > 0 || rules.has_free_inversions || rules.formula.is_some();
-        !has_rules && self.technology.cell_catalog().is_some_and(CellCatalog::is_complete)
+        (!has_rules || self.has_lookups()) && self.technology.cell_catalog().is_some_and(CellCatalog::is_complete)
     }
 
     fn catalog(&self) -> Result<&CellCatalog> {
@@ -62,6 +62,10 @@ impl Flow<'_> {
             starts.push(Candidate::of_cells(SynthStage::Start(Start::Direct), walked)?);
         }
         starts.extend(self.given_start(design)?);
+        if self.has_lookups() {
+            let borrowed = self.borrowed_start(design, &starts)?;
+            starts.extend(borrowed);
+        }
         let area = |start: &Candidate| self.rank(start).area;
         let least = starts.iter().filter(|start| !is_too_deep(start)).map(area).fold(f64::INFINITY, f64::min);
         let closeness =
@@ -93,7 +97,7 @@ impl Flow<'_> {
         self.editor_of(&placer.build(best.placement().ok_or(Error::NeedsTechnology)?)?)
     }
 
-    fn walked_once(&self, start: &Candidate, round: Round<'_>) -> Result<Editor> {
+    fn walked_once(&self, start: &Candidate, place: usize, round: Round<'_>) -> Result<Editor> {
         let placer = self.placer()?;
         let placed =
             self.placed(placer, vec![Candidate::new(start.step.stage, self.covered_again(&start.network)?)])?;
@@ -101,7 +105,8 @@ impl Flow<'_> {
             sweeps: tuning::WALKED_SWEEPS * round.plan.sweeps,
             ..Plan::new(Subject::Netlist, 1, start.figures().gates)
         };
-        let walked = self.improve(Job::plain(&placed[0]), 0, Round { plan: &plan, is_whole: true, ..round })?.candidate;
+        let walked =
+            self.improve(Job::plain(&placed[0]), place, Round { plan: &plan, is_whole: true, ..round })?.candidate;
         self.editor_of(&placer.build(walked.placement().ok_or(Error::NeedsTechnology)?)?)
     }
 
@@ -126,7 +131,7 @@ impl Flow<'_> {
         let logic = &job.start.network;
         let editor = match job.opening {
             Opening::Remap => self.editor_of(&self.map_again(logic, round.number, &editor.ports)?)?,
-            Opening::Walk => self.walked_once(job.start, round)?,
+            Opening::Walk => self.walked_once(job.start, place, round)?,
             _ => editor.clone(),
         };
         let sweeps = match job.opening {
@@ -153,7 +158,7 @@ impl Flow<'_> {
 
     /// The netlist within its library's limits on slew and load, by buffers and sizes alone.
     pub(super) fn unloaded(&self, netlist: Netlist) -> Result<Netlist> {
-        if netlist.figures.overloaded_nets == 0 || !self.has_cells() {
+        if netlist.figures.overloaded_nets == 0 || !self.has_cells() || self.has_lookups() {
             return Ok(netlist);
         }
         let task = Task { max_delay: self.wanted_delay().or(Some(f64::INFINITY)), guard: None, ..self.task()? };
@@ -173,7 +178,7 @@ impl Flow<'_> {
         self.guard.map_or(Ok(false), |guard| cells::repair(editor, guard, strictness, self.catalog()?))
     }
 
-    fn editor_of(&self, netlist: &Netlist) -> Result<Editor> {
+    pub(super) fn editor_of(&self, netlist: &Netlist) -> Result<Editor> {
         let mut editor = Editor::of(netlist, self.catalog()?)?;
         self.repair(&mut editor, Strictness::Sampled)?;
         Ok(editor)

@@ -4,6 +4,7 @@ mod context;
 mod hops;
 mod jobs;
 mod library;
+mod lookups;
 mod options;
 mod pace;
 mod plan;

@@ -32,7 +32,8 @@ impl Flow<'_> {
             Some(editor) => Plan::for_cells(self.options.effort, editor.nodes.len(), self.wanted_delay().is_some()),
             None => Plan::new(self.subject(&field), self.options.effort, field[0].figures().gates),
         };
-        let follows_hops = field.iter().any(|start| start.step.stage == SynthStage::Start(Start::Hop));
+        let follows_hops = plan.subject != Subject::Cells
+            && field.iter().any(|start| start.step.stage == SynthStage::Start(Start::Hop));
         if follows_hops {
             plan = plan.after_hops();
         }

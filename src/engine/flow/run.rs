@@ -11,6 +11,7 @@ use crate::base::{Control, Error, Result};
 use crate::cells;
 use crate::design::Design;
 use crate::engine::walk::Hinted;
+use crate::netlist::fault;
 use crate::network::Network;
 use crate::papers::kuo_wang_huang::{SimplifyMethod, simplify};
 use crate::papers::lin::demorgan;
@@ -18,6 +19,7 @@ use crate::papers::zhang_cotofana::direct;
 use crate::place::Placer;
 use crate::tech::Technology;
 use crate::unknowns::Guard;
+use crate::verify::broken_rule_of;
 
 /// The guard for a pass that maps a design afresh, if the design needs one. Its source has only ANDs and ORs, as they are.
 pub fn guard_of(design: &Design, technology: &Technology, control: &Control) -> Result<Option<Guard>> {
@@ -69,7 +71,9 @@ fn run(
     watch: &mut dyn FnMut(&SynthStep),
 ) -> Result<Design> {
     let flow = Flow::new(design, options, technology, guard)?;
-    let outcome = flow.run(design, watch);
+    let outcome = flow
+        .run(design, watch)
+        .and_then(|result| broken_rule_of(&result, &options.control)?.map_or(Ok(result), |rule| Err(fault(rule))));
     if matches!(outcome, Err(Error::Cancelled)) {
         options.best_so_far.set(flow.take_leader().map(|network| design.with_network(network, technology)));
     }

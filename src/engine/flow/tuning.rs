@@ -164,9 +164,16 @@ pub const FEW_CELL_ROUNDS: usize = 3;
 pub const LEAST_SWEEPS: usize = 3;
 /// The most sweeps that mend the nets beyond a limit on slew or load.
 pub const UNLOADING_SWEEPS: usize = 40;
-/// A netlist of up to this many cells is also walked as threshold gates, for so many times the sweeps.
-pub const WALKED_CELLS: usize = 200;
-pub const WALKED_SWEEPS: usize = 3;
+/// A netlist of up to this many cells is also walked as threshold gates, for so many times the sweeps, if its library has
+/// no more than so many functions.
+pub const WALKED_CELLS: usize = 500;
+pub const WALKED_SWEEPS: usize = 2;
+pub const FEW_FUNCTIONS: usize = 24;
+
+/// A circuit is walked as threshold gates if it maps to at most this many times as many of those as of tables.
+pub const WALKED_THRESHOLDS: f64 = 2.0;
+/// A search among tables starts from one with half the values, down to so many.
+pub const LEAST_NARROWED_VALUES: usize = 8;
 
 /// The temperatures that such a round starts at, in areas of the least cell.
 pub const HOT_CELLS: f32 = 0.4;

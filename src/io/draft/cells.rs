@@ -11,7 +11,7 @@ use crate::tech::{Cell, CellFunction, PinControl};
 use crate::threshold::Gate;
 
 pub fn library_cell(name: &str, source: &Source) -> Option<Arc<Cell>> {
-    source.options.device.as_ref()?.written_cell(name)
+    source.options.device.as_ref()?.written_cell(name).filter(|cell| cell.lookup().is_none())
 }
 
 /// The model of the cell of this name, if the source has a library with one. `line` is where it is first used.
@@ -54,8 +54,8 @@ fn add_logic(draft: &mut Draft, cell: &Arc<Cell>, suffix: String, source: &Sourc
     for (output, &net) in outputs.iter().enumerate().filter(|&(_, &net)| holds != Some(net.signal())) {
         let value = match (&cell.outputs[output].function, cell.exact_table(output)) {
             (_, Some(exact)) => draft.table(&variables, &exact),
-            (CellFunction::Table(table), _) => draft.table(&variables, table),
             (CellFunction::Gate(gate), _) => add_gate(draft, gate, &variables, source)?,
+            _ => draft.table(&variables, &cell.truth(output)),
         };
         draft.drive(net, value, source)?;
     }

@@ -20,7 +20,7 @@ impl Picture {
             |critical: bool| if critical { format!(", color=\"{CRITICAL}\", penwidth=2") } else { String::new() };
         for (number, item) in self.items.iter().enumerate() {
             let (shape, threshold) = match item.kind {
-                Kind::Gate(threshold) => ("box, style=rounded", format!("\\n≥ {threshold}")),
+                Kind::Gate => ("box, style=rounded", format!("\\n{}", item.rule)),
                 Kind::Repeater => ("cds", String::new()),
                 Kind::Boundary => ("box, style=dashed", String::new()),
                 Kind::Source | Kind::Output => ("plaintext", String::new()),

@@ -52,7 +52,7 @@ impl Layout {
             }
             // A gate has its name above it.
             let height =
-                if matches!(item.kind, Kind::Gate(_)) { item.edges.len() as f64 * PIN_SPACING + 38.0 } else { 26.0 };
+                if matches!(item.kind, Kind::Gate) { item.edges.len() as f64 * PIN_SPACING + 38.0 } else { 26.0 };
             let own = layout.add(number, column, height, before);
             layout.tracks.push(vec![own]);
         }

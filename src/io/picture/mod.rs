@@ -13,6 +13,7 @@ use crate::base::{NodeId, Result, Signal};
 use crate::design::Design;
 use crate::netlist::{Netlist, NetlistFigures};
 use crate::network::Network;
+use crate::threshold::Gate;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -20,8 +21,7 @@ enum Kind {
     Source,
     /// A gate whose own inputs are not drawn.
     Boundary,
-    /// With its threshold.
-    Gate(i64),
+    Gate,
     /// A device's buffer or inverter.
     Repeater,
     Output,
@@ -38,6 +38,8 @@ struct Edge {
 struct Item {
     name: String,
     kind: Kind,
+    /// What a gate does with its sum.
+    rule: String,
     edges: Vec<Edge>,
     critical: bool,
     /// Of a cell, under a balanced technology.
@@ -57,10 +59,39 @@ struct DrawnCells {
     design: Design,
     arrivals: Vec<f64>,
     stages: Vec<Option<u32>>,
+    /// For each node, if the cells are tables.
+    rules: Vec<String>,
 }
 
 impl DrawnCells {
+    /// Each table is drawn as one gate, which has its weights.
+    fn of_lookups(netlist: &Netlist) -> DrawnCells {
+        let timing = netlist.timed();
+        let mut network = Network::new(netlist.ports.source_count());
+        let mut rules = vec![String::new(); network.node_count()];
+        for (instance, lookup) in netlist.instances.iter().filter_map(|own| Some((own, netlist.cell(own).lookup()?))) {
+            let gate = Gate::new(instance.inputs.iter().copied().zip(lookup.weights.iter().copied()), -lookup.constant);
+            let offset = if gate.threshold == 0 { String::new() } else { format!("{:+} ", -gate.threshold) };
+            rules.push(format!(
+                "{offset}→ {}",
+                if lookup.table.is_some() { lookup.digits() } else { "as it is".into() }
+            ));
+            network.push(gate, netlist.names[instance.first_output].clone());
+        }
+        network.roots = netlist.ports.outputs.iter().map(|name| netlist.terminals[name].signal).collect();
+        let arrivals = (0..rules.len()).map(|net| timing.arrival(NodeId::new(net))).collect();
+        DrawnCells {
+            design: Design::threshold(netlist.ports.clone(), network),
+            arrivals,
+            stages: vec![None; rules.len()],
+            rules,
+        }
+    }
+
     fn of(netlist: &Netlist) -> DrawnCells {
+        if netlist.device.lookup_rules().is_some() {
+            return DrawnCells::of_lookups(netlist);
+        }
         let named = netlist.named();
         let timing = netlist.timed();
         let mut arrivals: Vec<Option<f64>> = vec![None; named.network.node_count()];
@@ -77,7 +108,12 @@ impl DrawnCells {
             arrivals[node] = arrivals[node].or(gate.nodes().filter_map(|fanin| arrivals[fanin]).reduce(f64::max));
         }
         let arrivals = arrivals.into_iter().map(Option::unwrap_or_default).collect();
-        DrawnCells { design: Design::threshold(netlist.ports.clone(), named.network), arrivals, stages }
+        DrawnCells {
+            design: Design::threshold(netlist.ports.clone(), named.network),
+            arrivals,
+            stages,
+            rules: Vec::new(),
+        }
     }
 }
 
@@ -131,23 +167,21 @@ impl Picture {
         let mut items = Vec::new();
         let mut places = vec![0; network.node_count()];
         for node in (0..network.node_count()).map(NodeId::new).filter(|&node| distances[node] != usize::MAX) {
+            let own_rule = cells.as_ref().and_then(|cells| cells.rules.get(node.index())).cloned();
             let (name, kind, edges) = if !network.is_gate(node) {
                 (design.node_name(node), Kind::Source, Vec::new())
             } else {
                 let name = network.names[network.place(node)].as_deref().unwrap_or_default();
                 let gate = network.gate(node);
+                let is_repeater = gate.is_wiring() && own_rule.is_none();
                 let edge = |(signal, weight): (Signal, i64)| Edge {
                     from: places[signal.node()],
-                    weight: (!gate.is_wiring()).then_some(weight),
+                    weight: (!is_repeater).then_some(weight),
                     inverted: signal.is_complemented(),
                     critical: on_path[node] && before(node) == Some(signal.node()),
                 };
                 if is_drawn(distances[node]) {
-                    (
-                        name,
-                        if gate.is_wiring() { Kind::Repeater } else { Kind::Gate(gate.threshold) },
-                        gate.inputs().map(edge).collect(),
-                    )
+                    (name, if is_repeater { Kind::Repeater } else { Kind::Gate }, gate.inputs().map(edge).collect())
                 } else {
                     (name, Kind::Boundary, Vec::new())
                 }
@@ -158,6 +192,11 @@ impl Picture {
             items.push(Item {
                 name: format!("{name}{}", if is_latch { " (latch)" } else { "" }),
                 kind,
+                rule: if kind == Kind::Gate {
+                    own_rule.unwrap_or_else(|| format!("≥ {}", network.gate(node).threshold))
+                } else {
+                    String::new()
+                },
                 edges,
                 critical: on_path[node],
                 stage: cells.as_ref().and_then(|cells| cells.stages[node]).filter(|_| kind != Kind::Boundary),
@@ -167,22 +206,19 @@ impl Picture {
             let critical = Some(root.node()) == last;
             let edges =
                 vec![Edge { from: places[root.node()], weight: None, inverted: root.is_complemented(), critical }];
-            items.push(Item { name, kind: Kind::Output, edges, critical, stage: None });
+            items.push(Item { name, kind: Kind::Output, rule: String::new(), edges, critical, stage: None });
         }
         Ok(Picture { title: design.name().into(), items, netlist: netlist.map(|netlist| netlist.figures) })
     }
 
     pub fn gate_count(&self) -> usize {
-        self.items.iter().filter(|item| matches!(item.kind, Kind::Gate(_) | Kind::Repeater)).count()
+        self.items.iter().filter(|item| matches!(item.kind, Kind::Gate | Kind::Repeater)).count()
     }
 
     /// A gate to suggest when the whole is too large: the last one on the longest path.
     #[cfg(feature = "shell")]
     pub fn deepest_gate(&self) -> Option<&str> {
-        self.items
-            .iter()
-            .rfind(|item| item.critical && matches!(item.kind, Kind::Gate(_)))
-            .map(|item| item.name.as_str())
+        self.items.iter().rfind(|item| item.critical && matches!(item.kind, Kind::Gate)).map(|item| item.name.as_str())
     }
 }
 

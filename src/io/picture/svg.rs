@@ -40,8 +40,8 @@ impl Picture {
             let own = slots.iter().filter(|&&slot| canvas.layout.tracks[canvas.layout.slots[slot].item][0] == slot);
             let items = own.map(|&slot| &self.items[canvas.layout.slots[slot].item]);
             let width = items.clone().map(|item| {
-                text_width(&caption(&item.name, &item.kind)).max(if let Kind::Gate(threshold) = item.kind {
-                    text_width(&format!("≥ {threshold} "))
+                text_width(&caption(&item.name, &item.kind)).max(if item.kind == Kind::Gate {
+                    text_width(&format!("{} ", item.rule))
                 } else {
                     0.0
                 })
@@ -115,7 +115,7 @@ impl Canvas<'_> {
     }
 
     fn draw(&mut self, number: usize) {
-        let Item { name, kind, edges, critical, .. } = &self.picture.items[number];
+        let Item { name, kind, rule, edges, critical, .. } = &self.picture.items[number];
         let track = self.layout.tracks[number].clone();
         let column = self.layout.slots[track[0]].column;
         let y = self.layout.slots[track[0]].y;
@@ -133,12 +133,12 @@ impl Canvas<'_> {
         };
         let mut baseline = y + 4.0;
         match kind {
-            Kind::Gate(threshold) => {
+            Kind::Gate => {
                 let height = edges.len() as f64 * PIN_SPACING + 6.0;
                 frame(height, "fill=\"#ddf4ff\"");
                 push_line!(
                     self.shapes,
-                    "<text x=\"{centre:.1}\" y=\"{baseline:.1}\" text-anchor=\"middle\" font-weight=\"bold\">≥ {threshold}</text>"
+                    "<text x=\"{centre:.1}\" y=\"{baseline:.1}\" text-anchor=\"middle\" font-weight=\"bold\">{rule}</text>"
                 );
                 baseline = y - height / 2.0 - 4.0;
             }
@@ -196,7 +196,7 @@ impl Canvas<'_> {
 fn caption(name: &str, kind: &Kind) -> String {
     const MAX_LETTERS: usize = 16;
     let letters = name.chars().count();
-    if letters <= MAX_LETTERS || !matches!(kind, Kind::Gate(_)) {
+    if letters <= MAX_LETTERS || !matches!(kind, Kind::Gate) {
         return name.into();
     }
     std::iter::once('…').chain(name.chars().skip(letters + 1 - MAX_LETTERS)).collect()

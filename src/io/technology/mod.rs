@@ -31,11 +31,14 @@ use crate::base::{Control, Error, Result, bail};
 use crate::tech::{Device, Origin};
 
 /// By name, with the text of each.
-pub const BUILT_IN: [(&str, &str); 4] = [
+pub const BUILT_IN: [(&str, &str); 7] = [
     ("aqfp", include_str!("../../../technologies/aqfp.toml")),
     ("current-mode", include_str!("../../../technologies/current-mode.toml")),
     ("neuron-mos", include_str!("../../../technologies/neuron-mos.toml")),
     ("rtd", include_str!("../../../technologies/rtd.toml")),
+    ("tfhe", include_str!("../../../technologies/tfhe.toml")),
+    ("tfhe-16", include_str!("../../../technologies/tfhe-16.toml")),
+    ("tfhe-2-2", include_str!("../../../technologies/tfhe-2-2.toml")),
 ];
 
 /// No area or delay is larger.
@@ -51,7 +54,7 @@ pub struct LoadedDevice {
     pub warnings: Vec<String>,
 }
 
-/// Gives a built-in technology by its name (`aqfp`, `current-mode`, `neuron-mos` or `rtd`), or reads one from a file. The
+/// Gives a built-in technology by its name (such as `aqfp`, `neuron-mos` or `tfhe`), or reads one from a file. The
 /// extension gives the format: `.toml`, `.genlib` or `.lib`, each with or without `.gz`.
 pub fn read_device(name_or_path: impl AsRef<Path>) -> Result<LoadedDevice> {
     read_devices(&[name_or_path])

@@ -10,7 +10,7 @@ use super::checked_price;
 use crate::base::names::Namer;
 use crate::base::{Error, Result, bounds};
 use crate::io::Source;
-use crate::tech::{Cell, Chow, Description, Formula, MAX_PINS, Price, Terms, Units};
+use crate::tech::{Cell, Chow, Description, Formula, LookupRules, MAX_PINS, Price, Terms, Units};
 
 const MAX_WEIGHT: i64 = 1 << 40;
 /// The most for a skip and for a period.
@@ -27,6 +27,7 @@ struct File {
     /// The unit of its delays, for a Liberty file that is written from it.
     picoseconds: Option<Figure>,
     gates: Option<Spanned<Gates>>,
+    tables: Option<Spanned<Tables>>,
     #[serde(default)]
     cell: Vec<Spanned<ListedCell>>,
     inverter: Option<Inverter>,
@@ -44,6 +45,13 @@ struct Gates {
     max_weight: Count,
     area: Sum,
     delay: Sum,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Tables {
+    values: Count,
+    max_norm: f64,
 }
 
 #[derive(Default, Deserialize)]
@@ -150,6 +158,7 @@ pub fn read(text: &str, source: &mut Source) -> Result<Description> {
             max_weight: gates.max_weight.0 as i64,
             area: gates.area.terms(),
             delay: gates.delay.terms(),
+            lookups: None,
         }),
         max_skip: file.max_skip.as_ref().map_or(0, |count| count.get_ref().0),
         port_period: file.port_period.as_ref().map_or(0, |count| count.get_ref().0),
@@ -160,6 +169,10 @@ pub fn read(text: &str, source: &mut Source) -> Result<Description> {
             .map_or(Units::default(), |unit| Units { picoseconds: unit.0, ..Units::default() }),
         ..Description::default()
     };
+    if let Some(tables) = &file.tables {
+        let rules = lookup_rules(&file, tables.get_ref()).map_err(|cause| source.at(line(tables.span()), cause))?;
+        description.formula = Some(Formula::of_lookups(rules));
+    }
     if file.cell.len() > bounds::CELLS {
         return Err(source.whole(format!("there are more than the limit of {} cells", bounds::CELLS)));
     }
@@ -205,6 +218,17 @@ pub fn read(text: &str, source: &mut Source) -> Result<Description> {
     }
     check_rules(&file, &description, |span, cause| source.at(span.map_or(0, line), cause))?;
     Ok(description)
+}
+
+fn lookup_rules(file: &File, &Tables { values: Count(values), max_norm }: &Tables) -> Result<LookupRules, String> {
+    let has_cells = file.gates.is_some() || !file.cell.is_empty() || file.inverter.is_some() || file.buffer.is_some();
+    if has_cells || file.max_fanout.is_some() || file.balanced.is_some() {
+        return Err("[tables] stands alone: inversions and fanout are free, and there are no other cells".into());
+    }
+    if !(2..=bounds::TABLE_VALUES).contains(&values) || !(1.5..=bounds::TABLE_VALUES as f64).contains(&max_norm) {
+        return Err(format!("values is from 2 and max_norm from 1.5, and both are at most {}", bounds::TABLE_VALUES));
+    }
+    Ok(LookupRules { values, max_norm })
 }
 
 fn name_pins(cell: &mut Cell, names: &[String]) -> Result<(), String> {

@@ -34,6 +34,10 @@ pub fn write_toml(device: &Device) -> String {
 fn toml(device: &Device) -> String {
     let description = device.description();
     let mut text = format!("name = {}\n", toml_string(device.name()));
+    if let Some(rules) = device.lookup_rules() {
+        push_line!(text, "\n[tables]\nvalues = {}\nmax_norm = {}", rules.values, rules.max_norm);
+        return text;
+    }
     push_line!(text, "max_fanout = {}\nbalanced = {}", description.max_fanout, description.is_balanced);
     for (key, count) in [("max_skip", description.max_skip), ("port_period", description.port_period)] {
         if count > 0 {

@@ -170,9 +170,7 @@ fn model(cell: &Cell, module: &mut Module<'_>) -> String {
             CellFunction::Gate(gate) => {
                 format!("{}; // {}", gates::value(gate, &operand), gates::weights(gate, &operand))
             }
-            CellFunction::Table(table) => {
-                format!("{};", gates::of_table(cell.exact_table(place).as_ref().unwrap_or(table), &pins))
-            }
+            _ => format!("{};", gates::of_table(&cell.exact_table(place).unwrap_or_else(|| cell.truth(place)), &pins)),
         };
         push_line!(text, "  assign {} = {value}", identifier(&pin.name));
     }

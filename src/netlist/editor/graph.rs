@@ -181,6 +181,23 @@ impl Editor {
         self.nodes[node].role.shape().map(|shape| &*self.shapes[shape])
     }
 
+    pub fn add_shape(&mut self, shape: Arc<Shape>) -> ShapeId {
+        self.shapes.push(shape);
+        self.shapes.len() - 1
+    }
+
+    /// Drops the shapes from `first` on that no node has. No change may be open.
+    pub fn forget_unused_shapes(&mut self, first: ShapeId) {
+        let old = self.shapes.split_off(first);
+        let mut new_ids = vec![None; old.len()];
+        for node in 0..self.nodes.len() {
+            let role = self.nodes[node].role;
+            let Some(place) = role.shape().and_then(|shape| shape.checked_sub(first)) else { continue };
+            let id = *new_ids[place].get_or_insert_with(|| self.add_shape(Arc::clone(&old[place])));
+            self.nodes[node].role = role.with_shape(id);
+        }
+    }
+
     /// The fanins that its value depends on.
     #[inline]
     pub fn operands(&self, node: NodeId) -> &[NodeId] {

@@ -24,8 +24,10 @@ impl Editable for Editor {
         self.nodes[node].readers.iter().map(|pin| pin.node)
     }
 
+    /// A cell that relies on what its inputs can be sees every change of them.
     fn is_root(&self, node: NodeId) -> bool {
-        self.nodes[node].role.is_end()
+        let is_restricted = |reader: NodeId| self.shape(reader).is_some_and(|shape| shape.is_restricted);
+        self.nodes[node].role.is_end() || self.device.lookup_rules().is_some() && self.readers(node).any(is_restricted)
     }
 
     fn level(&self, node: NodeId) -> u32 {

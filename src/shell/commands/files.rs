@@ -7,6 +7,7 @@ use clap::Args;
 use crate::base::{Error, Result, bail};
 use crate::design::Design;
 use crate::io::{self, CellFormat, Format, ReadOptions, Rendered, Source, SpiceOptions, VerilogOptions, expression};
+use crate::passes::OnTechnology;
 use crate::shell::flags::TechFlag;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
@@ -206,7 +207,7 @@ pub fn commands() -> Vec<Command> {
     vec![
         nested(
             "read",
-            "Read a circuit, in the format of its extension\nThe extensions are .blif, .aig, .aag, .pla, .bench, .v, .truth and .th, each with or without .gz.\nThe circuit also becomes the reference for verify.",
+            "Read a circuit, in the format of its extension\nThe extensions are .blif, .aig, .aag, .pla, .bench, .v, .truth, .bristol, .lbf and .th, each with or without .gz.\nThe circuit also becomes the reference for verify.",
             "read benchmarks/adder4.blif",
             None,
         ),
@@ -219,6 +220,12 @@ pub fn commands() -> Vec<Command> {
         ),
         flat("read_pla", "Read an Espresso PLA", "read_pla benchmarks/unequal2.pla", Format::Pla),
         flat("read_bench", "Read ISCAS BENCH", "read_bench benchmarks/counter3.bench", Format::Bench),
+        flat(
+            "read_bristol",
+            "Read Bristol Fashion\nThe inputs are x0[0], x0[1] and so on for the first value, and the outputs y0[0] and so on.",
+            "read_bristol benchmarks/adder2.bristol",
+            Format::Bristol,
+        ),
         nested(
             "read_verilog",
             "Read structural Verilog",
@@ -250,7 +257,7 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "write",
             Group::Write,
-            "Write the network, in the format of the extension\nThe extensions are .th, .blif, .aig, .aag, .v, .opb, .sp, .dot, .lib and .genlib, each with or without .gz.",
+            "Write the network, in the format of the extension\nThe extensions are .th, .blif, .aig, .aag, .v, .lbf, .opb, .sp, .dot, .lib and .genlib, each with or without .gz.",
             "read_truth e8; tl_map; write majority.th",
             write_by_extension,
         ),
@@ -326,6 +333,11 @@ fn write_by_extension(shell: &mut Shell, File { file }: File) -> Result<()> {
         return write_cells(shell, &file, device, format);
     }
     let format = io::written_format(&file)?;
+    if format == Format::Lbf {
+        let OnTechnology { design, broken_rule } = shell.on_technology(&[])?;
+        broken_rule.map_or(Ok(()), |rule| Err(Error::NotLegal(rule)))?;
+        return write(shell, &file, format, |shell, _| io::render(&design, format, &shell.control));
+    }
     write(shell, &file, format, |shell, design| io::render(design, format, &shell.control))
 }
 

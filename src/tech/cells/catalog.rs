@@ -6,10 +6,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::family::Family;
-use super::shape::{Listed, Shape, ShapeId, function_of, remainder, table_on};
+use super::shape::{Listed, Shape, ShapeId, function_of, lookup_area, remainder, table_on};
+use super::weighing::SmallLookup;
 use crate::base::Signal;
 use crate::logic::{Truth, word};
-use crate::tech::{Cell, Device, Technology};
+use crate::tech::{Cell, Device, Lookup, Technology};
 
 /// The group of the combinational cells.
 pub const LOGIC: usize = 0;
@@ -23,14 +24,43 @@ const CONTROL_PINS: usize = 3;
 /// Cells with so many pins are also tried with one signal on two of them.
 const BRIDGED_PINS: std::ops::RangeInclusive<usize> = 4..=5;
 
-/// How a class of shapes gives a function.
+/// What builds a function.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Maker {
+    /// Any size of one of the library's classes.
+    Class(usize),
+    /// A cell that is made for it.
+    Lookup(SmallLookup),
+}
+
+/// How a cell gives a function.
 #[derive(Clone, Copy)]
 pub struct Fit {
-    pub class: usize,
+    pub maker: Maker,
     /// The literal of the function's variables that each variable of the shape reads.
     pub reads: [Signal; word::VARIABLES],
     /// The cell gives the function's complement.
     pub is_complemented: bool,
+}
+
+impl Fit {
+    pub fn plain(maker: Maker) -> Fit {
+        Fit { maker, reads: std::array::from_fn(Signal::input), is_complemented: false }
+    }
+
+    /// The vectors of its variables that must never occur.
+    pub fn forbidden(&self) -> u64 {
+        if let Maker::Lookup(lookup) = self.maker { lookup.forbidden() } else { 0 }
+    }
+}
+
+/// What a move must know of a fit before it builds it.
+#[derive(Clone, Copy)]
+pub struct Outline {
+    pub area: f64,
+    pub pins: usize,
+    /// The variable that is a register's own bit.
+    pub stored_variable: Option<usize>,
 }
 
 /// The functions of one number of variables.
@@ -53,6 +83,8 @@ pub struct CellCatalog {
     pub groups: Vec<Group>,
     /// The area of the least cell of two inputs.
     pub unit: f64,
+    /// The most variables of any function that it gives.
+    pub max_width: usize,
 }
 
 /// Every way to tie one or more of the pins that a function depends on.
@@ -78,7 +110,15 @@ impl CellCatalog {
             classes: Vec::new(),
             groups: vec![Group::default()],
             unit: 1.0,
+            max_width: technology.max_fanin().min(word::VARIABLES),
         };
+        if device.lookup_rules().is_some() {
+            let refresher = Lookup { weights: vec![1], constant: 0, table: Some(vec![false, true]) };
+            for cell in [Device::free_inverter(), Arc::new(refresher.cell())] {
+                catalog.offer(&cell, &[None]);
+            }
+            return catalog;
+        }
         let is_usable = |cell: &&Arc<Cell>| (cell.is_plain() || Family::of(cell).is_some()) && !cell.inputs.is_empty();
         let mut cells: Vec<&Arc<Cell>> = device.allowed().iter().filter(is_usable).collect();
         cells.retain(|cell| cell.repeats().is_some() || technology.broken_by_cell(cell).is_none());
@@ -103,8 +143,10 @@ impl CellCatalog {
         if let Some(inverter) = device.inverter().filter(|_| catalog.repeaters(true).is_empty()) {
             catalog.offer(&inverter.cell, &inverter.inverting_ties());
         }
-        let pairs = catalog.groups[LOGIC].by_width[2].values().flatten().map(|fit| catalog.least(fit.class).area);
+        let pairs = catalog.groups[LOGIC].by_width[2].values().flatten().map(|fit| catalog.outline(fit).area);
         catalog.unit = pairs.filter(|&area| area > 0.0).reduce(f64::min).unwrap_or(1.0);
+        catalog.max_width =
+            catalog.groups[LOGIC].by_width.iter().rposition(|functions| !functions.is_empty()).unwrap_or(2);
         catalog
     }
 
@@ -118,20 +160,16 @@ impl CellCatalog {
 
     fn least_area(&self, group: usize, function: &Truth) -> f64 {
         let pins = function.support();
-        let class = table_on(function, &pins).and_then(|table| self.plain_class(group, table, pins.len()));
-        class.map_or(f64::INFINITY, |class| self.least(class).cell.area)
+        let fit = table_on(function, &pins).and_then(|table| self.plain_fit(group, table, pins.len()));
+        fit.map_or(f64::INFINITY, |fit| self.shape(fit).cell.area)
     }
 
-    /// The smallest class that gives a function with no inverter.
-    fn plain_class(&self, group: usize, table: u64, width: usize) -> Option<usize> {
-        self.plain_fit(group, table, width).map(|fit| fit.class)
-    }
-
+    /// The smallest listed cell that gives a function with no inverter.
     pub fn plain_fit(&self, group: usize, table: u64, width: usize) -> Option<&Fit> {
         let is_plain = |fit: &&Fit| !fit.is_complemented && !fit.reads.iter().any(|read| read.is_complemented());
         let fits = self.groups[group].by_width[width].get(&table)?.iter().filter(is_plain);
-        let fits = fits.filter(|fit| self.least(fit.class).stored_variable().is_none());
-        fits.min_by(|first, second| self.least(first.class).area.total_cmp(&self.least(second.class).area))
+        let fits = fits.filter(|fit| self.outline(fit).stored_variable.is_none());
+        fits.min_by(|first, second| self.outline(first).area.total_cmp(&self.outline(second).area))
     }
 
     /// A pin that then makes no difference is tied low.
@@ -150,7 +188,7 @@ impl CellCatalog {
         if class == self.classes.len() {
             self.classes.push(Vec::new());
             self.groups[group].classes.insert(table, class);
-            let fit = Fit { class, reads: std::array::from_fn(Signal::input), is_complemented: false };
+            let fit = Fit::plain(Maker::Class(class));
             self.groups[group].add_orbit(fit, table, pins.len());
             if group == LOGIC && BRIDGED_PINS.contains(&pins.len()) {
                 self.groups[LOGIC].add_bridged(fit, table, pins.len());
@@ -170,20 +208,51 @@ impl CellCatalog {
         &self.shapes[self.repeaters(true)[0]]
     }
 
-    pub fn least(&self, class: usize) -> &Shape {
+    /// The listed shapes that a fit can have, the smallest first.
+    pub fn sizes_of(&self, fit: &Fit) -> &[ShapeId] {
+        if let Maker::Class(class) = fit.maker { &self.classes[class] } else { &[] }
+    }
+
+    /// The smallest.
+    pub fn shape(&self, fit: &Fit) -> Arc<Shape> {
+        match fit.maker {
+            Maker::Class(class) => Arc::clone(&self.shapes[self.classes[class][0]]),
+            Maker::Lookup(lookup) => {
+                let cell = Arc::new(lookup.lookup().cell());
+                Arc::new(Shape::new(&cell, 0, &vec![None; lookup.width()], self.device.typical()))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn outline(&self, fit: &Fit) -> Outline {
+        match fit.maker {
+            Maker::Class(class) => {
+                let shape = self.least(class);
+                Outline { area: shape.area, pins: shape.pins.len(), stored_variable: shape.stored_variable() }
+            }
+            Maker::Lookup(lookup) => Outline {
+                area: lookup_area(lookup.is_linear, lookup.width()),
+                pins: lookup.width(),
+                stored_variable: None,
+            },
+        }
+    }
+
+    fn least(&self, class: usize) -> &Shape {
         &self.shapes[self.classes[class][0]]
     }
 
     /// The sizes of the buffer or of the inverter.
     pub fn repeaters(&self, inverts: bool) -> &[ShapeId] {
         let table = if inverts { !word::VARIABLE[0] } else { word::VARIABLE[0] };
-        self.plain_class(LOGIC, table, 1).map_or(&[], |class| &self.classes[class])
+        self.plain_fit(LOGIC, table, 1).map_or(&[], |fit| self.sizes_of(fit))
     }
 
     /// Whether its functions are enough for any circuit.
     pub fn is_complete(&self) -> bool {
-        !self.repeaters(true).is_empty()
-            && self.groups[LOGIC].by_width[2].contains_key(&(word::VARIABLE[0] & word::VARIABLE[1]))
+        let has_and = self.groups[LOGIC].by_width[2].contains_key(&(word::VARIABLE[0] & word::VARIABLE[1]));
+        !self.repeaters(true).is_empty() && (has_and || self.device.lookup_rules().is_some())
     }
 }
 
@@ -197,7 +266,7 @@ impl Group {
             let bridged =
                 word::swap(side(true) & word::VARIABLE[kept] | side(false) & !word::VARIABLE[kept], dropped, last);
             let is_listed =
-                self.by_width[last].get(&bridged).is_some_and(|fits| fits.iter().any(|own| own.class == fit.class));
+                self.by_width[last].get(&bridged).is_some_and(|fits| fits.iter().any(|own| own.maker == fit.maker));
             if is_listed || word::is_unate(bridged) || !(0..last).all(|variable| word::depends_on(bridged, variable)) {
                 continue;
             }

@@ -77,7 +77,7 @@ impl Holder {
         for (group, own) in catalog.groups.iter().enumerate().skip(1) {
             let fits = own.by_width[1].get(&word::VARIABLE[0]).into_iter().flatten();
             let shapes = fits
-                .flat_map(|fit| &catalog.classes[fit.class])
+                .flat_map(|fit| catalog.sizes_of(fit))
                 .filter(|&&shape| catalog.shapes[shape].stored_variable().is_none());
             for (&shape, variant) in shapes.flat_map(|shape| (0..4).map(move |variant| (shape, variant))) {
                 let holder =

@@ -4,44 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::catalog::{CellCatalog, Fit};
-use crate::logic::word;
+use super::catalog::{CellCatalog, Fit, Maker};
+use super::demand::Demand;
+use super::weighing::{SmallLookup, linear_meeting, table_meeting};
 
 const REMEMBERED_DEMANDS: usize = 1 << 17;
-
-/// The vectors of some variables on which a function must be 1, and those on which it must be 0.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Demand {
-    pub ones: u64,
-    pub zeros: u64,
-}
-
-impl Demand {
-    pub fn exactly(table: u64) -> Demand {
-        Demand { ones: table, zeros: !table }
-    }
-
-    pub fn map(self, change: impl Fn(u64) -> u64) -> Demand {
-        Demand { ones: change(self.ones), zeros: change(self.zeros) }
-    }
-
-    /// The demand on the other variables, if they are enough.
-    pub fn without(self, variable: usize) -> Option<Demand> {
-        Some(self.map(|table| table | word::flip(table, variable))).filter(|rest| rest.ones & rest.zeros == 0)
-    }
-
-    pub fn swapped(self, low: usize, high: usize) -> Demand {
-        self.map(|table| word::swap(table, low, high))
-    }
-
-    pub fn flipped(self, variable: usize) -> Demand {
-        self.map(|table| word::flip(table, variable))
-    }
-
-    pub fn within(self, vectors: u64) -> Demand {
-        self.map(|table| table & vectors)
-    }
-}
 
 /// A function that meets a demand, and a way to build it.
 #[derive(Clone)]
@@ -59,6 +26,12 @@ struct Question {
 
 impl CellCatalog {
     pub fn meeting(&self, group: usize, width: usize, demand: Demand) -> Vec<Offer> {
+        if let Some(rules) = self.device.lookup_rules() {
+            let found = [table_meeting, linear_meeting]
+                .map(|find| (width <= self.max_width).then(|| find(demand, width, rules)));
+            let offer = |lookup: SmallLookup| Offer { table: lookup.table(), fit: Fit::plain(Maker::Lookup(lookup)) };
+            return found.into_iter().flatten().flatten().map(offer).collect();
+        }
         let functions = &self.groups[group].by_width[width];
         let offers = |table: u64| functions.get(&table).into_iter().flatten().map(move |&fit| Offer { table, fit });
         if demand.ones == !demand.zeros {
@@ -78,6 +51,9 @@ impl Offers {
         if self.0.len() > REMEMBERED_DEMANDS {
             self.0.clear();
         }
+        // Only a table's range depends on what occurs.
+        let demand =
+            if catalog.device.lookup_rules().is_some() { demand } else { Demand { occurring: u64::MAX, ..demand } };
         let find = || catalog.meeting(group, width, demand).into();
         Rc::clone(self.0.entry(Question { group, width, demand }).or_insert_with(find))
     }
@@ -86,6 +62,7 @@ impl Offers {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::logic::word;
     use crate::netlist::samples;
     use crate::tech::cells::LOGIC;
     use crate::tech::{Limits, Technology};
@@ -96,8 +73,8 @@ mod tests {
         let catalog = technology.cell_catalog().unwrap();
         let names = |demand: Demand| {
             let offers = catalog.meeting(LOGIC, 2, demand);
-            let mut names: Vec<&str> =
-                offers.iter().map(|offer| catalog.least(offer.fit.class).cell.name.as_str()).collect();
+            let mut names: Vec<String> =
+                offers.iter().map(|offer| catalog.shape(&offer.fit).cell.name.clone()).collect();
             names.sort_unstable();
             names.dedup();
             names

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use crate::base::Signal;
 use crate::logic::{Truth, isop};
-use crate::tech::CellFunction;
+use crate::tech::{CellFunction, Lookup};
 use crate::threshold::Gate;
 
-/// One function of a cell: a threshold gate, or else a sum of products.
+/// One function of a cell: a threshold gate, a sum of products, or the steps of a table.
 ///
 /// The gates are on variables that stand for the cell's pins, and then for the gates before.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,7 +25,23 @@ impl Piece {
         match function {
             CellFunction::Gate(gate) => Piece::of_gate(gate.clone()),
             CellFunction::Table(table) => Piece::of_table(table),
+            CellFunction::Lookup(lookup) => Piece::of_lookup(lookup),
         }
+    }
+
+    /// A gate for each step of the table, and one that adds the steps up and down.
+    fn of_lookup(lookup: &Lookup) -> Piece {
+        let entries = lookup.entries();
+        let steps: Vec<usize> = (1..entries.len()).filter(|&sum| entries[sum] != entries[sum - 1]).collect();
+        let products: Vec<Gate> = steps.iter().map(|&sum| lookup.reaching(sum as i64)).collect();
+        if let [only] = &products[..] {
+            return Piece::of_gate(if entries[0] { only.complement() } else { only.clone() });
+        }
+        let term = |(place, &sum): (usize, &usize)| {
+            (Signal::input(lookup.weights.len() + place), if entries[sum] { 1 } else { -1 })
+        };
+        let top = Gate::new(steps.iter().enumerate().map(term), 1 - i64::from(entries[0])).without_constants();
+        Piece { products, top }
     }
 
     pub fn of_table(table: &Truth) -> Piece {

@@ -8,12 +8,21 @@ use super::family::{output_giving, output_showing};
 use super::piece::Piece;
 use crate::base::Signal;
 use crate::logic::{Truth, isop, word};
-use crate::tech::{Cell, Conditions, TimingArc};
+use crate::tech::{Cell, Conditions, Lookup, TimingArc};
 
 /// What a tied pin counts for, as a share of the cell's area, since it needs a tie cell.
 const TIE_SHARE: f64 = 0.02;
 /// A cell's weakness is the delay that so many typical loads add to one.
 const HEAVY_LOADS: f64 = 4.0;
+
+/// What a search adds to a bootstrapping for each input, since fewer leave more room for later moves. And what it charges for
+/// the noise of a linear signal.
+const LOOKUP_INPUT: f64 = 0.03;
+const LINEAR_SIGNAL: f64 = 0.1;
+
+pub fn lookup_area(is_linear: bool, inputs: usize) -> f64 {
+    LOOKUP_INPUT * inputs as f64 + if is_linear { LINEAR_SIGNAL } else { 1.0 }
+}
 
 /// A catalogue's shapes have the same ids in every editor.
 pub type ShapeId = usize;
@@ -57,6 +66,8 @@ pub struct Shape {
     /// The first output has all of it.
     pub area: f64,
     pub weakness: f64,
+    /// Some vectors of its variables must never occur, whether its value is seen or not.
+    pub is_restricted: bool,
     pub listed: Option<Listed>,
 }
 
@@ -82,7 +93,8 @@ impl Shape {
         let is_control =
             |pin: usize| cell.storage.as_ref().is_some_and(|storage| storage.control_pins().any(|own| own == pin));
         let mut pins: Vec<usize> = (0..ties.len()).filter(|&pin| ties[pin].is_none() && !is_control(pin)).collect();
-        let has_truth = cell.gate().is_none() || pins.len() <= word::VARIABLES;
+        let has_weights = cell.gate().is_some() || cell.lookup().is_some();
+        let has_truth = !has_weights || pins.len() <= word::VARIABLES;
         let whole = has_truth.then(|| function_of(cell, output));
         let rest = whole.as_ref().map(|whole| remainder(whole, ties));
         if cell.storage.is_some() && rest.as_ref().is_some_and(|rest| rest.depends_on(ties.len())) {
@@ -93,9 +105,9 @@ impl Shape {
             Some(place) => Signal::input(place),
             None => Signal::FALSE ^ (ties.get(pin) == Some(&Some(true))),
         };
-        let piece = match (cell.gate(), table, &rest) {
-            (None, Some(table), _) => Piece::of_table(&Truth::from_words(pins.len(), [table])),
-            (None, None, Some(rest)) => Piece::of_table(&rest.select(&pins)),
+        let piece = match (has_weights, table, &rest) {
+            (false, Some(table), _) => Piece::of_table(&Truth::from_words(pins.len(), [table])),
+            (false, None, Some(rest)) => Piece::of_table(&rest.select(&pins)),
             _ => Piece::of(&cell.outputs[output].function)
                 .bound(&(0..ties.len()).map(variable).collect::<Vec<Signal>>(), pins.len()),
         };
@@ -119,7 +131,12 @@ impl Shape {
             cubes: products.filter(|product| !product.contains(&Signal::FALSE)).collect(),
             arcs: arcs.filter_map(|(arc, own)| Some(LiveArc { arc, place: place_of(own)? })).collect(),
             repeats: table.filter(passes_on).map(|table| table & 1 == 1),
-            area: if output == 0 { cell.area * (1.0 + tied_share) } else { 0.0 },
+            area: match cell.lookup() {
+                Some(lookup) => lookup_area(lookup.table.is_none(), ties.len()),
+                None if output == 0 => cell.area * (1.0 + tied_share),
+                None => 0.0,
+            },
+            is_restricted: cell.lookup().is_some_and(Lookup::is_restricted),
             weakness: cell.delay(typical.slew, HEAVY_LOADS * typical.load) - cell.delay(typical.slew, typical.load),
             bit_outputs: [false, true].map(|inverts| output_showing(cell, inverts)),
             are_exact: [false, true].map(|inverts| output_giving(cell, inverts).is_some()),
