@@ -3,6 +3,7 @@
 mod construction;
 mod dont_cares;
 mod function;
+mod lineage;
 pub mod statistics;
 mod view;
 
@@ -12,11 +13,12 @@ pub use construction::Gates;
 #[cfg(feature = "shell")]
 pub use function::Extracted;
 pub use function::Function;
+pub use lineage::{Hop, Lineage, Moves};
 pub use view::View;
 
 use crate::aig::Aig;
 use crate::base::names::suggest;
-use crate::base::{Control, Error, Init, NodeId, Ports, Register, Result, Signal, bail};
+use crate::base::{Constraints, Control, Error, Init, NodeId, Ports, Register, Result, Signal, bail};
 use crate::netlist::{Listing, Netlist, Spelled};
 use crate::network::{Figures, Network, Violations};
 use crate::tech::{Device, Technology};
@@ -37,6 +39,7 @@ pub enum Logic {
 pub struct Design {
     pub(crate) ports: Arc<Ports>,
     pub(crate) logic: Logic,
+    pub(crate) lineage: Lineage,
 }
 
 impl Design {
@@ -88,13 +91,31 @@ impl Design {
     }
 
     pub(crate) fn of_netlist(netlist: Netlist) -> Design {
-        Design { ports: Arc::clone(&netlist.ports), logic: Logic::Netlist(Arc::new(netlist)) }
+        Design::new(Arc::clone(&netlist.ports), Logic::Netlist(Arc::new(netlist)))
+    }
+
+    pub(crate) fn new(ports: Arc<Ports>, logic: Logic) -> Design {
+        Design { ports, logic, lineage: Lineage::default() }
+    }
+
+    /// A design with the same registers, which has come from this one.
+    pub(crate) fn bequeath(&self, heir: Design) -> Design {
+        Design { lineage: self.lineage.clone(), ..heir }
+    }
+
+    pub(crate) fn with_constraints(&self, constraints: Option<Constraints>) -> Design {
+        let mut design = self.clone();
+        Arc::make_mut(&mut design.ports).constraints = constraints;
+        if let Logic::Netlist(netlist) = &mut design.logic {
+            Arc::make_mut(netlist).time_under(Arc::clone(&design.ports));
+        }
+        design
     }
 
     /// A netlist keeps these gates for its `.th` file, so that reading and writing one changes nothing.
     pub(crate) fn spelled_as(self, spelled: Spelled) -> Design {
         let Logic::Netlist(netlist) = self.logic else { return self };
-        Design::of_netlist(Arc::unwrap_or_clone(netlist).spelled_as(spelled))
+        Design { lineage: self.lineage, ..Design::of_netlist(Arc::unwrap_or_clone(netlist).spelled_as(spelled)) }
     }
 
     /// A netlist without its cells that have no output, such as fillers and diodes.
@@ -128,12 +149,17 @@ impl Design {
         if let Logic::Netlist(netlist) = &self.logic { Some(netlist) } else { None }
     }
 
+    /// The delay of a netlist, or else the levels of its gates.
+    pub(crate) fn period(&self) -> f64 {
+        self.netlist().map_or_else(|| self.figures().unwrap_or_default().levels as f64, |netlist| netlist.figures.delay)
+    }
+
     pub(crate) fn is_boolean(&self) -> bool {
         matches!(self.logic, Logic::Boolean(_))
     }
 
     pub(crate) fn boolean(ports: Arc<Ports>, aig: Aig) -> Design {
-        Design { ports, logic: Logic::Boolean(Arc::new(aig)) }
+        Design::new(ports, Logic::Boolean(Arc::new(aig)))
     }
 
     pub(crate) fn threshold(ports: Arc<Ports>, network: Network) -> Design {
@@ -141,13 +167,14 @@ impl Design {
     }
 
     pub(crate) fn listed(ports: Arc<Ports>, network: Network, listing: Listing) -> Design {
-        Design { logic: Logic::Threshold(Arc::new(network.named(&ports)), Arc::new(listing)), ports }
+        let network = network.named(&ports);
+        Design::new(ports, Logic::Threshold(Arc::new(network), Arc::new(listing)))
     }
 
     /// This design with a netlist that was made from its logic.
     pub(crate) fn with_netlist(&self, mut netlist: Netlist) -> Design {
         netlist.logic.trail = self.trail().continued_by(self.sketch(), &netlist.logic.trail);
-        Design::of_netlist(netlist)
+        self.bequeath(Design::of_netlist(netlist))
     }
 
     /// This design with the result of a pass that worked under `technology`.
@@ -158,12 +185,12 @@ impl Design {
     /// This design with a network that was made from its own.
     pub(crate) fn succeeded_by(&self, mut network: Network) -> Design {
         network.trail = self.trail().continued_by(self.sketch(), &network.trail);
-        Design::threshold(Arc::clone(&self.ports), network)
+        self.bequeath(Design::threshold(Arc::clone(&self.ports), network))
     }
 
     pub(crate) fn with_aig(&self, mut aig: Aig) -> Design {
         aig.trail = self.trail().continued_by(self.sketch(), &aig.trail);
-        Design::boolean(Arc::clone(&self.ports), aig)
+        self.bequeath(Design::boolean(Arc::clone(&self.ports), aig))
     }
 
     pub(crate) fn trail(&self) -> &Trail {

@@ -9,10 +9,11 @@ use super::{Design, Logic};
 use crate::netlist::Netlist;
 
 #[cfg(feature = "shell")]
-pub const KEYS: [&str; 21] = [
+pub const KEYS: [&str; 23] = [
     "inputs",
     "outputs",
     "latches",
+    "latency",
     "ands",
     "gates",
     "levels",
@@ -30,12 +31,13 @@ pub const KEYS: [&str; 21] = [
     "buffer_cells",
     "inverter_cells",
     "stages",
+    "cycle",
     "slack",
 ];
 
 /// The last of those, which only a legal netlist has.
 #[cfg(feature = "shell")]
-pub const NETLIST_KEYS: usize = 7;
+pub const NETLIST_KEYS: usize = 8;
 pub const GATES_WITH_OUTPUT_INVERTERS: &str = "gates_with_output_inverters";
 
 /// One figure of a design. Counts can be too large for a float to hold exactly.
@@ -75,7 +77,7 @@ impl Design {
 pub fn measure(design: &Design) -> IndexMap<&'static str, Figure> {
     let mut figures: IndexMap<&str, Figure> =
         counts(design).into_iter().map(|(key, count)| (key, Figure::Count(count as i128))).collect();
-    if let Some(Netlist { figures: own, .. }) = design.netlist() {
+    if let Some(Netlist { figures: own, cycle, .. }) = design.netlist() {
         figures.extend([
             ("area", Figure::of(own.area)),
             ("delay", Figure::of(own.delay)),
@@ -84,6 +86,7 @@ pub fn measure(design: &Design) -> IndexMap<&'static str, Figure> {
             ("inverter_cells", Figure::Count(own.inverter_cells as i128)),
         ]);
         figures.extend(own.stages.map(|stages| ("stages", Figure::Count(stages as i128))));
+        figures.extend((*cycle > 0).then(|| ("cycle", Figure::Count((*cycle).into()))));
         figures.extend(own.slack.map(|slack| ("slack", Figure::of(slack))));
     }
     figures
@@ -93,6 +96,7 @@ fn counts(design: &Design) -> IndexMap<&'static str, u128> {
     let ports = &design.ports;
     let counts = [("inputs", ports.inputs.len()), ("outputs", ports.outputs.len()), ("latches", ports.registers.len())];
     let mut figures: IndexMap<&str, u128> = counts.into_iter().map(|(key, count)| (key, count as u128)).collect();
+    figures.extend((ports.latency > 0).then_some(("latency", ports.latency as u128)));
     match &design.logic {
         Logic::Boolean(aig) => figures.extend([("ands", aig.and_count() as u128), ("levels", aig.depth().into())]),
         Logic::Threshold(..) | Logic::Netlist(_) => {

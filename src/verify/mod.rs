@@ -9,10 +9,12 @@ mod counters;
 mod diagrams;
 mod effort;
 mod guess;
+mod induction;
 mod kernel;
 mod kinds;
 mod link;
 mod miter;
+mod moves;
 mod outside;
 mod pairing;
 mod partners;
@@ -20,6 +22,8 @@ mod prover;
 mod ranges;
 mod replay;
 mod route;
+mod runs;
+mod sequential;
 mod sums;
 mod sweep;
 #[cfg(test)]
@@ -55,6 +59,8 @@ pub struct VerifyOptions {
     /// The most SAT conflicts to spend on one output before giving up, which bounds the other methods' work in
     /// proportion; 0 means no limit.
     pub conflicts: usize,
+    /// Designs that remember how their registers were moved or dropped. Those steps can prove copies from files too.
+    pub guides: Vec<Design>,
     /// Stops the check from another thread.
     pub control: Control,
 }
@@ -65,6 +71,7 @@ impl Default for VerifyOptions {
             by_order: false,
             initial_values: InitialValues::default(),
             conflicts: 2_000_000,
+            guides: Vec::new(),
             control: Control::default(),
         }
     }
@@ -74,7 +81,7 @@ impl Default for VerifyOptions {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Proven equal on every input vector.
+    /// Proven equal on every input vector or, where their registers differ, in every cycle from their initial states.
     Equivalent,
     /// They differ, as simulating both on this vector has confirmed.
     #[non_exhaustive]
@@ -92,6 +99,20 @@ pub enum Verdict {
         /// Which they are, and how they differ.
         reason: String,
     },
+    /// Their registers differ, and so does an output after some cycles from their initial states.
+    #[non_exhaustive]
+    Diverges {
+        /// Its name.
+        output: String,
+        /// The inputs that are 1, in each cycle up to that in which it differs.
+        cycles: Vec<Vec<String>>,
+    },
+    /// Their registers differ, and neither a proof nor a difference was found.
+    #[non_exhaustive]
+    Unrelated {
+        /// Which registers have no partner.
+        reason: String,
+    },
     /// The conflict limit was reached, with no difference found.
     #[non_exhaustive]
     Undecided {
@@ -105,6 +126,16 @@ impl fmt::Display for Verdict {
         match self {
             Verdict::Equivalent => write!(out, "equivalent"),
             Verdict::Unlike { reason } => write!(out, "not equivalent: {reason}"),
+            Verdict::Unrelated { reason } => write!(out, "undecided: {reason}"),
+            Verdict::Diverges { output, cycles } => {
+                write!(
+                    out,
+                    "not equivalent: output {output} differs in cycle {}; the inputs that are 1 are",
+                    cycles.len()
+                )?;
+                let names = |high: &Vec<String>| if high.is_empty() { "none".into() } else { high.join(" ") };
+                (1..).zip(cycles).try_for_each(|(cycle, high)| write!(out, "\n  in cycle {cycle}: {}", names(high)))
+            }
             Verdict::Undecided { output } => {
                 write!(out, "undecided: the conflict limit was reached on output {output}")
             }
@@ -125,9 +156,35 @@ impl fmt::Display for Verdict {
 ///
 /// A design remembers the steps that led to it, and the proof takes them one by one where that is quicker. If the first
 /// design's file states don't cares, the two are compared only where it cares.
+///
+/// Where the registers differ, the proof follows the steps that moved or dropped them, or shows by induction that those
+/// with no partner are constant, repeated or of no effect.
 pub fn verify(first: &Design, second: &Design, options: &VerifyOptions) -> Result<Verdict> {
+    if first.ports != second.ports && sequential::by_lineage(first, second, options)? {
+        return Ok(Verdict::Equivalent);
+    }
+    let mismatch = partners::registers(first.registers(), second.registers(), false).err();
+    let pairs_by_order = options.by_order && first.registers().len() == second.registers().len();
+    let Some(mismatch) = mismatch.filter(|_| !pairs_by_order) else { return verify_paired(first, second, options) };
+    // A pipeline has its clock as one more input.
+    let inputs = |design: &'_ Design, other: &Design| {
+        let has_clock = design.ports.latency > 0 && other.registers().is_empty();
+        design.inputs()[..design.inputs().len().saturating_sub(has_clock.into())].to_vec()
+    };
+    partners::places("inputs", &inputs(first, second), &inputs(second, first), options.by_order)?;
+    partners::places("outputs", first.outputs(), second.outputs(), options.by_order)?;
+    if options.by_order && (first.inputs() != second.inputs() || first.outputs() != second.outputs()) {
+        return Ok(Verdict::Unrelated { reason: mismatch.to_string() });
+    }
+    let options = &VerifyOptions { by_order: false, ..options.clone() };
+    sequential::without_lineage(first, second, mismatch.to_string(), options)
+}
+
+/// As [`verify`], where every register has a partner.
+fn verify_paired(first: &Design, second: &Design, options: &VerifyOptions) -> Result<Verdict> {
     // The steps are of use only where all vectors count.
-    if first.ports.dont_cares.is_some() && verify(&first.without_dont_cares(), second, options)? == Verdict::Equivalent
+    if first.ports.dont_cares.is_some()
+        && verify_paired(&first.without_dont_cares(), second, options)? == Verdict::Equivalent
     {
         return Ok(Verdict::Equivalent);
     }

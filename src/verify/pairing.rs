@@ -129,6 +129,12 @@ impl Pairing {
         if ours == theirs {
             return Ok(Ok(Pairing { first: first.sketch(), second: second.sketch(), labels: labels() }));
         }
+        if ours.latency != theirs.latency && ours.latency.min(theirs.latency) > 0 {
+            return Ok(Err(format!(
+                "the first network has a latency of {}, and the second of {}",
+                ours.latency, theirs.latency
+            )));
+        }
         let inputs = partners::places("inputs", &ours.inputs, &theirs.inputs, by_order)?;
         let outputs = partners::places("outputs", &ours.outputs, &theirs.outputs, by_order)?;
         let registers = partners::registers(&ours.registers, &theirs.registers, by_order)?;

@@ -84,21 +84,38 @@ fn looks_complemented(ours: &Register, theirs: &Register) -> Option<bool> {
     values.map(|(ours, theirs)| ours != theirs)
 }
 
+fn partner(ours: &[Register], place: usize, other: &Register, is_complemented: Option<bool>) -> Partner {
+    let found = is_complemented.or_else(|| looks_complemented(&ours[place], other));
+    Partner { place, is_complemented: found == Some(true), is_guessed: found.is_none() }
+}
+
 /// For each of `theirs`.
 pub fn registers(ours: &[Register], theirs: &[Register], by_order: bool) -> Result<Vec<Partner>> {
-    let partner = |place: usize, other: &Register, is_complemented: Option<bool>| {
-        let found = is_complemented.or_else(|| looks_complemented(&ours[place], other));
-        Partner { place, is_complemented: found == Some(true), is_guessed: found.is_none() }
-    };
     if by_order {
         if ours.len() != theirs.len() {
             bail!("the first network has {} registers and the second {}", ours.len(), theirs.len());
         }
         let are_plain = |place: usize| ours[place].instance.is_none() && theirs[place].instance.is_none();
         return Ok((0..ours.len())
-            .map(|place| partner(place, &theirs[place], are_plain(place).then_some(false)))
+            .map(|place| partner(ours, place, &theirs[place], are_plain(place).then_some(false)))
             .collect());
     }
+    let partners = by_name(ours, theirs);
+    let mut is_taken = vec![false; ours.len()];
+    partners.iter().flatten().for_each(|partner| is_taken[partner.place] = true);
+    let only_ours: Vec<&str> =
+        ours.iter().zip(&is_taken).filter(|(_, is_taken)| !**is_taken).map(|(own, _)| own.output.as_str()).collect();
+    let only_theirs: Vec<&str> =
+        theirs.iter().zip(&partners).filter(|(_, found)| found.is_none()).map(|(own, _)| own.output.as_str()).collect();
+    partners
+        .into_iter()
+        .collect::<Option<_>>()
+        .filter(|_| only_ours.is_empty())
+        .ok_or_else(|| mismatch("registers", &only_ours, &only_theirs))
+}
+
+/// For each of `theirs`, the register that one of its names leads to.
+pub fn by_name(ours: &[Register], theirs: &[Register]) -> Vec<Option<Partner>> {
     let mut partners: Vec<Option<Partner>> = vec![None; theirs.len()];
     let mut is_taken = vec![false; ours.len()];
     for trust in [Trust::Own, Trust::Instance, Trust::Alias] {
@@ -112,17 +129,9 @@ pub fn registers(ours: &[Register], theirs: &[Register], by_order: bool) -> Resu
             *found = keys(other, trust).into_iter().find_map(|key| {
                 let &(place, is_inverted) = free.get(&key.name).filter(|(place, _)| !is_taken[*place])?;
                 is_taken[place] = true;
-                Some(partner(place, other, is_inverted.zip(key.is_inverted).map(|(ours, theirs)| ours != theirs)))
+                Some(partner(ours, place, other, is_inverted.zip(key.is_inverted).map(|(ours, theirs)| ours != theirs)))
             });
         }
     }
-    let only_ours: Vec<&str> =
-        ours.iter().zip(&is_taken).filter(|(_, is_taken)| !**is_taken).map(|(own, _)| own.output.as_str()).collect();
-    let only_theirs: Vec<&str> =
-        theirs.iter().zip(&partners).filter(|(_, found)| found.is_none()).map(|(own, _)| own.output.as_str()).collect();
     partners
-        .into_iter()
-        .collect::<Option<_>>()
-        .filter(|_| only_ours.is_empty())
-        .ok_or_else(|| mismatch("registers", &only_ours, &only_theirs))
 }

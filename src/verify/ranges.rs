@@ -1,21 +1,21 @@
 //! Proves that a netlist of bootstrappings keeps its rules: on its tables, on its noise, and on the range of every sum.
 
+use indexmap::IndexSet;
 use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
 
 use super::VerifyOptions;
-use super::effort::Setting;
-use super::link::{Guide, Outcome, Patience, prove};
+use super::outside::solver_of;
 use crate::base::{Control, NodeId, Result, Signal};
 use crate::design::Design;
 use crate::netlist::{Breach, Netlist};
 use crate::network::Network;
-use crate::sat::{Answer, Solver};
+use crate::sat::{Answer, Circuit, Solver, Term};
 use crate::threshold::Gate;
 
-/// For a first try by the light solver.
-const CONFLICTS: usize = 3000;
-/// The sums that one solver takes in turn.
-const BATCH: usize = 64;
+/// The gates that the light solver looks at in each try, and its conflicts.
+const NEIGHBOURHOODS: [usize; 4] = [40, 150, 600, 2400];
+const CONFLICTS: usize = 1000;
 
 /// A signal that is 1 where a cell's sum is outside its table.
 struct Overflow {
@@ -49,43 +49,86 @@ pub fn broken_lookup_rule(netlist: &Netlist, control: &Control) -> Result<Option
     }
     overflows.retain(|overflow| overflow.signal != Signal::FALSE);
     control.begin("proving ranges", overflows.len());
-    let batches = overflows.par_chunks(BATCH).map(|batch| first_fault(batch, &network, control));
-    Ok(batches.collect::<Result<Vec<Option<Breach>>>>()?.into_iter().flatten().next())
+    let answer = |solver: &mut Solver, own: &Overflow| {
+        control.advance(1).map(|()| by_neighbourhoods(own.signal, &network, solver))
+    };
+    let answers: Vec<Answer> = overflows.par_iter().map_init(Solver::default, answer).collect::<Result<_>>()?;
+    eprintln!("RANGES {} open {}", answers.len(), answers.iter().filter(|&&own| own == Answer::Unknown).count());
+    if answers.iter().all(|&answer| answer == Answer::Unsatisfiable) {
+        return Ok(None);
+    }
+    network.roots = overflows.iter().map(|overflow| overflow.signal).collect();
+    first_fault(&overflows, &answers, &network, control)
 }
 
-fn first_fault(overflows: &[Overflow], network: &Network, control: &Control) -> Result<Option<Breach>> {
-    let mut solver = Solver::default();
-    for &Overflow { signal, net, is_linear } in overflows {
-        control.advance(1)?;
+/// The gates nearest below a signal. All others are free.
+struct Neighbourhood<'a> {
+    network: &'a Network,
+    inside: IndexSet<NodeId, FxBuildHasher>,
+}
+
+impl Circuit for Neighbourhood<'_> {
+    fn gate(&self, node: NodeId, terms: &mut Vec<Term>) -> Option<i64> {
+        (node == NodeId::CONSTANT || self.inside.contains(&node)).then(|| self.network.as_circuit(node, terms))?
+    }
+
+    fn rank(&self, node: NodeId) -> u32 {
+        node.index() as u32
+    }
+}
+
+/// Whether a signal can be 1. Most sums are in range for a reason close by, which the logic further down only hides.
+fn by_neighbourhoods(signal: Signal, network: &Network, solver: &mut Solver) -> Answer {
+    let mut near = Neighbourhood { network, inside: [signal.node()].into_iter().collect() };
+    let mut next = 0;
+    for size in NEIGHBOURHOODS {
+        while let Some(&node) = near.inside.get_index(next).filter(|_| near.inside.len() < size) {
+            near.inside.extend(network.is_gate(node).then(|| network.gate(node).nodes()).into_iter().flatten());
+            next += 1;
+        }
         solver.reset();
-        let answer = match solver.solve(network, &[signal], CONFLICTS) {
-            Answer::Unknown => can_be_one(signal, network, control)?,
-            answer => answer,
+        match solver.solve(&near, &[signal], CONFLICTS) {
+            Answer::Satisfiable if next < near.inside.len() => {}
+            Answer::Unknown => {}
+            answer => return answer,
+        }
+    }
+    Answer::Unknown
+}
+
+/// The network's roots are the overflows. One solver takes the open ones in order, and knows all that is proven.
+fn first_fault(
+    overflows: &[Overflow],
+    answers: &[Answer],
+    network: &Network,
+    control: &Control,
+) -> Result<Option<Breach>> {
+    let aig = network.to_aig(control)?;
+    let mut solver = solver_of(&aig, control);
+    for (&root, _) in aig.roots().iter().zip(answers).filter(|(_, answer)| **answer == Answer::Unsatisfiable) {
+        solver.add(&[!root]);
+    }
+    for ((overflow, &root), &answer) in overflows.iter().zip(aig.roots()).zip(answers) {
+        let t = std::time::Instant::now();
+        let answer = if answer == Answer::Unknown {
+            solver.solve_assuming(&[root], VerifyOptions::default().conflicts)
+        } else {
+            answer
         };
-        let what = if is_linear { "be neither 0 nor 1" } else { "leave its table" };
+        if t.elapsed().as_millis() > 200 {
+            eprintln!("RANGE {:?} {answer:?} {:?}", overflow.net, t.elapsed());
+        }
+        control.check()?;
+        let what = if overflow.is_linear { "be neither 0 nor 1" } else { "leave its table" };
         let words = match answer {
-            Answer::Unsatisfiable => continue,
+            Answer::Unsatisfiable => {
+                solver.add(&[!root]);
+                continue;
+            }
             Answer::Satisfiable => format!("the sum of {{}} can {what}"),
             Answer::Unknown => format!("it is undecided whether the sum of {{}} can {what}"),
         };
-        return Ok(Some(Breach { net, words }));
+        return Ok(Some(Breach { net: overflow.net, words }));
     }
     Ok(None)
-}
-
-/// With all the methods of `verify`.
-fn can_be_one(signal: Signal, network: &Network, control: &Control) -> Result<Answer> {
-    let cone = Network { roots: vec![signal], ..network.clone() }.pruned();
-    let never = Network { roots: vec![Signal::FALSE], ..Network::new(network.inputs) };
-    let setting = Setting {
-        conflicts: VerifyOptions::default().conflicts,
-        is_certified: false,
-        is_brief: false,
-        control: control.silent(),
-    };
-    Ok(match prove(&cone.sketch().into(), &never.sketch().into(), Guide::NONE, Patience::Full, &setting)? {
-        Outcome::Equal(_) => Answer::Unsatisfiable,
-        Outcome::Different(_) => Answer::Satisfiable,
-        Outcome::Unknown(_) => Answer::Unknown,
-    })
 }

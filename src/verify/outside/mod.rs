@@ -4,7 +4,7 @@ mod cadical;
 mod diagrams;
 mod enumeration;
 
-pub use cadical::by_cadical;
+pub use cadical::{by_cadical, solver_of};
 pub use diagrams::{Decided, by_best_order, by_diagrams};
 pub use enumeration::by_enumeration;
 
