@@ -56,6 +56,7 @@ impl Assembler {
             instances: Vec::new(),
             names: vec![None; 1 + ports.source_count()],
             stages: Vec::new(),
+            cycle: 0,
             terminals: IndexMap::new(),
             is_listed: device.is_library(),
             logic: Network::default(),
@@ -149,6 +150,13 @@ impl Assembler {
         if self.netlist.device.is_balanced() {
             self.stages.resize(self.netlist.net_count(), None);
             self.stages[net] = Some(stage);
+        }
+    }
+
+    /// It has a meaning only for the registers of a balanced technology.
+    pub fn set_cycle(&mut self, cycle: Stage) {
+        if self.netlist.device.is_balanced() && !self.netlist.ports.registers.is_empty() {
+            self.netlist.cycle = cycle;
         }
     }
 

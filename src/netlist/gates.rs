@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assembler::Assembled;
-use super::{Assembler, Netlist, Staged};
+use super::{Assembler, Listing, Netlist};
 use crate::base::{NodeId, Ports, Signal};
 use crate::network::Network;
 use crate::tech::{Chow, Device};
@@ -98,7 +98,7 @@ impl Netlist {
     pub fn of_gates(
         ports: &Arc<Ports>,
         network: &Network,
-        stages: &[Staged],
+        listing: &Listing,
         device: &Device,
     ) -> Result<Netlist, String> {
         if let Some(register) = ports.registers.first().filter(|_| device.builds_registers()) {
@@ -108,8 +108,10 @@ impl Netlist {
         let live = written.cone_of(&written.roots);
         let gates = || written.iter().filter(|&(node, _)| live[node]);
         let is_read: FxHashSet<NodeId> = gates().flat_map(|(_, gate)| gate.nodes()).collect();
-        let stages: FxHashMap<&str, _> = stages.iter().map(|staged| (staged.net.as_str(), staged.stage)).collect();
+        let stages: FxHashMap<&str, _> =
+            listing.stages.iter().map(|staged| (staged.net.as_str(), staged.stage)).collect();
         let mut assembler = Assembler::new(ports, device);
+        assembler.set_cycle(listing.cycle);
         for (source, name) in ports.sources().enumerate() {
             if let Some(&stage) = stages.get(name) {
                 assembler.set_stage(Signal::input(source).node(), stage);

@@ -19,6 +19,8 @@ pub struct Listing {
     /// For each terminal that has not the name of its net.
     pub wires: Vec<Pinned>,
     pub stages: Vec<Staged>,
+    /// As a netlist's.
+    pub cycle: Stage,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -67,8 +69,12 @@ impl Netlist {
             true => Feed::Constant(signal == Signal::TRUE),
             false => Feed::Net(Literal { name: name(signal.node()).into(), is_inverted: signal.is_complemented() }),
         };
-        let mut listing = Listing::default();
-        if self.device.description().max_skip > 0 || self.device.description().port_period > 0 {
+        let mut listing = Listing { cycle: self.cycle, ..Listing::default() };
+        if self.device.description().max_skip > 0
+            || self.device.description().port_period > 0
+            || self.cycle > 0
+            || has_cells
+        {
             let staged = |(net, &stage): (usize, &Stage)| Staged { net: name(NodeId::new(net)).into(), stage };
             listing.stages = self.stages.iter().enumerate().skip(1).map(staged).collect();
         }
@@ -209,6 +215,7 @@ impl Listing {
         let cells: Vec<Arc<Cell>> = self.cells.iter().map(cell_of).collect::<Result<_, _>>()?;
         let mut assembler = Assembler::new(ports, device);
         assembler.netlist.is_listed = true;
+        assembler.set_cycle(self.cycle);
         let by_name = ports.sources().zip((0..).map(Signal::input)).collect();
         let mut nets = Nets { by_name, has_free_inversions: device.has_free_inversions() };
         let places: FxHashMap<&str, RegisterId> =

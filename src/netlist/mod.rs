@@ -10,6 +10,7 @@ mod figures;
 mod gates;
 mod listing;
 mod logic;
+mod loops;
 mod rules;
 #[cfg(test)]
 pub mod samples;
@@ -42,6 +43,8 @@ pub struct Netlist {
     pub names: Vec<Name>,
     /// For each net, under a balanced technology.
     pub stages: Vec<Stage>,
+    /// The stages of one step of the design, if its registers are wires that close loops, and else 0.
+    pub cycle: Stage,
     /// What the outputs, the black boxes and any generic registers read, by its name.
     pub terminals: IndexMap<String, Terminal>,
     /// Its gates alone would not tell its cells, so a file lists them.
@@ -115,6 +118,13 @@ impl Netlist {
         self.instances.get(after.checked_sub(1)?)
     }
 
+    fn describe(&self, net: NodeId) -> &str {
+        match net.index().checked_sub(1).filter(|&source| source < self.ports.source_count()) {
+            Some(source) => self.ports.source(source),
+            None => self.names[net].as_deref().unwrap_or("a cell"),
+        }
+    }
+
     /// Whether its registers are cells. Otherwise they are generic.
     pub fn holds_registers(&self) -> bool {
         self.instances.first().is_some_and(|instance| instance.holds.is_some())
@@ -140,6 +150,12 @@ impl Netlist {
             self.spelled = OnceLock::new();
             self.figures = self.measure();
         }
+    }
+
+    /// The ports differ from its own only in their constraints.
+    pub fn time_under(&mut self, ports: Arc<Ports>) {
+        self.ports = ports;
+        self.figures = self.measure();
     }
 
     /// Its cells as threshold gates, as a `.th` file has them.

@@ -4,7 +4,6 @@ use super::layout::OUTSIDE;
 use super::placement::{Placement, Placer};
 use super::trees::{Branch, Forest, Load, earliest};
 use crate::base::{NodeId, Result, Signal, bounds};
-use crate::cells;
 use crate::design::Design;
 use crate::netlist::{Assembler, Netlist, NetlistFigures, fault};
 use crate::tech::{Reach, Stage, Tap};
@@ -31,7 +30,7 @@ struct Open {
 impl Placer<'_> {
     /// From the roots down, so that it is known how long each reader can wait.
     fn wiring(&self, placement: &Placement) -> Result<Wiring> {
-        let Placement { network, layout, end } = placement;
+        let Placement { network, layout, end, .. } = placement;
         self.check_size(&mut layout.clone(), bounds::NODES)?;
         let count = network.node_count();
         let mut wiring = Wiring {
@@ -55,6 +54,15 @@ impl Placer<'_> {
             // A port's own buffer is at the very stage, which is the latest that its driver allows.
             loads[literal.node()][usize::from(layout.is_inverted(literal))].push(self.rules.reach(stage, load));
         }
+        // A register that closes a loop has the pin of its root.
+        for id in self.ports.register_ids() {
+            let site = layout.site(self.ports.stored(id).node());
+            for literal in site.way.literals() {
+                let load = wiring.forest.pin(self.ports.data_root(id), 0.0);
+                loads[literal.node()][usize::from(layout.is_inverted(literal))]
+                    .push(self.rules.reach(site.stage + site.lead, load));
+            }
+        }
         for node in (1..count).rev().map(NodeId::new) {
             let site = layout.site(node);
             let own = std::mem::take(&mut loads[node]);
@@ -63,6 +71,7 @@ impl Placer<'_> {
                 debug_assert_eq!(ports.needs.overload, 0, "a placement can be built");
                 wiring.stages[node] = ports.source;
                 wiring.forest.staged_tree(
+                    layout.rules_of(node),
                     ports.source,
                     self.rules.latest_source(&ports.moved(layout.taps(node)[1]), None),
                     own,
@@ -73,7 +82,7 @@ impl Placer<'_> {
             let due = earliest(&wiring.driven[node]) - site.way.price.delay;
             wiring.delay = wiring.delay.max(-due);
             wiring.first_pins[node] = wiring.pins;
-            for literal in site.way.literals() {
+            for literal in site.way.literals().filter(|_| network.is_gate(node)) {
                 let load = wiring.forest.pin(wiring.pins, due);
                 loads[literal.node()][usize::from(layout.is_inverted(literal))]
                     .push(self.rules.reach(site.stage, load));
@@ -107,11 +116,6 @@ impl Placer<'_> {
     /// Those that the netlist will have, as far as gates, inverters and buffers give them. No cell is made.
     pub fn figures(&self, placement: &Placement) -> Result<NetlistFigures> {
         Ok(self.figures_of(placement, &self.wiring(placement)?))
-    }
-
-    /// With its registers as cells if the technology has those.
-    pub fn netlist(&self, placement: &Placement) -> Result<Netlist> {
-        cells::with_registers(self.build(placement)?, self.technology)
     }
 
     /// The design as a netlist, if it keeps the device's rules and the other limits.
@@ -162,6 +166,16 @@ impl Placer<'_> {
                 roots[root] = on_pin(&feeds, sink.roots[0], literal);
             }
         }
+        for id in self.ports.register_ids() {
+            let (root, site) = (self.ports.data_root(id), layout.site(self.ports.stored(id).node()));
+            for literal in site.way.literals() {
+                let data = on_pin(&feeds, root, literal);
+                let buffer = assembler.add_repeater(data.node().signal(), false).map_err(fault)?;
+                assembler.set_stage(buffer, site.stage + site.lead);
+                roots[root] = buffer.signal() ^ data.is_complemented();
+            }
+        }
+        assembler.set_cycle(placement.cycle);
         Ok(assembler.finish_at_roots(&roots).map_err(fault)?.after(network, &nets))
     }
 

@@ -15,11 +15,19 @@ pub struct Site {
     pub stage: Stage,
     /// It is a source of the whole design, which a period lets start later than its stage.
     pub is_input: bool,
+    /// How much later than its stage it takes its pins: a cycle, if it is a register that closes a loop.
+    pub lead: Stage,
+    /// The readers that it may have, if it is such a register.
+    pub fanout: Option<usize>,
 }
 
 impl Site {
     pub fn of(way: Way, stage: Stage) -> Site {
-        Site { way, stage, is_input: false }
+        Site { way, stage, ..Site::default() }
+    }
+
+    fn tap(&self, reader: NodeId) -> Tap {
+        Tap { stage: self.stage + self.lead, reader, port: None }
     }
 }
 
@@ -52,9 +60,10 @@ impl Layout {
             work: 0,
             sites: Vec::new(),
         };
-        let own = (0..).map(NodeId::new).zip(&sites).flat_map(|(reader, site)| {
-            site.way.literals().map(move |literal| (literal, Tap { stage: site.stage, reader, port: None }))
-        });
+        let own = (0..)
+            .map(NodeId::new)
+            .zip(&sites)
+            .flat_map(|(reader, site)| site.way.literals().map(move |literal| (literal, site.tap(reader))));
         for (literal, tap) in own.chain(outside) {
             let list = layout.list_of(literal);
             layout.taps[list].push(tap);
@@ -120,7 +129,7 @@ impl Layout {
     }
 
     fn disconnect(&mut self, reader: NodeId) {
-        let tap = Tap { stage: self.sites[reader].stage, reader, port: None };
+        let tap = self.sites[reader].tap(reader);
         for pin in 0..self.sites[reader].way.pins.len() {
             let literal = self.sites[reader].way.pins[pin].signal;
             let list = self.list_of(literal);
@@ -132,7 +141,7 @@ impl Layout {
     }
 
     fn connect(&mut self, reader: NodeId) {
-        let tap = Tap { stage: self.sites[reader].stage, reader, port: None };
+        let tap = self.sites[reader].tap(reader);
         for pin in 0..self.sites[reader].way.pins.len() {
             let literal = self.sites[reader].way.pins[pin].signal;
             let list = self.list_of(literal);
@@ -150,9 +159,14 @@ impl Layout {
         }
     }
 
+    /// Those for the node's signal.
+    pub fn rules_of(&self, node: NodeId) -> Rules {
+        Rules { source_fanout: self.sites[node].fanout.unwrap_or(self.rules.gate_fanout), ..self.rules }
+    }
+
     /// The stages of the node's own ports, and what its signal needs with them.
     pub fn with_ports(&self, node: NodeId) -> PortStages {
-        self.rules.with_ports(self.stage(node), self.sites[node].is_input, self.taps(node))
+        self.rules_of(node).with_ports(self.stage(node), self.sites[node].is_input, self.taps(node))
     }
 
     pub fn needs_of(&mut self, node: NodeId) -> Needs {

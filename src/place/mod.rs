@@ -7,7 +7,7 @@
 mod build;
 mod clock;
 mod layout;
-
+mod loops;
 mod moves;
 mod placement;
 mod recognize;

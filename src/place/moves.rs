@@ -117,7 +117,10 @@ impl Mover<'_> {
     }
 
     fn shift(&mut self, node: NodeId, step: Stage, moved: &mut Moved) -> Option<()> {
-        if self.is_pinned[node] || moved.len() == MAX_MOVED {
+        if self.is_pinned[node]
+            || moved.len() == MAX_MOVED
+            || self.layout.stage(node) + step < 0 && self.layout.site(node).lead > 0
+        {
             return None;
         }
         moved.push(node);

@@ -32,6 +32,8 @@ pub struct Placement {
     pub layout: Layout,
     /// Under a balanced technology, the stage after that of the last cells.
     pub end: Stage,
+    /// The stages of one step of the design, once its loops are closed, and else 0.
+    pub cycle: Stage,
 }
 
 impl Placement {
@@ -147,6 +149,17 @@ impl<'a> Placer<'a> {
         Ok(search.placement)
     }
 
+    /// Moves the gates and the registers of a legal placement to other stages.
+    pub(super) fn with_fewer_buffers(&self, placement: Placement, aim: Aim) -> Result<Placement> {
+        let is_pinned: Vec<bool> = placement.layout.sites().iter().map(|site| site.is_input).collect();
+        let order = (0..is_pinned.len()).map(NodeId::new).filter(|&node| !is_pinned[node]).collect();
+        let ways = vec![Ways::new(); is_pinned.len()];
+        let mut search =
+            Placing { placer: self, placement, ways, is_pinned, order, random: Random::new(aim.seed), aim };
+        search.save_buffers(Stage::MAX / 4)?;
+        Ok(search.placement)
+    }
+
     /// Each gate keeps its polarity if it can, and reads its inputs through as few inverters as it can. Stages come later.
     fn start(&self, network: Network, ways: &[Ways], hints: &[Option<Hint>]) -> Result<Placement> {
         let mut sites = vec![Site { is_input: true, ..Site::default() }; network.inputs + 1];
@@ -160,7 +173,7 @@ impl<'a> Placer<'a> {
             sites.push(Site::of(way.clone(), 0));
         }
         let layout = self.layout(Rules { is_balanced: false, ..self.rules }, sites, &network.roots, 0);
-        Ok(Placement { network, layout, end: 0 })
+        Ok(Placement { network, layout, end: 0, cycle: 0 })
     }
 
     pub fn layout(&self, rules: Rules, sites: Vec<Site>, roots: &[Signal], end: Stage) -> Layout {
@@ -174,7 +187,7 @@ impl<'a> Placer<'a> {
 
     /// The placement without one random stage, if its levels allow that. The gates stay in order, but signals are overloaded.
     pub fn squeezed(&self, placement: Placement, random: &mut Random) -> Placement {
-        let Placement { network, layout, end } = &placement;
+        let Placement { network, layout, end, .. } = &placement;
         let last = end - 2 - Stage::from(self.sinks.driven(&network.roots).any(|(sink, _)| sink.is_buffered));
         if (network.depth() as Stage) > last {
             return placement;
@@ -236,14 +249,17 @@ impl Placing<'_> {
         if allowed.is_some_and(|allowed| allowed < self.placement.end) && !hints.is_empty() {
             self.schedule_late(&[]);
         }
+        self.save_buffers(allowed.unwrap_or(Stage::MAX / 4))
+    }
+
+    fn save_buffers(&mut self, latest_end: Stage) -> Result<()> {
         // A search would not bring twice the limit within it.
         self.placer.check_size(&mut self.placement.layout, 2 * bounds::NODES)?;
-        let latest_end = allowed.unwrap_or(Stage::MAX / 4);
         for _ in 0..self.aim.effort {
             let mut before = self.placement.layout.clone();
             let end_before = self.placement.end;
-            let Placement { network, layout, end } = &self.placement;
-            self.set_schedule(retime(layout, network.inputs, *end, latest_end, self.placer.control)?);
+            let Placement { layout, end, .. } = &self.placement;
+            self.set_schedule(retime(layout, *end, latest_end, self.placer.control)?);
             self.anneal(self.placer.rules.buffer.area, 1, None)?;
             if before.area(0.0) < self.placement.layout.area(0.0) || self.placement.layout.needs().overload > 0 {
                 self.placement.layout = before;

@@ -32,9 +32,9 @@ impl Design {
         let recognized = if has_cells {
             self.with_cells(&listing, device, true, control)?
         } else {
-            Netlist::of_gates(&self.ports, network, &listing.stages, device).map(|netlist| self.with_netlist(netlist))
+            Netlist::of_gates(&self.ports, network, &listing, device).map(|netlist| self.with_netlist(netlist))
         };
-        Ok(recognized.map(|design| design.spelled_as(Spelled { network: network.clone(), listing })))
+        Ok(recognized.map(|design| self.bequeath(design.spelled_as(Spelled { network: network.clone(), listing }))))
     }
 
     /// The design with the cells that its file lists. If the file has logic of its own for them, that must be the library's.

@@ -18,9 +18,19 @@ pub struct Sinks(Vec<Sink>);
 
 impl Sinks {
     pub fn of(ports: &Ports, rules: &Rules) -> Result<Sinks> {
+        Sinks::among(ports, rules, |_| true)
+    }
+
+    /// Where registers close loops, their data is no sink.
+    pub fn without_registers(ports: &Ports, rules: &Rules) -> Result<Sinks> {
+        let data = ports.outputs.len()..ports.outputs.len() + ports.registers.len();
+        Sinks::among(ports, rules, |root| !data.contains(&root))
+    }
+
+    fn among(ports: &Ports, rules: &Rules, counts: impl Fn(usize) -> bool) -> Result<Sinks> {
         let sources: FxHashSet<&str> = ports.sources().collect();
         let mut by_name: IndexMap<&str, Vec<usize>> = IndexMap::new();
-        for (root, name) in ports.roots().enumerate().filter(|(_, name)| !sources.contains(name)) {
+        for (root, name) in ports.roots().enumerate().filter(|(root, name)| counts(*root) && !sources.contains(name)) {
             by_name.entry(name).or_default().push(root);
         }
         let has_limit = rules.limits_fanout() || (rules.is_balanced && rules.limits_buffers());

@@ -83,21 +83,21 @@ impl Forest {
     /// What a source drives itself, where stages count. `inverter` is the stage of its inverter, if it has one.
     pub fn staged_tree(
         &mut self,
+        rules: Rules,
         source: Stage,
         inverter: Option<Stage>,
         [mut plain, inverted]: [Vec<Reach<Load>>; 2],
     ) -> Vec<Load> {
         if let Some(stage) = inverter {
-            let loads = self.gathered(stage, inverted);
+            let loads = self.gathered(self.rules, stage, inverted);
             let inverter = self.inverter(stage, &loads);
             plain.push(self.rules.reach(stage, inverter));
         }
-        self.gathered(source, plain)
+        self.gathered(rules, source, plain)
     }
 
-    fn gathered(&mut self, source: Stage, loads: Vec<Reach<Load>>) -> Vec<Load> {
+    fn gathered(&mut self, mut rules: Rules, source: Stage, loads: Vec<Reach<Load>>) -> Vec<Load> {
         let mut open = SmallVec::from_vec(loads);
-        let mut rules = self.rules;
         if rules.skip > 0 && rules.gather(source, &mut open.clone(), |group, _, _| group[0].id) > 0 {
             rules.skip = 0;
             for reach in &mut open {
@@ -147,6 +147,7 @@ mod tests {
     fn the_most_urgent_reader_has_the_shortest_path() {
         let rules = Rules {
             gate_fanout: 2,
+            source_fanout: 2,
             buffer_fanout: 2,
             is_balanced: false,
             skip: 0,

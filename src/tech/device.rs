@@ -8,7 +8,7 @@ use wildmatch::WildMatch;
 
 use super::{Cell, Formula, Lookup, LookupRules, Measuring, Price, Tied, TiedCells, Units, WireLoad};
 use crate::base::names::suggest;
-use crate::base::{Ports, Result, bail};
+use crate::base::{Result, bail};
 use crate::logic::ones;
 
 /// The cell that files have for an inversion that is free.
@@ -65,6 +65,8 @@ pub struct Description {
     pub max_skip: usize,
     /// Ports are at multiples of this stage. With 0, all inputs are at one stage and all outputs at one.
     pub port_period: usize,
+    /// The phases of the clock, of which a cycle is a multiple. With 0, the period of the ports or else 1.
+    pub phases: usize,
     pub formula: Option<Formula>,
     pub cells: Vec<Arc<Cell>>,
     pub has_free_inversions: bool,
@@ -324,16 +326,14 @@ impl Device {
         self.cell(name).cloned().or_else(free).or_else(of_formula).or_else(of_lookup)
     }
 
-    /// The error names a register or a black box that it cannot build.
-    pub(crate) fn check_ports(&self, ports: &Ports) -> Result<(), String> {
-        let stored = ports.registers.iter().map(|register| format!("the register {}", register.output));
-        let mut parts = stored.chain(ports.boxes.iter().map(|own| format!("the black box {}", own.name)));
-        match self.lookup_rules().and_then(|_| parts.next()) {
-            Some(part) => {
-                Err(format!("{part} cannot be encrypted: {} runs only logic from inputs to outputs", self.name()))
-            }
-            None => Ok(()),
-        }
+    pub(crate) fn phases(&self) -> usize {
+        if self.description.phases > 0 { self.description.phases } else { self.description.port_period.max(1) }
+    }
+
+    /// Whether it has rules on fanout, stages or inversions, or gates by a formula, which the search among cells does not know.
+    pub(crate) fn has_rules(&self) -> bool {
+        let own = &self.description;
+        own.is_balanced || own.max_fanout > 0 || own.has_free_inversions || own.formula.is_some()
     }
 
     /// Those of a technology for encrypted computing.

@@ -3,6 +3,7 @@
 //! [`Limits`] is the one description. Flags, presets and lists of gates fill in its fields, and a technology file adds a
 //! [`Device`]. A [`Technology`] is made from it, and answers what passes ask: the cheapest allowed gate for a function.
 
+mod boundary;
 mod catalog;
 mod cell;
 pub mod cells;

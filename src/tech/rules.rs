@@ -61,6 +61,8 @@ impl PortStages {
 pub struct Rules {
     /// With no limit these are huge.
     pub gate_fanout: usize,
+    /// That of the cell at the root of a balanced tree, which is a gate's unless that is a register's buffer.
+    pub source_fanout: usize,
     pub buffer_fanout: usize,
     pub is_balanced: bool,
     pub skip: Stage,
@@ -86,6 +88,7 @@ impl Rules {
         let limit = |fanout: usize| if fanout == 0 { u32::MAX as usize } else { fanout };
         Rules {
             gate_fanout: limit(description.max_fanout),
+            source_fanout: limit(description.max_fanout),
             buffer_fanout: limit(description.buffer_fanout),
             is_balanced: description.is_balanced,
             skip: description.max_skip as Stage,
@@ -93,6 +96,11 @@ impl Rules {
             inverter: device.inverter().map(|cell| cell.price),
             buffer: device.buffer().map(|cell| cell.price).unwrap_or_default(),
         }
+    }
+
+    /// Those for a tree with a gate or an inverter at its root.
+    pub fn after_gate(&self) -> Rules {
+        Rules { source_fanout: self.gate_fanout, ..*self }
     }
 
     pub fn limits_fanout(&self) -> bool {
@@ -168,11 +176,12 @@ impl Rules {
         if !self.is_balanced {
             return self.needs_without_stages(plain.len(), inverted.len());
         }
-        let Some(inverter) = self.latest_source(inverted, None).map(|latest| latest.max(source + 1)) else {
+        let after_inverter = self.after_gate();
+        let Some(inverter) = after_inverter.latest_source(inverted, None).map(|latest| latest.max(source + 1)) else {
             return self.tree(source, plain, None);
         };
         let trunk = self.tree(source, plain, Some(inverter));
-        let branch = self.tree(inverter, inverted, None);
+        let branch = after_inverter.tree(inverter, inverted, None);
         Needs { buffers: trunk.buffers + branch.buffers, inverters: 1, overload: trunk.overload + branch.overload }
     }
 
@@ -228,7 +237,7 @@ impl Rules {
                 open.sort_by_key(|reach| reach.last);
                 continue;
             }
-            let excess = open.len().saturating_sub(self.gate_fanout);
+            let excess = open.len().saturating_sub(self.source_fanout);
             let room = if is_within_reach { self.buffer_fanout.min(excess + 1) } else { self.buffer_fanout };
             let first = latest.first.max(source + 1);
             group.clear();
@@ -302,7 +311,8 @@ impl Rules {
             cells += 1;
         }
         if cells > 0 {
-            needs.overload += self.pack(cells, stage - source - 1, &mut needs.buffers).saturating_sub(self.gate_fanout);
+            needs.overload +=
+                self.pack(cells, stage - source - 1, &mut needs.buffers).saturating_sub(self.source_fanout);
         }
         needs
     }
@@ -328,6 +338,7 @@ mod tests {
 
     const AQFP: Rules = Rules {
         gate_fanout: 1,
+        source_fanout: 1,
         buffer_fanout: 4,
         is_balanced: true,
         skip: 0,
@@ -374,7 +385,8 @@ mod tests {
         let mut random = Random::new(3);
         let mut compared = 0;
         for _ in 0..3000 {
-            let rules = Rules { gate_fanout: 1 + random.below(3), buffer_fanout: 2 + random.below(3), ..AQFP };
+            let rules =
+                Rules { gate_fanout: 1 + random.below(3), buffer_fanout: 2 + random.below(3), ..AQFP }.after_gate();
             let mut stages: Vec<Stage> = (0..1 + random.below(9)).map(|_| 1 + random.below(9) as Stage).collect();
             stages.sort_unstable();
             let counted = rules.needs(0, &taps(&stages), &[]);
