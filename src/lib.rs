@@ -28,6 +28,7 @@ mod analog;
 mod base;
 mod cells;
 mod design;
+pub mod encrypted;
 mod engine;
 mod invariants;
 mod io;
@@ -38,6 +39,7 @@ mod network;
 mod papers;
 pub mod passes;
 mod place;
+mod retiming;
 mod sat;
 #[cfg(feature = "shell")]
 mod shell;
@@ -57,8 +59,8 @@ pub use engine::SynthOptions;
 pub use io::expression::{from_equations, from_truth_table};
 pub use io::{
     CellFormat, Certificate, Certified, Loaded, LoadedDevice, NamedGate, Parts, ReadOptions, RtlOptions,
-    VerilogOptions, certify, draw, read, read_device, read_devices, read_library, read_mapped, read_rtl, read_with,
-    write, write_cells, write_marked, write_verilog,
+    VerilogOptions, certify, draw, read, read_device, read_devices, read_library, read_mapped, read_rtl, read_sdc,
+    read_with, write, write_cells, write_marked, write_verilog,
 };
 pub use netlist::NetlistFigures;
 pub use network::{Figures, Violations};

@@ -281,6 +281,8 @@ impl Design {
                 Ok(Some(Difference { output, counterexample: Some(vector), reason }))
             }
             Verdict::Undecided { .. } => Err(refusal(format!("the proof is {reason}; allow more conflicts"))),
+            Verdict::Unrelated { .. } => Err(refusal(format!("the proof is {reason}"))),
+            Verdict::Diverges { output, .. } => Ok(Some(Difference { output, counterexample: None, reason })),
             _ => Ok(Some(Difference { output: String::new(), counterexample: None, reason })),
         }
     }

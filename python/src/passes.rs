@@ -91,6 +91,14 @@ impl Rewiring {
 }
 
 impl Pass {
+    fn timing(&self, max_levels: Option<u32>, max_delay: Option<f64>) -> passes::RetimeOptions {
+        let mut options = passes::RetimeOptions::default();
+        options.limits.device = self.limits.device.clone();
+        options.max_levels = max_levels.filter(|&levels| levels > 0);
+        options.max_delay = max_delay.filter(|&delay| delay != 0.0);
+        options
+    }
+
     pub fn objective(&self, name: Option<&str>) -> PyResult<Objective> {
         name.map_or(Ok(Objective::default_under(&self.limits)), |name| choice("objective", name))
     }
@@ -194,6 +202,35 @@ impl Pass {
         options.seed = seed;
         let (design, _) = interruptible(py, &options.control, || passes::legalize(&self.design, &options))?;
         outcome(py, design, None, Vec::new())
+    }
+
+    fn retime(&self, py: Python<'_>, max_levels: Option<u32>, max_delay: Option<f64>) -> PyResult<Outcome> {
+        let options = self.timing(max_levels, max_delay);
+        outcome(py, interruptible(py, &options.control, || passes::retime(&self.design, &options))?, None, Vec::new())
+    }
+
+    fn pipeline(
+        &self,
+        py: Python<'_>,
+        ranks: Option<usize>,
+        clock: String,
+        max_levels: Option<u32>,
+        max_delay: Option<f64>,
+    ) -> PyResult<Outcome> {
+        let mut options = passes::PipelineOptions::default();
+        options.ranks = ranks;
+        options.clock = clock;
+        options.timing = self.timing(max_levels, max_delay);
+        let design = interruptible(py, &options.timing.control, || passes::pipeline(&self.design, &options))?;
+        outcome(py, design, None, Vec::new())
+    }
+
+    fn constrain(&self, py: Python<'_>, file: std::path::PathBuf) -> PyResult<Outcome> {
+        let mut options = tlsyn::ReadOptions::default();
+        options.device = self.limits.device.clone();
+        let loaded = interruptible(py, &options.control, || tlsyn::read_sdc(&self.design, file, &options))?;
+        warn(py, loaded.warnings)?;
+        outcome(py, loaded.design, None, Vec::new())
     }
 
     fn rebuild_sums(&self, py: Python<'_>, objective: &str) -> PyResult<Outcome> {

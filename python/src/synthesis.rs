@@ -24,6 +24,7 @@ struct Aims {
     max_delay: Option<f64>,
     region: Option<usize>,
     seed: u64,
+    keep_registers: bool,
     proof: Option<PathBuf>,
 }
 
@@ -40,6 +41,7 @@ impl Search {
         options.max_delay = aims.max_delay.filter(|&delay| delay != 0.0);
         options.region_nodes = aims.region.unwrap_or(options.region_nodes);
         options.seed = aims.seed;
+        options.keeps_registers = aims.keep_registers || aims.proof.is_some();
         Ok(Search { design: pass.design.clone(), options })
     }
 

@@ -21,6 +21,7 @@ from .passes import (
     simplify,
 )
 from .reading import read, read_rtl
+from .registers import pipeline, read_sdc, retime
 from .shell import Shell
 from .synthesis import synthesize, synthesize_exactly
 
@@ -51,10 +52,13 @@ __all__ = [
     "map_to_gates",
     "minimize_dont_cares",
     "optimize",
+    "pipeline",
     "read",
     "read_rtl",
+    "read_sdc",
     "rebuild_sums",
     "resubstitute",
+    "retime",
     "rewire",
     "round_layers",
     "simplify",

@@ -15,7 +15,7 @@ def _failure(cause: TlsynError | KeyboardInterrupt, found: _native.Design | None
     return failure.with_traceback(cause.__traceback__)
 
 
-def _proven(result: Design, source: Design, conflicts: int | None = None, proof: FileName | None = None) -> Design:
+def proven(result: Design, source: Design, conflicts: int | None = None, proof: FileName | None = None) -> Design:
     try:
         difference = result._native.verify(source._native, True, conflicts, proof)
     except (TlsynError, KeyboardInterrupt) as cause:
@@ -35,6 +35,7 @@ def synthesize(
     seed: int | None = None,
     region: int | None = None,
     conflicts: int | None = None,
+    keep_registers: bool = False,
     no_verify: bool = False,
     proof: FileName | None = None,
     verbose: bool = False,
@@ -58,6 +59,7 @@ def synthesize(
         seed: The same seed gives the same result. By default 1.
         region: Improve regions of this many inputs and gates apart, from 3 to 4096.
         conflicts: Give up the proof of an output after this many SAT conflicts; 0 means never.
+        keep_registers: On a library, keep the registers that are constant, repeated or unread.
         no_verify: Skip the proof.
         proof: Write a certificate, which `veripb PROOF.opb PROOF.pbp` checks.
         verbose: Report each step with its figures.
@@ -78,6 +80,7 @@ def synthesize(
         "max_delay": max_delay,
         "region": region,
         "seed": seed_or_default(seed),
+        "keep_registers": bool(keep_registers),
         "proof": proof,
     }
     search = _native.Search(_native.Pass(design._native, limits._native), aims)
@@ -86,7 +89,7 @@ def synthesize(
     except (TlsynError, KeyboardInterrupt) as cause:
         raise _failure(cause, search.best_so_far(), limits) from None
     if not no_verify:
-        _proven(result, design, conflicts, proof)._report += "equivalent\n"
+        proven(result, design, conflicts, proof)._report += "equivalent\n"
     return result
 
 
@@ -114,4 +117,4 @@ def synthesize_exactly(
     limits = design.limits.changed(max_fanin, max_sow, max_weight, margin, library, preset, technology)
     check_counts(max_levels=max_levels, conflicts=conflicts)
     outcome = _native.Pass(design._native, limits._native).synthesize_exactly(max_levels, conflicts)
-    return _proven(concluded(design, limits, outcome), design)
+    return proven(concluded(design, limits, outcome), design)

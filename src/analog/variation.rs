@@ -87,10 +87,7 @@ pub fn estimate_yield(design: &Design, options: &YieldOptions) -> Result<Yield> 
     let mut random = Random::new(options.seed);
     let is_provable = |gate: &Gate| control.check().map(|()| Diagram::of(gate, DIAGRAM_NODES).is_some());
     let model = Model {
-        design: Design {
-            ports: Arc::clone(&design.ports),
-            logic: Logic::Threshold(Arc::clone(&network), Arc::default()),
-        },
+        design: Design::new(Arc::clone(&design.ports), Logic::Threshold(Arc::clone(&network), Arc::default())),
         network: &network,
         devices,
         is_provable: network.gates.par_iter().map(is_provable).collect::<Result<_>>()?,
@@ -152,8 +149,7 @@ impl Model<'_> {
         if !varied.iter().all(|varied| self.is_provable[self.network.place(varied.node)]) {
             return Ok(Fate::Unproven);
         }
-        let faulty =
-            Design { ports: Arc::clone(&self.design.ports), logic: Logic::Threshold(Arc::new(faulty), Arc::default()) };
+        let faulty = Design::new(Arc::clone(&self.design.ports), Logic::Threshold(Arc::new(faulty), Arc::default()));
         let options = VerifyOptions {
             by_order: true,
             conflicts: CONFLICTS,
@@ -162,8 +158,8 @@ impl Model<'_> {
         };
         Ok(match verify(&faulty, &self.design, &options)? {
             Verdict::Equivalent => Fate::Works,
-            Verdict::Different { .. } | Verdict::Unlike { .. } => Fate::Fails,
-            Verdict::Undecided { .. } => Fate::Unproven,
+            Verdict::Different { .. } | Verdict::Unlike { .. } | Verdict::Diverges { .. } => Fate::Fails,
+            Verdict::Undecided { .. } | Verdict::Unrelated { .. } => Fate::Unproven,
         })
     }
 

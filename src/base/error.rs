@@ -65,8 +65,8 @@ pub enum Error {
     /// The logic depends on this signal, which is neither declared nor driven.
     #[error("{0} is neither declared nor driven")]
     Undriven(String),
-    /// This register has an initial value, which the library's cells cannot have.
-    #[error("the register {0} has an initial value, and no cell of a library starts in a known state")]
+    /// This register has an initial value, which the technology's cells cannot have.
+    #[error("the register {0} has an initial value, and no cell of this technology starts in a known state")]
     InitialValue(String),
     /// The function has more of something than exact synthesis takes.
     #[error("the function is too large for exact synthesis: it has {0}")]

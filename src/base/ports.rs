@@ -1,6 +1,6 @@
-//! A circuit's boundary: its name, ports, registers and black boxes, which no pass changes.
+//! A circuit's boundary: its name, ports, registers and black boxes.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Constraints, Parameter, Register, RegisterId, Signal};
 
@@ -68,6 +68,8 @@ pub struct Ports {
     /// Those that its file states. Only a circuit with no registers and no black boxes has any.
     pub dont_cares: Option<DontCares>,
     pub constraints: Option<Constraints>,
+    /// The cycles by which a pipeline's outputs come later than those of the logic that it was made from.
+    pub latency: usize,
 }
 
 impl Ports {
@@ -135,6 +137,19 @@ impl Ports {
         let mut listed: FxHashSet<&str> = self.roots().collect();
         let derived = self.controls().filter(|&name| is_computed(name) && listed.insert(name));
         self.derived = derived.map(str::to_owned).collect();
+    }
+
+    /// Lists the derived signals of ports that have lost some registers, and gives their roots among the signals of the old ones.
+    pub fn roots_after(&mut self, old: &Ports, old_roots: &[Signal]) -> Vec<Signal> {
+        let signals: FxHashMap<&str, Signal> = old.signals(old_roots).collect();
+        let data: FxHashMap<&str, Signal> =
+            old.register_ids().map(|id| (old.registers[id].output.as_str(), old_roots[old.data_root(id)])).collect();
+        let sources: FxHashSet<String> = self.sources().map(str::to_owned).collect();
+        self.derived.clear();
+        self.derive(|name| signals.contains_key(name) && !sources.contains(name));
+        let stored = self.registers.iter().map(|register| data[register.output.as_str()]);
+        let derived = self.derived.iter().map(|name| signals[name.as_str()]);
+        old_roots[..self.outputs.len()].iter().copied().chain(stored).chain(derived).collect()
     }
 
     /// Every name that the boundary uses, with repeats.

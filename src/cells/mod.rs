@@ -12,6 +12,7 @@ mod mapping;
 mod noise;
 mod proof;
 mod rebuild;
+mod registers;
 mod repair;
 mod search;
 mod sizing;
@@ -20,31 +21,6 @@ mod values;
 mod window;
 
 pub use mapping::map;
+pub use registers::{check_registers, rehoused, with_generic_registers, with_registers};
 pub use repair::repair;
 pub use search::{Schedule, Task, search};
-
-use crate::base::{Ports, Result};
-use crate::netlist::Netlist;
-use crate::netlist::editor::Editor;
-use crate::tech::cells::{CellCatalog, Holder};
-use crate::tech::{Device, Technology};
-
-fn catalog_for_registers<'a>(ports: &Ports, technology: &'a Technology) -> Option<&'a CellCatalog> {
-    let is_needed = !ports.registers.is_empty() && technology.device().is_some_and(Device::builds_registers);
-    is_needed.then(|| technology.cell_catalog()).flatten()
-}
-
-/// Fails, before any work is spent, if a technology cannot build one of these registers.
-pub fn check_registers(ports: &Ports, technology: &Technology) -> Result<()> {
-    technology.device().map_or(Ok(()), |device| device.check_ports(ports))?;
-    let Some(catalog) = catalog_for_registers(ports, technology) else { return Ok(()) };
-    ports.registers.iter().try_for_each(|register| Holder::of(register, register.clock.is_some(), catalog).map(drop))
-}
-
-/// The netlist with a cell for each generic register, if its technology builds registers.
-pub fn with_registers(generic: Netlist, technology: &Technology) -> Result<Netlist> {
-    match catalog_for_registers(&generic.ports, technology) {
-        Some(catalog) => Editor::of(&generic, catalog)?.netlist(),
-        None => Ok(generic),
-    }
-}

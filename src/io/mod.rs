@@ -21,6 +21,7 @@ mod parts;
 mod picture;
 mod pla;
 mod rtl;
+mod sdc;
 mod source;
 mod spice;
 mod technology;
@@ -43,6 +44,7 @@ pub use picture::Picture;
 #[cfg(feature = "shell")]
 pub use picture::{Plot, Point};
 pub use rtl::{RtlOptions, read_rtl};
+pub use sdc::read_sdc;
 pub use source::{ReadOptions, Source, decode, excerpt};
 pub use spice::SpiceOptions;
 #[cfg(feature = "shell")]

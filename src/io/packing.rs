@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{Source, th};
-use crate::base::{Control, DontCares, Error, Result};
+use crate::base::{Constraints, Control, DontCares, Error, Result};
 use crate::design::Design;
 use crate::tech::{Device, Limits};
 
@@ -14,6 +14,7 @@ struct Packed {
     gates: Vec<u8>,
     is_boolean: bool,
     dont_cares: Option<DontCares>,
+    constraints: Option<Constraints>,
     device: Option<Device>,
 }
 
@@ -44,6 +45,7 @@ impl Design {
             gates: th::write(&self.as_gates())?.bytes,
             is_boolean: self.is_boolean(),
             dont_cares: self.ports.dont_cares.clone(),
+            constraints: self.ports.constraints.clone(),
             device: self.device().cloned(),
         })
     }
@@ -53,6 +55,7 @@ impl Design {
         let packed: Packed = unpack(bytes)?;
         let mut gates = th::read(&mut Source::of_bytes(&packed.gates))?;
         std::sync::Arc::make_mut(&mut gates.ports).dont_cares = packed.dont_cares;
+        std::sync::Arc::make_mut(&mut gates.ports).constraints = packed.constraints;
         if let Some(device) = &packed.device {
             return gates.netlist_on(device);
         }

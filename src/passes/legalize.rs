@@ -39,6 +39,7 @@ pub struct LegalizeReport {
 pub fn legalize(design: &Design, options: &LegalizeOptions) -> Result<(Design, LegalizeReport)> {
     let technology = Technology::new(&options.limits)?;
     let placer = Placer::new(&design.ports, &technology, &options.control)?;
+    crate::cells::check_registers(&design.ports, &technology)?;
     options.control.begin("legalising", 0);
     let aim = Aim { max_delay: None, effort: EFFORT, seed: options.seed };
     let area = |design: &Design| design.netlist().map_or(f64::INFINITY, |netlist| netlist.figures.area);

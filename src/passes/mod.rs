@@ -1,6 +1,7 @@
 //! Every pass, as a function from a design and options to a new design and a report.
 //!
-//! Each keeps the function, the ports and the registers, and breaks no limit that was kept. None proves its result: that is
+//! Each keeps the behaviour and the ports, and breaks no limit that was kept. Only [`retime`], [`pipeline`] and, on a
+//! library, [`synthesize`] change the registers. None proves its result: that is
 //! [`verify`](crate::verify)'s job, which a result helps by remembering its steps. Options are made with `default()` and
 //! then changed field by field.
 //!
@@ -23,6 +24,7 @@ mod identify;
 mod improve;
 mod legalize;
 mod mapping;
+mod registers;
 mod rewire;
 mod simplify;
 mod sums;
@@ -36,6 +38,7 @@ pub use improve::{
 };
 pub use legalize::{LegalizeOptions, LegalizeReport, OnTechnology, legalize};
 pub use mapping::{MapMethod, MapOptions, map};
+pub use registers::{PipelineOptions, RetimeOptions, pipeline, retime};
 pub use rewire::{CaseCounts, ChangedGate, Rewire, RewireMethod, RewireOptions, RewireReport, RewireTimes, rewire};
 pub use simplify::{Simplification, SimplifyOptions, SimplifyReport, simplify};
 pub use sums::{

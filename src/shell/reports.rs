@@ -28,10 +28,15 @@ pub fn change(before: &Design, after: &Design) -> String {
     }
     let figures = measure(after);
     let keys: &[&str] = match figures.contains_key("area") {
-        true => &["gates", "levels", "area", "delay", "buffer_cells", "inverter_cells"],
+        true => &["gates", "levels", "area", "delay", "buffer_cells", "inverter_cells", "cycle", "slack"],
         false => &["ands", "gates", "levels", "cost", "inverters"],
     };
-    let shown = figures.into_iter().filter(|(key, _)| keys.contains(key));
+    let has_moved = before.registers().len() != after.registers().len() || before.ports.latency != after.ports.latency;
+    if has_moved {
+        earlier.insert("latches", Figure::Count(before.registers().len() as i128));
+    }
+    let shown =
+        figures.into_iter().filter(|(key, _)| keys.contains(key) || has_moved && ["latches", "latency"].contains(key));
     let part = |(key, value): (&str, Figure)| match earlier.get(key) {
         Some(&old) if old != value => format!("{} {old} → {value}", label(key)),
         _ => format!("{} {value}", label(key)),

@@ -34,12 +34,9 @@ impl Flow<'_> {
     }
 
     fn has_cells(&self) -> bool {
-        let Some(rules) = self.technology.device().filter(|own| own.is_library()).map(|own| own.description()) else {
-            return false;
-        };
-        let has_rules =
-            rules.is_balanced || rules.max_fanout > 0 || rules.has_free_inversions || rules.formula.is_some();
-        (!has_rules || self.has_lookups()) && self.technology.cell_catalog().is_some_and(CellCatalog::is_complete)
+        let Some(device) = self.technology.device().filter(|own| own.is_library()) else { return false };
+        (!device.has_rules() || self.has_lookups())
+            && self.technology.cell_catalog().is_some_and(CellCatalog::is_complete)
     }
 
     fn catalog(&self) -> Result<&CellCatalog> {

@@ -37,8 +37,10 @@ pub struct SynthOptions {
     pub effort: u8,
     /// A depth to stay within. If that cannot be done, the error is [`Error::BoundMissed`].
     pub max_levels: Option<u32>,
-    /// The same for the delay of a device's netlist, when the objective is its area.
+    /// The same for the delay of a device's netlist, when the objective is its area. A design's constraints take its place.
     pub max_delay: Option<f64>,
+    /// On a library, keep the registers that are constant, that repeat another, or that no output depends on.
+    pub keeps_registers: bool,
     /// The inputs and gates of one region, from 3 to 4096, which is the default. Regions are improved apart.
     pub region_nodes: usize,
     /// The same seed gives the same result, at any number of threads.
@@ -57,6 +59,7 @@ impl Default for SynthOptions {
             effort: 2,
             max_levels: None,
             max_delay: None,
+            keeps_registers: false,
             region_nodes: DEFAULT_REGION_NODES,
             seed: 1,
             control: Control::default(),
@@ -95,10 +98,11 @@ impl SynthOptions {
         }
         let delay = result.netlist()?.figures.delay;
         let wanted = self.max_delay.filter(|&wanted| delay > wanted * (1.0 + TOLERANCE))?;
-        Some(Miss {
-            objective: Objective::Delay,
-            words: format!("the bound of {wanted} on the delay is not met: the fastest netlist found has {delay}"),
-        })
+        let words = match result.netlist()?.figures.slack {
+            Some(slack) => format!("the constraints are not met: the fastest netlist found has a slack of {slack}"),
+            None => format!("the bound of {wanted} on the delay is not met: the fastest netlist found has {delay}"),
+        };
+        Some(Miss { objective: Objective::Delay, words })
     }
 }
 

@@ -11,13 +11,14 @@ use crate::base::{Control, Error, Result};
 use crate::cells;
 use crate::design::Design;
 use crate::engine::walk::Hinted;
-use crate::netlist::fault;
+use crate::invariants;
+use crate::netlist::{Netlist, fault};
 use crate::network::Network;
 use crate::papers::kuo_wang_huang::{SimplifyMethod, simplify};
 use crate::papers::lin::demorgan;
 use crate::papers::zhang_cotofana::direct;
 use crate::place::Placer;
-use crate::tech::Technology;
+use crate::tech::{Device, Objective, Technology};
 use crate::unknowns::Guard;
 use crate::verify::broken_rule_of;
 
@@ -38,6 +39,36 @@ pub fn synth(
 ) -> Result<Design> {
     options.check(technology)?;
     cells::check_registers(&design.ports, technology)?;
+    let max_delay = match &design.ports.constraints {
+        Some(constraints) => (options.objective == Objective::Area).then(|| constraints.shortest_period()),
+        None => options.max_delay,
+    };
+    let options = SynthOptions { max_delay, ..options.clone() };
+    let drops_registers = !options.keeps_registers && technology.device().is_some_and(Device::builds_registers);
+    let fewer = if drops_registers { with_fewer_registers(design, technology, &options.control)? } else { None };
+    within_bounds(fewer.as_ref().unwrap_or(design), &options, technology, watch)
+}
+
+/// A netlist keeps its cells, so that the search can start from it.
+fn with_fewer_registers(design: &Design, technology: &Technology, control: &Control) -> Result<Option<Design>> {
+    let Some(reduced) = invariants::without_needless_registers(design, control)? else { return Ok(None) };
+    let is_given = |netlist: &&Netlist| Some(&netlist.device) == technology.device() && !netlist.device.has_rules();
+    let after = match design.netlist().filter(is_given) {
+        Some(netlist) => {
+            let generic = cells::rehoused(netlist, &reduced.design.ports, &reduced.sources, technology, control)?;
+            Design::of_netlist(cells::with_registers(generic, technology)?)
+        }
+        None => reduced.design,
+    };
+    Ok(Some(design.hopped_to(after, None)))
+}
+
+fn within_bounds(
+    design: &Design,
+    options: &SynthOptions,
+    technology: &Technology,
+    watch: &mut dyn FnMut(&SynthStep),
+) -> Result<Design> {
     let guard = guard_of(design, technology, &options.control)?;
     let mut run = |design: &Design, options: &SynthOptions| run(design, options, technology, guard.as_ref(), watch);
     // A bound that the design keeps even as ANDs of two inputs seldom binds, and a search with none finds more.

@@ -116,6 +116,7 @@ impl Draft {
         boundary.ports = Ports {
             dont_cares: None,
             constraints: None,
+            latency: 0,
             name: self.name.clone(),
             inputs: self.inputs.iter().map(name).collect(),
             outputs: self.outputs.iter().map(name).collect(),

@@ -86,6 +86,7 @@ impl Draft {
             cells: self.cells.iter().map(listed).collect::<Option<_>>()?,
             wires,
             stages: self.stages.clone(),
+            cycle: 0,
         })
     }
 

@@ -1,5 +1,6 @@
 //! Drawings of a network, and plots.
 
+mod cells;
 mod dot;
 mod layout;
 #[cfg(feature = "shell")]
@@ -9,11 +10,12 @@ mod svg;
 #[cfg(feature = "shell")]
 pub use plot::{Plot, Point};
 
+use cells::DrawnCells;
+
 use crate::base::{NodeId, Result, Signal};
 use crate::design::Design;
-use crate::netlist::{Netlist, NetlistFigures};
+use crate::netlist::NetlistFigures;
 use crate::network::Network;
-use crate::threshold::Gate;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -50,71 +52,10 @@ struct Item {
 pub struct Picture {
     title: String,
     items: Vec<Item>,
+    /// Of a pipeline: the stages from one rank to the next.
+    rank_columns: Option<u32>,
     /// If the cells of a device are drawn.
     netlist: Option<NetlistFigures>,
-}
-
-/// A netlist as gates, with the time and the stage of each.
-struct DrawnCells {
-    design: Design,
-    arrivals: Vec<f64>,
-    stages: Vec<Option<u32>>,
-    /// For each node, if the cells are tables.
-    rules: Vec<String>,
-}
-
-impl DrawnCells {
-    /// Each table is drawn as one gate, which has its weights.
-    fn of_lookups(netlist: &Netlist) -> DrawnCells {
-        let timing = netlist.timed();
-        let mut network = Network::new(netlist.ports.source_count());
-        let mut rules = vec![String::new(); network.node_count()];
-        for (instance, lookup) in netlist.instances.iter().filter_map(|own| Some((own, netlist.cell(own).lookup()?))) {
-            let gate = Gate::new(instance.inputs.iter().copied().zip(lookup.weights.iter().copied()), -lookup.constant);
-            let offset = if gate.threshold == 0 { String::new() } else { format!("{:+} ", -gate.threshold) };
-            rules.push(format!(
-                "{offset}→ {}",
-                if lookup.table.is_some() { lookup.digits() } else { "as it is".into() }
-            ));
-            network.push(gate, netlist.names[instance.first_output].clone());
-        }
-        network.roots = netlist.ports.outputs.iter().map(|name| netlist.terminals[name].signal).collect();
-        let arrivals = (0..rules.len()).map(|net| timing.arrival(NodeId::new(net))).collect();
-        DrawnCells {
-            design: Design::threshold(netlist.ports.clone(), network),
-            arrivals,
-            stages: vec![None; rules.len()],
-            rules,
-        }
-    }
-
-    fn of(netlist: &Netlist) -> DrawnCells {
-        if netlist.device.lookup_rules().is_some() {
-            return DrawnCells::of_lookups(netlist);
-        }
-        let named = netlist.named();
-        let timing = netlist.timed();
-        let mut arrivals: Vec<Option<f64>> = vec![None; named.network.node_count()];
-        let mut stages = vec![None; named.network.node_count()];
-        for (net, signal) in named.nodes.iter().enumerate() {
-            arrivals[signal.node()] = Some(timing.arrival(NodeId::new(net)));
-            let is_told =
-                named.network.is_gate(signal.node()) || netlist.device.description().port_period > 0 && net > 0;
-            stages[signal.node()] = netlist.stages.get(net).filter(|_| is_told).map(|&stage| stage as u32);
-        }
-        // The products within a cell pass on the time of their latest pin.
-
-        for (node, gate) in named.network.iter() {
-            arrivals[node] = arrivals[node].or(gate.nodes().filter_map(|fanin| arrivals[fanin]).reduce(f64::max));
-        }
-        let arrivals = arrivals.into_iter().map(Option::unwrap_or_default).collect();
-        DrawnCells {
-            design: Design::threshold(netlist.ports.clone(), named.network),
-            arrivals,
-            stages,
-            rules: Vec::new(),
-        }
-    }
 }
 
 impl Picture {
@@ -124,8 +65,9 @@ impl Picture {
     /// The whole design or the cone of one signal, down to `depth` gates from the top. A netlist is drawn with
     /// all its cells.
     pub fn of(design: &Design, focus: Option<&str>, depth: Option<usize>) -> Result<Picture> {
-        let netlist = design.netlist();
-        let cells = netlist.map(DrawnCells::of);
+        let (pipeline, rank_columns) = DrawnCells::of_pipeline(design).unzip();
+        let netlist = design.netlist().filter(|_| pipeline.is_none());
+        let cells = pipeline.or_else(|| netlist.map(DrawnCells::of));
         let design = cells.as_ref().map_or_else(|| design.as_gates(), |cells| cells.design.clone());
         let mut names: Vec<String> =
             focus.map_or_else(|| design.ports.roots().map(String::from).collect(), |name| vec![name.into()]);
@@ -136,7 +78,7 @@ impl Picture {
         let roots =
             focus.map_or_else(|| Ok(design.roots().to_vec()), |name| design.find(name).map(|signal| vec![signal]))?;
         let network = Network { roots, ..design.mapped()?.clone() };
-        let network = if netlist.is_some() { network } else { network.without_wiring() };
+        let network = if cells.is_some() { network } else { network.without_wiring() };
 
         let mut distances = vec![usize::MAX; network.node_count()];
         for root in network.roots.iter() {
@@ -208,7 +150,12 @@ impl Picture {
                 vec![Edge { from: places[root.node()], weight: None, inverted: root.is_complemented(), critical }];
             items.push(Item { name, kind: Kind::Output, rule: String::new(), edges, critical, stage: None });
         }
-        Ok(Picture { title: design.name().into(), items, netlist: netlist.map(|netlist| netlist.figures) })
+        Ok(Picture {
+            title: design.name().into(),
+            items,
+            rank_columns,
+            netlist: netlist.map(|netlist| netlist.figures),
+        })
     }
 
     pub fn gate_count(&self) -> usize {

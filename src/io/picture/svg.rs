@@ -92,11 +92,16 @@ impl Canvas<'_> {
             stages.extend(item.stage.map(|stage| (self.layout.slots[track[0]].column, stage)));
         }
         for (column, stage) in stages {
+            let label = match self.picture.rank_columns {
+                Some(width) if stage > 0 && stage % width == 0 => format!("rank {}", stage / width),
+                Some(_) => continue,
+                None => format!("stage {stage}"),
+            };
             let [_, left, right] = self.sides[column];
             let centre = (left + right) / 2.0;
             push_line!(
                 self.shapes,
-                "<text x=\"{centre:.1}\" y=\"-5\" text-anchor=\"middle\" fill=\"{WIRE}\">stage {stage}</text>"
+                "<text x=\"{centre:.1}\" y=\"-5\" text-anchor=\"middle\" fill=\"{WIRE}\">{label}</text>"
             );
         }
     }

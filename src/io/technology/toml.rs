@@ -24,6 +24,7 @@ struct File {
     balanced: Option<Spanned<bool>>,
     max_skip: Option<Spanned<Count>>,
     port_period: Option<Spanned<Count>>,
+    phases: Option<Spanned<Count>>,
     /// The unit of its delays, for a Liberty file that is written from it.
     picoseconds: Option<Figure>,
     gates: Option<Spanned<Gates>>,
@@ -162,6 +163,7 @@ pub fn read(text: &str, source: &mut Source) -> Result<Description> {
         }),
         max_skip: file.max_skip.as_ref().map_or(0, |count| count.get_ref().0),
         port_period: file.port_period.as_ref().map_or(0, |count| count.get_ref().0),
+        phases: file.phases.as_ref().map_or(0, |count| count.get_ref().0),
         has_free_inversions: file.inverter.is_none(),
         units: file
             .picoseconds
@@ -273,7 +275,7 @@ fn check_rules(
             "these cells cannot build every function: no [[cell]] and no [gates] has two inputs",
         ));
     }
-    for (key, count) in [("max_skip", &file.max_skip), ("port_period", &file.port_period)] {
+    for (key, count) in [("max_skip", &file.max_skip), ("port_period", &file.port_period), ("phases", &file.phases)] {
         let Some(count) = count.as_ref().filter(|count| count.get_ref().0 > 0) else { continue };
         if !description.is_balanced {
             return Err(fault(Some(count.span()), &format!("{key} counts stages, so it needs `balanced = true`")));

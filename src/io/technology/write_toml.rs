@@ -39,7 +39,9 @@ fn toml(device: &Device) -> String {
         return text;
     }
     push_line!(text, "max_fanout = {}\nbalanced = {}", description.max_fanout, description.is_balanced);
-    for (key, count) in [("max_skip", description.max_skip), ("port_period", description.port_period)] {
+    for (key, count) in
+        [("max_skip", description.max_skip), ("port_period", description.port_period), ("phases", description.phases)]
+    {
         if count > 0 {
             push_line!(text, "{key} = {count}");
         }

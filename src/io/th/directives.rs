@@ -7,7 +7,7 @@ use crate::netlist::{Feed, ListedCell, Listing, Pinned, Staged};
 use crate::tech::Stage;
 
 /// Each directive, with what follows it.
-pub const FORMS: [(&str, &str); 13] = [
+pub const FORMS: [(&str, &str); 15] = [
     (".set", "SIGNAL high|low"),
     (".reset", "SIGNAL high|low"),
     (".alias", "NAME high|low"),
@@ -21,6 +21,8 @@ pub const FORMS: [(&str, &str); 13] = [
     (".holds", "REGISTER high|low"),
     (".wire", "NAME NET"),
     (".stage", "N NAME…"),
+    (".cycle", "N"),
+    (".latency", "N"),
 ];
 
 /// No netlist that fits in memory has a later stage.
@@ -72,6 +74,10 @@ pub fn read(directive: &str, words: &[Word<'_>], ports: &mut Ports, listing: &mu
             let stage = stage.text.parse().ok().filter(|stage| (0..=LAST_STAGE).contains(stage))?;
             listing.stages.extend(nets.iter().map(|net| Staged { net: net.name(), stage }));
         }
+        (".cycle", [stages]) => {
+            listing.cycle = stages.text.parse().ok().filter(|own| (1..=LAST_STAGE).contains(own))?
+        }
+        (".latency", [cycles]) => ports.latency = cycles.text.parse::<u32>().ok()? as usize,
         _ => return None,
     }
     Some(())
@@ -95,6 +101,9 @@ fn push_literal(text: &mut String, directive: &str, literal: &Literal) {
 }
 
 pub fn write_boundary(text: &mut String, ports: &Ports) {
+    if ports.latency > 0 {
+        push_line!(text, ".latency {}", ports.latency);
+    }
     for register in &ports.registers {
         push_line!(
             text,
@@ -150,6 +159,9 @@ pub fn write_listing(text: &mut String, listing: &Listing) {
     }
     for wire in &listing.wires {
         push_line!(text, ".wire{}", pair(wire));
+    }
+    if listing.cycle > 0 {
+        push_line!(text, ".cycle {}", listing.cycle);
     }
     for (stage, nets) in listing.by_stage() {
         push_line!(text, ".stage {stage}{}", nets.iter().map(|net| format!(" {}", spell(net))).collect::<String>());

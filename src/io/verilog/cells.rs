@@ -72,7 +72,10 @@ pub fn write(netlist: &Netlist, has_models: bool, keeps_buses: bool) -> Result<R
             nets.iter().map(|net| module.name(net)).collect::<Vec<String>>().join(" ")
         );
     }
-    if !netlist.holds_registers() {
+    if netlist.cycle > 0 {
+        push_line!(text, "  // cycle {}", netlist.cycle);
+        text += &module.closed_loops();
+    } else if !netlist.holds_registers() {
         text += &module.generic_registers();
     }
     if used.contains_key(design.name()) {

@@ -155,6 +155,14 @@ impl<'a> Module<'a> {
         text
     }
 
+    /// Each register as a wire.
+    pub fn closed_loops(&self) -> String {
+        let wire = |own: &crate::base::Register| {
+            format!("  assign {} = {};\n", self.name(&own.output), self.terminal(&own.input))
+        };
+        self.design.ports.registers.iter().map(wire).collect()
+    }
+
     fn black_boxes(&mut self) -> String {
         let mut text = String::new();
         for own in &self.design.ports.boxes {

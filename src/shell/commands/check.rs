@@ -100,7 +100,7 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "verify",
             Group::Check,
-            "Prove two networks equal\nWith no name: the current network and the reference. With one: the current network and that one.\nIt succeeds only on a proof, and gives a vector if they differ.",
+            "Prove two networks equal\nWith no name: the current network and the reference. With one: the current network and that one.\nIt succeeds only on a proof, and gives a vector if they differ.\nWhere their registers differ, it proves the same outputs in every cycle, or gives a sequence of inputs.",
             "read benchmarks/multiplier4.blif; optimize; tl_map; verify",
             run_verify,
         ),
@@ -145,7 +145,8 @@ fn run_verify(shell: &mut Shell, Verify { networks, by_order, no_init, proof }: 
     // What the current network is compared with is its reference, whose don't cares count.
     let is_second_reference = networks.len() == 1 && second.design.ports.dont_cares.is_some();
     let [reference, other] = if is_second_reference { [&second, &first] } else { [&first, &second] };
-    let options = VerifyOptions { by_order, initial_values, ..proof.options(shell) };
+    let guides = shell.state.current.iter().chain(shell.state.saved.values()).map(|own| own.design.clone()).collect();
+    let options = VerifyOptions { by_order, initial_values, guides, ..proof.options(shell) };
     match proof.verify(&reference.design, &other.design, &options)? {
         Verdict::Equivalent => shell.console.say(shell.console.paint("equivalent", Color::Green)),
         verdict @ Verdict::Undecided { .. } => bail!("{verdict}; --conflicts raises it"),

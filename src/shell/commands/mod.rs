@@ -13,6 +13,7 @@ mod improve;
 mod look;
 mod mapping;
 mod netlist;
+mod registers;
 mod rewire;
 mod session;
 mod show;
@@ -42,6 +43,7 @@ pub fn all() -> Vec<Command> {
         improve::commands,
         rewire::commands,
         sums::commands,
+        registers::commands,
         check::commands,
         stats::commands,
         timing::commands,

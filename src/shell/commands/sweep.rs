@@ -1,6 +1,6 @@
 //! `tl_sweep`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -10,6 +10,7 @@ use crate::base::{Result, bail};
 use crate::io::{self, Plot, Point};
 use crate::netlist::NetlistFigures;
 use crate::network::Figures;
+use crate::passes::{self, PipelineOptions};
 use crate::shell::flags::{self, LimitFlags};
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
@@ -37,6 +38,9 @@ struct Sweep {
     /// The delays to stay within, as in 4,4.5,6
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = flags::non_negative)]
     max_delay: Vec<f64>,
+    /// The ranks of a pipeline, for period against registers
+    #[arg(long, value_name = "VALUES", value_parser = values)]
+    ranks: Option<Values>,
     /// A margin; give it once for each
     #[arg(long, value_name = "ON,OFF", value_parser = flags::margin)]
     margin: Vec<Margin>,
@@ -75,7 +79,7 @@ pub fn commands() -> Vec<Command> {
     vec![Command::new(
         "tl_sweep",
         Group::Map,
-        "Run tl_synth over a range of one limit, for size against speed\nVALUES is a range such as 2..8, a list such as 4,8,16, or one number that holds throughout.\nThe other limits are the standing ones, and the network stays as it is.\nThe plot has gates against levels or, under technologies, area against delay.",
+        "Run tl_synth over a range of one limit, for size against speed\nVALUES is a range such as 2..8, a list such as 4,8,16, or one number that holds throughout.\nThe other limits are the standing ones, and the network stays as it is.\nThe plot has gates against levels or, under technologies, area against delay.\nWith --ranks it runs tl_pipeline instead, for registers against period.",
         "read benchmarks/adder4.blif; tl_sweep -K 2..6 -o fanin.tsv -o fanin.svg",
         sweep,
     )]
@@ -119,6 +123,7 @@ impl Sweep {
             Axis::new("-W", numbers(&self.weight), u32::to_string),
             Axis::new("--max-levels", numbers(&self.max_levels), u32::to_string),
             Axis::new("--max-delay", &self.max_delay, f64::to_string),
+            Axis::new("--ranks", numbers(&self.ranks), u32::to_string),
             Axis::new("--margin", &self.margin, |margin| format!("{},{}", margin.on, margin.off)),
             Axis::new("--library", &self.library, path),
             Axis::new("--preset", &self.preset, |preset| preset.name().into()),
@@ -129,6 +134,14 @@ impl Sweep {
             (Some(axis), None) => Ok(axis),
             _ => bail!("give several values for exactly one limit, as in -K 2..8 or --tech aqfp,rtd"),
         }
+    }
+
+    fn save(&self, rows: &[Vec<String>], plot: Plot<'_>) -> Result<()> {
+        let table: String = rows.iter().map(|row| row.join("\t") + "\n").collect();
+        let plot = plot.svg();
+        self.files
+            .iter()
+            .try_for_each(|file| io::save(file, if has_extension(file, "svg") { &plot } else { &table }.as_bytes()))
     }
 
     fn flags(&self, step: usize) -> LimitFlags {
@@ -163,10 +176,13 @@ impl Outcome {
 fn sweep(shell: &mut Shell, sweep: Sweep) -> Result<()> {
     let design = shell.state.design()?;
     let Axis { flag, labels } = sweep.axis()?;
-    let has_extension =
-        |file: &PathBuf, wanted: &str| file.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
     if let Some(file) = sweep.files.iter().find(|file| !has_extension(file, "svg") && !has_extension(file, "tsv")) {
         bail!("{} must end in .tsv or .svg", file.display());
+    }
+    if flag == "--ranks" {
+        return sweep_ranks(shell, &sweep);
+    } else if sweep.ranks.is_some() {
+        bail!("--ranks takes several values, and every other limit then one");
     }
     let mut limits = Vec::new();
     for step in 0..labels.len() {
@@ -211,11 +227,41 @@ fn sweep(shell: &mut Shell, sweep: Sweep) -> Result<()> {
             row.push(mark.into());
         }
     }
-    let table: String = rows.iter().map(|row| row.join("\t") + "\n").collect();
     let [speed, size] = if plots_netlists { ["delay", "area"] } else { ["levels", "gates"] };
-    let plot = Plot { circuit: design.name(), speed, size, points }.svg();
-    sweep
-        .files
-        .iter()
-        .try_for_each(|file| io::save(file, if has_extension(file, "svg") { &plot } else { &table }.as_bytes()))
+    sweep.save(&rows, Plot { circuit: design.name(), speed, size, points })
+}
+
+/// A Boolean network is synthesised first.
+fn sweep_ranks(shell: &mut Shell, sweep: &Sweep) -> Result<()> {
+    let mut design = shell.state.design()?;
+    let limits = sweep.flags(0).limits(shell)?;
+    let mut options = PipelineOptions::default();
+    options.timing.control = shell.control.clone();
+    options.timing.limits.device = limits.device.clone().or(design.device().cloned());
+    if design.is_boolean() {
+        let bounds = Bounds { max_levels: at(numbers(&sweep.max_levels), 0), max_delay: at(&sweep.max_delay, 0) };
+        design = sweep.aims.run(shell, &design, limits, bounds, false)?.design;
+    }
+    let speed = if options.timing.limits.device.is_some() { "delay" } else { "levels" };
+    let aligned = |row: &[String]| row.iter().map(|cell| format!("{cell:>10}")).collect::<Vec<String>>().join(" ");
+    let mut rows = vec![["ranks", speed, "latches"].map(String::from).to_vec()];
+    shell.console.say(aligned(&rows[0]));
+    let mut points = Vec::new();
+    for &ranks in numbers(&sweep.ranks) {
+        options.ranks = Some(ranks as usize);
+        let result = passes::pipeline(&design, &options)?;
+        if !sweep.aims.no_verify {
+            prove(shell, &result, &ProofFlags::default())?;
+        }
+        let (period, registers) = (result.period(), result.registers().len());
+        let row = vec![ranks.to_string(), period.to_string(), registers.to_string()];
+        shell.console.say(aligned(&row));
+        rows.push(row);
+        points.push(Point { label: format!("--ranks {ranks}"), speed: period, size: registers as f64 });
+    }
+    sweep.save(&rows, Plot { circuit: design.name(), speed, size: "latches", points })
+}
+
+fn has_extension(file: &Path, wanted: &str) -> bool {
+    file.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted))
 }

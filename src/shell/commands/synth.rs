@@ -27,6 +27,9 @@ pub struct Aims {
     seed: u64,
     #[command(flatten)]
     region: RegionFlag,
+    /// On a library, keep the registers that are constant, repeated or unread
+    #[arg(long)]
+    pub keep_registers: bool,
     /// Skip the final proof
     #[arg(long)]
     pub no_verify: bool,
@@ -89,6 +92,7 @@ impl Aims {
             effort: self.effort,
             max_levels: bounds.max_levels.filter(|&levels| levels > 0),
             max_delay: bounds.max_delay.filter(|&delay| delay > 0.0),
+            keeps_registers: self.keep_registers,
             region_nodes: self.region.nodes,
             seed: self.seed,
             control: shell.control.clone(),
@@ -119,11 +123,14 @@ pub fn prove(shell: &Shell, result: &Design, flags: &ProofFlags) -> Result<()> {
     match flags.verify(result, source, &VerifyOptions { by_order: true, ..flags.options(shell) })? {
         Verdict::Equivalent => Ok(()),
         verdict @ Verdict::Undecided { .. } => bail!("the proof is {verdict}; --conflicts raises it"),
+        verdict @ Verdict::Unrelated { .. } => bail!("the proof is {verdict}"),
         verdict => Err(Error::Fault(format!("the result is dropped, since it is {verdict}"))),
     }
 }
 
-fn synth(shell: &mut Shell, Synth { aims, bounds, verbose, proof, limits }: Synth) -> Result<()> {
+fn synth(shell: &mut Shell, Synth { mut aims, bounds, verbose, proof, limits }: Synth) -> Result<()> {
+    // A certificate pairs the registers.
+    aims.keep_registers |= proof.proof.is_some();
     if aims.no_verify && proof.proof.is_some() {
         bail!("--proof and --no-verify contradict each other");
     }

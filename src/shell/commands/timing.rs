@@ -1,12 +1,14 @@
-//! `print_timing`.
+//! Constraints, and the slowest path.
 
 use clap::Args;
 use rustc_hash::FxHashMap;
 
 use crate::base::names::counted;
 use crate::base::{Error, NodeId, Result};
+use crate::io;
 use crate::netlist::Netlist;
 use crate::shell::flags::TechFlag;
+use crate::shell::state::Current;
 use crate::shell::table::Group;
 use crate::shell::{Command, Shell};
 
@@ -16,14 +18,38 @@ struct PrintTiming {
     tech: TechFlag,
 }
 
+#[derive(Args)]
+struct ReadSdc {
+    #[arg(value_name = "FILE")]
+    file: std::path::PathBuf,
+}
+
 pub fn commands() -> Vec<Command> {
-    vec![Command::new(
-        "print_timing",
-        Group::Look,
-        "Print a netlist's slowest path, with each cell's load, slew and arrival\nTimes and loads are in the library's units. It also counts the nets that break a limit on slew or load.",
-        "read benchmarks/adder4.blif; tl_synth --tech benchmarks/cmos.lib; print_timing",
-        print_timing,
-    )]
+    vec![
+        Command::new(
+            "read_sdc",
+            Group::Read,
+            "Give the network the clocks and the ports' delays of an SDC file\nThey take the place of --max-delay, --driver and --load, and print_stats adds the slack.",
+            "tl_limits --tech benchmarks/cmos.lib; read benchmarks/adder4.blif; read_sdc benchmarks/adder4.sdc; tl_synth",
+            read_sdc,
+        ),
+        Command::new(
+            "print_timing",
+            Group::Look,
+            "Print a netlist's slowest path, with each cell's load, slew and arrival\nTimes and loads are in the library's units. It also counts the nets that break a limit on slew or load.",
+            "read benchmarks/adder4.blif; tl_synth --tech benchmarks/cmos.lib; print_timing",
+            print_timing,
+        ),
+    ]
+}
+
+fn read_sdc(shell: &mut Shell, ReadSdc { file }: ReadSdc) -> Result<()> {
+    let current = shell.state.current()?.clone();
+    let loaded = io::read_sdc(&current.design, file, &shell.read_options(&[])?)?;
+    let design = shell.accept(loaded)?.design;
+    let reference = current.reference.with_constraints(design.ports.constraints.clone());
+    shell.state.replace(Current { design, reference, ..current });
+    Ok(())
 }
 
 fn print_timing(shell: &mut Shell, PrintTiming { tech }: PrintTiming) -> Result<()> {
