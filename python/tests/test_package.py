@@ -264,3 +264,23 @@ def test_a_model_becomes_an_aqfp_netlist(tmp_path):
     printed = example("onnx_to_aqfp.py", "--out", tmp_path)
     assert float(re.search(r"accuracy: ([\d.]+)%", printed)[1]) > 70
     assert printed.startswith(f"{tlsyn.read(tmp_path / 'digits.v', technology='aqfp').figures['area']} junctions")
+
+
+def test_an_encrypted_image_gets_the_class_of_the_plain_one(tmp_path):
+    runner = PROJECT / "runner/target/release/tlsyn-run"
+    if not runner.exists():
+        pytest.skip("the runner is not built")
+    printed = example("encrypted_digit.py", "--runner", runner, "--out", tmp_path)
+    assert re.search(r"class (\d) from the encrypted image, \1 from the plain one", printed)
+
+
+def test_registers_are_added_moved_and_constrained():
+    adder = tlsyn.synthesize(tlsyn.read(CIRCUITS / "adder4.blif"), max_fanin=4)
+    piped = tlsyn.pipeline(adder, ranks=2, clock="tick")
+    assert (piped.figures["latency"], piped.figures["levels"], piped.inputs[-1]) == (2, 2, "tick")
+    assert tlsyn.verify(piped, adder)
+    assert tlsyn.retime(piped, max_levels=9).figures["latches"] < piped.figures["latches"]
+    with pytest.raises(tlsyn.TlsynError, match="has the register"):
+        tlsyn.pipeline(piped, ranks=1)
+    timed = tlsyn.synthesize(tlsyn.read_sdc(adder, CIRCUITS / "adder4.sdc"), technology=CIRCUITS / "cmos.lib", effort=1)
+    assert timed.figures["slack"] >= 0

@@ -1,5 +1,6 @@
 //! The and-inverter graph and Boolean optimisation.
 
+mod adders;
 mod balance;
 mod choices;
 mod collapse;
@@ -15,6 +16,7 @@ mod shorten;
 mod sweep;
 mod window;
 
+pub use adders::{AdderKind, Opened, without_adders};
 pub use choices::Choices;
 pub use collapse::{Splitting, collapse, collapse_in_best_order};
 pub use cut::Cut;

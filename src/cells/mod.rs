@@ -6,6 +6,7 @@
 //! changes its `sizing`. The `judge` prices the move by one energy, which is area plus the price of delay, and takes it back
 //! unless the temperature allows it. Only then is it proven, since the `proof` is the dear part.
 
+mod adders;
 mod depth;
 mod judge;
 mod mapping;
@@ -20,6 +21,7 @@ mod state;
 mod values;
 mod window;
 
+pub use adders::{adder_cells, ports_around, with_adders};
 pub use mapping::map;
 pub use registers::{check_registers, rehoused, with_generic_registers, with_registers};
 pub use repair::repair;

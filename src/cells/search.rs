@@ -45,6 +45,9 @@ const INVERTER_RECOVERY: f64 = 1.2;
 /// The proof follows the search by a snapshot after this many sweeps.
 const SNAPSHOT_SWEEPS: usize = 16;
 
+/// A sweep whose proofs take more work than this for each node counts as several.
+const PROOF_WORK: usize = 600;
+
 const REMEMBERED_LOOKUPS: usize = 20_000;
 
 #[derive(Clone, Copy)]
@@ -83,7 +86,9 @@ pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Edit
     let cooling = Cooling { first: schedule.temperature, last: LAST_TEMPERATURE };
     let mut haste = if task.max_delay == Some(0.0) { HASTE } else { FIRST_BOUNDED_HASTE };
     let mut best: Option<(Standing, Editor)> = None;
-    for sweep in 0..=schedule.sweeps {
+    let sweep_work = PROOF_WORK * search.editor.nodes.len();
+    let mut sweep = 0;
+    for turn in 0.. {
         let progress = sweep as f64 / schedule.sweeps as f64;
         let order = search.refresh(progress);
         let standing = search.standing(task.max_delay);
@@ -95,7 +100,7 @@ pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Edit
         if sweep == schedule.sweeps || schedule.only_unloads && standing.overloads == 0 {
             break;
         }
-        if sweep > 0 && sweep % SNAPSHOT_SWEEPS == 0 {
+        if turn > 0 && turn % SNAPSHOT_SWEEPS == 0 {
             search.take_snapshot()?;
         }
         match task.max_delay {
@@ -109,6 +114,8 @@ pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Edit
             task.control.check()?;
             search.visit(node, schedule.only_unloads);
         }
+        let last = if is_last { schedule.sweeps } else { schedule.sweeps - 1 };
+        sweep = (search.prover.work() / sweep_work).clamp(sweep + 1, last);
     }
     Ok(best.map_or(search.editor, |(_, editor)| editor))
 }

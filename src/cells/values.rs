@@ -121,6 +121,33 @@ fn known_value(editor: &Editor, node: NodeId, word: Word<'_>) -> Ternary {
     }
 }
 
+/// As [`known_value`] in every word, which is far quicker a product at a time.
+fn known_row(editor: &Editor, node: NodeId, knowns: &Knowns) -> Option<Vec<Ternary>> {
+    let shape = editor.shape(node).filter(|shape| shape.table.is_some())?;
+    let words = knowns.row(NodeId::CONSTANT).len();
+    let mut sum = vec![Ternary::ZERO; words];
+    let mut product = sum.clone();
+    vectorised(
+        #[inline(always)]
+        || {
+            for cube in &shape.cubes {
+                product.fill(Ternary::ZERO.inverted_if(true));
+                for literal in cube {
+                    let row = knowns.row(editor.nodes[node].fanins[literal.position()]);
+                    for (own, value) in product.iter_mut().zip(row) {
+                        let value = value.inverted_if(literal.is_complemented());
+                        *own = Ternary { ones: own.ones & value.ones, zeros: own.zeros | value.zeros };
+                    }
+                }
+                for (own, value) in sum.iter_mut().zip(&product) {
+                    *own = Ternary { ones: own.ones | value.ones, zeros: own.zeros & value.zeros };
+                }
+            }
+        },
+    );
+    Some(sum)
+}
+
 /// `None` if the guard has no sample.
 pub fn knowns(editor: &Editor, guard: &Guard) -> Option<Knowns> {
     let states = Some(guard.states()).filter(|states| !states.is_empty())?;
@@ -130,7 +157,8 @@ pub fn knowns(editor: &Editor, guard: &Guard) -> Option<Knowns> {
     };
     let mut knowns = Knowns::new(editor.nodes.len(), states.len(), of_source);
     for node in editor.order().into_iter().filter(|&node| !matches!(editor.nodes[node].role, Role::Source(_))) {
-        knowns.add(node, |word| known_value(editor, node, word));
+        let row = known_row(editor, node, &knowns);
+        knowns.add(node, |word| row.as_ref().map_or_else(|| known_value(editor, node, word), |row| row[word.place]));
     }
     Some(knowns)
 }
@@ -142,12 +170,14 @@ pub fn keeps_knowns(knowns: &mut Knowns, editor: &Editor) -> bool {
     let mut followed = 0;
     let mut is_kept = true;
     while is_kept && let Some(node) = wave.pop() {
-        let value = |word: Word<'_>| known_value(editor, node, word);
+        let is_changed = editor.changed().any(|own| own == node);
+        let row = is_changed.then(|| known_row(editor, node, knowns)).flatten();
+        let value =
+            |word: Word<'_>| row.as_ref().map_or_else(|| known_value(editor, node, word), |row| row[word.place]);
         if editor.is_new(node) {
             knowns.add(node, value);
             continue;
         }
-        let is_changed = editor.changed().any(|own| own == node);
         let effect = if is_changed { knowns.rebuild(node, value) } else { knowns.follow(node, value) };
         let may_lose = is_changed && !editor.nodes[node].role.is_end();
         followed += usize::from(!is_changed);

@@ -68,6 +68,7 @@ pub fn step(step: &SynthStep) -> String {
             Start::Direct => "as read; tl_map",
             Start::Counters => "tl_rewire to the limits",
             Start::Sums => "tl_map -m cut; tl_sums",
+            Start::Adders => "adder cells; optimize; tl_map -m cut",
             Start::Given => "the network as given",
         }
         .to_owned(),

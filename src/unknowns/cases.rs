@@ -2,7 +2,8 @@
 
 use indexmap::IndexMap;
 
-use crate::base::{Ports, Register};
+use super::ternary::Ternary;
+use crate::base::{Ports, Random, Register};
 
 /// Each has the places of its unknown sources.
 pub fn cases(ports: &Ports) -> Vec<Vec<usize>> {
@@ -23,4 +24,18 @@ pub fn cases(ports: &Ports) -> Vec<Vec<usize>> {
     cases.extend(of_boxes.map(|join| sources.by_ref().take(join.nets.len()).collect()));
     cases.dedup();
     cases
+}
+
+/// Makes each of 64 states one of a case, and keeps what it can of their known values. What a proof would find lost is then
+/// mostly refused as a move, which is far cheaper than a repair.
+pub fn put_into_cases(sources: &mut [Ternary], cases: &[Vec<usize>], random: &mut Random) {
+    let style = random.below(4);
+    for source in sources.iter_mut() {
+        *source = source.or_in(!source.known(), Ternary::of(random.skewed_word(style), u64::MAX));
+    }
+    for lane in 0..u64::BITS {
+        for &unknown in &cases[random.below(cases.len())] {
+            sources[unknown] = sources[unknown].or_in(1 << lane, Ternary::default());
+        }
+    }
 }

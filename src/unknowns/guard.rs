@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cases::cases;
+use super::cases::{cases, put_into_cases};
 use super::rails::{self, Doubt, Question};
 use super::repair::{Damage, Repaired};
 use super::states::Packed;
@@ -120,8 +120,9 @@ impl Guard {
         let words = (GATE_WORDS / source.node_count()).clamp(*WORDS.start(), *WORDS.end());
         let has_unknowns = trace::has_unknowns(ports);
         let cases = if has_unknowns { cases(ports) } else { Vec::new() };
-        let states =
+        let mut states =
             if has_unknowns { trace::states(ports, &source, words, &mut random, control)? } else { Vec::new() };
+        states.iter_mut().skip(1).step_by(2).for_each(|sources| put_into_cases(sources, &cases, &mut random));
         let word = |sources: Vec<Ternary>| Word { wanted: known_roots(&source, &sources), sources: sources.into() };
         let states = states.into_iter().map(word).collect();
         let is_control = control_roots(ports);

@@ -25,6 +25,8 @@ struct Overwritten {
 pub struct Word<'a> {
     values: &'a [Ternary],
     stride: usize,
+    /// Which word it is.
+    pub place: usize,
 }
 
 impl Word<'_> {
@@ -50,12 +52,18 @@ impl Knowns {
         Knowns { words, values, overwritten: Vec::new(), is_affected: vec![false; words] }
     }
 
+    /// A node's values in all words.
+    pub fn row(&self, node: NodeId) -> &[Ternary] {
+        &self.values[node.index() * self.words..][..self.words]
+    }
+
     /// Gives a node that the move adds its values.
     pub fn add(&mut self, node: NodeId, function: impl Fn(Word<'_>) -> Ternary) {
         let first = node.index() * self.words;
         self.values.resize(self.values.len().max(first + self.words), Ternary::default());
         for word in 0..self.words {
-            self.values[first + word] = function(Word { values: &self.values[word..], stride: self.words });
+            self.values[first + word] =
+                function(Word { values: &self.values[word..], stride: self.words, place: word });
         }
     }
 
@@ -77,7 +85,7 @@ impl Knowns {
                 continue;
             }
             let place = node.index() * self.words + word;
-            let new = function(Word { values: &self.values[word..], stride: self.words });
+            let new = function(Word { values: &self.values[word..], stride: self.words, place: word });
             let old = std::mem::replace(&mut self.values[place], new);
             if new != old {
                 self.overwritten.push(Overwritten { place, value: old });

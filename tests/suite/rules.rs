@@ -19,7 +19,7 @@ pub struct Rules {
     buffer: Price,
     fanout: usize,
     buffer_fanout: usize,
-    is_balanced: bool,
+    pub is_balanced: bool,
 }
 
 #[derive(Debug, Default, PartialEq)]
@@ -110,15 +110,27 @@ impl Rules {
             .unwrap_or_else(|| panic!("no cell is {weights:?}; {threshold}"))
     }
 
-    /// Panics at a broken rule.
-    pub fn measure(&self, model: &Model) -> Measured {
+    /// Panics at a broken rule. `text` is the model's file, which has the stages where registers close loops.
+    pub fn measure(&self, model: &Model, text: &str) -> Measured {
+        let numbers = |directive| {
+            text.lines().filter_map(move |line| line.strip_prefix(directive)).map(|rest: &str| rest.split(' '))
+        };
+        let cycle: Option<usize> = numbers(".cycle ").next().map(|mut words| words.next().unwrap().parse().unwrap());
+        assert_eq!(cycle.is_some(), self.is_balanced && !model.latches.is_empty());
+        let mut stated: HashMap<&str, usize> = HashMap::new();
+        for mut words in numbers(".stage ") {
+            let stage = words.next().unwrap().parse().unwrap();
+            stated.extend(words.map(|name| (name, stage)));
+        }
         let is_read: HashSet<&str> = model.gates.iter().flat_map(|gate| &gate.inputs).map(|input| &*input.0).collect();
         let mut measured = Measured::default();
         // Stage, arrival and fanout limit.
         let mut cells: HashMap<&str, (usize, f64, usize)> = HashMap::new();
         let mut drivers: HashMap<&str, &str> = HashMap::new();
         let mut readers: HashMap<&str, usize> = HashMap::new();
-        let of = |cells: &HashMap<&str, _>, name: &str| cells.get(name).copied().unwrap_or((0, 0.0, self.fanout));
+        let of = |cells: &HashMap<&str, _>, name: &str| {
+            cells.get(name).copied().unwrap_or((stated.get(name).copied().unwrap_or(0), 0.0, self.fanout))
+        };
         for gate in model.gates.iter().filter(|gate| gate.inputs[0].0 != "CONST1") {
             let weights: Vec<i64> = gate.inputs.iter().map(|input| input.1).collect();
             let (price, limit) = match (&weights[..], self.inverter) {
@@ -151,7 +163,16 @@ impl Rules {
             measured.area += price.0;
             measured.cells += 1;
         }
-        let roots = model.outputs.iter().chain(model.latches.iter().map(|latch| &latch[0]));
+        let (looped, open) = model.latches.split_at(if cycle.is_some() { model.latches.len() } else { 0 });
+        for [data, name, _] in looped {
+            let shown = model.outputs.iter().filter(|&output| output == name).count();
+            let count = readers.remove(&**name).unwrap_or(0) + shown;
+            let Some(driver) = drivers.get(&**data) else { continue };
+            assert_eq!(of(&cells, driver).0, of(&cells, name).0 + cycle.unwrap(), "the loop through {name}");
+            *readers.entry(driver).or_default() += count;
+            measured.delay = measured.delay.max(of(&cells, driver).1);
+        }
+        let roots = model.outputs.iter().chain(open.iter().map(|latch| &latch[0]));
         let mut stages = BTreeSet::new();
         for driver in roots.filter_map(|root| drivers.get(&**root)) {
             *readers.entry(driver).or_default() += 1;

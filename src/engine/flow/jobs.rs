@@ -116,6 +116,8 @@ const PLACED_PHASES: &[Phase] = &[
 /// Heat finds other logic, and melts large cells that only a mapping brings back. And a mapping sees all phases at once,
 /// which no single move does.
 const CELL_PHASES: &[Phase] = &[
+    listed(|now| now.round.plan.is_one_chain && now.round.number == 0, &[(Leader, Plain)]),
+    listed(|now| now.round.plan.is_one_chain, &[(Leader, Warm)]),
     Phase { is_due: |now| now.round.number == 0, jobs: Jobs::Contest(|now| now.whole_field()) },
     listed(|now| now.is_timed() && now.is_last(), &[(Leader, Warm), (Leader, Plain)]),
     listed(|now| now.is_timed() && now.round.number == 1, &[(Leader, Warm), (RunnerUp, Warm)]),

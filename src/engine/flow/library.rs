@@ -9,7 +9,7 @@ use super::jobs::{Job, Opening, Round};
 use super::plan::{Plan, Subject};
 use super::step::{Start, SynthStage};
 use super::tuning::{self, COLLAPSED_GROWTH, COLLAPSED_SLACK, RECIPE_ROUNDS, SMALL_NODES};
-use crate::aig::{self, Aig, Choices, Pass, Recipe, Splitting};
+use crate::aig::{self, AdderKind, Aig, Choices, Pass, Recipe, Splitting};
 use crate::base::{Error, Ports, Random, Result};
 use crate::cells::{self, Schedule, Task};
 use crate::design::Design;
@@ -18,6 +18,7 @@ use crate::netlist::Netlist;
 use crate::netlist::editor::{Editor, Role};
 use crate::network::Network;
 use crate::place::Placer;
+use crate::tech::Objective;
 use crate::tech::cells::CellCatalog;
 use crate::unknowns::Strictness;
 
@@ -134,6 +135,7 @@ impl Flow<'_> {
         let sweeps = match job.opening {
             // The walk has taken this job's time.
             Opening::Walk => round.plan.sweeps / 4,
+            _ if round.number == 0 && round.plan.is_one_chain => round.plan.sweeps / 2,
             _ if round.number == 0 => 2 * round.plan.sweeps / round.field.len().max(2),
             _ => round.plan.sweeps,
         };
@@ -195,8 +197,30 @@ impl Flow<'_> {
         if self.options.effort > 1 && aig.and_count() <= SMALL_NODES {
             routes.extend([Start::Decomposed, Start::Factored]);
         }
-        let found = routes.into_par_iter().with_max_len(1).map(|route| self.map_route(route, &design.ports, &aig));
+        if self.options.objective == Objective::Area && !self.has_lookups() {
+            routes.insert(1, Start::Adders);
+        }
+        let found = routes.into_par_iter().with_max_len(1).map(|route| match route {
+            Start::Adders => self.map_around_adders(&design.ports, &aig).map(Vec::from_iter),
+            _ => self.map_route(route, &design.ports, &aig),
+        });
         Ok(found.collect::<Result<Vec<Vec<Mapped>>>>()?.into_iter().flatten().collect())
+    }
+
+    fn map_around_adders(&self, ports: &Arc<Ports>, aig: &Aig) -> Result<Option<Mapped>> {
+        let control = self.control;
+        let adders = cells::adder_cells(self.catalog()?, self.technology);
+        let kinds: Vec<AdderKind> = adders.iter().map(|own| own.kind).collect();
+        let opened = if kinds.is_empty() { None } else { aig::without_adders(aig, &kinds, control)? };
+        let Some(opened) = opened else { return Ok(None) };
+        let plain = aig::run(&opened.aig, &[Pass::Fraig], false, control)?;
+        let optimised = match self.options.effort {
+            1 => aig::run(&plain, Recipe::QUICK, false, control)?,
+            _ => aig::optimize(&plain, RECIPE_ROUNDS, 1, false, control)?,
+        };
+        let choices = Choices::of(&[&optimised, &plain], control)?;
+        let between = cells::map(&choices, &cells::ports_around(&opened), self.catalog()?, None, control)?;
+        Ok(Some(Mapped { start: Start::Adders, netlist: cells::with_adders(&between, &opened, &adders, aig, ports)? }))
     }
 
     fn map_route(&self, start: Start, ports: &Arc<Ports>, aig: &Aig) -> Result<Vec<Mapped>> {

@@ -31,6 +31,8 @@ pub struct Plan {
 
     /// Keeps every start for a while, and maps the best network again in each later round.
     pub is_broad: bool,
+    /// Each round has one job. A large netlist gets too few sweeps to gain from heat, or from a second try.
+    pub is_one_chain: bool,
     /// The rounds after which the field of a broad search is halved.
     pub lap_rounds: usize,
     /// Wide gates are slow to move and hard to take apart, so they come only after this many rounds.
@@ -59,6 +61,7 @@ impl Plan {
             proof_work: length.proof_work,
 
             is_broad: is_small && effort > 1,
+            is_one_chain: false,
             lap_rounds: if effort > 2 { rounds / tuning::LAPS } else { 1 },
             narrow_rounds: 0,
             max_fanin: if effort > 2 { usize::MAX } else { tuning::USUAL_FANIN },
@@ -87,9 +90,11 @@ impl Plan {
 
     /// For a netlist with so many nodes in its editor. The sweeps are those of each of two jobs.
     pub fn for_cells(effort: u8, nodes: usize, is_timed: bool) -> Plan {
-        let rounds = if is_timed || effort == 1 { tuning::FEW_CELL_ROUNDS } else { tuning::CELL_ROUNDS };
+        let is_one_chain = !is_timed && effort <= 2 && nodes > tuning::CHAINED_NODES;
+        let usual = if is_timed || effort == 1 { tuning::FEW_CELL_ROUNDS } else { tuning::CELL_ROUNDS };
+        let rounds = if is_one_chain { tuning::CHAINED_ROUNDS } else { usual };
         let sweeps = tuning::cell_sweeps(effort, nodes, is_timed) as usize / rounds;
-        Plan { rounds, sweeps, ..Plan::new(Subject::Cells, effort, nodes) }
+        Plan { rounds, sweeps, is_one_chain, ..Plan::new(Subject::Cells, effort, nodes) }
     }
 
     /// A large network that comes from the search for depth has little left to lose. One from other gates must settle.

@@ -93,6 +93,7 @@ impl Flow<'_> {
             let Some(repaired) = self.repaired(&leader)? else {
                 return Ok(self.sorted(best.into_iter().chain([leader]).collect()).swap_remove(0));
             };
+            eprintln!("REPAIR {} -> {}", self.rank(&leader).area, self.rank(&repaired).area);
             let field = [repaired];
             if repairs < tuning::SEARCHES_AFTER_REPAIR {
                 let number = plan.rounds + repairs;

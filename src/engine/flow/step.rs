@@ -63,6 +63,8 @@ pub enum Start {
     Direct,
     /// The threshold network that was given.
     Given,
+    /// A library's full and half adders, with the logic between them mapped by cuts.
+    Adders,
     /// That network, with its wide gates as counters.
     Counters,
     /// Another start, with the sums that were found in it built afresh.

@@ -159,6 +159,9 @@ pub const CLOSE_MAPPING: f64 = 1.5;
 /// The rounds of the search among cells, and those where time counts or the effort is least.
 pub const CELL_ROUNDS: usize = 6;
 pub const FEW_CELL_ROUNDS: usize = 3;
+/// A netlist with more nodes than this has one job in each of so many rounds.
+pub const CHAINED_NODES: usize = 3000;
+pub const CHAINED_ROUNDS: usize = 2;
 
 /// The least sweeps of a search among cells, which are also those after a repair of lost values.
 pub const LEAST_SWEEPS: usize = 3;

@@ -9,6 +9,8 @@ use crate::tech::{Edge, Edges, OutputPin, TimingArc};
 #[derive(Clone, Copy)]
 pub struct Burden {
     pub load: Edges<f64>,
+    /// The part of it that is beyond an output port. Timing tools add no wire's delay for that.
+    pub outer_load: f64,
     pub resistance: f64,
     pub max_slew: f64,
     /// It is then ideal, and has no limits.
@@ -16,13 +18,14 @@ pub struct Burden {
 }
 
 impl Burden {
-    pub const NONE: Burden = Burden { load: [0.0; 2], resistance: 0.0, max_slew: f64::INFINITY, is_clock: false };
+    pub const NONE: Burden =
+        Burden { load: [0.0; 2], outer_load: 0.0, resistance: 0.0, max_slew: f64::INFINITY, is_clock: false };
 
     /// The edge that an arc gives the net's readers, after an input's edge at time 0. Wires add Elmore's delay.
     #[inline]
     fn behind(&self, arc: &TimingArc, edge: usize, slew: f64) -> Option<Edge> {
         let load = self.load[edge];
-        let time = arc.delays[edge].as_ref()?.at(slew, load) + self.resistance * load;
+        let time = arc.delays[edge].as_ref()?.at(slew, load) + self.resistance * (load - self.outer_load);
         Some(Edge { time, slew: arc.slew(edge, slew, load, self.resistance) })
     }
 }
@@ -76,6 +79,7 @@ impl Editor {
             readers += count;
         };
         let mut is_clock = false;
+        let mut outer_load = 0.0;
         for pin in &self.nodes[node].readers {
             let input = match self.nodes[pin.node].role {
                 Role::Cell(shape) | Role::Register { shape, .. } => {
@@ -89,6 +93,7 @@ impl Editor {
                 Role::Sink(Sink::Terminal(place)) => {
                     let outside = &self.timetable.terminals[place];
                     is_clock |= outside.is_clock;
+                    outer_load += outside.port_load;
                     add(outside.load, outside.max_slew, outside.readers);
                     None
                 }
@@ -104,7 +109,7 @@ impl Editor {
         }
         let wires = &self.device.description().wire_load;
         let load = burden.load.map(|load| load + wires.of(readers));
-        Burden { load, resistance: wires.driven_resistance(readers), is_clock, ..burden }
+        Burden { load, outer_load, resistance: wires.driven_resistance(readers), is_clock, ..burden }
     }
 
     /// Those of an output of a register cell, after its clock's edge. It may be timed from the other output.

@@ -84,6 +84,8 @@ pub struct Through {
 #[derive(Default)]
 pub struct Outside {
     pub load: Edges<f64>,
+    /// The part of that which hangs on an output port.
+    pub port_load: f64,
     /// What it counts for in the wire load.
     pub readers: usize,
     pub max_slew: Option<f64>,
@@ -258,6 +260,7 @@ impl<'a> Planner<'a> {
         let load = self.port(name).map_or(usual, |port| port.load);
         let outside = &mut self.terminals[name];
         outside.load = outside.load.map(|own| own + load);
+        outside.port_load += load;
         for (clock, delay) in self.port_delays(name, |port| &port.output_delays) {
             let capture = self.capture(clock, false, Some(name));
             self.check(name, capture, delay);

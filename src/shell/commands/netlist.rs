@@ -39,7 +39,7 @@ pub fn commands() -> Vec<Command> {
         Command::new(
             "print_tech",
             Group::Look,
-            "Print a technology as a TOML file to edit\nThe built-in ones are aqfp, current-mode, neuron-mos and rtd.",
+            "Print a technology as a TOML file to edit\nThe built-in ones are aqfp, current-mode, neuron-mos, rtd, tfhe, tfhe-16 and tfhe-2-2.",
             "print_tech aqfp -o mine.toml; tl_limits --tech mine.toml",
             print_tech,
         ),

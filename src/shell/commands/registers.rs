@@ -46,7 +46,7 @@ pub fn commands() -> Vec<Command> {
             "tl_retime",
             Group::Improve,
             "Move registers over gates for the least period, and prove it\nWith a bound, for the fewest registers within it. Initial values and resets are kept.",
-            "read benchmarks/mac.v; tl_synth; tl_retime",
+            "read benchmarks/mac.blif; tl_synth; tl_retime",
             retime,
         ),
     ]
