@@ -9,7 +9,7 @@ use crate::base::{Control, Cooling, NodeId, Random, Result};
 use crate::netlist::editor::{Editor, Role};
 use crate::netlist::timing::Calculator;
 use crate::network::ChangeProver;
-use crate::tech::cells::{CellCatalog, Offers};
+use crate::tech::cells::{CellCatalog, Offers, Shape};
 use crate::unknowns::Guard;
 
 /// The moves that are tried at a node in one sweep. One on a slow path gets more, by the least cells that its share of the
@@ -48,6 +48,9 @@ const SNAPSHOT_SWEEPS: usize = 16;
 /// A sweep whose proofs take more work than this for each node counts as several.
 const PROOF_WORK: usize = 600;
 
+/// Once no net is overloaded, so many more sweeps take back what was not needed for that.
+const RECOVERY_SWEEPS: usize = 6;
+
 const REMEMBERED_LOOKUPS: usize = 20_000;
 
 #[derive(Clone, Copy)]
@@ -67,7 +70,7 @@ pub struct Schedule {
     pub temperature: f32,
     /// The share of their area that inverters count for in it.
     pub inverter_share: f64,
-    /// It moves only the nets that are near a limit on slew or load, and ends once none is beyond one.
+    /// It moves only the nets that are near a limit on slew or load, and the buffers and sizes that serve those.
     pub only_unloads: bool,
     pub seed: u64,
 }
@@ -88,6 +91,7 @@ pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Edit
     let mut best: Option<(Standing, Editor)> = None;
     let sweep_work = PROOF_WORK * search.editor.nodes.len();
     let mut sweep = 0;
+    let mut quiet_sweeps = 0;
     for turn in 0.. {
         let progress = sweep as f64 / schedule.sweeps as f64;
         let order = search.refresh(progress);
@@ -97,7 +101,8 @@ pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Edit
         if counts && best.as_ref().is_none_or(|(best, _)| standing <= *best) {
             best = Some((standing, search.editor.clone()));
         }
-        if sweep == schedule.sweeps || schedule.only_unloads && standing.overloads == 0 {
+        quiet_sweeps += usize::from(standing.overloads == 0);
+        if sweep == schedule.sweeps || schedule.only_unloads && quiet_sweeps > RECOVERY_SWEEPS {
             break;
         }
         if turn > 0 && turn % SNAPSHOT_SWEEPS == 0 {
@@ -196,12 +201,21 @@ impl<'a> CellSearch<'a> {
     /// How many times the usual moves a node gets.
     fn turns(&mut self, node: NodeId, only_unloads: bool) -> f64 {
         let Some(calculator) = &mut self.calculator else { return 1.0 };
+        let is_buffer = |node: NodeId| {
+            matches!(self.editor.nodes[node].role, Role::Cell(_)) && self.editor.nodes[node].repeats.is_some()
+        };
+        let is_large = |shape: &Shape| {
+            self.catalog.sizes(shape).first().is_some_and(|&least| self.catalog.shapes[least].area < shape.area)
+        };
+        let is_added = only_unloads
+            && (self.editor.nodes[node].fanins.iter().chain([&node]).any(|&own| is_buffer(own))
+                || self.editor.shape(node).is_some_and(is_large));
         calculator.time(&self.editor, &[node]);
         let worth =
             || calculator.share(&self.editor, node) * self.delay_price * calculator.softness / self.catalog.unit;
         match calculator.is_strained(node) {
             true => URGENT_TURNS,
-            false if only_unloads => 0.0,
+            false if only_unloads => f64::from(u8::from(is_added)),
             false if self.delay_price == 0.0 => 1.0,
             false => (1.0 + TURNS_A_CELL * worth()).min(URGENT_TURNS),
         }

@@ -42,7 +42,9 @@ struct Word {
 pub enum Strictness {
     /// For a network on the way.
     Sampled,
-    /// For a result. Its counterexamples join the sample, so no two threads may ask this at once.
+    /// One short try at the proof, for its counterexamples. Those join the sample, so no two threads may ask this at once.
+    Probed,
+    /// For a result. The same holds of its counterexamples.
     Proven,
 }
 
@@ -181,12 +183,20 @@ impl Guard {
     }
 
     /// `values` has the function of each of the network's nodes.
-    fn prove(&self, network: &Network, functions: &Functions, values: &[Signal], losses: &mut Losses) -> Result<()> {
+    fn prove(
+        &self,
+        network: &Network,
+        functions: &Functions,
+        values: &[Signal],
+        is_brief: bool,
+        losses: &mut Losses,
+    ) -> Result<()> {
         let cones = self.learnt().cones_of(network);
         let is_open = |&root: &usize| !losses.is_given_up[root] && !self.learnt().proven[root].contains(&cones[root]);
         let open: Vec<usize> = (0..cones.len()).filter(is_open).collect();
         let question = Question::new(&self.source, network, functions, values, &open);
-        let doubts = self.cases.par_iter().with_max_len(1).map(|unknown| question.doubts(unknown, &self.control));
+        let doubts =
+            self.cases.par_iter().with_max_len(1).map(|unknown| question.doubts(unknown, is_brief, &self.control));
         let doubts: Vec<Vec<Doubt>> = doubts.collect::<Result<_>>()?;
         let first = losses.witnesses.len();
         let mut random = Random::new(first as u64);
@@ -194,6 +204,9 @@ impl Guard {
         for (unknown, Doubt { root, cube }) in
             self.cases.iter().zip(doubts).flat_map(|(case, own)| own.into_iter().map(move |doubt| (case, doubt)))
         {
+            if is_brief && cube.is_none() {
+                continue;
+            }
             let Some(cube) = cube.filter(|_| losses.counts[root] < STATES_A_ROOT) else {
                 losses.is_given_up[root] |= losses.counts[root] == 0;
                 losses.counts[root] += 1;
@@ -201,11 +214,11 @@ impl Guard {
             };
             let sources = rails::state(network.inputs, unknown, &cube, || random.word());
             losses.note(root, &sources, 0, first);
-            if losses.counts[root] == 1 && learnt.counterexamples.len() < 64 * LEARNT_WORDS {
+            if (is_brief || losses.counts[root] == 1) && learnt.counterexamples.len() < 64 * LEARNT_WORDS {
                 learnt.counterexamples.push(&sources, 0);
             }
         }
-        for &root in open.iter().filter(|&&root| losses.counts[root] == 0) {
+        for &root in open.iter().filter(|&&root| !is_brief && losses.counts[root] == 0) {
             learnt.proven[root].insert(cones[root]);
         }
         Ok(())
@@ -222,7 +235,8 @@ impl Guard {
         let mut losses =
             Losses { witnesses: Packed::default(), counts: vec![0; roots], is_given_up: vec![false; roots] };
         self.sample(network, &mut losses);
-        let needs_proof = strictness == Strictness::Proven && self.has_unknowns();
+        let is_brief = strictness == Strictness::Probed;
+        let mut needs_proof = strictness != Strictness::Sampled && self.has_unknowns();
         if !losses.are_any() && !needs_proof {
             return Ok(None);
         }
@@ -232,7 +246,8 @@ impl Guard {
             if needs_proof && !losses.are_any() {
                 let of_result = repaired.as_ref().map_or(&functions.result, |own| &own.functions);
                 let latest = repaired.as_ref().map_or(network, |own| &own.network);
-                self.prove(latest, &functions, of_result, &mut losses)?;
+                self.prove(latest, &functions, of_result, is_brief, &mut losses)?;
+                needs_proof = !is_brief;
             }
             if !losses.are_any() {
                 break;

@@ -13,6 +13,9 @@ use crate::threshold::Gate;
 
 const LIGHT_CONFLICTS: usize = 30;
 const CONFLICTS: usize = 20_000;
+const BRIEF_CONFLICTS: usize = 100;
+/// A brief try leaves a case once so many roots have been too hard.
+const BRIEF_FAILURES: usize = 4;
 
 /// One of the two networks.
 pub struct Side<'a> {
@@ -83,7 +86,7 @@ struct Hard {
 }
 
 impl Hard {
-    fn solve(&mut self, graph: &Aig, assumptions: [Signal; 2]) -> Answer {
+    fn solve(&mut self, graph: &Aig, assumptions: [Signal; 2], conflicts: usize) -> Answer {
         let mut open: Vec<NodeId> = assumptions.map(Signal::node).into();
         while let Some(node) = open.pop() {
             if std::mem::replace(&mut self.is_encoded[node], true) || !graph.is_and(node) {
@@ -95,7 +98,7 @@ impl Hard {
             self.solver.add(&[node.signal(), !first, !second]);
             open.extend([first.node(), second.node()]);
         }
-        self.solver.solve_assuming(&assumptions, CONFLICTS)
+        self.solver.solve_assuming(&assumptions, conflicts)
     }
 }
 
@@ -116,7 +119,7 @@ impl<'a> Question<'a> {
         }
     }
 
-    pub fn doubts(&self, unknown: &[usize], control: &Control) -> Result<Vec<Doubt>> {
+    pub fn doubts(&self, unknown: &[usize], is_brief: bool, control: &Control) -> Result<Vec<Doubt>> {
         let mut builder = self.graph.clone();
         let of_result = self.result.known(unknown, &mut builder);
         let of_source = self.source.known(unknown, &mut builder);
@@ -124,6 +127,7 @@ impl<'a> Question<'a> {
         let mut light = Solver::default();
         let mut hard: Option<Hard> = None;
         let mut doubts = Vec::new();
+        let mut failures = 0;
         for &root in self.roots {
             let loses =
                 [of_source[self.source.network.roots[root].node()], !of_result[self.result.network.roots[root].node()]];
@@ -141,7 +145,7 @@ impl<'a> Question<'a> {
                     let fresh =
                         || Hard { solver: ClauseSolver::new(control), is_encoded: vec![false; graph.node_count()] };
                     let hard = hard.get_or_insert_with(fresh);
-                    match hard.solve(graph, loses) {
+                    match hard.solve(graph, loses, if is_brief { BRIEF_CONFLICTS } else { CONFLICTS }) {
                         Answer::Unsatisfiable => continue,
                         Answer::Satisfiable => {
                             let inputs = builder.inputs().into_iter();
@@ -151,7 +155,11 @@ impl<'a> Question<'a> {
                     }
                 }
             };
+            failures += usize::from(cube.is_none());
             doubts.push(Doubt { root, cube });
+            if is_brief && failures == BRIEF_FAILURES {
+                break;
+            }
         }
         control.check().map(|()| doubts)
     }

@@ -53,7 +53,6 @@ pub fn broken_lookup_rule(netlist: &Netlist, control: &Control) -> Result<Option
         control.advance(1).map(|()| by_neighbourhoods(own.signal, &network, solver))
     };
     let answers: Vec<Answer> = overflows.par_iter().map_init(Solver::default, answer).collect::<Result<_>>()?;
-    eprintln!("RANGES {} open {}", answers.len(), answers.iter().filter(|&&own| own == Answer::Unknown).count());
     if answers.iter().all(|&answer| answer == Answer::Unsatisfiable) {
         return Ok(None);
     }
@@ -109,15 +108,11 @@ fn first_fault(
         solver.add(&[!root]);
     }
     for ((overflow, &root), &answer) in overflows.iter().zip(aig.roots()).zip(answers) {
-        let t = std::time::Instant::now();
         let answer = if answer == Answer::Unknown {
             solver.solve_assuming(&[root], VerifyOptions::default().conflicts)
         } else {
             answer
         };
-        if t.elapsed().as_millis() > 200 {
-            eprintln!("RANGE {:?} {answer:?} {:?}", overflow.net, t.elapsed());
-        }
         control.check()?;
         let what = if overflow.is_linear { "be neither 0 nor 1" } else { "leave its table" };
         let words = match answer {

@@ -78,6 +78,15 @@ impl Flow<'_> {
             if new <= best {
                 leader = field[0].clone();
             }
+            // What the proof learns now guards the later rounds, and they win back most of what its repair costs.
+            if plan.subject == Subject::Cells
+                && number == 0
+                && let Some(repaired) = self.repaired(&leader, Strictness::Probed)?
+            {
+                field = vec![repaired];
+                leader = field[0].clone();
+                first_result = leader.clone();
+            }
             yields.note(is_whole, area_before - new.area, work);
             pace.note_round(work, self.rank(&leader).area);
         }
@@ -90,10 +99,9 @@ impl Flow<'_> {
             &Plan { sweeps: if plan.subject == Subject::Cells { tuning::LEAST_SWEEPS } else { plan.sweeps }, ..*plan };
         let mut best: Option<Candidate> = None;
         for repairs in 0..=tuning::SEARCHES_AFTER_REPAIR {
-            let Some(repaired) = self.repaired(&leader)? else {
+            let Some(repaired) = self.repaired(&leader, Strictness::Proven)? else {
                 return Ok(self.sorted(best.into_iter().chain([leader]).collect()).swap_remove(0));
             };
-            eprintln!("REPAIR {} -> {}", self.rank(&leader).area, self.rank(&repaired).area);
             let field = [repaired];
             if repairs < tuning::SEARCHES_AFTER_REPAIR {
                 let number = plan.rounds + repairs;
@@ -107,18 +115,18 @@ impl Flow<'_> {
         Ok(best.unwrap_or(leader))
     }
 
-    /// `None` if it is proven to lose no known value as it is.
-    fn repaired(&self, candidate: &Candidate) -> Result<Option<Candidate>> {
+    /// `None` if it loses no known value as it is.
+    fn repaired(&self, candidate: &Candidate, strictness: Strictness) -> Result<Option<Candidate>> {
         let stage = candidate.step.stage;
         if self.is_hop || self.guard.is_none() {
             return Ok(None);
         }
         if let Some(editor) = candidate.editor() {
             let mut editor = editor.clone();
-            let was_lost = self.repair(&mut editor, Strictness::Proven)?;
+            let was_lost = self.repair(&mut editor, strictness)?;
             return was_lost.then(|| Candidate::of_cells(stage, editor)).transpose();
         }
-        let Some(network) = self.mended(&candidate.network, Strictness::Proven)? else { return Ok(None) };
+        let Some(network) = self.mended(&candidate.network, strictness)? else { return Ok(None) };
         Ok(Some(match self.placer.as_ref().filter(|_| candidate.placement().is_some()) {
             Some(placer) => self.place(placer, stage, Hinted { network, hints: Vec::new() }, tuning::QUICK_PLACING)?,
             None => Candidate::new(stage, network),
