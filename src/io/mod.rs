@@ -181,6 +181,10 @@ pub fn read_as(path: &Path, format: Option<Format>, options: &ReadOptions) -> Re
         Some(Format::Bristol) => bristol::read(&mut source)?,
         Some(Format::Lbf) => lbf::read(&mut source)?,
         Some(Format::Truth) => truth::read(&mut source)?,
+        _ if extension(path).as_deref() == Some("onnx") => {
+            return Err(source
+                .whole("the Python package reads trained models: `tlsyn.from_onnx(FILE).design.write(\"model.th\")`"));
+        }
         _ => {
             return Err(source
                 .whole(Error::UnknownFormat(".blif, .aig, .aag, .pla, .bench, .v, .truth, .bristol, .lbf and .th")));

@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::base::{Control, NodeId, Ports, Result, Signal};
+use crate::base::{Control, Error, NodeId, Ports, Result, Signal};
 use crate::cells;
 use crate::design::Design;
 use crate::netlist::Netlist;
 use crate::network::Network;
 use crate::tech::{Cell, Technology};
+use crate::threshold::Gate;
 
 pub struct Unit {
     pub pins: Vec<Signal>,
@@ -39,8 +40,8 @@ impl Units {
         {
             return Ok(Units::of_cells(&cells::with_generic_registers(netlist, technology, control)?));
         }
-        let network = design.logic_gates().ok_or(crate::base::Error::IsBoolean)?.without_wiring();
-        let unit = |(node, gate): (NodeId, &crate::threshold::Gate)| {
+        let network = design.logic_gates().ok_or(Error::IsBoolean)?.without_wiring().pruned();
+        let unit = |(node, gate): (NodeId, &Gate)| {
             let by_device = || technology.ways(gate).iter().map(|way| way.price.delay).reduce(f64::min);
             let delay = technology.device().and_then(|_| by_device()).unwrap_or(1.0);
             Unit { pins: gate.signal_list(), gates: node.index()..node.index() + 1, delay, cell: None }

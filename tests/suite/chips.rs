@@ -35,7 +35,7 @@ proptest! {
         clocked.latches.iter_mut().for_each(|latch| latch[2].clone_from(&controls));
         let workspace = Workspace::new();
         workspace.write("start.th", clocked.text());
-        let area = number(&workspace, &format!("{library}; read start.th; tl_synth -E 1 {aim}; write out.th; write_verilog --no-models out.v"), "area");
+        let area = number(&workspace, &format!("{library}; read start.th; tl_synth -E 1 {aim} --keep-registers; write out.th; write_verilog --no-models out.v"), "area");
         prop_assert!(workspace.model("out.th").table() == network.table());
         // A file with no instance is plain logic.
 for file in ["out.th", "out.v"].into_iter().filter(|_| area > 0.0) {

@@ -13,7 +13,7 @@ type Outputs = Vec<Vec<Option<bool>>>;
 /// Each cycle's outputs, in three values. `start` gives the registers that have no initial value one.
 fn run(text: &str, cycles: &[u64], start: impl Fn(usize) -> Option<bool>) -> Outputs {
     let model = Model::parse(text);
-    let after_latches = text.split(".latch ").skip(1).map(|rest| rest.lines().nth(1).unwrap());
+    let after_latches = text.split(".latch ").skip(1).map(|rest| rest.lines().nth(1).unwrap_or_default());
     let forced: Vec<Option<bool>> =
         after_latches.map(|line| line.ends_with(" rst high").then(|| line.starts_with(".set"))).collect();
     let known = |(place, latch): (usize, &[String; 3])| {
@@ -85,7 +85,7 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn retiming_keeps_the_gates_and_every_known_output(
+    fn retiming_adds_no_gate_and_keeps_every_known_output(
         model in prop_oneof![machines(&["0", "1"]), machines(&["0", "0", "1", "3"])],
         resets: bool,
         bound in 0..3,
@@ -97,7 +97,7 @@ proptest! {
         let [gates, levels] = ["gates", "levels"].map(|key| workspace.figure("read in.th", key));
         let flags = if bound == 0 { format!("--max-levels {levels}") } else { String::new() };
         workspace.ok(&format!(
-            "read in.th; tl_retime {flags}; assert gates == {gates}; assert levels <= {levels}; write out.th; verify in.th out.th"
+            "read in.th; tl_retime {flags}; assert gates <= {gates}; assert levels <= {levels}; write out.th; verify in.th out.th"
         ));
         let [wanted, found] = [source, workspace.read("out.th")].map(|text| run(&text, &cycles, |_| None));
         prop_assert!(knows_as_much(&wanted, &found));

@@ -45,13 +45,13 @@ fn synthesis_meets_the_constraints_or_fails() {
 fn what_is_not_handled_is_an_error_with_its_line() {
     let workspace = Workspace::new();
     for (line, cause) in [
-        ("set_multicycle_path 2 -to [all_outputs]", "the command set_multicycle_path is not handled"),
-        ("create_clock -period 2 -waveform {0 1} clk", "the flag -waveform of create_clock is not handled"),
-        ("set_load 1 [get_ports nothing*]", "there is no port nothing*"),
+        ("set_multicycle_path 2 -to [all_outputs]", "the command `set_multicycle_path` is not handled"),
+        ("create_clock -period 2 -waveform {0 1} clk", "the flag `-waveform` of create_clock is not handled"),
+        ("set_load 1 [get_ports nothing*]", "there is no port `nothing*`"),
         ("set_output_delay -clock core 1 clk", "clk is no output"),
         ("set_input_delay 1 [all_inputs]", "this needs -clock"),
         ("set_driving_cell -lib_cell HUGE [all_inputs]", "no cell HUGE"),
-        ("set_load $load [all_outputs]", "$load is not set"),
+        ("set_load $load [all_outputs]", "the variable `load` is not set"),
         ("set_load 1 [all_outputs", "a bracket is not closed"),
         ("set a {[expr $a]}; expr $a", "nested too deeply"),
     ] {

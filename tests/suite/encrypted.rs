@@ -73,12 +73,12 @@ proptest! {
 }
 
 #[test]
-fn an_adder_has_linear_signals_and_can_be_made_shallow() {
+fn an_adder_takes_fewer_bootstrappings_than_gates_and_can_be_made_shallow() {
     let workspace = Workspace::new();
-    let start = "read benchmarks/multiplier4.blif; tl_synth --tech tfhe -E 1";
-    let [gates, area, delay] = ["gates", "area", "delay"].map(|key| workspace.figure(start, key));
-    assert!(area < gates, "{area} {gates}");
-    assert!(workspace.figure(&format!("{start} -O delay"), "delay") < delay);
+    let start = "read benchmarks/adder16.blif; tl_synth --tech tfhe -E 1";
+    let [area, delay] = ["area", "delay"].map(|key| workspace.figure(start, key));
+    assert!(area < 24, "{area}");
+    assert!(workspace.figure(&format!("{start} -O delay"), "delay") <= delay / 2);
 }
 
 #[test]

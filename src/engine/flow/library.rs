@@ -68,7 +68,8 @@ impl Flow<'_> {
         let least = starts.iter().filter(|start| !is_too_deep(start)).map(area).fold(f64::INFINITY, f64::min);
         let closeness =
             if self.wanted_delay().is_some() { tuning::CLOSE_MAPPING.powi(2) } else { tuning::CLOSE_MAPPING };
-        starts.retain(|start| area(start) <= closeness * least);
+        let is_for_speed = |start: &Candidate| self.has_lookups() && self.rank(start).excess_delay > 0.0;
+        starts.retain(|start| area(start) <= closeness * least || is_for_speed(start));
         Ok(starts)
     }
 

@@ -20,7 +20,7 @@ impl Flow<'_> {
         if let Some(narrower) = self.narrower()? {
             return self.borrowed(design, self.options, &narrower).map(Some);
         }
-        if !self.suits_thresholds(design, mapped)? {
+        if self.options.objective != Objective::Delay && !self.suits_thresholds(design, mapped)? {
             return Ok(None);
         }
         let objective = if self.wanted_delay().is_some() { Objective::Depth } else { Objective::Gates };

@@ -69,9 +69,11 @@ impl<'a> Reader<'a> {
         for part in &word.0 {
             values.push(match part {
                 Part::Text(text) => Value::Text(text.clone()),
-                Part::Variable(name) => {
-                    self.variables.get(name).cloned().ok_or_else(|| format!("${} is not set", excerpt(name)))?
-                }
+                Part::Variable(name) => self
+                    .variables
+                    .get(name)
+                    .cloned()
+                    .ok_or_else(|| format!("the variable {} is not set", excerpt(name)))?,
                 Part::Command(command) => self.run(command, depth + 1)?,
             });
         }
