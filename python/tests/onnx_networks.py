@@ -32,14 +32,14 @@ class Network:
         names = []
         for value in inputs:
             if not isinstance(value, str):
-                is_typed = getattr(value, "dtype", None) in ("int64", "bool", "float16")
+                is_typed = getattr(value, "dtype", None) in ("int64", "int8", "uint8", "bool", "float16")
                 array = np.asarray(value, dtype=None if is_typed else np.float32)
                 value = f"c{len(self.constants)}"
                 self.constants.append(numpy_helper.from_array(array, value))
             names.append(value)
         output = f"t{len(self.nodes)}"
         if domain is None:
-            domain = QONNX if "Quant" in operator or operator == "MultiThreshold" else ""
+            domain = QONNX if operator.endswith("Quant") or operator in ("MultiThreshold", "Trunc") else ""
         self.nodes.append(
             helper.make_node(operator, names, [output], f"{operator}_{output}", None, domain, **attributes)
         )

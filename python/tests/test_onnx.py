@@ -91,8 +91,9 @@ def test_synthesis_keeps_the_answers(tmp_path, limits):
         (lambda start: start.quant(2, 1).then("MatMul", start.random.normal(size=(4, 3))), "weights that are not"),
         (lambda start: start.quant(2, 1).dense(4, 3, 2).then("Relu").dense(3, 2, 2), r"MatMul_t5 .* not quantised"),
         (lambda start: start.quant(2, 1).then("Cos"), r"Cos_t1 .* is not handled"),
-        (lambda start: start.quant(12, 1).dense(4, 3, 2), r"Quant_t0 .* has 12 bits"),
-        (lambda start: start.quant(2, 1).then("Add", "x"), "joins two branches"),
+        (lambda start: start.quant(20, 1).dense(4, 3, 2), r"Quant_t0 .* has 20 bits"),
+        (lambda start: start.quant(2, 1).then("Add", "x"), "input_type="),
+        (lambda start: start.quant(2, 1).then("Mul", start.last), r"Mul_t1 .* joins branches"),
         (lambda start: start.quant(2, 1).dense(5, 3, 2), r"MatMul_t2 .* weights of the shape"),
     ],
 )

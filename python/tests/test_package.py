@@ -284,3 +284,8 @@ def test_registers_are_added_moved_and_constrained():
         tlsyn.pipeline(piped, ranks=1)
     timed = tlsyn.synthesize(tlsyn.read_sdc(adder, CIRCUITS / "adder4.sdc"), technology=CIRCUITS / "cmos.lib", effort=1)
     assert timed.figures["slack"] >= 0
+
+
+@pytest.mark.skipif(not shutil.which("iverilog"), reason="needs Icarus Verilog")
+def test_a_model_becomes_a_pipeline_that_passes_its_bench(tmp_path):
+    assert example("onnx_to_verilog.py", "--out", tmp_path).startswith("pass")

@@ -4,6 +4,7 @@ from .builder import Builder
 from .checks import Accuracy, Verdict, Yield, estimate_accuracy, estimate_yield, verify
 from .design import Design
 from .errors import Interrupted, TlsynError, TlsynWarning
+from .hardware import Word
 from .layers import RoundedLayers, Rounding, from_layers, round_layers
 from .limits import Limits, Technology
 from .model import Model, from_onnx
@@ -41,6 +42,7 @@ __all__ = [
     "TlsynError",
     "TlsynWarning",
     "Verdict",
+    "Word",
     "Yield",
     "combine",
     "demorgan",

@@ -63,7 +63,7 @@ class Builder:
         if source is None:
             return Design(_native.Design.from_parts(parts))
         native = source._native.with_parts(parts, source.limits._native)
-        difference = None if changes_function else source._native.verify(native, False, None, None)
+        difference = None if changes_function else source._native.verify(native, False, False, None, None)
         if difference is not None:
             raise TlsynError(f"the edited design is {difference['reason']}; changes_function=True allows that")
         return Design(native, source.limits, native.change_from(source._native) + "\n", source.is_unproven)

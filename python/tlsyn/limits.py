@@ -34,7 +34,12 @@ class Technology:
     """Cells with their areas and delays, and the rules between them. It needs its files only while it is made."""
 
     def __init__(
-        self, *files: FileName, dont_use: Sequence[str] = (), use: Sequence[str] = (), driver: str | None = None, load: float = 0.0
+        self,
+        *files: FileName,
+        dont_use: Sequence[str] = (),
+        use: Sequence[str] = (),
+        driver: str | None = None,
+        load: float = 0.0,
     ) -> None:
         """Takes a built-in name such as aqfp or tfhe, a TOML file, or genlib or Liberty files that make one library.
 

@@ -17,7 +17,7 @@ def _failure(cause: TlsynError | KeyboardInterrupt, found: _native.Design | None
 
 def proven(result: Design, source: Design, conflicts: int | None = None, proof: FileName | None = None) -> Design:
     try:
-        difference = result._native.verify(source._native, True, conflicts, proof)
+        difference = result._native.verify(source._native, True, False, conflicts, proof)
     except (TlsynError, KeyboardInterrupt) as cause:
         raise _failure(cause, result._native, result.limits) from None
     if difference is not None:

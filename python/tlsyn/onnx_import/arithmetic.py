@@ -14,8 +14,8 @@ from .circuit import UnsupportedError
 Array = NDArray[Any]
 Attributes = dict[str, Any]
 
-MAX_BITS = 8
-QUANTIZERS = ("Quant", "IntQuant", "BipolarQuant", "MultiThreshold")
+MAX_BITS = 16
+QUANTIZERS = ("Quant", "IntQuant", "BipolarQuant", "MultiThreshold", "QuantizeLinear", "Trunc")
 # QONNX rounds a value that is this near to a whole number, if its datatype is whole.
 DATATYPE_TOLERANCE = 1e-2
 # By layout and rank, the axis of a MultiThreshold's channels. Versions of QONNX disagree on rank 3 with no layout.
@@ -93,6 +93,44 @@ def _quantized(values: Array, scale: Array, zero: Array, *, levels: range, mode:
     return np.asarray((whole - zero) * scale)
 
 
+def _as_whole(values: Array, scale: Array, zero: Array, *, levels: range) -> Array:
+    return np.asarray(np.clip(np.round(values / scale) + zero, levels[0], levels[-1]))
+
+
+def dequantized(values: Array, scale: Array, zero: Array) -> Array:
+    return np.asarray((values.astype(np.float32) - zero) * scale)
+
+
+def _truncated(
+    values: Array, scale: Array, zero: Array, divisor: Array, *after: Array, ends: tuple[float, float], mode: str
+) -> Array:
+    """`after` is the scale and the zero of the result."""
+    whole = ROUNDINGS[mode](np.clip(np.round(values / scale + zero) / divisor, *ends))
+    return np.asarray((whole - after[1]) * after[0])
+
+
+def padded(values: Array, is_pad: Array, pad: Array) -> Array:
+    return np.where(is_pad, pad, values)
+
+
+# The steps that keep a straight line straight.
+STRAIGHT = (
+    np.add,
+    np.subtract,
+    np.multiply,
+    np.divide,
+    np.negative,
+    _subtracted_from,
+    _scaled_and_shifted,
+    dequantized,
+    padded,
+)
+
+
+def keywords_of(step: Step) -> dict[str, Any]:
+    return step.function.keywords if isinstance(step.function, partial) else {}
+
+
 def _counted(values: Array, *thresholds: Array, scale: float, bias: float) -> Array:
     count = np.zeros_like(values)
     for threshold in thresholds:
@@ -137,24 +175,84 @@ def whole_levels(bits: int, is_signed: bool, is_narrow: bool) -> range:
     return range(2**bits - is_narrow)
 
 
-def _quantizer(inputs: list[Array | None], attributes: Attributes, most_bits: int) -> Step:
-    scale, zero = floats(inputs[:2])
-    bits = np.asarray(inputs[2])
-    width = float(bits.flat[0])
-    if (bits != width).any() or not width.is_integer() or not 1 <= width <= most_bits:
-        raise UnsupportedError(f"has {width:g} bits, and needs one whole width from 1 to {most_bits}")
-    if not scale.all():
+def _scale_and_zero(scale: Array | None, zero: Array | None) -> list[Array]:
+    """QKeras writes a zero point as a whole number."""
+    is_whole = zero is not None and zero.dtype.kind == "i"
+    both = floats([scale, np.asarray(zero, dtype=np.float32) if is_whole else zero])
+    if not both[0].all():
         raise UnsupportedError("has a scale of zero")
+    return both
+
+
+def _width(bits: Array | None, most_bits: int) -> int:
+    widths = np.asarray(bits)
+    width = float(widths.flat[0])
+    if (widths != width).any() or not width.is_integer() or not 1 <= width <= most_bits:
+        raise UnsupportedError(f"has {width:g} bits, and needs one whole width from 1 to {most_bits}")
+    return int(width)
+
+
+def _levels(width: int, attributes: Attributes) -> range:
     # The defaults are those of QONNX's specification. Its executor takes none.
     flags = {"signed": attributes.get("signed", 1), "narrow": attributes.get("narrow", 0)}
     for name, flag in flags.items():
         if flag not in (0, 1):
             raise UnsupportedError(f"has {name} = {flag}, and needs 0 or 1")
-    levels = whole_levels(int(width), bool(flags["signed"]), bool(flags["narrow"]))
-    mode = attributes.get("rounding_mode", "ROUND").upper()
+    return whole_levels(width, bool(flags["signed"]), bool(flags["narrow"]))
+
+
+def _mode(attributes: Attributes, default: str) -> str:
+    mode = str(attributes.get("rounding_mode", default)).upper()
     if mode not in ROUNDINGS:
         raise UnsupportedError(f"has the rounding_mode {mode}, and needs one of {', '.join(ROUNDINGS)}")
-    return Step(partial(_quantized, levels=levels, mode=mode), (scale, zero))
+    return mode
+
+
+def _quantizer(inputs: list[Array | None], attributes: Attributes, most_bits: int) -> Step:
+    scale, zero = _scale_and_zero(inputs[0], inputs[1])
+    levels = _levels(_width(inputs[2], most_bits), attributes)
+    return Step(partial(_quantized, levels=levels, mode=_mode(attributes, "ROUND")), (scale, zero))
+
+
+def _truncation(inputs: list[Array | None], attributes: Attributes) -> Step:
+    """The second version of the operator has the result's scale as one more input, and clamps."""
+    scale, zero = _scale_and_zero(inputs[0], inputs[1])
+    width = _width(inputs[-1], MAX_BITS)
+    result_scale, *_ = floats(inputs[3:-1]) or [scale]
+    if (scale < 0).any() or (result_scale <= 0).any():
+        raise UnsupportedError("needs scales above zero")
+    if len(inputs) == 4:
+        divisor: Array = np.array(2.0 ** (_width(inputs[2], 64) - width), dtype=np.float32)
+        ends, result_zero = (-np.inf, np.inf), zero
+    else:
+        divisor = 2 ** np.round(np.log2(result_scale / scale))
+        levels = _levels(width, attributes) if width > 1 else range(-attributes.get("signed", 1), 2)[:2]
+        ends, result_zero = (levels[0], levels[-1]), zero / divisor
+    function = partial(_truncated, ends=ends, mode=_mode(attributes, "FLOOR"))
+    return Step(function, (scale, zero, divisor, result_scale, result_zero))
+
+
+def _linear(operator: str, inputs: list[Array | None], attributes: Attributes, shape: tuple[int, ...]) -> Step:
+    """ONNX's own quantisers. Their whole numbers are held as floats."""
+    scale, *_ = floats(inputs[:1])
+    zero = whole_zero(inputs)
+    if zero.dtype.kind not in "iu" or not (scale > 0).all():
+        raise UnsupportedError("needs a zero point that is whole, and a scale above zero")
+    if scale.size > 1 and (scale.ndim > 1 or len(scale) != shape[attributes.get("axis", 1)]):
+        raise UnsupportedError(f"has scales of the shape {scale.shape}, and values of the shape {shape}")
+    axis = attributes.get("axis", 1) % max(len(shape), 1)
+    both = [own.reshape(()) if own.size == 1 else _along(own, axis, len(shape)) for own in (scale, zero)]
+    parameters = tuple(own.astype(np.float32) for own in both)
+    if operator == "DequantizeLinear":
+        return Step(dequantized, parameters)
+    limits = np.iinfo(zero.dtype)
+    return Step(partial(_as_whole, levels=range(limits.min, limits.max + 1)), parameters)
+
+
+def whole_zero(inputs: list[Array | None]) -> Array:
+    """The zero point of one of ONNX's quantisers, whose type is that of its whole numbers."""
+    zero = inputs[1] if len(inputs) > 1 else None
+    return np.zeros((), dtype=np.uint8) if zero is None else zero
 
 
 def _along(values: Array, axis: int, rank: int) -> Array:
@@ -218,6 +316,10 @@ def step_of(
     """An operator whose first input has `shape` and whose others are constant. `None` if it is of another kind."""
     if operator in ("Quant", "IntQuant"):
         return _quantizer(others, attributes, most_bits)
+    if operator == "Trunc":
+        return _truncation(others, attributes)
+    if operator in ("QuantizeLinear", "DequantizeLinear"):
+        return _linear(operator, others, attributes, shape)
     constants = floats(others)
     match operator:
         case "Add":
@@ -256,12 +358,9 @@ def subtracted_from(minuend: Array) -> Step:
 
 
 def possible_values(step: Step, shape: tuple[int, ...]) -> Array:
-    """All that a quantiser can give: one array of `shape` for each level, ascending."""
-    keywords = step.function.keywords if isinstance(step.function, partial) else {}
-    if "levels" in keywords:
-        scale, zero = step.parameters
-        levels = [(np.float32(level) - zero) * scale for level in keywords["levels"]]
-    elif "bias" in keywords:
+    """All that a `MultiThreshold` or a `BipolarQuant` can give: one array of `shape` for each level, ascending."""
+    keywords = keywords_of(step)
+    if "bias" in keywords:
         counts = range(len(step.parameters) + 1)
         levels = [np.float32(count) * keywords["scale"] + keywords["bias"] for count in counts]
     else:

@@ -14,15 +14,19 @@ _LEVELS = ("narrow", "rounding_mode", "signed")
 
 _ON_ANY_VALUES: dict[str, tuple[str, ...]] = {
     "Add": (),
+    "AveragePool": (*_WINDOW, "ceil_mode", "count_include_pad"),
     "BatchNormalization": ("epsilon", "spatial", "training_mode"),
     "Cast": ("to",),
     "Clip": ("max", "min"),
+    "Concat": ("axis",),
     "Conv": (*_WINDOW, "group"),
+    "DequantizeLinear": ("axis",),
     "Div": (),
     "Dropout": (),
     "Flatten": ("axis",),
     "Gather": ("axis",),
     "Gemm": ("alpha", "beta", "transA", "transB"),
+    "GlobalAveragePool": (),
     "GlobalMaxPool": (),
     "Identity": (),
     "LeakyRelu": ("alpha",),
@@ -31,6 +35,9 @@ _ON_ANY_VALUES: dict[str, tuple[str, ...]] = {
     "MaxPool": (*_WINDOW, "ceil_mode"),
     "Mul": (),
     "Neg": (),
+    "Pad": ("mode", "pads", "value"),
+    "QuantizeLinear": ("axis",),
+    "ReduceMean": ("axes", "keepdims", "noop_with_empty_axes"),
     "Relu": (),
     "Reshape": ("allowzero",),
     "Shape": ("end", "start"),
@@ -47,7 +54,6 @@ _ON_ANY_VALUES: dict[str, tuple[str, ...]] = {
 ON_CONSTANTS_ONLY: dict[str, tuple[str, ...]] = {
     "Abs": (),
     "Ceil": (),
-    "Concat": ("axis",),
     "Constant": ("value", "value_float", "value_floats", "value_int", "value_ints"),
     "ConstantOfShape": ("value",),
     "Equal": (),
@@ -77,6 +83,7 @@ MODELLED: dict[str, dict[str, tuple[str, ...]]] = {
         "IntQuant": _LEVELS,
         "MultiThreshold": ("data_layout", "out_bias", "out_scale"),
         "Quant": _LEVELS,
+        "Trunc": _LEVELS,
     },
     CHANNELS_LAST: {operator: _ON_ANY_VALUES[operator] for operator in ("BatchNormalization", "Conv", "MaxPool")},
 }
@@ -88,13 +95,14 @@ HARMLESS: dict[str, tuple[str, ...]] = {
     "Dropout": ("ratio", "seed"),
     "MaxPool": ("storage_order",),
     "MultiThreshold": ("out_dtype",),
+    "QuantizeLinear": ("saturate",),  # It is for floats of 8 bits.
 }
 
 # These may have a second output that nothing reads. On a BatchNormalization it would mean training.
 HARMLESS_SECOND_OUTPUT = ("Dropout", "MaxPool")
 
 # ONNX has a schema for each of its own operators. These tables stand in for QONNX's.
-GENERAL_INPUTS = {"BipolarQuant": 2, "IntQuant": 4, "MultiThreshold": 2, "Quant": 4}
+GENERAL_INPUTS = {"BipolarQuant": [2], "IntQuant": [4], "MultiThreshold": [2], "Quant": [4], "Trunc": [5, 6]}
 GENERAL_ATTRIBUTE_TYPES = {
     "data_layout": "STRING",
     "narrow": "INT",

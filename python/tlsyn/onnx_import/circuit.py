@@ -35,6 +35,8 @@ class Sum:
 
     @staticmethod
     def weighted(sums: list["Sum"], factors: list[int]) -> "Sum":
+        if not sums:
+            return Sum.of([], [])
         signals = np.concatenate([own.signals for own in sums])
         weights = np.concatenate([own.weights * factor for own, factor in zip(sums, factors, strict=True)])
         constant = sum(own.constant * factor for own, factor in zip(sums, factors, strict=True))
@@ -93,16 +95,20 @@ class Circuit:
     def all_of(self, signals: list[int]) -> int:
         return self.any_of([signal ^ 1 for signal in signals]) ^ 1
 
-    def in_binary(self, own: Sum) -> Sum:
-        """The same sum, on its binary digits. A digit is 1 if what the higher ones leave reaches its place value."""
+    def in_binary(self, own: Sum, origin: int | None = None) -> Sum:
+        """The same sum, on its binary digits. A digit is 1 if what the higher ones leave reaches its place value.
+
+        They count from `origin`. With none they count from its least, and a sum that is no longer stays as it is.
+        """
         stride = own.stride
-        width = ((own.most - own.least) // stride).bit_length()
-        if len(own.signals) <= width:
+        zero = own.least if origin is None else origin
+        width = ((own.most - zero) // stride).bit_length()
+        if origin is None and len(own.signals) <= width:
             return own
         digits: list[int] = []
         values: list[int] = []
         for place in reversed(range(width)):
             rest = Sum.weighted([own, Sum.of(digits, values)], [1, -1])
-            digits.append(self.reaches(rest, own.least + (stride << place)))
+            digits.append(self.reaches(rest, zero + (stride << place)))
             values.append(stride << place)
-        return Sum.of(digits[::-1], values[::-1], own.least)
+        return Sum.of(digits[::-1], values[::-1], zero)

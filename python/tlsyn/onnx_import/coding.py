@@ -1,36 +1,40 @@
 """From a model's inputs to the bits that its design takes, and from the design's outputs to the model's."""
 
 import math
-import re
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arithmetic import MAX_BITS, Array, Step, possible_values, rounding_to_datatype, whole_levels
-from .circuit import Circuit, Integers, Sum, UnsupportedError
-from .graph import Graph
-from .layers import Wiring
+from ..hardware import Word
+from .arithmetic import Array
+from .circuit import Circuit, Sum
+from .input_levels import Levels
 from .operators import Action, on_batch
 from .tensor import Tensor
-from .tracing import Operation
+
+# A value is taken to be a straight line in its bits if it is at so many points.
+CHECKED_POINTS = 257
 
 
-def _datatype_values(datatype: str) -> Array:
-    match = re.fullmatch(r"(U?)INT(\d+)|FIXED<(\d+),(-?\d+)>", datatype)
-    named = {"BINARY": range(2), "BIPOLAR": range(-1, 2, 2), "TERNARY": range(-1, 2)}
-    bits = int(match[2] or match[3]) if match else 0
-    if datatype in named:
-        return np.array(named[datatype], dtype=np.float32)
-    if match is None or not 1 <= bits <= MAX_BITS:
-        raise UnsupportedError(f"reads the datatype {datatype}, and needs whole numbers of 1 to {MAX_BITS} bits")
-    levels = range(-1, 1) if bits == 1 and not match[1] else whole_levels(bits, not match[1], False)
-    return np.array(levels, dtype=np.float32) * np.float32(2.0 ** (int(match[4]) - bits) if match[4] else 1)
-
-
-def _level(codes: Integers, offsets: Integers, *, table: Array) -> Array:
-    return np.asarray(table[offsets + codes])
+def _words(tensor: Tensor, first_bits: list[int]) -> list[Word]:
+    """For each of the tensor's sums, what the first value that has it is."""
+    least = tensor.of_sums(lambda own: own.least)
+    strides = tensor.of_sums(lambda own: own.stride)
+    counts = (tensor.of_sums(lambda own: own.most) - least) // strides
+    shares = np.linspace(0, 1, CHECKED_POINTS).reshape(-1, *[1] * least.ndim)
+    codes = np.rint(shares * counts).astype(np.int64)
+    values = tensor.candidates(least + codes * strides).reshape(CHECKED_POINTS, -1).astype(np.float64)
+    codes = codes.reshape(values.shape)
+    words: list[Word] = []
+    for place, element in zip(*np.unique(tensor.places, return_index=True), strict=True):
+        own, seen = tensor.sums[place], values[:, element]
+        scale = (seen[-1] - seen[0]) / max(codes[-1, element], 1)
+        is_straight = np.allclose(seen[0] + scale * codes[:, element], seen, rtol=0, atol=1e-5 * np.abs(seen).max())
+        offset = seen[0] + scale * ((own.constant - own.least) // own.stride)
+        place_values = tuple((own.weights // own.stride).tolist())
+        words.append(Word(first_bits[place], place_values, float(scale) if is_straight else None, float(offset)))
+    return words
 
 
 @dataclass(frozen=True)
@@ -42,8 +46,7 @@ class Encoder:
 
     item_shape: tuple[int, ...]
     actions: list[Action]
-    levels: Array
-    """By level and flat place, ascending."""
+    levels: Levels
     shape: tuple[int, ...]
 
     @property
@@ -56,7 +59,7 @@ class Encoder:
 
     @property
     def names(self) -> list[str]:
-        return [f"x{place}[{digit}]" for place in range(self.levels.shape[1]) for digit in range(self.width)]
+        return [f"x{place}[{digit}]" for place in range(math.prod(self.shape)) for digit in range(self.width)]
 
     def encode(self, inputs: ArrayLike) -> NDArray[np.int8]:
         values = np.asarray(inputs, dtype=np.float32)
@@ -69,31 +72,31 @@ class Encoder:
         values = values.reshape(len(values), *self.item_shape)
         for action in self.actions:
             values = on_batch(action, values)
-        values = values.reshape(len(values), self.levels.shape[1])
-        codes = np.zeros(values.shape, dtype=np.uint8)
-        for level in self.levels[1:]:
-            codes += values >= level
-        is_strange = self.levels[codes, np.arange(values.shape[1])] != values
+        values = values.reshape(len(values), math.prod(self.shape))
+        codes = self.levels.codes(values)
+        level = self.levels.step(self.shape, sum(self.place_values))
+        is_strange = level(codes.reshape(-1, 1, *self.shape)).reshape(values.shape) != values
         if is_strange.any():
             raise ValueError(f"{values[is_strange][0]:g} is not a value of the input's datatype")
         if len(self.levels) == 3:
             codes |= codes >> 1
-        digits = np.unpackbits(codes[:, :, None], axis=2, count=self.width, bitorder="little")
-        return digits.reshape(len(values), values.shape[1] * self.width).astype(np.int8)
+        digits = np.stack([(codes >> digit & 1).astype(np.int8) for digit in range(self.width)], axis=2)
+        return digits.reshape(len(values), values.shape[1] * self.width)
 
     def tensor(self, circuit: Circuit) -> Tensor:
-        """The values that the design's inputs stand for. Codes past the last level go on at the same pace."""
-        spare = np.arange(1, sum(self.place_values) + 2 - len(self.levels), dtype=np.float32)[:, None]
-        pace = (self.levels[-1] - self.levels[0]) / max(len(self.levels) - 1, 1)
-        levels = np.concatenate([self.levels, self.levels[-1] + spare * pace])
-        places = np.arange(levels.shape[1]).reshape(1, *self.shape)
+        """The values that the design's inputs stand for."""
+        count = math.prod(self.shape)
         values = self.place_values
         sums = [
             Sum.of([circuit.input(place * self.width + digit) for digit in range(self.width)], values)
-            for place in range(levels.shape[1])
+            for place in range(count)
         ]
-        step = Step(partial(_level, table=levels.T.ravel()), (places * len(levels),))
-        return Tensor(sums, places, (step,), is_quantized=True)
+        step = self.levels.step(self.shape, sum(values))
+        return Tensor(sums, np.arange(count).reshape(1, *self.shape), (step,), is_quantized=True)
+
+    def words(self) -> list[Word]:
+        first_bits = list(range(0, len(self.names), self.width))
+        return _words(self.tensor(Circuit(len(self.names))), first_bits)
 
 
 @dataclass(frozen=True)
@@ -116,38 +119,7 @@ class Decoder:
             values = on_batch(action, values)
         return values[:, 0] if self.has_batch_axis and values.shape[1:2] == (1,) else values
 
-
-@dataclass(frozen=True)
-class Split:
-    encoder: Encoder
-    rest: list[Operation]
-
-
-def split_at_quantizer(graph: Graph, operations: list[Operation]) -> Split:
-    """The design starts after the first quantiser or, if a layer comes before that, at the last datatype."""
-    place = next(
-        (place for place, own in enumerate(operations) if own.quantizes or isinstance(own.action, Wiring)),
-        len(operations) - 1,
-    )
-    last = operations[place]
-    with graph.blaming(last.node):
-        if last.quantizes and isinstance(last.action, Step):
-            count = place + 1
-            shape = last.shape
-            levels = possible_values(last.action, shape)
-        else:
-            datatypes = [graph.datatypes.get(graph.input.name), *(own.datatype for own in operations[:place])]
-            typed = {count: datatype for count, datatype in enumerate(datatypes) if datatype is not None}
-            if not typed:
-                raise UnsupportedError(
-                    "reads values that are not quantised, and needs a quantiser or a datatype on them"
-                )
-            count = max(typed)
-            shape = operations[count - 1].shape if count else graph.input.shape
-            levels = np.multiply.outer(_datatype_values(typed[count]), np.ones(shape, np.float32))
-        if len(levels) > 2**MAX_BITS:
-            raise UnsupportedError(f"has more than {MAX_BITS} bits")
-    actions = [own.action for own in operations[:count]]
-    if rounding := rounding_to_datatype(graph.datatypes.get(graph.input.name)):
-        actions.insert(0, rounding)
-    return Split(Encoder(graph.input.shape, actions, levels.reshape(len(levels), -1), shape), operations[count:])
+    def words(self) -> list[Word]:
+        if self.tensor is None:
+            return [Word(bit, (1,), 1.0, 0.0) for bit in range(self.width)]
+        return _words(self.tensor, [int(own.signals[0]) if len(own.signals) else 0 for own in self.tensor.sums])

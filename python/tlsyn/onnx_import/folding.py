@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arithmetic import Array, step_of
+from .arithmetic import Array, step_of, whole_zero
 from .circuit import UnsupportedError
 from .elements import element_type
 from .layers import check_size
@@ -84,13 +84,16 @@ def _cast(values: Array, code: int) -> Array:
 
 
 def _by_step(node: Node, first: Array, others: list[Array | None]) -> Array:
-    if first.dtype != np.float32:
+    if first.dtype.kind in "iu" and node.operator == "Clip" and not node.attributes:
+        low, high = [*others, None, None][:2]
+        return first if low is None and high is None else np.asarray(np.clip(first, low, high))
+    if first.dtype != np.float32 and not (first.dtype.kind in "iu" and node.operator == "DequantizeLinear"):
         raise UnsupportedError(f"reads a constant of the type {first.dtype}, and needs float32")
     step = step_of(node.operator, others, node.attributes, shape=first.shape, most_bits=MOST_CONSTANT_BITS)
     if step is None or node.is_channels_last:
         raise UnsupportedError("is not handled on constants alone")
     _limited_broadcast(first.shape, *(own.shape for own in step.parameters))
-    return step(first)
+    return step(first).astype(whole_zero(others).dtype) if node.operator == "QuantizeLinear" else step(first)
 
 
 def sizes_of(node: Node, shape: tuple[int, ...]) -> Array:

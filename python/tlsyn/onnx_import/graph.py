@@ -39,6 +39,9 @@ class Graph:
     def blaming(self, node: Node) -> AbstractContextManager[None]:
         return _blaming(self.file, node.title)
 
+    def blaming_input(self) -> AbstractContextManager[None]:
+        return _blaming(self.file, f"the input {self.input.name}")
+
 
 @contextmanager
 def _blaming(file: str, title: str) -> Iterator[None]:
@@ -126,14 +129,24 @@ def _datatypes(file: str, graph: onnx.GraphProto) -> dict[str, str]:
     return {name: datatype for name, datatype in datatypes.items() if not datatype.startswith("FLOAT")}
 
 
+def _varying_outputs(graph: onnx.GraphProto, source: str) -> list[str]:
+    """Those after the first that depend on the input. Brevitas adds constant ones, such as a scale."""
+    varying = {source}
+    for node in graph.node:
+        if varying.intersection(node.input) or any(own.HasField("g") for own in node.attribute):
+            varying.update(filter(None, node.output))
+    return [own.name for own in graph.output[1:] if own.name in varying]
+
+
 def load(path: str | os.PathLike[str]) -> Graph:
     file = os.fspath(path)
     model = _parsed(file)
     graph = model.graph
     initialized = {own.name for own in graph.initializer}
     ports = [own for own in graph.input if own.name not in initialized]
-    if len(ports) != 1 or len(graph.output) != 1:
-        counts = f"{len(ports)} and {len(graph.output)}"
+    further = _varying_outputs(graph, ports[0].name) if ports else []
+    if len(ports) != 1 or not graph.output or further:
+        counts = f"{len(ports)} and {len(graph.output[:1]) + len(further)}"
         raise TlsynError(f"{file}: a model needs one input and one output, and this one has {counts}", file)
     with _blaming(file, f"the input {ports[0].name}"):
         source = _input(ports[0])

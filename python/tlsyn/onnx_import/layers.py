@@ -7,9 +7,7 @@ import numpy as np
 
 from ..grid import MOST_PARTS, Grid, grid_of
 from .arithmetic import Array, Attributes
-from .circuit import MAX_WIRES, Circuit, Integers, Sum, UnsupportedError
-from .levels import as_numbers, stairs_of
-from .tensor import Tensor, scaled_sums
+from .circuit import MAX_WIRES, Integers, UnsupportedError
 
 PADDING = -1
 
@@ -146,56 +144,14 @@ def weight_grid(row: Array) -> Grid:
     return grid
 
 
-@dataclass(frozen=True)
-class _Numbers:
-    """A tensor's values in one unit for each group. Rows are filled with zero weights, and the last is the padding."""
-
-    signals: Integers
-    weights: Integers
-    constants: Integers
-    units: list[float]
-    offsets: Array
-    """What each value has beside its multiple of the unit, as after the subtraction of a mean."""
+def window_sums(windows: Integers) -> Wiring:
+    """The sum of each window, whose taps are the last axis."""
+    taps = windows.reshape(1, -1, windows.shape[-1])
+    return Wiring(np.ones((1, 1, taps.shape[2]), dtype=np.float32), taps, places_of(windows.shape[:-1]))
 
 
-def _numbers(tensor: Tensor, wiring: Wiring, circuit: Circuit) -> _Numbers:
-    stairs = stairs_of(tensor)
-    whole = np.zeros(stairs.values.shape, dtype=np.int64)
-    units: list[float] = []
-    offsets = np.zeros(math.prod(tensor.shape) + 1)
-    for taps in wiring.taps:
-        read = np.unique(taps[taps != PADDING])
-        values = stairs.values[:, :, read]
-        grid = grid_of(values)
-        if grid is None:
-            offsets[read] = values.min(axis=(0, 1))
-            grid = grid_of(values - offsets[read])
-        if grid is None:
-            raise UnsupportedError("reads values on different scales, and needs one quantiser just before it")
-        whole[:, :, read] = grid.whole
-        units.append(grid.unit)
-    sums = as_numbers(tensor, stairs, whole, circuit)
-    signals = np.zeros((len(sums) + 1, max(len(own.signals) for own in sums)), dtype=np.int64)
-    weights = np.zeros_like(signals)
-    for place, own in enumerate(sums):
-        signals[place, : len(own.signals)] = own.signals
-        weights[place, : len(own.signals)] = own.weights
-    return _Numbers(signals, weights, np.array([own.constant for own in sums] + [0]), units, offsets)
-
-
-def apply_layer(tensor: Tensor, wiring: Wiring, circuit: Circuit) -> Tensor:
-    numbers = _numbers(tensor, wiring, circuit)
-    check_size(wiring.products * numbers.signals.shape[1])
-    sums: list[Sum] = []
-    units: list[float] = []
-    offsets: list[float] = []
-    for rows, group_taps, input_unit in zip(wiring.weights, wiring.taps, numbers.units, strict=True):
-        for grid in map(weight_grid, rows):
-            for taps in group_taps:
-                weights = numbers.weights[taps] * grid.whole[:, None]
-                constant = int(numbers.constants[taps] @ grid.whole)
-                sums.append(Sum(numbers.signals[taps][weights != 0], weights[weights != 0], constant))
-                units.append(grid.unit * input_unit)
-                offsets.append(grid.unit * float(numbers.offsets[taps] @ grid.whole))
-    ordered = [sums[place] for place in wiring.order.flat]
-    return scaled_sums(ordered, np.array(units)[wiring.order], np.array(offsets)[wiring.order])
+def average_windows(shape: tuple[int, ...], attributes: Attributes) -> Integers:
+    if attributes.get("ceil_mode") and attributes.get("count_include_pad"):
+        raise UnsupportedError("has both ceil_mode and count_include_pad, on which runtimes disagree")
+    pool_windows(shape, attributes)
+    return _windows(shape, attributes["kernel_shape"], attributes)

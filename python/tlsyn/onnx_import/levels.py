@@ -6,11 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arithmetic import Array
-from .circuit import FALSE, TRUE, Circuit, Integers, Sum
+from .circuit import FALSE, TRUE, Circuit, Integers, Sum, UnsupportedError
+from .shifts import shifted
 from .tensor import Tensor
 
 # With more steps, gates read a sum's binary digits and not all its terms.
 MOST_DIRECT_STEPS = 15
+# Of one value, and of all values of a tensor.
+MOST_LEVELS = 1 << 12
+MOST_STEPS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ def stairs_of(tensor: Tensor) -> Stairs:
     places = [np.zeros_like(first)]
     values = [value_at(places[0])]
     while (values[-1] < top).any():
+        if len(places) > min(MOST_LEVELS, MOST_STEPS // first.size):
+            raise UnsupportedError(f"reads values of over {len(places) - 1:,} levels, and needs a coarser quantiser")
         low = places[-1]
         high = np.where(values[-1] < top, last, low)
         middle = np.minimum(low + 1, high)
@@ -115,6 +121,16 @@ def _from_steps(signals: list[int], numbers: Integers, circuit: Circuit) -> Sum:
     return Sum.of(digits, [stride << place for place in range(width)], int(numbers[0]))
 
 
+def _by_shift(own: Sum, numbers: Integers, starts: Integers, direction: int, circuit: Circuit) -> Sum | None:
+    """The numbers in binary with no gate for each step, if there are many and they rise evenly."""
+    rises = np.diff(numbers[: len(np.unique(numbers))])
+    if len(rises) <= MOST_DIRECT_STEPS or (rises != rises[0]).any():
+        return None
+    count = shifted(Sum.weighted([own], [direction]), starts[1 : 1 + len(rises)], circuit)
+    rise = int(rises[0])
+    return count and Sum(count.signals, count.weights * rise, count.constant * rise + int(numbers[0]))
+
+
 def as_numbers(tensor: Tensor, stairs: Stairs, numbers: Integers, circuit: Circuit) -> list[Sum]:
     """Each value of a tensor as a sum of few signals. `numbers` rise with `stairs.values`, and stand for them."""
     steps = _Steps(tensor, stairs, circuit)
@@ -123,8 +139,10 @@ def as_numbers(tensor: Tensor, stairs: Stairs, numbers: Integers, circuit: Circu
     for element, is_greatest in enumerate(takes_greatest):
         own = numbers[:, :, element].T
         if len(own) == 1:
-            totals = stairs.starts[:, 0, element] * stairs.directions[0, element]
-            multiple = _as_multiple(tensor.sums[tensor.places.flat[element]], own[0], totals)
+            total = tensor.sums[tensor.places.flat[element]]
+            starts, direction = stairs.starts[:, 0, element], int(stairs.directions[0, element])
+            multiple = _as_multiple(total, own[0], starts * direction)
+            multiple = multiple or _by_shift(total, own[0], starts, direction, circuit)
             if multiple is not None:
                 sums.append(multiple)
                 continue

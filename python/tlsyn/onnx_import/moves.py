@@ -24,7 +24,7 @@ def axis_within(axis: int, rank: int) -> int:
     return axis % rank
 
 
-def _listed(node: Node, name: str, others: list[Array | None], place: int) -> list[int] | None:
+def listed(node: Node, name: str, others: list[Array | None], place: int) -> list[int] | None:
     """A list that is an attribute in early opsets, and an input in later ones."""
     if name in node.attributes:
         return list(node.attributes[name])
@@ -46,10 +46,10 @@ def _flattened(values: Array, axis: int) -> Array:
 
 
 def _sliced(node: Node, values: Array, others: list[Array | None]) -> Array:
-    starts = _listed(node, "starts", others, 0) or []
-    ends = _listed(node, "ends", others, 1) or []
-    axes = _listed(node, "axes", others, 2) or list(range(len(starts)))
-    steps = _listed(node, "steps", others, 3) or [1] * len(starts)
+    starts = listed(node, "starts", others, 0) or []
+    ends = listed(node, "ends", others, 1) or []
+    axes = listed(node, "axes", others, 2) or list(range(len(starts)))
+    steps = listed(node, "steps", others, 3) or [1] * len(starts)
     axes = [axis_within(axis, values.ndim) for axis in axes]
     if len(set(axes)) != len(axes):
         raise UnsupportedError("names an axis twice")
@@ -85,12 +85,12 @@ def moved(node: Node, values: Array, others: list[Array | None]) -> Array:
         case "Slice", _:
             return _sliced(node, values, others)
         case "Squeeze", _:
-            axes = _listed(node, "axes", others, 0)
+            axes = listed(node, "axes", others, 0)
             if axes == []:
                 raise UnsupportedError("has an empty list of axes, on which runtimes disagree")
             return values.squeeze(None if axes is None else tuple(axes))
         case "Transpose", _:
             return values.transpose(node.attributes.get("perm"))
         case "Unsqueeze", _:
-            return np.expand_dims(values, tuple(_listed(node, "axes", others, 0) or ()))
+            return np.expand_dims(values, tuple(listed(node, "axes", others, 0) or ()))
     raise UnsupportedError("is not handled")

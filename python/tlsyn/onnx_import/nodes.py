@@ -56,8 +56,8 @@ def _version(domain: str, opsets: dict[str, set[int]]) -> int:
 
 def _form(domain: str, operator: str, opset: int) -> _Form:
     if domain == GENERAL:
-        count = catalogue.GENERAL_INPUTS[operator]
-        return _Form(range(count, count + 1), set(), catalogue.GENERAL_ATTRIBUTE_TYPES, [])
+        counts = catalogue.GENERAL_INPUTS[operator]
+        return _Form(range(counts[0], counts[-1] + 1), set(), catalogue.GENERAL_ATTRIBUTE_TYPES, [])
     try:
         # ONNX's type stubs leave out the names of its enumerations.
         schema: Any = onnx.defs.get_schema(operator, opset)

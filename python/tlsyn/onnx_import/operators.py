@@ -5,10 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arithmetic import Array, Step, floats, step_of, subtracted_from
+from .arithmetic import Array, Step, floats, padded, step_of, subtracted_from
 from .circuit import Integers, UnsupportedError
-from .layers import Wiring, convolution, dense, places_of, pool_windows
-from .moves import axis_within
+from .joins import Join
+from .layers import (
+    PADDING,
+    Wiring,
+    average_windows,
+    check_size,
+    convolution,
+    dense,
+    places_of,
+    pool_windows,
+    window_sums,
+)
+from .moves import axis_within, listed
 from .nodes import Node
 
 
@@ -31,7 +42,7 @@ class Softmax:
     is_logarithm: bool
 
 
-Action = Step | Move | Pool | Wiring | Softmax
+Action = Step | Move | Pool | Wiring | Softmax | Join
 
 
 def on_batch(action: Action, values: Array) -> Array:
@@ -70,6 +81,40 @@ def _dense(node: Node, constants: list[Array], shape: tuple[int, ...]) -> list[A
     return actions + [Step(np.add, (own * np.float32(attributes.get("beta", 1)),)) for own in bias]
 
 
+def _average(windows: Integers, counts_pads: bool) -> list[Action]:
+    counts = np.array(windows.shape[-1]) if counts_pads else (windows != PADDING).sum(axis=-1)
+    return [window_sums(windows), Step(np.divide, (counts.astype(np.float32),))]
+
+
+def _reduced_mean(node: Node, others: list[Array | None], shape: tuple[int, ...]) -> list[Action]:
+    axes = [axis_within(axis, len(shape)) for axis in listed(node, "axes", others, 0) or []]
+    if not axes or 0 in axes:
+        raise UnsupportedError("needs a list of axes, without the first, which is the batch's")
+    kept = [1 if axis in axes else size for axis, size in enumerate(shape)]
+    dropped = [size for axis, size in enumerate(shape) if axis not in axes]
+    windows = np.moveaxis(places_of(shape), axes, range(-len(axes), 0))
+    return _average(windows.reshape(*(kept if node.attributes.get("keepdims", 1) else dropped), -1), True)
+
+
+def _padding(node: Node, others: list[Array | None], shape: tuple[int, ...]) -> list[Action]:
+    pads = listed(node, "pads", others, 0) or []
+    axes = listed(node, "axes", others, 2) or list(range(len(shape)))
+    mode = node.attributes.get("mode", "constant")
+    if len(pads) != 2 * len(axes) or min(pads) < 0 or mode not in ("constant", "edge", "reflect", "wrap"):
+        raise UnsupportedError(f"has the mode {mode} and the pads {pads}, and needs two for each axis, from 0 on")
+    widths = [(0, 0)] * len(shape)
+    for place, axis in enumerate(axes):
+        widths[axis_within(axis, len(shape))] = (pads[place], pads[len(axes) + place])
+    if len(shape) > 1 and widths[0] != (0, 0):
+        raise UnsupportedError("pads the axis of the batch, and needs to pad only the others")
+    check_size(math.prod(size + sum(width) for size, width in zip(shape, widths, strict=True)))
+    if mode != "constant":
+        return [Move(np.pad(places_of(shape), widths, mode))]
+    places = np.pad(places_of(shape), widths, constant_values=PADDING)
+    value, *_ = floats(others[1:2]) or [np.array(node.attributes.get("value", 0), dtype=np.float32)]
+    return [Move(np.maximum(places, 0)), Step(padded, (places == PADDING, value.reshape(())))]
+
+
 def _softmax(node: Node, rank: int) -> Softmax:
     # Before opset 13 it takes all the axes from its own to the last.
     has_one_axis = node.opset >= 13
@@ -85,6 +130,16 @@ def _channels_first(node: Node, others: list[Array | None], shape: tuple[int, ..
             return _dense(node, floats(others), shape)
         case "MaxPool":
             return [Pool(pool_windows(shape, node.attributes))]
+        case "AveragePool":
+            return _average(average_windows(shape, node.attributes), bool(node.attributes.get("count_include_pad")))
+        case "GlobalAveragePool":
+            return _average(average_windows(shape, {"kernel_shape": list(shape[2:])}), True)
+        case "ReduceMean":
+            return _reduced_mean(node, others, shape)
+        case "Pad":
+            return _padding(node, others, shape)
+        case "Concat" if not others:
+            return [Move(places_of(shape))]
         case "GlobalMaxPool":
             return [Pool(pool_windows(shape, {"kernel_shape": list(shape[2:])}))]
         case "Softmax" | "LogSoftmax":
@@ -130,6 +185,8 @@ def shape_after(action: Action, shape: tuple[int, ...]) -> tuple[int, ...]:
             return action.places.shape
         case Pool():
             return action.windows.shape[1:]
+        case Join():
+            return action.places.shape[1:]
         case Wiring():
             return action.order.shape
     return shape

@@ -42,7 +42,7 @@ def _ranked(tensor: Tensor, circuit: Circuit) -> Tensor:
 
 
 def as_words(tensor: Tensor, circuit: Circuit) -> Outputs:
-    if tensor.is_quantized:
+    if tensor.is_quantized and not tensor.is_straight:
         tensor = _ranked(tensor, circuit)
     names: list[str] = []
     signals: list[int] = []
@@ -106,7 +106,7 @@ def as_class(tensor: Tensor, circuit: Circuit) -> Outputs:
     """One output for each class, of which the one with the greatest score is 1."""
     if sum(size > 1 for size in tensor.shape) != 1:
         raise UnsupportedError(f"gives the shape {tensor.shape}, and argmax needs one row of two scores or more")
-    lines = _lines(tensor) if len(tensor.places) == 1 and not tensor.is_quantized else None
+    lines = _lines(tensor) if tensor.is_straight or len(tensor.places) == 1 and not tensor.is_quantized else None
     if lines is None:
         scores = sum((own.most - own.least) // own.stride for own in tensor.sums)
         if not tensor.is_quantized and scores > MOST_RANKED_SCORES:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arithmetic import Array, Step
+from .arithmetic import STRAIGHT, Array, Step, dequantized
 from .circuit import Integers, Sum, UnsupportedError
 
 Move = Callable[[Array], Array]
@@ -29,6 +29,19 @@ class Tensor:
     @property
     def shape(self) -> tuple[int, ...]:
         return self.places.shape[1:]
+
+    @property
+    def is_straight(self) -> bool:
+        """Whether each value is a straight line in its sum."""
+        return len(self.places) == 1 and all(step.function in (*STRAIGHT, _scaled) for step in self.chain)
+
+    def exactly(self, totals: Array) -> Array:
+        """As `candidates` for a straight chain, with no rounding to float32."""
+        values = totals.astype(np.float64)
+        for step in self.chain:
+            exact = replace(step, function=EXACT.get(step.function, step.function))
+            values = exact(values)
+        return values
 
     def of_sums(self, figure: Callable[[Sum], int]) -> Integers:
         return np.array([figure(own) for own in self.sums], dtype=np.int64)[self.places]
@@ -86,6 +99,12 @@ class Tensor:
 
 def _scaled(totals: Integers, unit: Array, offset: Array) -> Array:
     return np.asarray(totals * unit + offset, dtype=np.float32)
+
+
+EXACT: dict[Callable[..., Array], Callable[..., Array]] = {
+    _scaled: lambda totals, unit, offset: totals * unit + offset,
+    dequantized: lambda values, scale, zero: (values - zero) * scale,
+}
 
 
 def scaled_sums(sums: list[Sum], unit: Array, offset: Array) -> Tensor:

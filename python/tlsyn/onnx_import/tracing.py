@@ -1,27 +1,33 @@
-"""A graph as one row of operations on its input, each checked and with its shapes known. No gate is made here."""
+"""A graph as operations on its input, each checked and with its shapes known. No gate is made here."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from onnx import TensorProto
+from onnx import TensorProto, helper
 
-from .arithmetic import QUANTIZERS, Array, Step, check_finite, rounding_to_datatype
+from .arithmetic import QUANTIZERS, Array, Step, check_finite, rounding_to_datatype, whole_zero
 from .batch import MIXES_ITEMS, TRIED_BATCHES, Batch, picked_places, shared_inputs
 from .circuit import UnsupportedError
 from .elements import type_name
 from .folding import folded, sizes_of
 from .graph import Graph
+from .joins import join_of
 from .layers import Wiring, check_size, places_of, weight_grid
 from .moves import MOVES
 from .nodes import Node
 from .operators import Action, Move, Softmax, actions_of, shape_after
+
+# Those that ONNX's quantisers give. float32 holds each of their values.
+WHOLE_TYPES = (TensorProto.INT8, TensorProto.UINT8, TensorProto.INT16, TensorProto.UINT16)
 
 
 @dataclass(frozen=True)
 class Operation:
     node: Node
     action: Action
+    sources: tuple[str, ...]
+    """The tensors that it reads. After a node's first operation, that is the node's own output so far."""
     shape: tuple[int, ...]
     """Of its result."""
     quantizes: bool = False
@@ -41,17 +47,17 @@ def _check_items_apart(action: Action, shape: tuple[int, ...]) -> None:
                     raise UnsupportedError(f"has a constant that reaches the axis of the batch, {MIXES_ITEMS}")
 
 
-class _Row:
+class _Tracer:
     """Follows the nodes in their order."""
 
     def __init__(self, graph: Graph) -> None:
         source = graph.input
         self.operations: list[Operation] = []
-        self.latest = source.name
         self._datatypes = graph.datatypes
-        self._shapes = {source.name: source.shape}
+        self.shapes = {source.name: source.shape}
+        self._types = {source.name: source.element_type}
         self._shape = source.shape
-        self._element_type = source.element_type
+        self._sources: tuple[str, ...] = ()
         self._has_items = source.batch != 1
         self._products = 0
         constants = {name: self._as_annotated(name, value) for name, value in graph.constants.items()}
@@ -60,18 +66,16 @@ class _Row:
 
     def follow(self, node: Node) -> None:
         known = self._batches[0].constants
-        if missing := [name for name in node.inputs if name and name not in known and name not in self._shapes]:
+        if missing := [name for name in node.inputs if name and name not in known and name not in self.shapes]:
             raise UnsupportedError(f"reads {missing[0]}, which no earlier node gives")
-        variables = [name for name in node.inputs if name and name in self._shapes]
+        variables = [name for name in node.inputs if name and name in self.shapes]
         if not variables:
             self._fold(node)
         elif node.operator == "Shape":
             for batch in self._batches:
-                batch.constants[node.output] = sizes_of(node, batch.shape_of(self._shapes[variables[0]]))
-        elif variables == [self.latest]:
-            self._extend(node)
+                batch.constants[node.output] = sizes_of(node, batch.shape_of(self.shapes[variables[0]]))
         else:
-            raise UnsupportedError("joins two branches of the model, whose layers need to be in one row")
+            self._extend(node, variables)
 
     def _as_annotated(self, name: str, value: Array) -> Array:
         rounding = rounding_to_datatype(self._datatypes.get(name))
@@ -86,25 +90,39 @@ class _Row:
             else:
                 batch.constants[node.output] = self._as_annotated(node.output, folded(node, batch.inputs_of(node)))
 
-    def _actions(self, node: Node) -> list[Action]:
-        place = node.inputs.index(self.latest)
-        if node.operator in MOVES and place == 0:
+    def _actions(self, node: Node, variables: list[str]) -> list[Action]:
+        place = node.inputs.index(variables[0])
+        types = {self._types[name] for name in variables}
+        self._types[node.output] = self._types[variables[0]]
+        if node.operator in MOVES and place == 0 and len(variables) == 1:
             return [Move(picked_places(node, self._shape, self._batches))]
+        inputs = shared_inputs(node, self._batches)
         if node.operator == "Cast":
-            self._element_type = node.attributes["to"]
-        if self._element_type != TensorProto.FLOAT:
-            raise UnsupportedError(f"works on values of the type {type_name(self._element_type)}, and needs FLOAT")
-        return actions_of(node, shared_inputs(node, self._batches), place, self._shape)
+            types = {node.attributes["to"]}
+        elif node.operator in ("Clip", "DequantizeLinear") and types <= set(WHOLE_TYPES):
+            types = {TensorProto.FLOAT}
+            if node.operator == "Clip":
+                inputs = [None if own is None else own.astype(np.float32) for own in inputs]
+        if others := types - {TensorProto.FLOAT}:
+            raise UnsupportedError(f"works on values of the type {type_name(min(others))}, and needs FLOAT")
+        if node.operator == "QuantizeLinear":
+            self._types[node.output] = helper.np_dtype_to_tensor_dtype(whole_zero(inputs[1:]).dtype)
+        elif node.operator != "Clip":
+            self._types[node.output] = TensorProto.FLOAT
+        if len(variables) > 1:
+            return [join_of(node, [self.shapes[name] for name in variables], self._has_items)]
+        return actions_of(node, inputs, place, self._shape)
 
-    def _extend(self, node: Node) -> None:
-        for action in self._actions(node):
+    def _extend(self, node: Node, variables: list[str]) -> None:
+        self._sources = tuple(variables)
+        self._shape = self.shapes[variables[0]]
+        for action in self._actions(node, variables):
             self._append(node, action)
         datatype = self._datatypes.get(node.output)
         if datatype is not None:
             mark = rounding_to_datatype(datatype) or Move(places_of(self._shape))
-            self.operations.append(Operation(node, mark, self._shape, datatype=datatype))
-        self.latest = node.output
-        self._shapes[node.output] = self._shape
+            self.operations.append(Operation(node, mark, self._sources, self._shape, datatype=datatype))
+        self.shapes[node.output] = self._shape
 
     def _append(self, node: Node, action: Action) -> None:
         if self._has_items:
@@ -123,15 +141,16 @@ class _Row:
             for row in action.weights.reshape(-1, action.weights.shape[-1]):
                 weight_grid(row)
         quantizes = node.operator in QUANTIZERS and isinstance(action, Step)
-        self.operations.append(Operation(node, action, shape, quantizes))
+        self.operations.append(Operation(node, action, self._sources, shape, quantizes))
+        self._sources = (node.output,)
         self._shape = shape
 
 
 def operations_of(graph: Graph) -> list[Operation]:
-    row = _Row(graph)
+    tracer = _Tracer(graph)
     for node in graph.nodes:
         with graph.blaming(node):
-            row.follow(node)
-            if node.output == graph.output and row.latest != graph.output:
+            tracer.follow(node)
+            if node.output == graph.output and graph.output not in tracer.shapes:
                 raise UnsupportedError("is the model's output, and does not depend on the input's values")
-    return row.operations
+    return tracer.operations

@@ -11,11 +11,14 @@ from ..errors import TlsynError
 from ..limits import FileName
 from .arithmetic import Step
 from .circuit import Circuit, UnsupportedError
-from .coding import Decoder, Encoder, split_at_quantizer
+from .coding import Decoder, Encoder
 from .graph import load
-from .layers import Wiring, apply_layer
+from .joins import Join, joined
+from .layers import Wiring
+from .neurons import apply_layer
 from .operators import Move, Pool, Softmax
 from .readout import as_class, as_words
+from .split import split_at_quantizer
 from .tensor import Tensor
 from .tracing import Operation, operations_of
 
@@ -27,7 +30,8 @@ class Unrolled:
     decoder: Decoder
 
 
-def _after(tensor: Tensor, operation: Operation, circuit: Circuit) -> Tensor:
+def _after(tensors: list[Tensor], operation: Operation, circuit: Circuit) -> Tensor:
+    tensor = tensors[0]
     match operation.action:
         case Step() as step:
             return tensor.then(step, quantizes=operation.quantizes)
@@ -35,10 +39,10 @@ def _after(tensor: Tensor, operation: Operation, circuit: Circuit) -> Tensor:
             return tensor.moved(lambda own: own.ravel()[places])
         case Pool(windows):
             return tensor.pooled(windows)
-        case Wiring() as wiring if tensor.is_quantized:
+        case Wiring() as wiring:
             return apply_layer(tensor, wiring, circuit)
-        case Wiring():
-            raise UnsupportedError("reads values that are not quantised, and needs a quantiser before it")
+        case Join() as join:
+            return joined(tensors, join, circuit)
     raise UnsupportedError("is handled only at the end of a model, and under argmax only over all the scores")
 
 
@@ -55,12 +59,12 @@ def _for_argmax(tail: list[Operation]) -> list[Operation]:
 
 # What overflows is refused where it matters, so NumPy need not warn of it.
 @np.errstate(all="ignore")
-def unroll(path: FileName, argmax: bool) -> Unrolled:
+def unroll(path: FileName, argmax: bool, input_type: str | None) -> Unrolled:
     graph = load(path)
     operations = operations_of(graph)
     if not operations:
         raise TlsynError(f"{graph.file}: the model does nothing with its input", graph.file)
-    split = split_at_quantizer(graph, operations)
+    split = split_at_quantizer(graph, operations, input_type)
     body = split.rest
     ends = [place for place, own in enumerate(body) if isinstance(own.action, Softmax)]
     tail = body[ends[0] :] if ends else []
@@ -70,9 +74,12 @@ def unroll(path: FileName, argmax: bool) -> Unrolled:
         body += _for_argmax(tail) if argmax else []
     circuit = Circuit(len(split.encoder.names))
     tensor = split.encoder.tensor(circuit)
+    tensors = {split.name: tensor}
     for operation in body:
         with graph.blaming(operation.node):
-            tensor = _after(tensor, operation, circuit)
+            # A softmax that is left out gives what it read.
+            tensor = _after([tensors.get(name, tensor) for name in operation.sources], operation, circuit)
+        tensors[operation.node.output] = tensor
     with graph.blaming(operations[-1].node):
         outputs = as_class(tensor, circuit) if argmax else as_words(tensor, circuit)
     native = circuit.design(Path(graph.file).stem, split.encoder.names, outputs.names, outputs.signals)
