@@ -16,7 +16,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if loaded.design.inputs().len() + loaded.design.outputs().len() > 500 {
         return;
     }
-    let copy = if ["pla", "bench", "truth", "bristol"].contains(&FORMAT.as_str()) { copy.with_extension("blif") } else { copy };
+    let copy = if ["pla", "bench", "truth", "bristol"].contains(&FORMAT.as_str()) {
+        copy.with_extension("blif")
+    } else {
+        copy
+    };
     let warnings = tlsyn::write(&loaded.design, &copy).expect("what was read can be written");
     let again = tlsyn::read(&copy).expect("what was written can be read");
     let mut options = VerifyOptions::default();

@@ -171,6 +171,11 @@ pub fn pipeline(design: &Design, ranks: Ranks, clock: &str, task: Task<'_>) -> R
     if let Some(own) = ports.boxes.first() {
         bail!("a pipeline is made of logic alone, and this design has the black box {}", own.name);
     }
+    if ports.constraints.is_some() {
+        bail!(
+            "the constraints that were read do not know the pipeline's clock; make the pipeline first, then read them"
+        );
+    }
     let inputs: rustc_hash::FxHashSet<&String> = ports.inputs.iter().collect();
     if let Some(name) = ports.outputs.iter().find(|name| inputs.contains(name)) {
         bail!("the output {name} has the name of an input, so no register can lie between them");

@@ -22,7 +22,7 @@ pub struct Divergence {
 }
 
 /// The designs' clock, if they share one and have no black box, so that a cycle means the same to both.
-fn shared_clock<'a>(designs: [&'a Design; 2]) -> Option<Option<&'a str>> {
+fn shared_clock(designs: [&Design; 2]) -> Option<Option<&str>> {
     let registers = || designs.into_iter().flat_map(Design::registers);
     let triggers: FxHashSet<Trigger> = registers().map(|own| own.trigger.unwrap_or(Trigger::Rising)).collect();
     let clocks: FxHashSet<&str> = registers().filter_map(|own| own.clock.as_deref()).collect();

@@ -28,6 +28,7 @@ pub struct Candidate {
 }
 
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "a run holds only a few candidates")]
 pub enum Built {
     /// It is only gates.
     Not,

@@ -158,10 +158,10 @@ impl Weighing {
     /// No more than the variables after the first `weighed` must weigh together.
     fn least_rest(&self, weighed: usize) -> usize {
         let mut sizes = [0; word::VARIABLES];
-        for variable in weighed..self.width {
+        for (variable, least) in sizes.iter_mut().enumerate().take(self.width).skip(weighed) {
             let is_free =
                 |&size: &i8| self.can_have(variable, size, weighed) || self.can_have(variable, -size, weighed);
-            sizes[variable] = (1..).find(is_free).unwrap_or(0) as usize;
+            *least = (1..).find(is_free).unwrap_or(0) as usize;
         }
         // Of two that cannot share a size, one needs a larger.
         let mut is_paired = [false; word::VARIABLES];
