@@ -49,14 +49,15 @@ mod tests {
 
     #[test]
     fn only_a_path_that_grows_past_the_bound_is_refused() {
-        for (bound, is_within) in [(3, false), (4, true)] {
+        for (spare, is_within) in [(0, false), (1, true)] {
             let mut editor = Editor::exactly(&samples::small()).editor;
             editor.refresh_levels(&editor.order());
-            let mut depth = Depth::new(&editor, bound);
+            let levels = Depth::new(&editor, 0).levels.into_iter().max().unwrap();
+            let mut depth = Depth::new(&editor, levels + spare);
             let first = editor.order().into_iter().find(|&node| editor.is_logic(node)).unwrap();
             let pin = editor.pins_on(first)[0];
             let shape = editor.nodes[first].role.shape().unwrap();
-            let added = editor.add(Role::Cell(shape), &[NodeId::new(2), NodeId::new(3)]);
+            let added = editor.add(Role::Cell(shape), &[first, editor.operands(first)[0]]);
             editor.repoint(pin, added);
             editor.raise_levels();
             assert_eq!(depth.follow(&editor), is_within);

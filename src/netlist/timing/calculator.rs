@@ -380,7 +380,8 @@ mod tests {
         let old = calculator.weigh(&editor);
         let estimate = calculator.softness * ((calculator.total - old.paths + new.paths) / calculator.total).ln();
         editor.redo();
-        let growth = refreshed(&editor).delay - calculator.delay;
+        let soft = |own: &Calculator| own.softness * own.total.ln();
+        let growth = soft(&refreshed(&editor)) - soft(&calculator);
         assert!(growth > 0.0 && (estimate - growth).abs() < 0.25 * growth, "{estimate} {growth}");
     }
 

@@ -271,13 +271,14 @@ mod tests {
 
     const RULES: LookupRules = LookupRules { values: 8, max_norm: 7.0 };
 
+    /// Trying all weights and tables gives 207, of which nine are too noisy, and one more needs a weight of 0.
     #[test]
-    fn one_bootstrapping_gives_207_of_the_classes_of_four_inputs() {
+    fn one_bootstrapping_gives_197_of_the_classes_of_four_inputs() {
         let is_one = |class: &usize| {
             let table = word::repeat(npn::representative(*class).into(), 4);
             table_meeting(Demand::exactly(table), 4, RULES).is_some()
         };
-        assert_eq!((0..npn::CLASSES).filter(is_one).count(), 207);
+        assert_eq!((0..npn::CLASSES).filter(is_one).count(), 197);
     }
 
     #[test]
