@@ -27,7 +27,8 @@ def main() -> None:
     bits = model.encode(data["inputs"][:1])
     settings = [f"{name}={int(bit)}" for name, bit in zip(circuit.inputs, bits[0], strict=True)]
     run = subprocess.run([arguments.runner, circuit_file, *settings], check=True, stdout=subprocess.PIPE, text=True)
-    found = int(run.stdout.split("=")[1])
+    # The word has one bit for each class.
+    found = int(run.stdout.split("=")[1]).bit_length() - 1
     print(f"class {found} from the encrypted image, {model.decode(model.design.simulate(bits))[0]} from the plain one")
 
 
