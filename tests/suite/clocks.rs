@@ -227,7 +227,9 @@ fn a_clocked_netlist_keeps_its_cycle_and_an_open_one_says_so() {
 #[ignore = "needs berkeley-abc"]
 fn abc_confirms_a_retiming() {
     let workspace = Workspace::new();
-    workspace.ok(&format!("{MAC}; write before.blif; tl_retime; write after.blif"));
+    // ABC takes an unknown start for 0, on either side of an inverting gate.
+    workspace.write("known.blif", workspace.read("benchmarks/mac.blif").replace(" clk 3\n", " clk 0\n"));
+    workspace.ok("read known.blif; tl_synth -E 1; write before.blif; tl_retime; write after.blif");
     let said = finish(workspace.command("berkeley-abc").args(["-c", "dsec before.blif after.blif"])).out;
     assert!(said.contains("Networks are equivalent"), "{said}");
 }

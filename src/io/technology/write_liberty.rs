@@ -13,15 +13,15 @@ use crate::tech::{
     Table, Thresholds, TimingArc, Units,
 };
 
-/// The two templates.
-const TEMPLATES: &str = "\
-  lu_table_template (delay) {
-    variable_1 : input_net_transition; variable_2 : total_output_net_capacitance; index_1 (\"0, 1\"); index_2 (\"0, 1\");
-  }
-  lu_table_template (setup) {
-    variable_1 : constrained_pin_transition; variable_2 : related_pin_transition; index_1 (\"0, 1\"); index_2 (\"0, 1\");
-  }
-";
+/// What the two indices of a table mean.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Axes {
+    name: &'static str,
+    variables: [&'static str; 2],
+}
+
+const DELAY: Axes = Axes { name: "delay", variables: ["input_net_transition", "total_output_net_capacitance"] };
+const SETUP: Axes = Axes { name: "setup", variables: ["constrained_pin_transition", "related_pin_transition"] };
 const EDGES: [&str; 2] = ["rise", "fall"];
 
 pub fn write(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
@@ -34,7 +34,7 @@ pub fn write(cells: &[Arc<Cell>], device: &Device) -> Result<Rendered> {
         format!("library (\"{name}\") {{\n  time_unit : \"{time}\";\n  capacitive_load_unit ({capacitance});\n");
     text.push_str("  delay_model : table_lookup;\n  pulling_resistance_unit : \"1kohm\";\n");
     push_measuring(&mut text, device.description().measuring);
-    text.push_str(TEMPLATES);
+    push_templates(&mut text, cells);
     let whole_cells = || cells.iter().filter(|cell| cell.flaw.is_none() && cell.bits.is_empty());
     let buses = |cell: &Arc<Cell>| {
         let ranges = cell.inputs.iter().map(|pin| pin.bus).chain(cell.outputs.iter().map(|pin| pin.bus));
@@ -114,12 +114,53 @@ fn generic_register(trigger: Trigger, has_set_and_reset: bool) -> Arc<Cell> {
     Arc::new(Cell { name, inputs, outputs: vec![output], storage: Some(storage), ..Cell::default() })
 }
 
-fn push_table(text: &mut String, kind: &str, template: &str, table: &Table) {
+/// ABC needs a template to have the size of its tables.
+#[derive(PartialEq, Eq, Hash)]
+struct Template {
+    axes: Axes,
+    sizes: [usize; 2],
+}
+
+impl Template {
+    fn of(axes: Axes, table: &Table) -> Option<Template> {
+        (!table.is_constant()).then_some(Template { axes, sizes: [table.slews.len(), table.loads.len()] })
+    }
+
+    fn name(&self) -> String {
+        format!("{}_{}x{}", self.axes.name, self.sizes[0], self.sizes[1])
+    }
+}
+
+fn push_templates(text: &mut String, cells: &[Arc<Cell>]) {
+    let mut templates: IndexSet<Template> = IndexSet::new();
+    for cell in cells.iter().flat_map(|cell| cell.bits.iter().chain([cell])) {
+        for arc in cell.outputs.iter().flat_map(|pin| &pin.arcs) {
+            let tables = arc.delays.iter().flatten().chain(&arc.slews);
+            templates.extend(tables.filter_map(|table| Template::of(DELAY, table)));
+        }
+        for setup in cell.inputs.iter().flat_map(|pin| &pin.setups) {
+            templates.extend(setup.times.iter().flatten().filter_map(|table| Template::of(SETUP, table)));
+        }
+    }
+    for template in templates {
+        push_line!(text, "  lu_table_template ({}) {{", template.name());
+        for (number, (variable, size)) in (1..).zip(template.axes.variables.into_iter().zip(template.sizes)) {
+            let points: Vec<String> = (0..size).map(|point| point.to_string()).collect();
+            push_line!(text, "    variable_{number} : {variable}; index_{number} (\"{}\");", points.join(", "));
+        }
+        text.push_str("  }\n");
+    }
+}
+
+fn push_table(text: &mut String, kind: &str, axes: Axes, table: &Table) {
     let listed =
         |numbers: &[f64]| format!("\"{}\"", numbers.iter().map(f64::to_string).collect::<Vec<String>>().join(", "));
     let rows: Vec<String> = table.values.chunks(table.loads.len()).map(listed).collect();
     let indices = format!("index_1 ({}); index_2 ({}); ", listed(&table.slews), listed(&table.loads));
-    let (template, indices) = if table.is_constant() { ("scalar", "") } else { (template, indices.as_str()) };
+    let (template, indices) = match Template::of(axes, table) {
+        Some(template) => (template.name(), indices.as_str()),
+        None => ("scalar".to_owned(), ""),
+    };
     push_line!(text, "        {kind} ({template}) {{ {indices}values ({}); }}", rows.join(", "));
 }
 
@@ -175,7 +216,7 @@ fn push_cell(text: &mut String, cell: &Cell) -> Result<()> {
             push_line!(text, "      timing () {{\n        related_pin : \"{}\";", names[setup.clock]);
             push_line!(text, "        timing_type : setup_{edge};");
             for (word, table) in EDGES.iter().zip(&setup.times) {
-                table.iter().for_each(|table| push_table(text, &format!("{word}_constraint"), "setup", table));
+                table.iter().for_each(|table| push_table(text, &format!("{word}_constraint"), SETUP, table));
             }
             text.push_str("      }\n");
         }
@@ -232,8 +273,8 @@ fn push_arc(text: &mut String, arc: &TimingArc, cell: &Cell, names: &[&str]) {
     }
     for (edge, word) in EDGES.iter().enumerate() {
         let Some(delay) = &arc.delays[edge] else { continue };
-        push_table(text, &format!("cell_{word}"), "delay", delay);
-        push_table(text, &format!("{word}_transition"), "delay", &arc.slews[edge]);
+        push_table(text, &format!("cell_{word}"), DELAY, delay);
+        push_table(text, &format!("{word}_transition"), DELAY, &arc.slews[edge]);
     }
     text.push_str("      }\n");
 }
