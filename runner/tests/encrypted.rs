@@ -73,7 +73,7 @@ fn a_file_that_the_keys_cannot_run_is_refused() {
         let text = format!(".inputs a b\n.outputs y\n.lincomb a b s\n{weights}\n.bootstrap s y\n{table}\n");
         command(&saved(folder.path(), &text), &format!("a=1 b=1 --tech {keys}")).unwrap_err()
     };
-    assert!(refusal("1 6", "00001111", "tfhe-2-2").contains("circuit.lbf:5: the sum of y is too noisy"));
-    assert!(refusal("1 2", "011", "tfhe").contains("circuit.lbf:5: the sum of y"));
+    assert!(refusal("1 6", "00001111", "tfhe-2-2").contains("circuit.lbf:6: the sum of y is too noisy"));
+    assert!(refusal("1 2", "011", "tfhe").contains("circuit.lbf:6: the sum of y"));
     assert!(refusal("4 5", "0100000001", "tfhe").contains("the table of y has more than 8 entries"));
 }
