@@ -21,6 +21,14 @@ struct State {
     readers: SmallVec<[NodeId; 4]>,
 }
 
+/// What a pass must not make worse.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Keep {
+    pub depth: bool,
+    /// What a simulator knows when some inputs are unknown. It is tried on a sample for each change, and not proven.
+    pub knowns: bool,
+}
+
 pub struct Editor {
     builder: AigBuilder,
     states: Vec<State>,

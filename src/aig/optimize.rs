@@ -1,7 +1,7 @@
 //! The Boolean passes by name, and the recipes made of them.
 
 use super::sweep::fraig;
-use super::{Aig, balance, refactor, resub, rewrite, shorten};
+use super::{Aig, Keep, balance, decode_selects, refactor, resub, rewrite, shorten};
 use crate::base::{Control, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +11,7 @@ pub enum Pass {
     Refactor { reshape: bool },
     Resub { leaves: usize, added: usize },
     Fraig,
+    Decode,
     Shorten { percent: u32, is_bold: bool },
 }
 
@@ -35,6 +36,7 @@ impl Recipe {
         Pass::Resub { leaves: 8, added: 2 },
     ];
     pub const FULL: &[Pass] = &[
+        Pass::Decode,
         Pass::Resub { leaves: 6, added: 1 },
         Pass::Rewrite { reshape: false },
         Pass::Balance,
@@ -50,16 +52,20 @@ impl Recipe {
 }
 
 /// Runs the passes in turn.
-pub fn run(aig: &Aig, passes: &[Pass], keep_depth: bool, control: &Control) -> Result<Aig> {
+pub fn run(aig: &Aig, passes: &[Pass], keep: Keep, control: &Control) -> Result<Aig> {
     let mut aig = aig.clone();
     for (done, &pass) in passes.iter().enumerate() {
         control.begin("optimising", passes.len());
         control.advance(done)?;
         aig = match pass {
             Pass::Balance => balance::balance(&aig, control),
-            Pass::Rewrite { reshape } => rewrite::rewrite(&aig, reshape, keep_depth, control),
-            Pass::Refactor { reshape } => refactor::refactor(&aig, reshape, keep_depth, control),
-            Pass::Resub { leaves, added } => resub::resub(&aig, leaves, added, keep_depth, control),
+            Pass::Rewrite { reshape } => rewrite::rewrite(&aig, reshape, keep, control),
+            Pass::Refactor { reshape } => refactor::refactor(&aig, reshape, keep, control),
+            Pass::Resub { leaves, added } => resub::resub(&aig, leaves, added, keep, control),
+            Pass::Decode => match decode_selects(&aig, keep.knowns, control)? {
+                deeper if keep.depth && deeper.depth() > aig.depth() => continue,
+                decoded => Ok(decoded),
+            },
             Pass::Fraig => fraig(&aig, control),
             Pass::Shorten { percent, is_bold } => shorten::shorten(&aig, percent, is_bold, control),
         }?;
@@ -68,15 +74,15 @@ pub fn run(aig: &Aig, passes: &[Pass], keep_depth: bool, control: &Control) -> R
 }
 
 /// Sweeps, then repeats the full recipe up to `rounds` times while it saves over `percent` of the nodes.
-pub fn optimize(aig: &Aig, rounds: usize, percent: usize, keep_depth: bool, control: &Control) -> Result<Aig> {
-    let mut best = run(aig, &[Pass::Fraig], keep_depth, control)?;
-    if keep_depth && best.depth() > aig.depth() {
+pub fn optimize(aig: &Aig, rounds: usize, percent: usize, keep: Keep, control: &Control) -> Result<Aig> {
+    let mut best = run(aig, &[Pass::Fraig], keep, control)?;
+    if keep.depth && best.depth() > aig.depth() {
         best = aig.clone();
     }
     for _ in 0..rounds {
-        let next = run(&best, Recipe::FULL, keep_depth, control)?;
+        let next = run(&best, Recipe::FULL, keep, control)?;
         let worthwhile = next.and_count() * 100 < best.and_count() * (100 - percent);
-        if next.and_count() <= best.and_count() && (!keep_depth || next.depth() <= best.depth()) {
+        if next.and_count() <= best.and_count() && (!keep.depth || next.depth() <= best.depth()) {
             best = next;
         }
         if !worthwhile {

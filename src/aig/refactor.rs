@@ -1,7 +1,7 @@
 //! Replaces a node's cone by the factored form of its function.
 
 use super::Aig;
-use super::editor::Editor;
+use super::editor::{Editor, Keep};
 use super::window::{Window, signals};
 use crate::base::{Control, Result};
 use crate::logic::{Formula, factor, isop};
@@ -10,9 +10,9 @@ const LEAVES: usize = 10;
 const MAX_CUBES: usize = 48;
 
 /// With `reshape`, changes that save nothing are made too.
-pub fn refactor(aig: &Aig, reshape: bool, keep_depth: bool, control: &Control) -> Result<Aig> {
+pub fn refactor(aig: &Aig, reshape: bool, keep: Keep, control: &Control) -> Result<Aig> {
     let mut window = Window::default();
-    Editor::sweep(aig, keep_depth, control, |editor, node| {
+    Editor::sweep(aig, keep.depth, control, |editor, node| {
         let leaves = window.reconvergent_leaves(editor.graph(), node, LEAVES);
         let inputs = signals(&leaves);
         let best = editor.without(node, &leaves, |editor, freed| {
@@ -23,7 +23,9 @@ pub fn refactor(aig: &Aig, reshape: bool, keep_depth: bool, control: &Control) -
             let priced = [false, true].into_iter().filter_map(|complemented| {
                 let factored = factor(&isop(&window.truth(node.signal() ^ complemented), MAX_CUBES)?, leaves.len());
                 let formula = Formula { output: factored.output ^ complemented, ..factored };
-                Some((editor.price(node, &formula, &inputs, freed - usize::from(!reshape))?, formula))
+                let price = editor.price(node, &formula, &inputs, freed - usize::from(!reshape))?;
+                let loses = keep.knowns && window.knows_more(editor.graph(), node, &formula, &inputs);
+                (!loses).then_some((price, formula))
             });
             priced.min_by_key(|(price, _)| (price.added, price.level))
         });

@@ -1,7 +1,7 @@
 //! Re-expresses a node with a few ANDs over nodes that are already there.
 
 use super::Aig;
-use super::editor::Editor;
+use super::editor::{Editor, Keep};
 use super::window::Window;
 use crate::base::{Control, NodeId, Random, Result, Signal};
 use crate::logic::Formula;
@@ -13,9 +13,9 @@ const MAX_BINATE: usize = 40;
 const MAX_TERMS: usize = 40;
 
 /// Windows have up to `leaves` leaves, and a replacement up to `max_added` nodes.
-pub fn resub(aig: &Aig, leaves: usize, max_added: usize, keep_depth: bool, control: &Control) -> Result<Aig> {
+pub fn resub(aig: &Aig, leaves: usize, max_added: usize, keep: Keep, control: &Control) -> Result<Aig> {
     let mut window = Window::default();
-    Editor::sweep(aig, keep_depth, control, |editor, node| {
+    Editor::sweep(aig, keep.depth, control, |editor, node| {
         let leaves = window.reconvergent_leaves(editor.graph(), node, leaves);
         window.load(editor.graph(), node, &leaves);
         let found = editor.without(node, &leaves, |editor, freed| {
@@ -25,7 +25,10 @@ pub fn resub(aig: &Aig, leaves: usize, max_added: usize, keep_depth: bool, contr
             let on = window.table(node).to_vec();
             let off = on.iter().map(|word| !word).collect();
             search.formula.output = search.express([on, off], max_added.min(freed - 1))?;
-            editor.price(node, &search.formula, &divisors, freed - 1).map(|_| (search.formula, divisors))
+            let formula = search.formula;
+            editor.price(node, &formula, &divisors, freed - 1)?;
+            let loses = keep.knowns && window.knows_more(editor.graph(), node, &formula, &divisors);
+            (!loses).then_some((formula, divisors))
         });
         if let Some((formula, divisors)) = found {
             editor.replace(node, &formula, &divisors);

@@ -1,15 +1,15 @@
 //! Rewriting of four-input cuts, after Mishchenko, Chatterjee and Brayton, "DAG-Aware AIG Rewriting".
 
-use super::editor::Editor;
+use super::editor::{Editor, Keep};
 use super::window::{Window, signals};
 use super::{Aig, library};
 use crate::base::{Control, Result, Signal};
 use crate::logic::{Formula, npn};
 
 /// With `reshape`, changes that save nothing are made too, to give later passes a new structure.
-pub fn rewrite(aig: &Aig, reshape: bool, keep_depth: bool, control: &Control) -> Result<Aig> {
+pub fn rewrite(aig: &Aig, reshape: bool, keep: Keep, control: &Control) -> Result<Aig> {
     let mut window = Window::default();
-    Editor::sweep(aig, keep_depth, control, |editor, node| {
+    Editor::sweep(aig, keep.depth, control, |editor, node| {
         let mut best: Option<(usize, u32, Formula, [Signal; 4])> = None;
         for leaves in Window::cuts(editor.graph(), node, 4) {
             window.load(editor.graph(), node, &leaves);
@@ -23,7 +23,9 @@ pub fn rewrite(aig: &Aig, reshape: bool, keep_depth: bool, control: &Control) ->
                     let saved = freed - price.added;
                     if best.as_ref().is_none_or(|best| saved > best.0 || price.level < best.1) {
                         let formula = Formula { output: graph.output ^ member.complemented, ..graph.clone() };
-                        best = Some((saved, price.level, formula, inputs));
+                        if !(keep.knowns && window.knows_more(editor.graph(), node, &formula, &inputs)) {
+                            best = Some((saved, price.level, formula, inputs));
+                        }
                     }
                 }
             });

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Aig;
 use crate::base::{Marks, NodeId, Random, Signal};
-use crate::logic::Truth;
+use crate::logic::{Formula, Truth};
 
 pub type Leaves = SmallVec<[NodeId; 8]>;
 
@@ -88,6 +88,11 @@ impl Window {
             self.tables.extend((0..self.words).map(|index| Truth::variable_word(variable, index)));
             self.enter(leaf);
         }
+        self.extend_to(aig, node);
+    }
+
+    /// Adds the cone of another node on the same leaves.
+    pub fn extend_to(&mut self, aig: &Aig, node: NodeId) {
         self.open.push(node);
         while let Some(&node) = self.open.last() {
             if self.contains(node) {
@@ -138,6 +143,33 @@ impl Window {
 
     pub fn truth(&self, signal: Signal) -> Truth {
         Truth::from_words(self.leaves, self.table(signal.node()).iter().map(|word| word ^ signal.mask()))
+    }
+
+    /// Whether a simulator knows a node in some states of the leaves in which it would not know a formula on these inputs.
+    pub fn knows_more(&self, aig: &Aig, node: NodeId, formula: &Formula, inputs: &[Signal]) -> bool {
+        const WORDS: usize = 12;
+        // For each literal, the states in which it is known to hold.
+        let add = |sure: &mut Vec<u64>, [first, second]: [Signal; 2]| {
+            let holds = sure[first.code()] & sure[second.code()];
+            sure.extend([holds, sure[(!first).code()] | sure[(!second).code()]]);
+        };
+        let here =
+            |signal: Signal| NodeId::new(self.offset(signal.node()) / self.words).signal() ^ signal.is_complemented();
+        let mut random = Random::new(1);
+        (0..WORDS).any(|word| {
+            let mut old = vec![0, u64::MAX];
+            for _ in 0..self.leaves {
+                let value = random.skewed_word(word);
+                let known = random.word() | random.word();
+                old.extend([value & known, !value & known]);
+            }
+            self.nodes[1 + self.leaves..].iter().for_each(|&inner| add(&mut old, aig.fanins(inner).map(here)));
+            let mut new = vec![0, u64::MAX];
+            new.extend(inputs.iter().flat_map(|&input| [input, !input]).map(|input| old[here(input).code()]));
+            formula.steps.iter().for_each(|&step| add(&mut new, step));
+            let own = here(node.signal());
+            [false, true].into_iter().any(|low| old[(own ^ low).code()] & !new[(formula.output ^ low).code()] != 0)
+        })
     }
 
     /// The inputs under each root, where there are at most `max`.

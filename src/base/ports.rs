@@ -73,6 +73,12 @@ pub struct Ports {
 }
 
 impl Ports {
+    /// For a piece of logic that is worked on apart.
+    pub fn numbered(inputs: usize, outputs: usize) -> Ports {
+        let names = |letter: char, count: usize| (0..count).map(|place| format!("{letter}{place}")).collect();
+        Ports { inputs: names('i', inputs), outputs: names('o', outputs), ..Ports::default() }
+    }
+
     pub fn source_count(&self) -> usize {
         self.inputs.len() + self.registers.len() + self.box_nets(true).count()
     }

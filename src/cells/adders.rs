@@ -55,16 +55,6 @@ pub fn adder_cells(catalog: &CellCatalog, technology: &Technology) -> Vec<AdderC
     [3, 2].into_iter().filter_map(best).collect()
 }
 
-/// Ports for the logic between the adders.
-pub fn ports_around(opened: &Opened) -> Arc<Ports> {
-    let names = |letter: char, count: usize| (0..count).map(|place| format!("{letter}{place}")).collect();
-    Arc::new(Ports {
-        inputs: names('i', opened.aig.input_count()),
-        outputs: names('o', opened.aig.roots().len()),
-        ..Ports::default()
-    })
-}
-
 /// `between` is a netlist of the opened graph, and `source` the graph that was opened. The result has generic registers.
 pub fn with_adders(
     between: &Netlist,

@@ -10,6 +10,8 @@ use crate::netlist::editor::{Fanins, Role};
 /// For the proof of a move, and for one that is made while the search has spent more on proofs than it has earned.
 const CONFLICTS: usize = 60;
 const FEW_CONFLICTS: usize = 2;
+/// A long proof that ends undecided teaches nothing, so it is charged this many times its work on top.
+const WASTE_FINE: usize = 6;
 
 /// A net beyond a limit costs at least this many of the least cells.
 const OVERLOAD_PRICE: f64 = 8.0;
@@ -110,10 +112,14 @@ impl CellSearch<'_> {
 
     fn is_proven(&mut self, claim: &Claim) -> bool {
         let conflicts = if self.prover.work() < self.earned_work { CONFLICTS } else { FEW_CONFLICTS };
+        let work = self.prover.work();
         match prove(claim, &self.editor, &self.window.observer, &mut self.prover, conflicts) {
             Outcome::Proven => return true,
             Outcome::Refuted(vector) => self.values.note(vector),
-            Outcome::Undecided => {}
+            Outcome::Undecided if conflicts == FEW_CONFLICTS => {}
+            Outcome::Undecided => {
+                self.earned_work = self.earned_work.saturating_sub(WASTE_FINE * (self.prover.work() - work));
+            }
         }
         false
     }

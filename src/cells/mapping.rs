@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::aig::Choices;
 use crate::base::{Control, Ports, Result, Signal};
-use crate::logic::word;
+use crate::logic::{Cube, Truth, primes, word};
 use crate::map::{Chosen, Matcher, Read, Variant, cover};
 use crate::netlist::editor::add_cell;
 use crate::netlist::{Assembled, Assembler, Netlist, fault};
@@ -33,16 +33,34 @@ impl CellCatalog {
     }
 }
 
-impl Matcher for CellCatalog {
+/// The cells that a mapping may use.
+#[derive(Clone, Copy)]
+pub struct CellMatcher<'a> {
+    pub catalog: &'a CellCatalog,
+    /// A multiplexer has two forms, of which one is known to a simulator for two zeros under an unknown select, and the other
+    /// for two ones. With this, it keeps the form that it has.
+    pub keeps_knowns: bool,
+}
+
+/// Whether a simulator knows that a cell gives its function's 1 from the literals of this cube alone.
+fn is_decided_by(cube: Cube, fit: &Fit, shape: &Shape) -> bool {
+    let holds = |literal: Signal| cube.has(Cube::of(fit.reads[literal.position()] ^ literal.is_complemented()));
+    match fit.is_complemented {
+        false => shape.cubes.iter().any(|product| product.iter().all(|&literal| holds(literal))),
+        true => shape.cubes.iter().all(|product| product.iter().any(|&literal| holds(!literal))),
+    }
+}
+
+impl Matcher for CellMatcher<'_> {
     type Plan = Plan;
 
     fn inverter(&self) -> Price {
-        let inverter = self.inverter();
-        Price { area: inverter.area, delay: self.pin_delay(inverter, 0) }
+        let inverter = self.catalog.inverter();
+        Price { area: inverter.area, delay: self.catalog.pin_delay(inverter, 0) }
     }
 
     fn max_leaves(&self) -> usize {
-        self.max_width
+        self.catalog.max_width
     }
 
     /// No half of a wide multiplexer is a cell.
@@ -72,10 +90,13 @@ impl Matcher for CellCatalog {
             };
             return vec![passing(false), passing(true)];
         }
+        let catalog = self.catalog;
         let variant = |Offer { fit, .. }| {
-            let shape = self.shape(&fit);
-            let read =
-                |variable: usize| Read { literal: fit.reads[variable], delay: self.pin_delay(&shape, variable) as f32 };
+            let shape = catalog.shape(&fit);
+            let read = |variable: usize| Read {
+                literal: fit.reads[variable],
+                delay: catalog.pin_delay(&shape, variable) as f32,
+            };
             let reads = (0..shape.pins.len()).map(read).collect();
             Variant {
                 is_complemented: fit.is_complemented,
@@ -84,7 +105,13 @@ impl Matcher for CellCatalog {
                 plan: Plan::Cell(fit, shape),
             }
         };
-        self.meeting(LOGIC, leaves, Demand::exactly(function)).into_iter().map(variant).collect()
+        let mut offers = catalog.meeting(LOGIC, leaves, Demand::exactly(function));
+        if self.keeps_knowns && !offers.is_empty() && !word::is_unate(function) {
+            // The node is an AND, and an AND of ORs is known wherever its function is sure to be 1.
+            let primes = primes(&Truth::from_words(leaves, [function]), usize::MAX).unwrap_or_default();
+            offers.retain(|Offer { fit, .. }| primes.iter().all(|&cube| is_decided_by(cube, fit, &catalog.shape(fit))));
+        }
+        offers.into_iter().map(variant).collect()
     }
 }
 
@@ -92,10 +119,11 @@ impl Matcher for CellCatalog {
 pub fn map(
     choices: &Choices<'_>,
     ports: &Arc<Ports>,
-    catalog: &CellCatalog,
+    matcher: CellMatcher<'_>,
     max_delay: Option<f64>,
     control: &Control,
 ) -> Result<Netlist> {
+    let catalog = matcher.catalog;
     let mut assembler = Assembler::new(ports, &catalog.device);
     let mut nets: Vec<Option<Signal>> = vec![None; 2 * choices.alternatives.len()];
     for source in Signal::identity(choices.inputs + 1) {
@@ -110,7 +138,7 @@ pub fn map(
             add_cell(catalog.inverter(), [other].into_iter(), assembler)
         })
     };
-    for Chosen { literal, leaves, plan } in cover(choices, catalog, max_delay, control)?.chosen() {
+    for Chosen { literal, leaves, plan } in cover(choices, &matcher, max_delay, control)?.chosen() {
         let mut leaf =
             |read: Signal| net_of(leaves[read.position()].signal() ^ read.is_complemented(), &mut nets, &mut assembler);
         nets[literal.code()] = Some(match plan {

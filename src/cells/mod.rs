@@ -21,8 +21,8 @@ mod state;
 mod values;
 mod window;
 
-pub use adders::{adder_cells, ports_around, with_adders};
-pub use mapping::map;
+pub use adders::{adder_cells, with_adders};
+pub use mapping::{CellMatcher, map};
 pub use registers::{check_registers, rehoused, with_generic_registers, with_registers};
 pub use repair::repair;
-pub use search::{Schedule, Task, search};
+pub use search::{Schedule, Scope, Task, search};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::mapping::map;
+use super::mapping::{CellMatcher, map};
 use crate::aig::Choices;
 use crate::base::{Control, Error, NodeId, Ports, Result, Signal};
 use crate::netlist::editor::Editor;
@@ -45,10 +45,15 @@ fn next_state(kind: &Kind, technology: &Technology, control: &Control) -> Result
     let mut network = Network::new(kind.cell.inputs.len() + 1);
     let top = next.onto(&network.input_signals(), |product| network.push(product, None));
     network.roots = vec![network.push(top, None)];
-    let inputs = (0..network.inputs).map(|pin| pin.to_string()).collect();
-    let ports = Arc::new(Ports { inputs, outputs: vec!["next".into()], ..Ports::default() });
+    let ports = Arc::new(Ports::numbered(network.inputs, 1));
     let catalog = technology.cell_catalog().ok_or(Error::NeedsTechnology)?;
-    map(&Choices::single(&network.to_aig(control)?), &ports, catalog, None, control)
+    map(
+        &Choices::single(&network.to_aig(control)?),
+        &ports,
+        CellMatcher { catalog, keeps_knowns: false },
+        None,
+        control,
+    )
 }
 
 struct Copy<'a> {

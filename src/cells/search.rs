@@ -56,7 +56,7 @@ const PROOF_WORK: usize = 600;
 const ADVANCE_VISITS: usize = 100;
 
 /// Once no net is overloaded, so many more sweeps take back what was not needed for that.
-const RECOVERY_SWEEPS: usize = 6;
+const RECOVERY_SWEEPS: usize = 12;
 
 const REMEMBERED_LOOKUPS: usize = 20_000;
 
@@ -70,8 +70,18 @@ pub struct Task<'a> {
     pub control: &'a Control,
 }
 
+/// The nodes that a search moves.
 #[derive(Clone, Copy)]
-pub struct Schedule {
+pub enum Scope<'a> {
+    All,
+    /// The nets that are near a limit on slew or load, and the buffers and sizes that serve those.
+    Overloads,
+    /// Those that are not as they were in this editor.
+    ChangedSince(&'a Editor),
+}
+
+#[derive(Clone, Copy)]
+pub struct Schedule<'a> {
     pub sweeps: usize,
     /// That of the first sweep, in areas of the least cell.
     pub temperature: f32,
@@ -79,9 +89,14 @@ pub struct Schedule {
     pub inverter_share: f64,
     /// The share of the visits that may change a cell's function where that is never seen.
     pub observing_share: f64,
-    /// It moves only the nets that are near a limit on slew or load, and the buffers and sizes that serve those.
-    pub only_unloads: bool,
+    pub scope: Scope<'a>,
     pub seed: u64,
+}
+
+impl Schedule<'_> {
+    fn only_unloads(&self) -> bool {
+        matches!(self.scope, Scope::Overloads)
+    }
 }
 
 /// What a search keeps the best of. Lower is better, field by field.
@@ -93,7 +108,7 @@ struct Standing {
 }
 
 /// The best netlist that a search from this one comes by.
-pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Editor> {
+pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule<'_>) -> Result<Editor> {
     let mut search = CellSearch::new(editor, task, schedule);
     let cooling = Cooling { first: schedule.temperature, last: LAST_TEMPERATURE };
     let mut haste = if task.max_delay == Some(0.0) { HASTE } else { FIRST_BOUNDED_HASTE };
@@ -113,7 +128,7 @@ pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Edit
             best = Some((standing, search.editor.clone()));
         }
         quiet_sweeps += usize::from(standing.overloads == 0);
-        if sweep == schedule.sweeps || schedule.only_unloads && quiet_sweeps > RECOVERY_SWEEPS {
+        if sweep == schedule.sweeps || schedule.only_unloads() && quiet_sweeps > RECOVERY_SWEEPS {
             break;
         }
         if turn > 0 && turn % snapshot_sweeps == 0 {
@@ -124,13 +139,13 @@ pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Edit
             Some(max_delay) if max_delay.is_finite() => haste = search.steer(haste, max_delay),
             Some(_) => {}
         }
-        let is_last = progress > 1.0 - FROZEN_SHARE || sweep + 1 == schedule.sweeps || schedule.only_unloads;
+        let is_last = progress > 1.0 - FROZEN_SHARE || sweep + 1 == schedule.sweeps || schedule.only_unloads();
         search.temperature = if is_last { FROZEN } else { cooling.temperature(sweep, schedule.sweeps) };
         search.earned_work = search.prover.work() + ADVANCE_VISITS * PROOF_WORK;
         for node in order {
             task.control.check()?;
             search.earned_work += PROOF_WORK;
-            search.visit(node, schedule.only_unloads);
+            search.visit(node, schedule.scope);
         }
         let last = if is_last { schedule.sweeps } else { schedule.sweeps - 1 };
         sweep = (search.prover.work() / sweep_work).clamp(sweep + 1, last);
@@ -141,10 +156,10 @@ pub fn search(editor: Editor, task: Task<'_>, schedule: Schedule) -> Result<Edit
 }
 
 impl<'a> CellSearch<'a> {
-    fn new(mut editor: Editor, task: Task<'a>, schedule: Schedule) -> CellSearch<'a> {
+    fn new(mut editor: Editor, task: Task<'a>, schedule: Schedule<'_>) -> CellSearch<'a> {
         let catalog = task.catalog;
         let mut random = Random::new(schedule.seed);
-        if task.max_delay.is_some() && !schedule.only_unloads && catalog.device.typical().load > 0.0 {
+        if task.max_delay.is_some() && !schedule.only_unloads() && catalog.device.typical().load > 0.0 {
             super::sizing::buffer_heavy_nets(&mut editor, catalog);
         }
         CellSearch {
@@ -246,10 +261,13 @@ impl<'a> CellSearch<'a> {
             && self.editor.further_outputs(node).next().is_none()
     }
 
-    fn visit(&mut self, node: NodeId, only_unloads: bool) {
-        if self.editor.nodes[node].role == Role::Unused {
+    fn visit(&mut self, node: NodeId, scope: Scope<'_>) {
+        let own = &self.editor.nodes[node];
+        let is_as_in = |old: &Editor| old.nodes.get(node.index()).is_some_and(|old| old.fanins == own.fanins);
+        if own.role == Role::Unused || matches!(scope, Scope::ChangedSince(old) if is_as_in(old)) {
             return;
         }
+        let only_unloads = matches!(scope, Scope::Overloads);
         let turns = self.turns(node, only_unloads);
         if !only_unloads && self.can_rebuild(node) {
             self.values.learn(&self.editor);

@@ -19,6 +19,27 @@ pub fn isop_between(lower: &Truth, upper: &Truth, max_cubes: usize) -> Option<Co
     Some(builder.cover)
 }
 
+/// All prime implicants, unless they are more than `max_cubes`. Their sum is known to a simulator wherever any circuit for the
+/// function could be.
+pub fn primes(function: &Truth, max_cubes: usize) -> Option<Cover> {
+    let mut cover = isop(function, max_cubes)?;
+    // Each variable in turn adds the consensus terms of its two phases.
+    for literal in (0..function.variables()).map(Signal::input) {
+        let [high, low] = [literal, !literal].map(|phase| Cube::of(phase).divide(&cover).0);
+        for consensus in high.iter().flat_map(|first| low.iter().map(|&second| first.times(second))) {
+            let is_void = consensus.literals().any(|own| consensus.has(Cube::of(!own)));
+            if !is_void && !cover.iter().any(|&other| consensus.has(other)) {
+                cover.retain(|other| !other.has(consensus));
+                cover.push(consensus);
+            }
+        }
+        if cover.len() > max_cubes {
+            return None;
+        }
+    }
+    Some(cover)
+}
+
 struct Builder {
     cover: Cover,
     max_cubes: usize,

@@ -13,7 +13,7 @@ pub use by_value::ByValue;
 pub use cover::{Cover, Cube};
 pub use factor::factor;
 pub use formula::{Formula, balanced};
-pub use isop::{isop, isop_between};
+pub use isop::{isop, isop_between, primes};
 pub use truth::Truth;
 
 /// The positions of a word's set bits, lowest first.

@@ -1,11 +1,11 @@
 //! Boolean optimisation.
 
-use crate::aig::{self, Aig, Pass};
+use crate::aig::{self, Aig, Keep, Pass};
 use crate::base::{Control, Result, bail};
 use crate::design::Design;
 use crate::network::Network;
 use crate::trail::Hint;
-use crate::unknowns::{Guard, Strictness};
+use crate::unknowns::{Guard, Strictness, has_unknowns};
 
 const RECIPE_ROUNDS: usize = 3;
 
@@ -78,7 +78,8 @@ pub fn optimize(design: &Design, options: &BooleanOptions) -> Result<(Design, Bo
         bail!("a window has 4 to 14 leaves, and a replacement adds at most 5 nodes");
     }
     let start = design.aig(control)?;
-    let run = |pass: Pass| aig::run(&start, &[pass], keep_depth, control);
+    let keep = Keep { depth: keep_depth, knowns: has_unknowns(&design.ports) };
+    let run = |pass: Pass| aig::run(&start, &[pass], keep, control);
     let aig = match pass {
         BooleanPass::Strash => start.rehashed(),
         BooleanPass::Balance => run(Pass::Balance)?,
@@ -86,7 +87,7 @@ pub fn optimize(design: &Design, options: &BooleanOptions) -> Result<(Design, Bo
         BooleanPass::Refactor => run(Pass::Refactor { reshape })?,
         BooleanPass::Resub => run(Pass::Resub { leaves, added })?,
         BooleanPass::Fraig => run(Pass::Fraig)?,
-        BooleanPass::Recipe => aig::optimize(&start, RECIPE_ROUNDS, 1, keep_depth, control)?,
+        BooleanPass::Recipe => aig::optimize(&start, RECIPE_ROUNDS, 1, keep, control)?,
     };
     let aig = as_well_known(aig, &start, design, control)?;
     let report = BooleanReport { ands: aig.and_count(), levels: aig.depth() as usize };

@@ -72,7 +72,12 @@ pub fn map(design: &Design, options: &MapOptions) -> Result<(Design, Report)> {
 
 fn by_cuts_of_two_structures(aig: &Aig, prices: Prices<'_>, control: &Control) -> Result<Network> {
     let is_timed = prices.objective.is_timed();
-    let other = aig::run(aig, if is_timed { Recipe::SHALLOW } else { Recipe::OTHER }, is_timed, control)?;
+    let other = aig::run(
+        aig,
+        if is_timed { Recipe::SHALLOW } else { Recipe::OTHER },
+        aig::Keep { depth: is_timed, knowns: false },
+        control,
+    )?;
     let choices = Choices::of(&[aig, &other], control)?;
     let pairs = GatePairs::new(prices);
     match prices.technology.device().filter(|_| prices.objective.is_of_netlist()) {

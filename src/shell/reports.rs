@@ -59,6 +59,7 @@ pub fn step(step: &SynthStep) -> String {
             Start::Factored => "factored truth tables; tl_map -m cut",
             Start::Ordered => "ordered truth tables; tl_map -m cut",
             Start::Hop => "from an earlier search",
+            Start::Copied => "equal blocks searched once",
             Start::SharedWrites => "shared writes; tl_map -m cut",
             Start::TwoLevels => "sums of products",
             Start::Ladder => "steps of one sum",

@@ -180,12 +180,11 @@ impl Gate {
         if self.threshold <= 0 {
             return u64::MAX;
         }
-        if let [first, second] = self.terms[..]
-            && first.weight == 1
-            && second.weight == 1
-            && self.threshold == 2
-        {
-            return word(first.signal) & word(second.signal);
+        if self.threshold == 1 {
+            return self.terms.iter().filter(|term| term.weight > 0).fold(0, |any, term| any | word(term.signal));
+        }
+        if self.threshold == self.terms.len() as i64 && self.terms.iter().all(|term| term.weight == 1) {
+            return self.terms.iter().fold(u64::MAX, |all, term| all & word(term.signal));
         }
         let capacity = (self.threshold as u64).next_power_of_two();
         let start = capacity - self.threshold as u64;

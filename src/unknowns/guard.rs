@@ -2,10 +2,9 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cases::{cases, put_into_cases};
+use super::cases::{cases, put_into_cases, with_unknown_flags};
 use super::rails::{self, Doubt, Question};
 use super::repair::{Damage, Repaired};
 use super::states::Packed;
@@ -19,6 +18,7 @@ use crate::threshold::Gate;
 /// The sample has 64 states a word. A large network gets fewer words.
 const WORDS: std::ops::RangeInclusive<usize> = 32..=256;
 const GATE_WORDS: usize = 4_000_000;
+const WORDS_A_FLAGGED: usize = 4;
 const GLITCH_WORDS: usize = 16;
 
 /// After so many repairs, a root that is still lost gets all of the source's logic.
@@ -52,6 +52,8 @@ pub struct Guard {
     source: Network,
     cases: Vec<Vec<usize>>,
     states: Vec<Word>,
+    /// More states for a search, in which nothing is repaired.
+    flagged: Vec<States>,
     glitches: Vec<Word>,
     learnt: Mutex<Learnt>,
     control: Control,
@@ -125,6 +127,11 @@ impl Guard {
         let mut states =
             if has_unknowns { trace::states(ports, &source, words, &mut random, control)? } else { Vec::new() };
         states.iter_mut().skip(1).step_by(2).for_each(|sources| put_into_cases(sources, &cases, &mut random));
+        let flagged = states
+            .iter()
+            .step_by(WORDS_A_FLAGGED)
+            .map(|own| with_unknown_flags(own, &cases, &mut random).into())
+            .collect();
         let word = |sources: Vec<Ternary>| Word { wanted: known_roots(&source, &sources), sources: sources.into() };
         let states = states.into_iter().map(word).collect();
         let is_control = control_roots(ports);
@@ -142,7 +149,7 @@ impl Guard {
         let glitches = (0..if is_control.contains(&true) { GLITCH_WORDS } else { 0 }).map(glitch).collect();
         let proven = vec![FxHashSet::default(); source.roots.len()];
         let learnt = Learnt { counterexamples: Packed::default(), cones: FxHashMap::default(), proven };
-        Ok(Guard { source, cases, states, glitches, learnt: Mutex::new(learnt), control: control.clone() })
+        Ok(Guard { source, cases, states, flagged, glitches, learnt: Mutex::new(learnt), control: control.clone() })
     }
 
     /// Whether a register or a black box can be unknown. If not, it guards only against glitches.
@@ -158,7 +165,8 @@ impl Guard {
     pub fn states(&self) -> Vec<States> {
         let learnt = self.learnt();
         let counterexamples = learnt.counterexamples.words.iter().map(|word| word.as_slice().into());
-        counterexamples.chain(self.states.iter().map(|word| Arc::clone(&word.sources))).collect()
+        let sampled = self.states.iter().map(|word| &word.sources).chain(&self.flagged);
+        counterexamples.chain(sampled.cloned()).collect()
     }
 
     /// For each word of the sample, the values of a network's nodes.
@@ -194,16 +202,12 @@ impl Guard {
         let cones = self.learnt().cones_of(network);
         let is_open = |&root: &usize| !losses.is_given_up[root] && !self.learnt().proven[root].contains(&cones[root]);
         let open: Vec<usize> = (0..cones.len()).filter(is_open).collect();
-        let question = Question::new(&self.source, network, functions, values, &open);
-        let doubts =
-            self.cases.par_iter().with_max_len(1).map(|unknown| question.doubts(unknown, is_brief, &self.control));
-        let doubts: Vec<Vec<Doubt>> = doubts.collect::<Result<_>>()?;
+        let question = Question::new(&self.source, network, functions, values, &self.cases, &open);
+        let doubts = question.doubts(is_brief, &self.control)?;
         let first = losses.witnesses.len();
         let mut random = Random::new(first as u64);
         let mut learnt = self.learnt();
-        for (unknown, Doubt { root, cube }) in
-            self.cases.iter().zip(doubts).flat_map(|(case, own)| own.into_iter().map(move |doubt| (case, doubt)))
-        {
+        for Doubt { case, root, cube } in doubts {
             if is_brief && cube.is_none() {
                 continue;
             }
@@ -212,7 +216,7 @@ impl Guard {
                 losses.counts[root] += 1;
                 continue;
             };
-            let sources = rails::state(network.inputs, unknown, &cube, || random.word());
+            let sources = rails::state(network.inputs, &self.cases[case], &cube, || random.word());
             losses.note(root, &sources, 0, first);
             if (is_brief || losses.counts[root] == 1) && learnt.counterexamples.len() < 64 * LEARNT_WORDS {
                 learnt.counterexamples.push(&sources, 0);

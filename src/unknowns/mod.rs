@@ -24,3 +24,4 @@ pub use guard::{Guard, Strictness};
 pub use knowns::{Effect, Knowns, Word};
 pub use repair::Repaired;
 pub use ternary::{Ternary, simulate};
+pub use trace::has_unknowns;

@@ -3,15 +3,23 @@
 //! A signal has two rails: its value, for any values of the unknown sources, and whether it is known. The two networks share
 //! their values wherever those are equal, so the solver need not find that out again.
 
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::cases::NARROW_WORD;
 use super::ternary::Ternary;
-use super::twins::Functions;
+use super::twins::{Functions, SPARE_INPUTS};
 use crate::aig::{Aig, AigBuilder};
 use crate::base::{Control, NodeId, Result, Signal};
+use crate::logic::word;
 use crate::network::{Network, expand_gate};
 use crate::sat::{Answer, ClauseSolver, Solver};
 use crate::threshold::Gate;
 
-const LIGHT_CONFLICTS: usize = 30;
+const LIGHT_CONFLICTS: usize = 50;
 const CONFLICTS: usize = 20_000;
 const BRIEF_CONFLICTS: usize = 100;
 /// A brief try leaves a case once so many roots have been too hard.
@@ -24,17 +32,49 @@ pub struct Side<'a> {
     values: &'a [Signal],
     /// Whether a root that is asked about depends on it.
     is_needed: Vec<bool>,
+    /// For each node that is a parity, its operands.
+    parities: FxHashMap<NodeId, Operands>,
+}
+
+type Operands = SmallVec<[NodeId; 3]>;
+
+/// The two or three nodes whose parity a gate makes from its fanins.
+fn parity_operands(network: &Network, gate: &Gate) -> Option<Operands> {
+    let mut operands = Operands::new();
+    for fanin in gate.nodes() {
+        (fanin.index() > network.inputs).then_some(())?;
+        for operand in network.gate(fanin).nodes() {
+            if !operands.contains(&operand) {
+                (operands.len() < 3).then(|| operands.push(operand))?;
+            }
+        }
+    }
+    let variable = |signal: Signal| {
+        operands.iter().position(|&own| own == signal.node()).map_or(0, |place| word::VARIABLE[place]) ^ signal.mask()
+    };
+    let table = gate.simulate(|fanin| network.gate(fanin.node()).simulate(variable) ^ fanin.mask());
+    let parity = word::VARIABLE[..operands.len()].iter().fold(0, |parity, own| parity ^ own);
+    [parity, !parity].contains(&table).then_some(operands)
 }
 
 pub struct Question<'a> {
     graph: &'a AigBuilder,
     source: Side<'a>,
     result: Side<'a>,
+    cases: &'a [Vec<usize>],
     roots: &'a [usize],
+}
+
+/// What a light solver makes of one case.
+pub struct Sifted {
+    pub doubts: Vec<Doubt>,
+    /// The roots that were too hard for it.
+    pub open: Vec<usize>,
 }
 
 /// A root that is not proven in one case.
 pub struct Doubt {
+    pub case: usize,
     pub root: usize,
     /// Values of some sources with which it is lost. `None` if the solver gave up.
     pub cube: Option<Vec<Signal>>,
@@ -43,35 +83,26 @@ pub struct Doubt {
 impl<'a> Side<'a> {
     fn new(network: &'a Network, values: &'a [Signal], roots: &[usize]) -> Side<'a> {
         let is_needed = network.cone_of(&roots.iter().map(|&root| network.roots[root]).collect::<Vec<Signal>>());
-        Side { network, values, is_needed }
+        let needed = network.iter().filter(|(node, _)| is_needed[node.index()]);
+        let parities = needed.filter_map(|(node, gate)| Some((node, parity_operands(network, gate)?))).collect();
+        Side { network, values, is_needed, parities }
     }
 
-    /// For each node, whether it is known.
-    fn known(&self, unknown: &[usize], graph: &mut AigBuilder) -> Vec<Signal> {
+    /// For each node, whether it is known, given that of each source.
+    fn known(&self, of_sources: &[Signal], graph: &mut AigBuilder) -> Vec<Signal> {
         let mut known = vec![Signal::TRUE; self.network.node_count()];
-        for &source in unknown {
-            known[Signal::input(source).node()] = Signal::FALSE;
-        }
+        known[1..=of_sources.len()].copy_from_slice(of_sources);
         for (node, gate) in self.network.iter().filter(|(node, _)| self.is_needed[node.index()]) {
-            if gate.nodes().any(|fanin| known[fanin] != Signal::TRUE) {
-                known[node] = self.is_decided(gate, self.values[node], &known, graph);
+            if gate.nodes().all(|fanin| known[fanin] == Signal::TRUE) {
+                continue;
             }
+            known[node] = match self.parities.get(&node) {
+                // So an adder with an unknown operand needs no solver.
+                Some(operands) => graph.all(operands.iter().map(|&operand| known[operand])),
+                None => self.is_decided(gate, self.values[node], &known, graph),
+            };
         }
         known
-    }
-
-    /// For each node, its value if all the unknown sources had this one.
-    fn completed(&self, unknown: &[usize], value: bool, graph: &mut AigBuilder) -> Vec<Signal> {
-        let mut values = self.values.to_vec();
-        for &source in unknown {
-            values[Signal::input(source).node()] = Signal::FALSE ^ value;
-        }
-        for (node, gate) in self.network.iter().filter(|(node, _)| self.is_needed[node.index()]) {
-            if gate.nodes().any(|fanin| values[fanin] != self.values[fanin.index()]) {
-                values[node] = expand_gate(graph, &gate.map(|input| input.through(&values)).without_constants());
-            }
-        }
-        values
     }
 
     /// Whether the inputs that are known to agree with a gate's value are enough for that.
@@ -91,6 +122,24 @@ impl<'a> Side<'a> {
         }
         graph.any(reasons)
     }
+
+    fn at_root(&self, known: &[Signal], root: usize) -> Signal {
+        known[self.network.roots[root].node()]
+    }
+
+    /// For each node, its value if all the unknown sources had this one.
+    fn completed(&self, unknown: &[usize], value: bool, graph: &mut AigBuilder) -> Vec<Signal> {
+        let mut values = self.values.to_vec();
+        for &source in unknown {
+            values[Signal::input(source).node()] = Signal::FALSE ^ value;
+        }
+        for (node, gate) in self.network.iter().filter(|(node, _)| self.is_needed[node.index()]) {
+            if gate.nodes().any(|fanin| values[fanin] != self.values[fanin.index()]) {
+                values[node] = expand_gate(graph, &gate.map(|input| input.through(&values)).without_constants());
+            }
+        }
+        values
+    }
 }
 
 /// CaDiCaL, with the nodes that it has been told of.
@@ -101,6 +150,7 @@ struct Hard {
 
 impl Hard {
     fn solve(&mut self, graph: &Aig, assumptions: &[Signal], conflicts: usize) -> Answer {
+        self.is_encoded.resize(graph.node_count(), false);
         let mut open: Vec<NodeId> = assumptions.iter().map(|assumed| assumed.node()).collect();
         while let Some(node) = open.pop() {
             if std::mem::replace(&mut self.is_encoded[node], true) || !graph.is_and(node) {
@@ -123,28 +173,53 @@ impl<'a> Question<'a> {
         result: &'a Network,
         functions: &'a Functions,
         values: &'a [Signal],
+        cases: &'a [Vec<usize>],
         roots: &'a [usize],
     ) -> Question<'a> {
         Question {
             graph: &functions.graph,
             source: Side::new(source, &functions.source, roots),
             result: Side::new(result, values, roots),
+            cases,
             roots,
         }
     }
 
-    pub fn doubts(&self, unknown: &[usize], is_brief: bool, control: &Control) -> Result<Vec<Doubt>> {
+    pub fn doubts(&self, is_brief: bool, control: &Control) -> Result<Vec<Doubt>> {
+        let sift = |case: usize| self.sift(case, control);
+        let sifted: Vec<Sifted> =
+            (0..self.cases.len()).into_par_iter().with_max_len(1).map(sift).collect::<Result<_>>()?;
+        let hard = (0..self.cases.len()).filter(|&case| !sifted[case].open.is_empty());
+        // Many flags reach the same logic by the same way, and one solver need not learn that for each.
+        let (narrow, wide): (Vec<usize>, Vec<usize>) = hard.partition(|&case| self.cases[case].len() <= NARROW_WORD);
+        let families: Vec<&[usize]> = narrow.chunks(1 << SPARE_INPUTS).chain(wide.chunks(1)).collect();
+        let settle = |family: &[usize]| self.settle(family, &sifted, is_brief, control);
+        let settled: Vec<Vec<Doubt>> = families.into_par_iter().with_max_len(1).map(settle).collect::<Result<_>>()?;
+        Ok(sifted.into_iter().map(|own| own.doubts).chain(settled).flatten().collect())
+    }
+
+    /// For each source, whether it is known. `chosen` has the signal that chooses each of these cases.
+    fn known_sources(&self, cases: &[usize], chosen: &[Signal], graph: &mut AigBuilder) -> Vec<Signal> {
+        let mut known = vec![Signal::TRUE; self.source.network.inputs];
+        for (&case, &is_chosen) in cases.iter().zip(chosen) {
+            for &source in &self.cases[case] {
+                known[source] = graph.and(known[source], !is_chosen);
+            }
+        }
+        known
+    }
+
+    fn sift(&self, case: usize, control: &Control) -> Result<Sifted> {
         let mut builder = self.graph.clone();
-        let of_result = self.result.known(unknown, &mut builder);
-        let of_source = self.source.known(unknown, &mut builder);
-        let loses = |root: usize| {
-            [of_source[self.source.network.roots[root].node()], !of_result[self.result.network.roots[root].node()]]
-        };
+        let of_sources = self.known_sources(&[case], &[Signal::TRUE], &mut builder);
+        let of_result = self.result.known(&of_sources, &mut builder);
+        let of_source = self.source.known(&of_sources, &mut builder);
+        let is_unknown = |root: usize| !self.result.at_root(&of_result, root);
         let mut light = Solver::default();
         let mut doubts = Vec::new();
-        let mut open = Vec::new();
+        let mut hard = Vec::new();
         for &root in self.roots {
-            let [known, unknown] = loses(root);
+            let [known, unknown] = [self.source.at_root(&of_source, root), is_unknown(root)];
             if known == Signal::FALSE || unknown == Signal::FALSE || known == !unknown {
                 continue;
             }
@@ -152,32 +227,60 @@ impl<'a> Question<'a> {
             light.reset();
             match light.solve(builder.graph(), &[known, unknown], LIGHT_CONFLICTS) {
                 Answer::Unsatisfiable => {}
-                Answer::Satisfiable => doubts.push(Doubt { root, cube: Some(light.cube().collect()) }),
-                Answer::Unknown => open.push(root),
+                Answer::Satisfiable => doubts.push(Doubt { case, root, cube: Some(light.cube().collect()) }),
+                Answer::Unknown => hard.push(root),
             }
         }
-        let steady = self.steady_roots(&open, unknown, &mut builder);
-        let graph = builder.graph();
-        let mut hard: Option<Hard> = None;
-        let mut failures = 0;
-        for (root, steady) in open.into_iter().zip(steady) {
+        let steady = self.steady_roots(&hard, &self.cases[case], &mut builder);
+        let mut open = Vec::new();
+        for (root, steady) in hard.into_iter().zip(steady) {
             control.check()?;
-            let [known, unknown] = loses(root);
             light.reset();
-            if light.solve(graph, &[unknown, steady], LIGHT_CONFLICTS) == Answer::Unsatisfiable {
-                continue;
+            if light.solve(builder.graph(), &[is_unknown(root), steady], LIGHT_CONFLICTS) != Answer::Unsatisfiable {
+                open.push(root);
             }
-            let fresh = || Hard { solver: ClauseSolver::new(control), is_encoded: vec![false; graph.node_count()] };
-            let hard = hard.get_or_insert_with(fresh);
-            let cube = match hard.solve(graph, &[known, unknown], if is_brief { BRIEF_CONFLICTS } else { CONFLICTS }) {
-                Answer::Unsatisfiable => continue,
+        }
+        Ok(Sifted { doubts, open })
+    }
+
+    /// Asks about the open roots of several cases at once. The spare inputs give the number of the one that is meant.
+    fn settle(&self, family: &[usize], sifted: &[Sifted], is_brief: bool, control: &Control) -> Result<Vec<Doubt>> {
+        let mut builder = self.graph.clone();
+        let inputs = builder.inputs();
+        let (sources, spare) = inputs.split_at(self.source.network.inputs);
+        let digits = &spare[..family.len().next_power_of_two().ilog2() as usize];
+        let mut chosen = Vec::new();
+        let mut cases_of_root: BTreeMap<usize, Vec<Signal>> = BTreeMap::new();
+        for (number, &case) in family.iter().enumerate() {
+            let is_chosen =
+                builder.all(digits.iter().enumerate().map(|(place, &digit)| digit ^ (number >> place & 1 == 0)));
+            chosen.push(is_chosen);
+            sifted[case].open.iter().for_each(|&root| cases_of_root.entry(root).or_default().push(is_chosen));
+        }
+        let of_sources = self.known_sources(family, &chosen, &mut builder);
+        let of_result = self.result.known(&of_sources, &mut builder);
+        let of_source = self.source.known(&of_sources, &mut builder);
+        let mut hard = Hard { solver: ClauseSolver::new(control), is_encoded: Vec::new() };
+        let conflicts = if is_brief { BRIEF_CONFLICTS } else { CONFLICTS };
+        let mut doubts = Vec::new();
+        let mut failures = 0;
+        for (root, cases) in cases_of_root {
+            control.check()?;
+            let is_asked = builder.any(cases);
+            let loss = [is_asked, self.source.at_root(&of_source, root), !self.result.at_root(&of_result, root)];
+            match hard.solve(builder.graph(), &loss, conflicts) {
+                Answer::Unsatisfiable => {}
                 Answer::Satisfiable => {
-                    Some(builder.inputs().into_iter().map(|input| input ^ !hard.solver.value(input)).collect())
+                    let number =
+                        digits.iter().rfold(0, |number, &digit| 2 * number + usize::from(hard.solver.value(digit)));
+                    let cube = sources.iter().map(|&source| source ^ !hard.solver.value(source)).collect();
+                    doubts.push(Doubt { case: family[number], root, cube: Some(cube) });
                 }
-                Answer::Unknown => None,
-            };
-            failures += usize::from(cube.is_none());
-            doubts.push(Doubt { root, cube });
+                Answer::Unknown => {
+                    doubts.push(Doubt { case: family[0], root, cube: None });
+                    failures += 1;
+                }
+            }
             if is_brief && failures == BRIEF_FAILURES {
                 break;
             }

@@ -5,6 +5,8 @@ use crate::base::{Control, Result, Signal};
 use crate::network::{Network, expand_gate};
 
 const CONFLICTS: usize = 200;
+/// The graph has so many inputs beyond the sources.
+pub const SPARE_INPUTS: usize = 8;
 
 /// For each node of two networks its signal in one graph, in which equal ones are merged.
 pub struct Functions {
@@ -14,8 +16,8 @@ pub struct Functions {
 }
 
 pub fn functions(source: &Network, result: &Network, control: &Control) -> Result<Functions> {
-    let mut builder = AigBuilder::new(source.inputs);
-    let inputs = builder.inputs();
+    let mut builder = AigBuilder::new(source.inputs + SPARE_INPUTS);
+    let inputs = source.input_signals();
     let images = [source, result]
         .map(|network| network.copy_onto(&inputs, |gate, _| expand_gate(&mut builder, &gate.without_constants())));
     let swept = aig::sweep(builder.graph(), CONFLICTS, &control.silent())?;

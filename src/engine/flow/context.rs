@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::budget::Budget;
 use super::options::{Rank, SynthOptions};
 use super::step::{SynthStage, SynthStep};
-use crate::aig::{self, Choices};
+use crate::aig::{self, Choices, Keep};
 use crate::base::{Control, Result};
 use crate::design::Design;
 use crate::engine::cones::{WholeCells, rebuild_cones};
@@ -69,7 +69,9 @@ pub fn guard_of(design: &Design, technology: &Technology, control: &Control) -> 
     if !Guard::is_needed(&design.ports) {
         return Ok(None);
     }
-    Guard::new(&design.ports, direct(&*design.aig(control)?, technology, control)?, control).map(Some)
+    // That is known wherever the design is, and a repair that copies it adds far less.
+    let aig = aig::decode_selects(&*design.aig(control)?, true, control)?;
+    Guard::new(&design.ports, direct(&aig, technology, control)?, control).map(Some)
 }
 
 /// The results that a search goes on from.
@@ -165,6 +167,16 @@ impl<'a> Flow<'a> {
 
     pub fn take_leader(&self) -> Option<Network> {
         self.leader.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    /// Whether a register or a black box can be unknown to a simulator.
+    pub fn has_unknowns(&self) -> bool {
+        self.guard.is_some_and(Guard::has_unknowns)
+    }
+
+    /// For the Boolean passes.
+    pub fn keep(&self, depth: bool) -> Keep {
+        Keep { depth, knowns: self.has_unknowns() }
     }
 
     pub fn is_timed(&self) -> bool {

@@ -24,6 +24,8 @@ pub enum Opening {
     Squeeze,
     /// A netlist of a library's cells is walked as threshold gates.
     Walk,
+    /// It is a repair of the round's first result. Among cells only what that has added is searched, so little needs a new proof.
+    Mend,
 }
 
 /// A network to improve in a round.

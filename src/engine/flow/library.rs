@@ -11,15 +11,15 @@ use super::step::{Start, SynthStage};
 use super::tuning::{self, COLLAPSED_GROWTH, COLLAPSED_SLACK, RECIPE_ROUNDS, SMALL_NODES};
 use crate::aig::{self, AdderKind, Aig, Choices, Pass, Recipe, Splitting};
 use crate::base::{Error, Ports, Random, Result};
-use crate::cells::{self, Schedule, Task};
+use crate::cells::{self, CellMatcher, Schedule, Scope, Task};
 use crate::design::Design;
 use crate::logic::word;
 use crate::netlist::Netlist;
 use crate::netlist::editor::{Editor, Role};
 use crate::network::Network;
 use crate::place::Placer;
-use crate::tech::Objective;
 use crate::tech::cells::CellCatalog;
+use crate::tech::{Limits, Objective, Technology};
 use crate::unknowns::Strictness;
 
 /// A netlist with generic registers, and where it comes from.
@@ -42,6 +42,10 @@ impl Flow<'_> {
 
     fn catalog(&self) -> Result<&CellCatalog> {
         self.technology.cell_catalog().ok_or(Error::NeedsTechnology)
+    }
+
+    fn matcher(&self) -> Result<CellMatcher<'_>> {
+        Ok(CellMatcher { catalog: self.catalog()?, keeps_knowns: self.has_unknowns() })
     }
 
     fn placer(&self) -> Result<&Placer<'_>> {
@@ -138,6 +142,7 @@ impl Flow<'_> {
         let sweeps = match job.opening {
             // The walk has taken this job's time.
             Opening::Walk => round.plan.sweeps / 4,
+            Opening::Mend => tuning::MENDING_SWEEPS,
             _ if round.number == 0 && round.plan.is_one_chain => round.plan.sweeps / 2,
             _ if round.number == 0 => 2 * round.plan.sweeps / round.field.len().max(2),
             _ => round.plan.sweeps,
@@ -155,7 +160,10 @@ impl Flow<'_> {
                 true => tuning::OBSERVING_TABLES,
                 false => 1.0,
             },
-            only_unloads: false,
+            scope: match round.first_result.editor() {
+                Some(old) if job.opening == Opening::Mend => Scope::ChangedSince(old),
+                _ => Scope::All,
+            },
             seed: Random::for_job(self.options.seed, 64 * round.number + place).word(),
         };
         let walked = SynthStage::Round { number: round.number + 1, is_remapped: true, is_combined: false };
@@ -175,7 +183,7 @@ impl Flow<'_> {
             temperature: 0.0,
             inverter_share: 1.0,
             observing_share: 1.0,
-            only_unloads: true,
+            scope: Scope::Overloads,
             seed,
         };
         cells::search(Editor::of(&netlist, task.catalog)?, task, schedule)?.netlist()
@@ -194,26 +202,37 @@ impl Flow<'_> {
 
     fn map_again(&self, logic: &Network, round: usize, ports: &Arc<Ports>) -> Result<Netlist> {
         let aig = logic.to_aig(self.control)?;
-        let other = aig::run(&aig, Recipe::OTHER, false, self.control)?;
-        let smaller = aig::run(&other, [Recipe::FULL, Recipe::QUICK][round % 2], false, self.control)?;
+        let other = aig::run(&aig, Recipe::OTHER, self.keep(false), self.control)?;
+        let smaller = aig::run(&other, [Recipe::FULL, Recipe::QUICK][round % 2], self.keep(false), self.control)?;
         self.map_cells(&Choices::of(&[&smaller, &other, &aig], self.control)?, ports)
     }
 
     fn mappings(&self, design: &Design) -> Result<Vec<Mapped>> {
         let aig = design.aig(self.control)?;
-        let mut routes =
-            if self.options.effort == 1 { vec![Start::Quick] } else { vec![Start::Optimised, Start::AsRead] };
+        let mut routes = match self.options.effort {
+            1 => vec![Start::Quick],
+            _ if self.is_large_design(&aig) => vec![Start::Optimised],
+            _ => vec![Start::Optimised, Start::AsRead],
+        };
         if self.options.effort > 1 && aig.and_count() <= SMALL_NODES {
             routes.extend([Start::Decomposed, Start::Factored]);
         }
         if self.options.objective == Objective::Area && !self.has_lookups() {
             routes.insert(1, Start::Adders);
         }
+        routes.push(Start::Copied);
         let found = routes.into_par_iter().with_max_len(1).map(|route| match route {
             Start::Adders => self.map_around_adders(&design.ports, &aig).map(Vec::from_iter),
+            Start::Copied => self.map_copied_blocks(&design.ports, &aig).map(Vec::from_iter),
             _ => self.map_route(route, &design.ports, &aig),
         });
         Ok(found.collect::<Result<Vec<Vec<Mapped>>>>()?.into_iter().flatten().collect())
+    }
+
+    fn map_copied_blocks(&self, ports: &Arc<Ports>, aig: &Aig) -> Result<Option<Mapped>> {
+        let Some(network) = self.with_copied_blocks(aig, &Technology::new(&Limits::none())?)? else { return Ok(None) };
+        let netlist = self.map_cells(&Choices::single(&network.to_aig(self.control)?), ports)?;
+        Ok(Some(Mapped { start: Start::Copied, netlist }))
     }
 
     fn map_around_adders(&self, ports: &Arc<Ports>, aig: &Aig) -> Result<Option<Mapped>> {
@@ -222,14 +241,45 @@ impl Flow<'_> {
         let kinds: Vec<AdderKind> = adders.iter().map(|own| own.kind).collect();
         let opened = if kinds.is_empty() { None } else { aig::without_adders(aig, &kinds, control)? };
         let Some(opened) = opened else { return Ok(None) };
-        let plain = aig::run(&opened.aig, &[Pass::Fraig], false, control)?;
-        let optimised = match self.options.effort {
-            1 => aig::run(&plain, Recipe::QUICK, false, control)?,
-            _ => aig::optimize(&plain, RECIPE_ROUNDS, 1, false, control)?,
-        };
-        let choices = Choices::of(&[&optimised, &plain], control)?;
-        let between = cells::map(&choices, &cells::ports_around(&opened), self.catalog()?, None, control)?;
+        let plain = self.decoded(&opened.aig)?;
+        let optimised = self.optimised(&plain, self.options.effort == 1)?;
+        let around = Arc::new(Ports::numbered(plain.input_count(), plain.roots().len()));
+        let between = self.map_versions(&optimised, &plain, &around, None)?;
         Ok(Some(Mapped { start: Start::Adders, netlist: cells::with_adders(&between, &opened, &adders, aig, ports)? }))
+    }
+
+    /// Much of its area is registers, and much of its time goes to proving known values. So it gets fewer starts.
+    fn is_large_design(&self, aig: &Aig) -> bool {
+        self.has_unknowns() && !self.is_timed() && self.options.effort <= 2 && aig.and_count() > SMALL_NODES
+    }
+
+    fn decoded(&self, aig: &Aig) -> Result<Aig> {
+        let swept = aig::run(aig, &[Pass::Fraig], self.keep(false), self.control)?;
+        aig::decode_selects(&swept, self.has_unknowns(), self.control)
+    }
+
+    fn optimised(&self, aig: &Aig, is_brief: bool) -> Result<Aig> {
+        let keep = self.keep(self.is_timed());
+        if is_brief {
+            return aig::run(aig, Recipe::QUICK, keep, self.control);
+        }
+        aig::optimize(aig, if self.is_large_design(aig) { 1 } else { RECIPE_ROUNDS }, 1, keep, self.control)
+    }
+
+    fn map_versions(
+        &self,
+        optimised: &Aig,
+        plain: &Aig,
+        ports: &Arc<Ports>,
+        max_delay: Option<f64>,
+    ) -> Result<Netlist> {
+        let matcher = self.matcher()?;
+        let has_wide_sums = matcher.catalog.max_width == word::VARIABLES && !self.has_lookups();
+        let grouped = has_wide_sums.then(|| aig::in_threes(optimised));
+        // A mix of two graphs that each keep the known values need not keep them.
+        let plain = Some(plain).filter(|_| !self.has_unknowns());
+        let versions: Vec<&Aig> = grouped.iter().chain([optimised]).chain(plain).collect();
+        cells::map(&Choices::of(&versions, self.control)?, ports, matcher, max_delay, self.control)
     }
 
     fn map_route(&self, start: Start, ports: &Arc<Ports>, aig: &Aig) -> Result<Vec<Mapped>> {
@@ -238,40 +288,31 @@ impl Flow<'_> {
         let plain = match start {
             Start::Decomposed => aig::collapse(aig, Splitting::Greedy, max_collapsed, control)?,
             Start::Factored => aig::collapse(aig, Splitting::ByCovers, max_collapsed, control)?,
-            _ => Some(aig::run(aig, &[Pass::Fraig], false, control)?),
+            Start::AsRead => Some(aig::run(aig, &[Pass::Fraig], self.keep(false), control)?),
+            _ => Some(self.decoded(aig)?),
         };
         let Some(plain) = plain else { return Ok(Vec::new()) };
-        let optimised = match start {
-            Start::Quick | Start::AsRead => aig::run(&plain, Recipe::QUICK, self.is_timed(), control)?,
-            _ => aig::optimize(&plain, RECIPE_ROUNDS, 1, self.is_timed(), control)?,
-        };
+        let optimised = self.optimised(&plain, matches!(start, Start::Quick | Start::AsRead))?;
         let mut mappings = Vec::new();
-        let mut add = |start: Start, versions: &[&Aig]| -> Result<()> {
-            mappings.push(Mapped { start, netlist: self.map_cells(&Choices::of(versions, control)?, ports)? });
-            Ok(())
-        };
         if !self.is_timed() || start != Start::Quick {
-            add(start, &[&optimised, &plain])?;
+            mappings
+                .push(Mapped { start, netlist: self.map_versions(&optimised, &plain, ports, self.wanted_delay())? });
         }
         if self.is_timed() && matches!(start, Start::Quick | Start::Optimised) {
-            let shallow = aig::run(&optimised, Recipe::SHALLOW, true, control)?;
+            let shallow = aig::run(&optimised, Recipe::SHALLOW, self.keep(true), control)?;
             let shallower = aig::run(
                 &shallow,
                 if start == Start::Quick { Recipe::SHALLOW } else { Recipe::SHALLOWER },
-                true,
+                self.keep(true),
                 control,
             )?;
-            add(Start::Shortened, &[&shallower, &shallow, &optimised])?;
+            let choices = Choices::of(&[&shallower, &shallow, &optimised], control)?;
+            mappings.push(Mapped { start: Start::Shortened, netlist: self.map_cells(&choices, ports)? });
         }
         Ok(mappings)
     }
 
-    /// A mapping that loses known values is made again from its mended logic.
     fn map_cells(&self, choices: &Choices<'_>, ports: &Arc<Ports>) -> Result<Netlist> {
-        let map =
-            |choices: &Choices<'_>| cells::map(choices, ports, self.catalog()?, self.wanted_delay(), self.control);
-        let netlist = map(choices)?;
-        let Some(mended) = self.mended(&netlist.logic, Strictness::Sampled)? else { return Ok(netlist) };
-        map(&Choices::single(&mended.to_aig(self.control)?))
+        cells::map(choices, ports, self.matcher()?, self.wanted_delay(), self.control)
     }
 }

@@ -1,5 +1,6 @@
 //! The whole flow, from any network to the best threshold network or netlist that the other passes can find.
 
+mod blocks;
 mod budget;
 mod context;
 mod hops;

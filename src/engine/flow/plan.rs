@@ -6,6 +6,7 @@ use super::budget::Budget;
 use super::tuning::{self, Length};
 
 use crate::logic::word;
+use crate::netlist::editor::Editor;
 
 /// What the rounds work on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,12 +96,16 @@ impl Plan {
         }
     }
 
-    /// For a netlist with so many nodes in its editor. The sweeps are those of each of two jobs.
-    pub fn for_cells(effort: u8, nodes: usize, is_timed: bool, has_lookups: bool) -> Plan {
+    /// The sweeps are those of each of two jobs.
+    pub fn for_cells(effort: u8, editor: &Editor, is_timed: bool, has_lookups: bool) -> Plan {
+        let nodes = editor.nodes.len();
+        let of_registers: f64 = editor.registers.iter().filter_map(|own| Some(editor.shape(own.data)?.area)).sum();
+        // No sweep saves a register, so where only area counts, sweeps pay by the share of the logic.
+        let share = if is_timed || of_registers == 0.0 { 1.0 } else { 1.0 - of_registers / editor.area };
         let is_one_chain = !is_timed && effort <= 2 && nodes > tuning::CHAINED_NODES;
         let usual = if is_timed || effort == 1 { tuning::FEW_CELL_ROUNDS } else { tuning::CELL_ROUNDS };
         let rounds = if is_one_chain { tuning::CHAINED_ROUNDS } else { usual };
-        let sweeps = tuning::cell_sweeps(effort, nodes, is_timed, has_lookups) as usize / rounds;
+        let sweeps = (share * tuning::cell_sweeps(effort, nodes, is_timed, has_lookups)) as usize / rounds;
         Plan { rounds, sweeps, is_one_chain, ..Plan::new(Subject::Cells, effort, nodes) }
     }
 

@@ -29,12 +29,9 @@ impl Flow<'_> {
     pub fn rounds(&self, starts: Vec<Candidate>, watch: &mut dyn FnMut(&SynthStep)) -> Result<Candidate> {
         let mut field = self.sorted(starts);
         let mut plan = match field[0].editor() {
-            Some(editor) => Plan::for_cells(
-                self.options.effort,
-                editor.nodes.len(),
-                self.wanted_delay().is_some(),
-                self.has_lookups(),
-            ),
+            Some(editor) => {
+                Plan::for_cells(self.options.effort, editor, self.wanted_delay().is_some(), self.has_lookups())
+            }
             None => Plan::new(self.subject(&field), self.options.effort, field[0].figures().gates),
         };
         let gates = field[0].figures().gates;
@@ -58,13 +55,14 @@ impl Flow<'_> {
         let mut leader = field[0].clone();
         let mut first_result = leader.clone();
         let mut has_gained = true;
+        let mut has_paid = true;
         for number in 0..plan.rounds {
             self.note_leader(&leader.network);
             let goes_on = match plan.subject {
                 Subject::PacedGates => pace.goes_on(),
                 Subject::Gates if self.options.effort > 2 => pace.has_work_left(),
                 Subject::NarrowGates => is_mostly_narrow(&leader.network) && (has_gained || self.options.effort > 2),
-                _ => true,
+                _ => has_paid,
             };
             if !goes_on || number > 0 && self.is_least(&leader) {
                 break;
@@ -87,12 +85,14 @@ impl Flow<'_> {
             watch(&field[0].step);
             let [new, best] = [&field[0], &leader].map(|candidate| self.rank(candidate));
             has_gained = new.area < best.area;
+            has_paid = !plan.is_one_chain || new.area < (1.0 - tuning::CHAIN_GAIN) * best.area;
             if new <= best {
                 leader = field[0].clone();
             }
             // What the proof learns now guards the later rounds, and they win back most of what its repair costs.
             if plan.subject == Subject::Cells
                 && number == 0
+                && has_paid
                 && let Some(repaired) = self.repaired(&leader, Strictness::Probed)?
             {
                 field = vec![repaired];
@@ -108,8 +108,6 @@ impl Flow<'_> {
 
     /// The candidate, once it is proven to lose no known value. What a repair adds is searched again, a few times at most.
     fn proven(&self, mut leader: Candidate, plan: &Plan) -> Result<Candidate> {
-        let plan =
-            &Plan { sweeps: if plan.subject == Subject::Cells { tuning::LEAST_SWEEPS } else { plan.sweeps }, ..*plan };
         let mut best: Option<Candidate> = None;
         for repairs in 0..=tuning::SEARCHES_AFTER_REPAIR {
             let Some(repaired) = self.repaired(&leader, Strictness::Proven)? else {
@@ -120,8 +118,8 @@ impl Flow<'_> {
                 let number = plan.rounds + repairs;
                 let [only] = &field;
                 let round =
-                    Round { number, plan, field: &field, first_result: only, leader: only, is_whole: plan.is_broad };
-                leader = self.improve(Job::plain(only), 0, round)?.candidate;
+                    Round { number, plan, field: &field, first_result: &leader, leader: only, is_whole: plan.is_broad };
+                leader = self.improve(Job { opening: Opening::Mend, ..Job::plain(only) }, 0, round)?.candidate;
             }
             best = self.sorted(best.into_iter().chain(field).collect()).into_iter().next();
         }
@@ -250,8 +248,8 @@ impl Flow<'_> {
     /// The walk has changed the critical paths since the starts were shortened, and may have left them easier.
     fn shortened(&self, network: &Network) -> Result<Network> {
         let aig = network.to_aig(self.control)?;
-        let shallow = aig::run(&aig, Recipe::SHALLOW, true, self.control)?;
-        let shallower = aig::run(&shallow, Recipe::SHALLOWER, true, self.control)?;
+        let shallow = aig::run(&aig, Recipe::SHALLOW, self.keep(true), self.control)?;
+        let shallower = aig::run(&shallow, Recipe::SHALLOWER, self.keep(true), self.control)?;
         let choices = Choices::of(&[&aig, &shallow, &shallower], self.control)?;
         self.guarded(self.map(&choices, Some(network.depth().saturating_sub(1)))?)
     }
@@ -259,7 +257,7 @@ impl Flow<'_> {
     fn remap(&self, network: &Network, round: usize) -> Result<Network> {
         let aig = network.to_aig(self.control)?;
         let recipe = [Recipe::QUICK, Recipe::OTHER][round % 2];
-        let other = aig::run(&aig, recipe, self.is_timed(), self.control)?;
+        let other = aig::run(&aig, recipe, self.keep(self.is_timed()), self.control)?;
         let levels = self.wanted_levels().map(|wanted| wanted.max(network.depth()));
         self.guarded(self.map(&Choices::of(&[&other, &aig], self.control)?, levels)?)
     }

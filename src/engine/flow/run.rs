@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::context::{Candidate, Flow};
-use super::ladder;
+use super::ladder::Ladder;
 use super::options::{Rank, SynthOptions};
 use super::step::{Start, SynthStage, SynthStep};
 use super::tuning;
@@ -59,7 +59,9 @@ fn within_bounds(
     technology: &Technology,
     watch: &mut dyn FnMut(&SynthStep),
 ) -> Result<Design> {
-    let mut run = |start: &Design, options: &SynthOptions| ladder::search(design, start, options, technology, watch);
+    let mut run = |start: &Design, options: &SynthOptions| {
+        Ladder { source: design, design: start, options, technology }.search(watch)
+    };
     // A bound that the design keeps even as ANDs of two inputs seldom binds, and a search with none finds more.
     if let Some(levels) = options.max_levels
         && design.aig(&options.control)?.depth() <= levels

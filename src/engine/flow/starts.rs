@@ -18,7 +18,6 @@ use crate::network::Network;
 use crate::papers::zhang_cotofana::direct;
 use crate::sums::{Goal, as_ladder, has_count, rebuild_sums};
 use crate::tech::Objective;
-use crate::unknowns::Guard;
 
 impl Flow<'_> {
     pub(super) fn all_starts(&self, design: &Design) -> Result<Vec<Candidate>> {
@@ -43,8 +42,11 @@ impl Flow<'_> {
         // No fresh start catches up with a large network that has been searched, but it may show sums.
         let is_ahead =
             |below: &Design| self.options.effort > 3 || below.figures().is_some_and(|own| own.gates > SMALL_GATES);
-        let is_brief =
-            self.widens() || self.placer.is_none() && !self.is_timed() && self.earlier.below.is_some_and(is_ahead);
+        // Nor does shortening bring a neuron's adders near its counters.
+        let has_shallow_counters = starts.len() > 1 && self.placer.is_none();
+        let is_brief = has_shallow_counters
+            || self.widens()
+            || self.placer.is_none() && !self.is_timed() && self.earlier.below.is_some_and(is_ahead);
         let mut mapped = self.starts(&*design.aig(self.control)?, is_brief)?;
         if let Some(cares) = &self.cares
             && let Some(completed) = design.completed(cares, self.control)?
@@ -55,7 +57,7 @@ impl Flow<'_> {
         // With narrow gates the walk finds most of what sums give, and in a large network sooner.
         let is_small = smallest.is_some_and(|smallest| smallest.figures().gates <= SUMS_GATES);
         // A sum that is built afresh knows less of unknown addends, so the guard would only put the old one back.
-        let is_kept = !self.guard.is_some_and(Guard::has_unknowns);
+        let is_kept = !self.has_unknowns();
         let seeks_sums =
             self.has_wide_gates() || is_kept && (self.options.effort > 2 || self.options.effort == 2 && is_small);
         if let Some(smallest) = smallest.filter(|_| starts.is_empty() && (seeks_sums || self.options.effort > 1)) {
@@ -118,6 +120,7 @@ impl Flow<'_> {
         if self.options.effort > 2 && !is_brief && aig.and_count() <= SMALL_NODES {
             routes.extend([Start::Ordered; ORDERED_STARTS]);
         }
+        routes.extend((!is_brief && self.placer.is_none()).then_some(Start::Copied));
         routes.extend(self.guard.map(|_| Start::Unchanged));
         if self.has_wide_gates() && self.is_timed() {
             routes.push(Start::TwoLevels);
@@ -139,18 +142,23 @@ impl Flow<'_> {
         let max_collapsed = COLLAPSED_GROWTH * aig.and_count() + COLLAPSED_SLACK;
         let plain = match route {
             Start::Quick => {
-                let quick = aig::run(aig, &[&[Pass::Fraig], Recipe::QUICK].concat(), self.is_timed(), control)?;
+                let quick =
+                    aig::run(aig, &[&[Pass::Fraig], Recipe::QUICK].concat(), self.keep(self.is_timed()), control)?;
                 return self.and_shallower(start(&Choices::single(&quick))?, &quick, 1);
             }
             Start::AsRead => {
-                let swept = aig::run(aig, &[Pass::Fraig], false, control)?;
-                let quick = aig::run(&swept, Recipe::QUICK, self.is_timed(), control)?;
+                let swept = aig::run(aig, &[Pass::Fraig], self.keep(false), control)?;
+                let quick = aig::run(&swept, Recipe::QUICK, self.keep(self.is_timed()), control)?;
                 let Some(shared) = self.by_shared_writes(&quick)? else {
                     return Ok(vec![start(&Choices::of(&[&quick, &swept], control)?)?]);
                 };
                 return Ok(vec![shared, start(&Choices::single(&quick))?]);
             }
             Start::Unchanged => return Ok(vec![start(&Choices::single(aig))?]),
+            Start::Copied => {
+                let Some(network) = self.with_copied_blocks(aig, self.technology)? else { return Ok(Vec::new()) };
+                return Ok(vec![Candidate::new(SynthStage::Start(route), self.covered_again(&network)?)]);
+            }
             Start::TwoLevels => {
                 let network = map::two_levels(aig, self.technology, control)?;
                 return Ok(network
@@ -176,7 +184,7 @@ impl Flow<'_> {
         let is_thorough = self.options.effort > 2 || self.options.objective.is_of_netlist();
         let rounds = if is_thorough || route == Start::Optimised { RECIPE_ROUNDS } else { 1 };
         let percent = if is_thorough { 1 } else { WORTHWHILE_PERCENT };
-        let optimised = aig::optimize(&plain, rounds, percent, self.is_timed(), control)?;
+        let optimised = aig::optimize(&plain, rounds, percent, self.keep(self.is_timed()), control)?;
 
         // Joining a large graph to its source takes time that the walk uses better.
         let is_alone = !is_thorough && !self.is_timed() && aig.and_count() > COLLAPSED_NODES;
@@ -211,7 +219,7 @@ impl Flow<'_> {
             }
             let is_bold = round >= SHORTENINGS;
             let recipe = if is_bold { Recipe::SHALLOWER } else { Recipe::SHALLOW };
-            versions.push(aig::run(&versions[round], recipe, true, self.control)?);
+            versions.push(aig::run(&versions[round], recipe, self.keep(true), self.control)?);
             let choices = Choices::of(&[&versions[round + 1], &versions[round], aig], self.control)?;
             let candidate = Candidate::new(SynthStage::Start(Start::Shortened), self.map(&choices, Some(wanted))?);
             if candidate.figures().levels < levels {

@@ -83,4 +83,6 @@ pub enum Start {
     SharedWrites,
     /// What an earlier search has found, which may have had another objective or size of gate.
     Hop,
+    /// A block that the circuit has several times, searched once and copied.
+    Copied,
 }

@@ -57,6 +57,8 @@ pub const ORDERED_STARTS: usize = 3;
 /// The times that critical paths are shortened with little growth, and then with any.
 pub const SHORTENINGS: usize = 3;
 pub const BOLD_SHORTENINGS: usize = 5;
+/// Equal blocks are searched apart if they are at least this share of a circuit.
+pub const REPEATED_SHARE: f64 = 0.15;
 /// Sums have left another start behind when that has this many times their area.
 pub const BEHIND_SUMS: f64 = 1.5;
 
@@ -191,9 +193,12 @@ pub const FEW_CELL_ROUNDS: usize = 3;
 /// A netlist with more nodes than this has one job in each of so many rounds.
 pub const CHAINED_NODES: usize = 3000;
 pub const CHAINED_ROUNDS: usize = 2;
+/// It gets a second round only if the first has saved this share of its area.
+pub const CHAIN_GAIN: f64 = 0.03;
 
-/// The least sweeps of a search among cells, which are also those after a repair of lost values.
+/// The least sweeps of a search among cells, and those over the cells that a repair of lost values has added.
 pub const LEAST_SWEEPS: usize = 3;
+pub const MENDING_SWEEPS: usize = 30;
 /// The most sweeps that mend the nets beyond a limit on slew or load.
 pub const UNLOADING_SWEEPS: usize = 40;
 /// A netlist of up to this many cells is also walked as threshold gates, for so many times the sweeps, if its library has

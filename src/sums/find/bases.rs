@@ -15,7 +15,7 @@ const MAX_NEAR: usize = 20;
 /// Signals, or products of two.
 pub type Basis = Vec<SmallVec<[Signal; 2]>>;
 
-/// The inputs; the signals at which the XORs begin; the inputs with all their products; and the edge of each frontier.
+/// The inputs; the signals at which the XORs begin; the inputs with their products; and the edge of each frontier.
 pub fn bases(network: &Network, frontiers: &[Frontier]) -> Vec<Basis> {
     let inputs: Basis = network.input_signals().into_iter().map(|input| smallvec![input]).collect();
     let Some(frontier) = xor_operands(network) else { return Vec::new() };
@@ -27,6 +27,10 @@ pub fn bases(network: &Network, frontiers: &[Frontier]) -> Vec<Basis> {
         let products = (0..network.inputs)
             .flat_map(|later| (0..later).map(move |earlier| [earlier, later].map(Signal::input).into()));
         bases.push(inputs.into_iter().chain(products).collect());
+    } else if let products @ [_, _, ..] = &pairs(network)[..]
+        && !frontiers.is_empty()
+    {
+        bases.push([&inputs, products].concat());
     }
     for frontier in frontiers {
         let basis: Basis = frontier.edge.iter().map(|node| smallvec![node.signal()]).collect();
@@ -35,6 +39,23 @@ pub fn bases(network: &Network, frontiers: &[Frontier]) -> Vec<Basis> {
         }
     }
     bases
+}
+
+/// The pairs of inputs that are the first to meet. Any function of a pair is a sum of the two and their product, so a sum of such
+/// functions is found even where no signal has them.
+pub fn pairs(network: &Network) -> Basis {
+    let mut is_paired = vec![false; network.node_count()];
+    let mut pairs = Basis::new();
+    for gate in &network.gates {
+        if let [first, second] = gate.nodes().collect::<Vec<NodeId>>()[..]
+            && [first, second].iter().all(|&node| !network.is_gate(node) && !is_paired[node])
+        {
+            is_paired[first] = true;
+            is_paired[second] = true;
+            pairs.push(smallvec![first.signal(), second.signal()]);
+        }
+    }
+    pairs
 }
 
 /// The operands of XORs, less those that are made of other operands alone, as carries are. `None` with no gate at all.

@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bases::{Basis, bases};
+use super::bases::{Basis, bases, pairs};
 use super::frontiers::Frontier;
 use super::span::{Column, Reduced, Span, members};
 use crate::base::{Control, NodeId, Random, Result, Signal};
@@ -78,9 +78,17 @@ pub fn find(network: &Network, frontiers: &[Frontier], control: &Control) -> Res
 impl<'a> Lifter<'a> {
     fn new(network: &Network, basis: &Basis, words: usize, is_root: &'a [bool]) -> Lifter<'a> {
         let mut random = Random::new(1);
-        // A count's top digit may be 1 only when all inputs are, or none.
-        let mut word = |index: usize| if index == 0 { random.word() & !3 | 1 } else { random.skewed_word(index) };
-        let values: Vec<Vec<u64>> = (0..words).map(|index| network.simulate(|_| word(index))).collect();
+        // A count's top digit may be 1 only when all inputs are, or none, or when each differs from its partner.
+        let mut extremes = vec![0b0001; network.inputs];
+        for pair in pairs(network) {
+            extremes[pair[0].position()] |= 0b0100;
+            extremes[pair[1].position()] |= 0b1000;
+        }
+        let mut word = |index: usize, input: usize| match index {
+            0 => random.word() & !0b1111 | extremes[input],
+            _ => random.skewed_word(index),
+        };
+        let values: Vec<Vec<u64>> = (0..words).map(|index| network.simulate(|input| word(index, input))).collect();
         let column = |factors: &[Signal]| -> Column {
             values
                 .iter()
