@@ -351,6 +351,33 @@ mod tests {
         assert!(decoded.and_count() <= BITS * (2 * WORDS - 1) + 2 * WORDS, "{}", decoded.and_count());
     }
 
+    /// For each root and its complement, the states in which a simulator knows that it holds.
+    fn known(aig: &Aig, inputs: &[[u64; 2]]) -> Vec<u64> {
+        let mut sure: Vec<u64> = [[0, u64::MAX]].iter().chain(inputs).flatten().copied().collect();
+        for [first, second] in aig.ands().map(|node| aig.fanins(node)) {
+            sure.extend([sure[first.code()] & sure[second.code()], sure[(!first).code()] | sure[(!second).code()]]);
+        }
+        aig.roots().iter().flat_map(|&root| [sure[root.code()], sure[(!root).code()]]).collect()
+    }
+
+    #[test]
+    fn a_simulator_knows_no_less_of_decoded_selects() {
+        let mut random = Random::new(3);
+        for round in 0..200 {
+            let aig = choices(&mut random, false);
+            let decoded = decode_selects(&aig, true, &Control::default()).unwrap();
+            for style in 0..8 {
+                let input = |_| {
+                    let [value, is_known] = [random.skewed_word(style), random.word() | random.word()];
+                    [value & is_known, !value & is_known]
+                };
+                let inputs: Vec<[u64; 2]> = (0..aig.input_count()).map(input).collect();
+                let mut pairs = known(&aig, &inputs).into_iter().zip(known(&decoded, &inputs));
+                assert!(pairs.all(|(before, after)| before & !after == 0), "round {round}");
+            }
+        }
+    }
+
     #[test]
     fn decoding_and_grouping_keep_the_function() {
         let mut random = Random::new(2);

@@ -86,3 +86,25 @@ impl Builder {
         Some(low.iter().chain(&high).zip(both.iter().cycle()).map(|(own, shared)| own | shared).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Random;
+
+    #[test]
+    fn every_implicant_has_one_of_the_primes() {
+        let mut random = Random::new(1);
+        for _ in 0..200 {
+            let function = Truth::from_fn(4, |_| random.chance(0.6));
+            let cover = primes(&function, usize::MAX).unwrap();
+            assert_eq!(Cube::truth(&cover, 4), function);
+            for code in 0..81usize {
+                let digit = |variable: usize| code / 3usize.pow(variable as u32) % 3;
+                let literals = (0..4).filter(|&own| digit(own) < 2).map(|own| Signal::input(own) ^ (digit(own) == 0));
+                let cube = literals.map(Cube::of).fold(Cube::ONE, Cube::times);
+                assert_eq!(Cube::truth(&[cube], 4).implies(&function), cover.iter().any(|&prime| cube.has(prime)));
+            }
+        }
+    }
+}

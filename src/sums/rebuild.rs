@@ -9,7 +9,7 @@ use super::find::{self, Sought};
 use super::lower::{lower_wide_gates, within_limits};
 use super::recount::recounted;
 use super::sum::{Reading, Sum};
-use crate::base::{Control, NodeId, Result, Signal};
+use crate::base::{Control, NodeId, Random, Result, Signal};
 use crate::logic::word;
 use crate::network::Network;
 use crate::tech::Prices;
@@ -22,6 +22,8 @@ const MAX_COPIED_GATES: usize = 2_000_000;
 const MAX_SUMS: usize = 200;
 /// A proof that fails can take its whole budget, so with wide gates the search ends after this many.
 const MAX_FAILURES: usize = 3;
+
+const SIMULATED_WORDS: usize = 4;
 
 /// The most steps for guessing.
 const FINDING_STEPS: usize = 2_000_000;
@@ -92,15 +94,18 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
         {
             continue;
         }
+        let Some([before, cone]) = cones(&current, &sum) else { continue };
+        let Some(old) = current.excerpt(&cone) else { continue };
+        let on_cone = sum.map(|signal| {
+            Signal::input(cone.inputs.partition_point(|&input| input < signal.node())) ^ signal.is_complemented()
+        });
+        if !seems_right(&on_cone, &old) {
+            continue;
+        }
         let planning_steps = if has_wide_gates { WIDE_PLANNING_STEPS * sum.outputs.len() } else { PLANNING_STEPS };
         let Some(left) = steps_left.checked_sub(planning_steps * sum.addends.len()) else { continue };
         steps_left = left;
-        let Some([before, cone]) = cones(&current, &sum) else { continue };
-        let Some(old) = current.excerpt(&cone) else { continue };
-        let on_cone = |signal: Signal| {
-            Signal::input(cone.inputs.partition_point(|&input| input < signal.node())) ^ signal.is_complemented()
-        };
-        let Some(mut new) = network_of(&sum.map(on_cone), old.inputs, goal.prices, control)? else { continue };
+        let Some(mut new) = network_of(&on_cone, old.inputs, goal.prices, control)? else { continue };
         for (root, output) in new.roots.iter_mut().zip(&sum.outputs) {
             *root = *root ^ output.is_complemented();
         }
@@ -141,6 +146,17 @@ pub fn rebuild_sums(network: &Network, goal: Goal<'_>, control: &Control) -> Res
     }
     let tidy = within_limits(&current, technology);
     Ok(Rebuilt { network: lower_wide_gates(&tidy, technology, technology, control)?.unwrap_or(tidy), sums })
+}
+
+/// Many guesses hold only for the values that their terms really take, and a simulation is far quicker than planning a network.
+fn seems_right(sum: &Sum, cone: &Network) -> bool {
+    let mut random = Random::new(1);
+    (0..SIMULATED_WORDS).all(|style| {
+        let values = cone.simulate(|_| random.skewed_word(style));
+        let word = |signal: Signal| values[signal.node()] ^ signal.mask();
+        let given = cone.roots.iter().zip(&sum.outputs).map(|(&root, output)| word(root) ^ output.mask());
+        given.eq(sum.simulate(word))
+    })
 }
 
 /// Its products share their factors, unlike those of a dot product.

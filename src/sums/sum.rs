@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use smallvec::SmallVec;
 
 use crate::base::Signal;
+use crate::logic::ones;
 
 /// A literal or the product of two, with a positive weight.
 #[derive(Clone, Debug)]
@@ -39,6 +40,24 @@ impl Addend {
 impl Sum {
     pub fn total(&self) -> i64 {
         self.addends.iter().map(|addend| addend.weight).sum()
+    }
+
+    /// For each output, its values on 64 vectors, given those of the factors.
+    pub fn simulate(&self, word: impl Fn(Signal) -> u64) -> Vec<u64> {
+        let mut totals = [0i64; 64];
+        for addend in &self.addends {
+            let product = addend.factors.iter().fold(u64::MAX, |product, &factor| product & word(factor));
+            ones(if addend.is_complemented { !product } else { product })
+                .for_each(|lane| totals[lane] += addend.weight);
+        }
+        let output = |place: usize| {
+            let holds = |total: &i64| match &self.reading {
+                Reading::Digits { offset } => (total + offset) >> place & 1 == 1,
+                Reading::Ranges(ranges) => ranges.iter().any(|range| range.contains(total)),
+            };
+            totals.iter().rfold(0, |values, total| values << 1 | u64::from(holds(total)))
+        };
+        (0..self.outputs.len()).map(output).collect()
     }
 
     pub fn map(&self, image: impl Fn(Signal) -> Signal) -> Sum {

@@ -336,4 +336,28 @@ mod tests {
         assert_eq!(mended(Strictness::Proven).unwrap().gates, source.gates);
         assert!(mended(Strictness::Sampled).is_some());
     }
+
+    #[test]
+    fn a_loss_under_one_of_many_flags_is_found_and_blamed_on_that_flag() {
+        const FLAGS: usize = 20;
+        let register = |place: usize| Register::plain(format!("d{place}"), format!("flag_{place}_q"), Init::Unknown);
+        let inputs = vec!["r".into()];
+        let ports = Ports { inputs, registers: (0..FLAGS).map(register).collect(), ..Ports::default() };
+        let flags: Vec<Signal> = (1..=FLAGS).map(Signal::input).collect();
+        let r = Signal::input(0);
+        let mut source = Network::new(1 + FLAGS);
+        source.roots = flags.iter().map(|&flag| source.push(Gate::or(&[r, flag]), None)).collect();
+        let mut harmful = source.clone();
+        let only_r = harmful.push(Gate::and(&[r, !flags[13]]), None);
+        harmful.roots[13] = harmful.push(Gate::or(&[flags[13], only_r]), None);
+        let control = Control::default();
+        let functions = functions(&source, &harmful, &control).unwrap();
+        let cases: Vec<Vec<usize>> = cases(&ports).into_iter().filter(|case| case.len() == 1).collect();
+        let roots: Vec<usize> = (0..FLAGS).collect();
+        let question = Question::new(&source, &harmful, &functions, &functions.result, &cases, &roots);
+        let open = vec![roots.clone(); FLAGS];
+        let doubts = question.settle(&roots, &open, false, &control).unwrap();
+        let [Doubt { case: 13, root: 13, cube: Some(cube) }] = &doubts[..] else { panic!("{} doubts", doubts.len()) };
+        assert!(cube.contains(&r));
+    }
 }

@@ -66,10 +66,10 @@ pub struct Question<'a> {
 }
 
 /// What a light solver makes of one case.
-pub struct Sifted {
-    pub doubts: Vec<Doubt>,
+struct Sifted {
+    doubts: Vec<Doubt>,
     /// The roots that were too hard for it.
-    pub open: Vec<usize>,
+    open: Vec<usize>,
 }
 
 /// A root that is not proven in one case.
@@ -189,13 +189,15 @@ impl<'a> Question<'a> {
         let sift = |case: usize| self.sift(case, control);
         let sifted: Vec<Sifted> =
             (0..self.cases.len()).into_par_iter().with_max_len(1).map(sift).collect::<Result<_>>()?;
-        let hard = (0..self.cases.len()).filter(|&case| !sifted[case].open.is_empty());
+        let (doubts, open): (Vec<Vec<Doubt>>, Vec<Vec<usize>>) =
+            sifted.into_iter().map(|own| (own.doubts, own.open)).unzip();
+        let hard = (0..self.cases.len()).filter(|&case| !open[case].is_empty());
         // Many flags reach the same logic by the same way, and one solver need not learn that for each.
         let (narrow, wide): (Vec<usize>, Vec<usize>) = hard.partition(|&case| self.cases[case].len() <= NARROW_WORD);
         let families: Vec<&[usize]> = narrow.chunks(1 << SPARE_INPUTS).chain(wide.chunks(1)).collect();
-        let settle = |family: &[usize]| self.settle(family, &sifted, is_brief, control);
+        let settle = |family: &[usize]| self.settle(family, &open, is_brief, control);
         let settled: Vec<Vec<Doubt>> = families.into_par_iter().with_max_len(1).map(settle).collect::<Result<_>>()?;
-        Ok(sifted.into_iter().map(|own| own.doubts).chain(settled).flatten().collect())
+        Ok(doubts.into_iter().chain(settled).flatten().collect())
     }
 
     /// For each source, whether it is known. `chosen` has the signal that chooses each of these cases.
@@ -244,7 +246,13 @@ impl<'a> Question<'a> {
     }
 
     /// Asks about the open roots of several cases at once. The spare inputs give the number of the one that is meant.
-    fn settle(&self, family: &[usize], sifted: &[Sifted], is_brief: bool, control: &Control) -> Result<Vec<Doubt>> {
+    pub fn settle(
+        &self,
+        family: &[usize],
+        open: &[Vec<usize>],
+        is_brief: bool,
+        control: &Control,
+    ) -> Result<Vec<Doubt>> {
         let mut builder = self.graph.clone();
         let inputs = builder.inputs();
         let (sources, spare) = inputs.split_at(self.source.network.inputs);
@@ -255,7 +263,7 @@ impl<'a> Question<'a> {
             let is_chosen =
                 builder.all(digits.iter().enumerate().map(|(place, &digit)| digit ^ (number >> place & 1 == 0)));
             chosen.push(is_chosen);
-            sifted[case].open.iter().for_each(|&root| cases_of_root.entry(root).or_default().push(is_chosen));
+            open[case].iter().for_each(|&root| cases_of_root.entry(root).or_default().push(is_chosen));
         }
         let of_sources = self.known_sources(family, &chosen, &mut builder);
         let of_result = self.result.known(&of_sources, &mut builder);

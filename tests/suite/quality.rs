@@ -69,6 +69,30 @@ fn a_register_file_takes_far_fewer_than_two_gates_a_bit() {
     assert!(gates < 200, "{gates}");
 }
 
+#[test]
+fn a_table_that_a_circuit_has_four_times_is_searched_once() {
+    let workspace = Workspace::new();
+    let entry = |vector: u64| (vector + 3).wrapping_mul(0x9e37_79b9).wrapping_pow(2) >> 29;
+    let mut table = ".model table\n.inputs a b c d e f\n.outputs y0 y1 y2 y3\n".to_owned();
+    for output in 0..4 {
+        table += &format!(".names a b c d e f y{output}\n");
+        (0..64).filter(|&own| entry(own) >> output & 1 == 1).for_each(|own| table += &format!("{own:06b} 1\n"));
+    }
+    let mut text = ".model four\n".to_owned();
+    for copy in 0..4 {
+        let inputs: Vec<String> = (0..6).map(|place| format!("x{copy}_{}", (place + copy) % 6)).collect();
+        let outputs: Vec<String> = (0..4).map(|place| format!("z{copy}_{place}")).collect();
+        let pins = ["a", "b", "c", "d", "e", "f", "y0", "y1", "y2", "y3"].iter().zip(inputs.iter().chain(&outputs));
+        let joins: String = pins.map(|(pin, net)| format!(" {pin}={net}")).collect();
+        text += &format!(".inputs {}\n.outputs {}\n.subckt table{joins}\n", inputs.join(" "), outputs.join(" "));
+    }
+    workspace.write("four.blif", format!("{text}.end\n{table}.end\n"));
+    for flags in ["-K 4", "--tech benchmarks/cmos.lib"] {
+        let out = workspace.ok(&format!("read four.blif; tl_synth -v {flags}"));
+        assert!(out.contains("equal blocks searched once") && out.contains("equivalent"), "{out}");
+    }
+}
+
 /// Zhang and Cotofana map XOR to two ANDs and an OR. The OR can absorb one AND, but not both.
 #[test]
 fn xor_maps_to_three_gates_and_combines_to_two() {

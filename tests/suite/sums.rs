@@ -213,3 +213,16 @@ fn a_wide_neuron_is_shallower_when_depth_is_asked_for() {
     let levels = |flags: &str| workspace.figure(&format!("read neuron.th; tl_synth -E 1 {flags}"), "levels");
     assert!(levels("-O depth") < levels(""));
 }
+
+#[test]
+fn a_distance_takes_one_gate_for_each_pair_and_each_digit() {
+    let workspace = Workspace::empty();
+    let terms: Vec<String> = (0..16).map(|bit| format!("{{4'b0, a[{bit}] ^ b[{bit}]}}")).collect();
+    let ports = "input [15:0] a, input [15:0] b, output [4:0] y";
+    workspace
+        .write("distance.v", format!("module distance ({ports});\nassign y = {};\nendmodule\n", terms.join(" + ")));
+    for restructuring in ["strash", "optimize; balance; rewrite -z"] {
+        let gates = workspace.figure(&format!("read distance.v; {restructuring}; tl_synth -K 0"), "gates");
+        assert!(gates <= 16 + 5 + 2, "{restructuring}: {gates}");
+    }
+}

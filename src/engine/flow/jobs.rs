@@ -125,6 +125,7 @@ const CELL_PHASES: &[Phase] = &[
     listed(|now| now.is_timed() && now.round.number == 1, &[(Leader, Warm), (RunnerUp, Warm)]),
     listed(|now| now.is_timed(), &[(Leader, Warm), (Leader, Warm)]),
     listed(|now| now.is_led_by_walk(), &[(Leader, Walk), (Leader, Walk)]),
+    listed(|now| now.has_lost_by_heat(), &[(Leader, Plain), (Leader, Remap)]),
     listed(|now| now.is_last(), &[(Leader, Warm), (FirstResult, Remap)]),
     listed(|now| now.round.number == 1 && now.can_walk(), &[(Leader, Melt), (Leader, Walk)]),
     listed(|now| now.round.number == 1, &[(Leader, Melt), (Leader, Remap)]),
@@ -196,6 +197,12 @@ impl<'a> Situation<'a, '_> {
 
     fn is_led_by_walk(&self) -> bool {
         matches!(self.round.leader.step.stage, SynthStage::Round { .. })
+    }
+
+    /// A move that makes a signal better known to a simulator cannot be taken back, so what heat breaks may stay broken.
+    fn has_lost_by_heat(&self) -> bool {
+        let [heated, best] = [self.round.first_result, self.round.leader].map(|own| self.flow.rank(own).area);
+        self.flow.has_unknowns() && heated > tuning::LOST_BY_HEAT * best
     }
 
     fn is_hasty(&self) -> bool {

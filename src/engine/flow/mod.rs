@@ -8,6 +8,7 @@ mod jobs;
 mod ladder;
 mod library;
 mod lookups;
+mod mappings;
 mod options;
 mod pace;
 mod plan;

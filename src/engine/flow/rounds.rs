@@ -85,7 +85,8 @@ impl Flow<'_> {
             watch(&field[0].step);
             let [new, best] = [&field[0], &leader].map(|candidate| self.rank(candidate));
             has_gained = new.area < best.area;
-            has_paid = !plan.is_one_chain || new.area < (1.0 - tuning::CHAIN_GAIN) * best.area;
+            let may_end_early = plan.is_one_chain && self.has_unknowns();
+            has_paid = !may_end_early || new.area < (1.0 - tuning::CHAIN_GAIN) * best.area;
             if new <= best {
                 leader = field[0].clone();
             }

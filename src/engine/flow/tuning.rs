@@ -193,7 +193,7 @@ pub const FEW_CELL_ROUNDS: usize = 3;
 /// A netlist with more nodes than this has one job in each of so many rounds.
 pub const CHAINED_NODES: usize = 3000;
 pub const CHAINED_ROUNDS: usize = 2;
-/// It gets a second round only if the first has saved this share of its area.
+/// Where known values must be proven after each, it gets the second only if the first has saved this share of its area.
 pub const CHAIN_GAIN: f64 = 0.03;
 
 /// The least sweeps of a search among cells, and those over the cells that a repair of lost values has added.
@@ -206,6 +206,8 @@ pub const UNLOADING_SWEEPS: usize = 40;
 pub const WALKED_CELLS: usize = 500;
 pub const WALKED_SWEEPS: usize = 2;
 pub const FEW_FUNCTIONS: usize = 24;
+/// The search among cells after such a walk gets one in so many of its usual sweeps.
+pub const AFTER_WALK_THRIFT: usize = 12;
 
 /// A circuit is walked as threshold gates if it maps to at most this many times as many of those as of tables.
 pub const WALKED_THRESHOLDS: f64 = 2.0;
@@ -221,6 +223,8 @@ pub const LEAST_NARROWED_VALUES: usize = 8;
 pub const HOT_CELLS: f32 = 0.4;
 pub const WARM_CELLS: f32 = 0.2;
 pub const COLD_CELLS: f32 = 0.1;
+/// A hot round has lost if it ends with this many times the best area.
+pub const LOST_BY_HEAT: f64 = 1.01;
 
 /// The share of their area that inverters count for at the start of a hot round.
 pub const HOT_INVERTER_SHARE: f64 = 0.3;
