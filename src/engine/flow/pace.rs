@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::tuning::{
     FADING, MOST_PATIENCE, MOST_WORK_A_GATE, MOST_WORK_IF_SMALL, PATIENCE_A_PAIR, POOR_YIELD, SMALL_GATES,
-    STARTING_WORK, STARTING_WORK_A_GATE, STEEP, STEEP_GROWTH, WORTHWHILE, WORTHWHILE_IF_SMALL,
+    STARTING_WORK, STARTING_WORK_A_GATE, STEEP, STEEP_GROWTH, STEEP_IF_SMALL, WORTHWHILE, WORTHWHILE_IF_SMALL,
 };
 
 /// The state of a search after a round.
@@ -26,6 +26,7 @@ pub struct Pace {
     most_work: usize,
     budget: Budget,
     worthwhile: f64,
+    steep: f64,
     /// About what the starts have taken.
     pub earlier_work: usize,
 }
@@ -42,6 +43,7 @@ impl Pace {
             most_work: budget.scaled(if is_small { MOST_WORK_IF_SMALL } else { gates * MOST_WORK_A_GATE }),
             budget,
             worthwhile: if is_small { WORTHWHILE_IF_SMALL } else { WORTHWHILE } / budget.share,
+            steep: if is_small { STEEP_IF_SMALL } else { STEEP },
             earlier_work: STARTING_WORK + gates * STARTING_WORK_A_GATE,
         }
     }
@@ -65,7 +67,7 @@ impl Pace {
         let halfway = self.marks[rounds / 2];
         let saved_share = (halfway.area - last.area).max(0.0) / last.area.max(1.0);
         let spent_share = (last.work - halfway.work) as f64 / (self.earlier_work + last.work) as f64;
-        let is_steep = saved_share > STEEP * spent_share;
+        let is_steep = saved_share > self.steep * spent_share;
         let has_paid = saved_share > self.worthwhile * spent_share;
         let is_hopeful = last.work - self.work_at_last_gain < self.patience;
         let most_work = if is_steep { STEEP_GROWTH * self.budget.work } else { self.most_work.min(self.budget.work) };

@@ -133,9 +133,10 @@ pub const USUAL_FANIN: usize = 12;
 /// A search goes on while it saves this share of the area for the same share of its work. A small network gains more from
 /// work than a large one, and takes little time.
 pub const WORTHWHILE_IF_SMALL: f64 = 0.03;
-pub const WORTHWHILE: f64 = 0.12;
+pub const WORTHWHILE: f64 = 0.1;
 /// One that saves this much may take so many times the budget, since stopping it would leave twice the gates.
-pub const STEEP: f64 = 0.25;
+pub const STEEP_IF_SMALL: f64 = 0.25;
+pub const STEEP: f64 = 0.16;
 pub const STEEP_GROWTH: usize = 4;
 /// The work that a small network gets after each gain, for the square of its gates and at most. A handful of gates soon find
 /// their best form, and a few dozen gain for long.
