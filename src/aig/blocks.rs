@@ -12,6 +12,7 @@ use crate::base::{Control, Marks, NodeId, Result, Signal};
 use crate::logic::Truth;
 
 const MAX_INPUTS: usize = 9;
+const MAX_OUTPUTS: usize = 64;
 /// The least nodes under one output, and of those the least that only it reads.
 const MIN_CONE: usize = 40;
 const MIN_TREE: usize = 8;
@@ -111,13 +112,14 @@ impl Finder<'_> {
     }
 
     /// It marks its nodes as taken, and has none that were.
-    fn block_on(&self, inputs: Leaves, is_taken: &mut [bool]) -> Block {
+    fn block_on(&mut self, inputs: Leaves, is_taken: &mut [bool]) -> Block {
         let mut window = Window::default();
         window.load(self.aig, inputs[0], &inputs);
         let mut inner_reads: FxHashMap<NodeId, u32> = FxHashMap::default();
         let mut next = 0;
         while let Some(&node) = window.nodes().get(next) {
             next += 1;
+            self.work_left = self.work_left.saturating_sub(self.readers[node].len());
             for &reader in &self.readers[node] {
                 let fanins = self.aig.fanins(reader).map(Signal::node);
                 if !is_taken[reader] && !window.contains(reader) && fanins.iter().all(|&own| window.contains(own)) {
@@ -133,7 +135,7 @@ impl Finder<'_> {
         let signals = nodes.iter().rev().flat_map(|node| [node.signal(), !node.signal()]);
         Block {
             by_function: signals.map(|signal| (window.truth(signal), signal)).collect(),
-            forms: outputs.iter().map(|node| Form::of(&window.truth(node.signal()))).collect(),
+            forms: outputs.iter().take(MAX_OUTPUTS).map(|node| Form::of(&window.truth(node.signal()))).collect(),
             inputs,
             outputs,
         }
@@ -168,7 +170,7 @@ fn blocks(aig: &Aig, control: &Control) -> Result<Vec<Block>> {
             blocks.push(finder.block_on(inputs, &mut is_taken));
         }
     }
-    blocks.retain(|block| block.by_function.len() >= 2 * MIN_CONE);
+    blocks.retain(|block| block.by_function.len() >= 2 * MIN_CONE && block.outputs.len() <= MAX_OUTPUTS);
     Ok(blocks)
 }
 

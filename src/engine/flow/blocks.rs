@@ -28,7 +28,8 @@ impl Flow<'_> {
             return Ok(None);
         }
         let share = |own: &Repeated| (own.copies.len() * own.function.and_count()) as f64 / aig.and_count() as f64;
-        let blocks = aig::repeated_blocks(aig, self.control)?;
+        let mut blocks = aig::repeated_blocks(aig, self.control)?;
+        blocks.retain(|own| share(own) >= tuning::LEAST_BLOCK_SHARE);
         if blocks.iter().map(share).sum::<f64>() < tuning::REPEATED_SHARE {
             return Ok(None);
         }
@@ -42,7 +43,7 @@ impl Flow<'_> {
         let ports = Ports::numbered(function.input_count(), function.roots().len());
         let design = Design::boolean(Arc::new(ports), function.clone());
         let options = SynthOptions { control: self.control.silent(), ..self.options.clone() };
-        let budget = Budget { share: 1.0, ..self.budget.part(share.min(1.0)) };
+        let budget = Budget { share: (tuning::BLOCK_SEARCHES * share).min(1.0), ..self.budget.part(share.min(1.0)) };
         let flow = Flow { is_hop: true, budget, ..Flow::new(&design, &options, self.technology, None)? };
         let found = flow.run(&design, &mut |_| {})?;
         self.spend(flow.spent());

@@ -109,12 +109,13 @@ impl Plan {
         Plan { rounds, sweeps, is_one_chain, ..Plan::new(Subject::Cells, effort, nodes) }
     }
 
-    /// A search of a fixed length has its share of the rounds. The others end by their work.
+    /// A search of a fixed length has its share of the rounds, or of the sweeps. The others end by their work.
     pub fn within(self, budget: Budget) -> Plan {
         match self.subject {
             Subject::Gates | Subject::Levels if self.rounds > 1 => {
                 Plan { rounds: budget.scaled(self.rounds).max(tuning::LEAST_ROUNDS), ..self }
             }
+            Subject::Cells => Plan { sweeps: budget.scaled(self.sweeps), ..self },
             _ => self,
         }
     }

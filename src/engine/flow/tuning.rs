@@ -59,6 +59,9 @@ pub const SHORTENINGS: usize = 3;
 pub const BOLD_SHORTENINGS: usize = 5;
 /// Equal blocks are searched apart if they are at least this share of a circuit.
 pub const REPEATED_SHARE: f64 = 0.15;
+/// The copies of one block must be this share, and all blocks together get the time of so many searches of a small circuit.
+pub const LEAST_BLOCK_SHARE: f64 = 0.03;
+pub const BLOCK_SEARCHES: f64 = 3.0;
 /// Sums have left another start behind when that has this many times their area.
 pub const BEHIND_SUMS: f64 = 1.5;
 
