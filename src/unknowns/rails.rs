@@ -20,6 +20,7 @@ use crate::sat::{Answer, ClauseSolver, Solver};
 use crate::threshold::Gate;
 
 const LIGHT_CONFLICTS: usize = 50;
+const CASES_AT_ONCE: usize = 4;
 const CONFLICTS: usize = 20_000;
 const BRIEF_CONFLICTS: usize = 100;
 /// A brief try leaves a case once so many roots have been too hard.
@@ -186,14 +187,24 @@ impl<'a> Question<'a> {
     }
 
     pub fn doubts(&self, is_brief: bool, control: &Control) -> Result<Vec<Doubt>> {
-        let sift = |case: usize| self.sift(case, control);
-        let sifted: Vec<Sifted> =
-            (0..self.cases.len()).into_par_iter().with_max_len(1).map(sift).collect::<Result<_>>()?;
-        let (doubts, open): (Vec<Vec<Doubt>>, Vec<Vec<usize>>) =
-            sifted.into_iter().map(|own| (own.doubts, own.open)).unzip();
+        let is_narrow = |case: usize| self.cases[case].len() <= NARROW_WORD;
+        let mut doubts: Vec<Vec<Doubt>> = Vec::new();
+        let mut open: Vec<Vec<usize>> = Vec::new();
+        let mut is_hard = vec![false; self.source.network.roots.len()];
+        for first in (0..self.cases.len()).step_by(CASES_AT_ONCE) {
+            let cases = (first..self.cases.len().min(first + CASES_AT_ONCE)).into_par_iter().with_max_len(1);
+            // A root that is hard for one narrow word is asked about for all together anyway.
+            let sift = |case: usize| self.sift(case, |root| is_narrow(case) && is_hard[root], control);
+            let sifted: Vec<Sifted> = cases.map(sift).collect::<Result<_>>()?;
+            for (case, own) in (first..).zip(sifted) {
+                own.open.iter().for_each(|&root| is_hard[root] |= is_narrow(case));
+                doubts.push(own.doubts);
+                open.push(own.open);
+            }
+        }
         let hard = (0..self.cases.len()).filter(|&case| !open[case].is_empty());
         // Many flags reach the same logic by the same way, and one solver need not learn that for each.
-        let (narrow, wide): (Vec<usize>, Vec<usize>) = hard.partition(|&case| self.cases[case].len() <= NARROW_WORD);
+        let (narrow, wide): (Vec<usize>, Vec<usize>) = hard.partition(|&case| is_narrow(case));
         let families: Vec<&[usize]> = narrow.chunks(1 << SPARE_INPUTS).chain(wide.chunks(1)).collect();
         let settle = |family: &[usize]| self.settle(family, &open, is_brief, control);
         let settled: Vec<Vec<Doubt>> = families.into_par_iter().with_max_len(1).map(settle).collect::<Result<_>>()?;
@@ -211,7 +222,7 @@ impl<'a> Question<'a> {
         known
     }
 
-    fn sift(&self, case: usize, control: &Control) -> Result<Sifted> {
+    fn sift(&self, case: usize, is_hard: impl Fn(usize) -> bool, control: &Control) -> Result<Sifted> {
         let mut builder = self.graph.clone();
         let of_sources = self.known_sources(&[case], &[Signal::TRUE], &mut builder);
         let of_result = self.result.known(&of_sources, &mut builder);
@@ -220,9 +231,14 @@ impl<'a> Question<'a> {
         let mut light = Solver::default();
         let mut doubts = Vec::new();
         let mut hard = Vec::new();
+        let mut open = Vec::new();
         for &root in self.roots {
             let [known, unknown] = [self.source.at_root(&of_source, root), is_unknown(root)];
             if known == Signal::FALSE || unknown == Signal::FALSE || known == !unknown {
+                continue;
+            }
+            if is_hard(root) {
+                open.push(root);
                 continue;
             }
             control.check()?;
@@ -234,7 +250,6 @@ impl<'a> Question<'a> {
             }
         }
         let steady = self.steady_roots(&hard, &self.cases[case], &mut builder);
-        let mut open = Vec::new();
         for (root, steady) in hard.into_iter().zip(steady) {
             control.check()?;
             light.reset();
