@@ -43,7 +43,8 @@ impl Flow<'_> {
         let is_ahead =
             |below: &Design| self.options.effort > 3 || below.figures().is_some_and(|own| own.gates > SMALL_GATES);
         // Nor does shortening bring a neuron's adders near its counters.
-        let has_shallow_counters = starts.len() > 1 && self.placer.is_none();
+        let is_mostly_counters = |start: &Candidate| start.figures().wires > COUNTER_WIRES_A_GATE * given_gates;
+        let has_shallow_counters = self.placer.is_none() && starts.get(1).is_some_and(is_mostly_counters);
         let is_brief = has_shallow_counters
             || self.widens()
             || self.placer.is_none() && !self.is_timed() && self.earlier.below.is_some_and(is_ahead);
